@@ -1,0 +1,21 @@
+# Defines LibTorch::cpu. LibTorch's own package file is not used because, in the PyPI wheel, it demands a CUDA
+# toolkit even for a program that runs on the CPU.
+find_library(LibTorch_CPU_LIBRARY torch_cpu)
+cmake_path(GET LibTorch_CPU_LIBRARY PARENT_PATH LibTorch_LIBRARY_DIR)
+find_library(LibTorch_C10_LIBRARY c10 HINTS "${LibTorch_LIBRARY_DIR}" NO_DEFAULT_PATH)
+find_path(LibTorch_INCLUDE_DIR ATen/ops/_fused_adam.h HINTS "${LibTorch_LIBRARY_DIR}/../include" NO_DEFAULT_PATH)
+
+include(FindPackageHandleStandardArgs)
+find_package_handle_standard_args(LibTorch
+  REQUIRED_VARS LibTorch_CPU_LIBRARY LibTorch_C10_LIBRARY LibTorch_INCLUDE_DIR
+  REASON_FAILURE_MESSAGE "Run scripts/build, or put a recent LibTorch on CMAKE_PREFIX_PATH")
+
+if(LibTorch_FOUND AND NOT TARGET LibTorch::cpu)
+  add_library(LibTorch::cpu INTERFACE IMPORTED GLOBAL)
+  target_include_directories(LibTorch::cpu INTERFACE "${LibTorch_INCLUDE_DIR}")
+  # By name, because CMake would warn that the libgomp beside them hides the compiler's, which is what is wanted.
+  target_link_options(LibTorch::cpu INTERFACE "-L${LibTorch_LIBRARY_DIR}" "LINKER:-rpath,${LibTorch_LIBRARY_DIR}")
+  target_link_libraries(LibTorch::cpu INTERFACE torch_cpu c10)
+  # LibTorch brings the headers of its own fmt, but no library for them.
+  target_compile_definitions(LibTorch::cpu INTERFACE FMT_HEADER_ONLY)
+endif()

@@ -1,0 +1,42 @@
+include_guard(GLOBAL)
+
+option(LISSOM_WERROR "Treat warnings as errors" OFF)
+set(LISSOM_ARCH "native" CACHE STRING "-march for the baking tools; the runtime always dispatches at run time")
+set(LISSOM_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined or thread")
+
+# The settings that every Lissom target shares. Headers are included by their path from the repository's root.
+function(lissom_configure target)
+  cmake_path(GET CMAKE_CURRENT_FUNCTION_LIST_DIR PARENT_PATH root)
+  target_include_directories(${target} PRIVATE "${root}")
+  set_target_properties(${target} PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE
+      "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow;-fno-math-errno;$<$<BOOL:${LISSOM_WERROR}>:-Werror>>")
+  endif()
+  if(LISSOM_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${LISSOM_SANITIZE} -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=${LISSOM_SANITIZE})
+  endif()
+endfunction()
+
+# Public, because Eigen's alignment depends on it. GCC reports uninitialised values inside Eigen's intrinsics.
+function(lissom_tune_for_this_machine target)
+  target_compile_options(${target} PUBLIC
+    "$<$<COMPILE_LANGUAGE:CXX>:-march=${LISSOM_ARCH};$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>>")
+endfunction()
+
+# lissom_library(<name> <sources>... [PUBLIC <libraries>...] [PRIVATE <libraries>...])
+function(lissom_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PUBLIC;PRIVATE")
+  add_library(${name} STATIC ${arg_UNPARSED_ARGUMENTS})
+  target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  lissom_configure(${name})
+endfunction()
+
+# lissom_program(<name> <sources>... PRIVATE <libraries>...)
+function(lissom_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PRIVATE")
+  add_executable(${name} ${arg_UNPARSED_ARGUMENTS})
+  target_link_libraries(${name} PRIVATE ${arg_PRIVATE})
+  lissom_configure(${name})
+endfunction()

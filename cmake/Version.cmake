@@ -1,0 +1,1 @@
+set(LISSOM_VERSION 0.1.0)

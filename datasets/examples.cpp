@@ -1,0 +1,224 @@
+#include "datasets/examples.h"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <numbers>
+
+#include "datasets/shapes.h"
+#include "deploy/io/files.h"
+#include "host/motion/generate.h"
+
+namespace lissom {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kStep = 1.0 / 30;
+
+struct Example {
+  Mesh mesh;
+  std::string settings;  // the scene from just after the mesh's file name
+  std::vector<Clip> train;
+  std::vector<Clip> test;
+};
+
+Example tail(const fs::path&) {
+  return {make_tail(5, 22),
+          R"(
+[material]
+young = 1e5
+poisson = 0.45
+density = 1000
+
+[attach]
+box = [[-1, -0.001, -1], [1, 1, 1]]
+)",
+          {},
+          {}};
+}
+
+/// A clip from the driver's speed at each frame. `place` turns the distance so far into a pose.
+template <class Speed, class Place>
+Clip travel(int frames, const Speed& speed, const Place& place) {
+  Clip clip;
+  double distance = 0;
+  for (int frame = 0; frame < frames; ++frame) {
+    clip.push_back(place(distance));
+    distance += speed(frame) * kStep;
+  }
+  return clip;
+}
+
+constexpr const char* kHair = R"(
+[material]
+young = 4e7
+density = 1320
+radius = 0.0007
+
+[attach]
+roots = "clamped"
+)";
+
+Example hair_translation(const fs::path&) {
+  const auto along_x = [](double x) { return Pose{.position = {x, 0, 0}}; };
+  const auto reversal = [](int frame) { return frame / 10 % 2 == 0 ? 1.0 : -1.0; };
+  Example example{make_hair(60, 30), kHair, {}, {}};
+  for (int i = 1; i <= 12; ++i) {
+    example.train.push_back(travel(100, [&](int frame) { return 0.05 * i * reversal(frame); }, along_x));
+  }
+  example.test = {
+      travel(200, [&](int frame) { return (frame < 100 ? 0.7 : 0.07) * reversal(frame); }, along_x)};
+  return example;
+}
+
+Example hair_rotation(const fs::path&) {
+  const auto spin = [](double rate) {  // rad/s
+    return travel(
+        100, [=](int) { return rate; },
+        [](double angle) { return Pose{.rotation = from_rotation_vector({0, angle, 0})}; });
+  };
+  Example example{make_hair(120, 30), kHair, {}, {spin(2.625), spin(4.125), spin(6.75)}};
+  for (int i = 0; i < 7; ++i) example.train.push_back(spin(1.5 + 0.75 * i));
+  return example;
+}
+
+/// One sequence, of which the first `train_frames` train and the rest test.
+void split_sequence(Example& example, const MotionLimits& limits, size_t train_frames, size_t test_frames) {
+  Random random(2025, 0);
+  example.train = {generate_motion(limits, kStep, train_frames, random)};
+  example.test = {generate_motion(limits, kStep, test_frames, random)};
+}
+
+Example cloth(const fs::path&) {
+  Example example{make_hanging_sheet(0.6, 0.8, 12, 16),
+                  R"(
+[material]
+young = 1e6
+poisson = 0.45
+density = 1500
+thickness = 0.003
+
+[attach]
+vertices = [0, 11]
+)",
+                  {},
+                  {}};
+  split_sequence(example, {.acceleration = 12, .tilt = 0, .turn = 0}, 750, 750);
+  for (Clip* clip : {example.train.data(), example.test.data()}) {
+    for (Pose& pose : *clip) pose.position = {0, 0, pose.position[2]};
+  }
+  return example;
+}
+
+Example armadillo(const fs::path& mesh_file) {
+  Example example{read_mesh(mesh_file),
+                  R"(rotate = [0, 0, 180]
+
+[material]
+young = 3e5
+poisson = 0.48
+density = 1000
+
+[attach]
+box = [[-1, -0.025, -1], [1, 1, 1]]
+)",
+                  {},
+                  {}};
+  // Half a metre tall, centred, with its soles on y = 0.
+  Points& points = example.mesh.positions;
+  const Eigen::Vector3d low = points.rowwise().minCoeff();
+  const Eigen::Vector3d high = points.rowwise().maxCoeff();
+  const Eigen::Vector3d soles((low.x() + high.x()) / 2, low.y(), (low.z() + high.z()) / 2);
+  points = (points.colwise() - soles) * (0.5 / (high.y() - low.y()));
+  split_sequence(example, {.tilt = 0, .turn = 0}, 780, 520);
+  return example;
+}
+
+Example bunny_ears(const fs::path&) {
+  Example example{make_bunny_ears(),
+                  R"(
+[material]
+young = 1e6
+poisson = 0.48
+density = 1000
+
+[attach]
+box = [[-1, -1, -1], [1, 0.081, 1]]
+)",
+                  {},
+                  {}};
+  split_sequence(example, {.tilt = 20, .turn = 60}, 540, 360);
+  return example;
+}
+
+Example beam(const fs::path&) {
+  // Held upright, the beam hardly bends. Swinging it level in three frames drops it under its own weight.
+  const auto drop = [](int frames) {
+    return travel(
+        frames, [](int frame) { return frame < 3 ? 10.0 : 0.0; },
+        [](double share) {
+          return Pose{.rotation = from_rotation_vector({0, 0, (share - 1) * std::numbers::pi / 2})};
+        });
+  };
+  return {make_beam(0.5, 0.05, 31, 4),
+          R"(
+[material]
+young = 2e6
+poisson = 0.48
+density = 1000
+
+[attach]
+box = [[-1, -1, -1], [0.001, 1, 1]]
+)",
+          {drop(100)},
+          {drop(300)}};
+}
+
+const std::map<std::string, Example (*)(const fs::path&)>& examples() {
+  static const std::map<std::string, Example (*)(const fs::path&)> kExamples{
+      {"tail", tail},
+      {"hair-translation", hair_translation},
+      {"hair-rotation", hair_rotation},
+      {"cloth", cloth},
+      {"armadillo", armadillo},
+      {"bunny-ears", bunny_ears},
+      {"beam", beam}};
+  return kExamples;
+}
+
+std::string write_clips(const fs::path& folder, const char* role, const std::vector<Clip>& clips) {
+  std::vector<std::string> names;
+  for (const Clip& clip : clips) {
+    names.push_back(fmt::format("{}-{}.csv", role, names.size() + 1));
+    write_pose_file(folder / names.back(), clip, kStep);
+  }
+  return fmt::format("{} = [\"{}\"]\n", role, fmt::join(names, "\", \""));
+}
+
+}  // namespace
+
+std::vector<std::string> example_names() {
+  std::vector<std::string> names;
+  for (const auto& [name, make] : examples()) names.push_back(name);
+  return names;
+}
+
+fs::path write_example(const std::string& name, const fs::path& folder, const fs::path& mesh_file) {
+  const Example example = examples().at(name)(mesh_file);
+  const std::string mesh_name = name + (example.mesh.tets.empty() ? ".obj" : ".mesh");
+  write_mesh(folder / mesh_name, example.mesh);
+  std::string scene = fmt::format("[mesh]\nfile = \"{}\"\n{}", mesh_name, example.settings);
+  if (!example.train.empty()) {
+    scene += "\n[motion]\n" + write_clips(folder, "train", example.train) +
+             write_clips(folder, "test", example.test);
+  }
+  Random random(2025, 1);
+  write_pose_file(folder / "play.csv",
+                  example.test.empty() ? generate_motion({}, kStep, 300, random) : example.test.back(),
+                  kStep);
+  write_file(folder / "scene.toml", scene);
+  return folder / "scene.toml";
+}
+
+}  // namespace lissom

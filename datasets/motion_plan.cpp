@@ -1,0 +1,103 @@
+#include "datasets/motion_plan.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "deploy/io/input_error.h"
+#include "host/motion/generate.h"
+
+namespace lissom {
+namespace {
+
+/// Each purpose draws from its own random stream, so no two share motion.
+enum class Purpose : uint8_t { kTrain, kValidation, kTest, kPractice };
+
+constexpr size_t kClipFrames = 300;
+constexpr size_t kFewestFrames = 10;
+
+Random stream_for(const Scene& scene, Purpose purpose) {
+  return {static_cast<uint32_t>(scene.motion.seed), static_cast<uint32_t>(purpose)};
+}
+
+bool same_pose(const Pose& a, const Pose& b) { return a.position == b.position && a.rotation == b.rotation; }
+
+/// The clip's length if it never moves.
+size_t first_move(const Clip& clip) {
+  return std::ranges::adjacent_find(clip, std::not_fn(same_pose)) - clip.begin();
+}
+
+Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& files) {
+  Takes takes;
+  for (const auto& file : files) {
+    takes.push_back({file.filename().string(), resample(read_pose_file(file), scene.simulation.step), {}});
+    const Clip& poses = takes.back().poses;
+    if (poses.size() < kFewestFrames) {
+      throw InputError(
+          file, fmt::format("lasts {} time steps; a bake needs at least {}", poses.size(), kFewestFrames));
+    }
+  }
+  return takes;
+}
+
+/// Generated afresh, or varied from the scene's own training clips if it has any.
+Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const char* name, size_t frames) {
+  Random random = stream_for(scene, purpose);
+  const size_t clips = 2 * ((frames + 2 * kClipFrames - 1) / (2 * kClipFrames));  // pairs keep two cores busy
+  const size_t each = (frames + clips - 1) / clips;
+  Takes takes;
+  while (frame_count(takes) < frames) {
+    Clip clip = scene.motion.train.empty()
+                    ? generate_motion(scene.motion.limits, scene.simulation.step, each, random)
+                    : vary_motion(train[random.below(train.size())].poses, random);
+    if (purpose != Purpose::kPractice)
+      clip.resize(std::min(clip.size(), std::max(2 * each, first_move(clip) + each)));
+    takes.push_back({fmt::format("generated {} clip {}", name, takes.size() + 1), std::move(clip), {}});
+  }
+  return takes;
+}
+
+bool contains(const Takes& takes, const Take& wanted) {
+  return std::ranges::any_of(
+      takes, [&](const Take& take) { return std::ranges::equal(take.poses, wanted.poses, same_pose); });
+}
+
+bool moves(const Take& take) { return first_move(take.poses) < take.poses.size(); }
+
+}  // namespace
+
+size_t frame_count(const Takes& takes) {
+  size_t frames = 0;
+  for (const Take& take : takes) frames += take.poses.size();
+  return frames;
+}
+
+MotionPlan plan_motion(const Scene& scene) {
+  const MotionSettings& motion = scene.motion;
+  MotionPlan plan{read_takes(scene, motion.train), read_takes(scene, motion.validation),
+                  read_takes(scene, motion.test)};
+  const auto complete = [&](Takes& takes, Purpose purpose, const char* name, size_t frames) {
+    if (takes.empty()) takes = make_takes(scene, plan.train, purpose, name, frames);
+    if (std::ranges::none_of(takes, moves)) {
+      scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
+    }
+  };
+  const auto frames = static_cast<size_t>(motion.frames);
+  complete(plan.train, Purpose::kTrain, "train", frames);
+  complete(plan.validation, Purpose::kValidation, "validation", std::clamp<size_t>(frames / 8, 60, 600));
+  complete(plan.test, Purpose::kTest, "test", std::clamp<size_t>(frames / 4, 120, 900));
+  plan.test_is_held_out = std::ranges::none_of(plan.test, [&](const Take& take) {
+    return contains(plan.train, take) || contains(plan.validation, take);
+  });
+  return plan;
+}
+
+std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t frames) {
+  std::vector<Clip> clips;
+  for (Take& take : make_takes(scene, train, Purpose::kPractice, "practice", frames))
+    clips.push_back(std::move(take.poses));
+  return clips;
+}
+
+}  // namespace lissom

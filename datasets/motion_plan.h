@@ -1,0 +1,34 @@
+#pragma once
+
+#include "deploy/io/pose_file.h"
+#include "host/scene/scene.h"
+
+namespace lissom {
+
+/// A driver clip and, once simulated, the body's response.
+struct Take {
+  std::string name;
+  Clip poses;
+  Frames frames;
+};
+
+using Takes = std::vector<Take>;
+
+/// Training learns from `train` and selects by `validation`. Only the final report sees `test`.
+struct MotionPlan {
+  Takes train;
+  Takes validation;
+  Takes test;
+  bool test_is_held_out = true;  // false if the scene lists one clip as both test and training or validation
+};
+
+/// Reads or generates the scene's motion; nothing is simulated yet. Throws InputError.
+MotionPlan plan_motion(const Scene& scene);
+
+/// More motion of the training kind, in clips that total at least `frames`. The loss needs no labels, so this
+/// is never simulated.
+std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t frames);
+
+size_t frame_count(const Takes& takes);
+
+}  // namespace lissom

@@ -1,0 +1,132 @@
+#include "datasets/take_store.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "deploy/io/files.h"
+#include "deploy/io/input_error.h"
+#include "host/parallel.h"
+#include "host/progress.h"
+#include "host/sim/simulator.h"
+
+namespace lissom {
+namespace {
+
+constexpr size_t kPoseValues = sizeof(Pose) / sizeof(double);
+
+/// 64-bit FNV-1a over the bytes of values that have no padding.
+class Hash {
+ public:
+  template <class Range>
+  void add(const Range& values) {
+    for (const std::byte byte : std::as_bytes(std::span(std::data(values), std::size(values)))) {
+      value_ = (value_ ^ static_cast<uint64_t>(byte)) * 0x100000001b3;
+    }
+  }
+  uint64_t value() const { return value_; }
+
+ private:
+  uint64_t value_ = 0xcbf29ce484222325;
+};
+
+Hash hash_physics(const Scene& scene, const Body& body) {
+  const Material& material = scene.material;
+  const SimulationSettings& settings = scene.simulation;
+  Hash hash;
+  hash.add(std::array{material.young, material.poisson, material.density, material.thickness.value_or(0),
+                      material.radius.value_or(0), settings.step, settings.tolerance});
+  hash.add(std::array{settings.solver});
+  hash.add(settings.gravity);
+  hash.add(body.rest.positions);
+  hash.add(std::vector<char>(body.attached.begin(), body.attached.end()));
+  for_each_element(body.elements, [&](const auto& element) { hash.add(element.vertices); });
+  return hash;
+}
+
+/// False if the take has to be simulated.
+bool load_stored(const std::filesystem::path& path, const Body& body, Take& take) {
+  if (!std::filesystem::exists(path)) return false;
+  try {
+    take.frames = read_take(path).frames;
+  } catch (const InputError& error) {
+    fmt::print(stderr, "{}; simulating it again\n", error.what());
+  }
+  return take.frames.rows() == body.rest.positions.size() && take.frames.cols() == std::ssize(take.poses);
+}
+
+}  // namespace
+
+void write_take(const std::filesystem::path& path, const Take& take) {
+  ArchiveWriter writer;
+  writer.add("poses", std::span(take.poses.front().position.data(), kPoseValues * take.poses.size()));
+  writer.add("frames", std::span(take.frames.data(), take.frames.size()));
+  write_file(path, writer.finish(kTakeFile));
+}
+
+Take read_take(const std::filesystem::path& path) {
+  const std::string bytes = read_file(path);
+  try {
+    const ArchiveReader reader(bytes, kTakeFile);
+    const std::vector<double> poses = reader.doubles("poses");
+    const std::vector<float> frames = reader.floats("frames");
+    Take take{path.filename().string(), Clip(poses.size() / kPoseValues), {}};
+    if (take.poses.empty() || frames.size() % (3 * take.poses.size()) != 0)
+      throw FormatError("has inconsistent sizes");
+    for (size_t i = 0; i < take.poses.size(); ++i) {
+      const double* p = &poses[i * kPoseValues];
+      take.poses[i] = {{p[0], p[1], p[2]}, {p[3], p[4], p[5], p[6]}};
+    }
+    take.frames =
+        Frames::Map(frames.data(), std::ssize(frames) / std::ssize(take.poses), std::ssize(take.poses));
+    return take;
+  } catch (const FormatError& error) {
+    throw InputError(path, error.what());
+  }
+}
+
+void simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
+                    const std::filesystem::path& folder) {
+  std::vector<Take*> takes;
+  size_t total = 0;
+  for (Takes* group : groups) {
+    total += frame_count(*group);
+    for (Take& take : *group) takes.push_back(&take);
+  }
+  std::ranges::stable_sort(takes, std::greater{}, [](const Take* take) { return take->poses.size(); });
+  const auto values = static_cast<size_t>(body.rest.positions.size());
+  if (total * values > kMaxDatasetValues || takes.front()->poses.size() * values > kMaxFileBytes / 5) {
+    scene.fail("motion",
+               fmt::format("{} frames of {} vertices pass the limit of 8 GB in all or 1.7 GB a clip; use "
+                           "less motion or a coarser mesh",
+                           total, body.vertex_count()));
+  }
+
+  Progress progress("simulate");
+  const Hash physics = hash_physics(scene, body);
+  std::atomic<size_t> simulated = 0;
+  std::atomic<size_t> reused = 0;
+  parallel_for(takes.size(), [&](size_t index) {
+    Take& take = *takes[index];
+    Hash hash = physics;
+    hash.add(take.poses);
+    const std::filesystem::path path = folder / fmt::format("{:016x}.lst", hash.value());
+    if (load_stored(path, body, take)) {
+      reused += take.poses.size();
+      return;
+    }
+    take.frames.resize(body.rest.positions.size(), std::ssize(take.poses));
+    try {
+      simulate(body, scene.simulation, take.poses, [&](size_t frame, const Points& positions) {
+        take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
+        progress.update(static_cast<double>(++simulated) / static_cast<double>(total - reused));
+      });
+    } catch (const ConvergenceError& error) {
+      throw InputError(scene.file, fmt::format("in {}, {}", take.name, error.what()));
+    }
+    write_take(path, take);
+  });
+  progress.finish(fmt::format("{} frames simulated, {} reused", simulated.load(), reused.load()));
+}
+
+}  // namespace lissom

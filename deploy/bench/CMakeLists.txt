@@ -1,0 +1,4 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
+
+lissom_library(lissom_peers eigen_player.cpp synthetic_model.cpp PUBLIC lissom_player Eigen3::Eigen)
+lissom_tune_for_this_machine(lissom_peers)

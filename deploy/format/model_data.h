@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace lissom {
+
+inline constexpr int kMaxLatent = 64;
+inline constexpr int kMaxBasis = 256;
+inline constexpr int kMaxWidth = 1024;
+inline constexpr int kMaxLayers = 32;
+inline constexpr double kShortestStep = 1e-3;  // s
+inline constexpr double kLongestStep = 0.25;
+
+/// y = W x + b, then optionally Swish, then optionally + x.
+struct LayerData {
+  std::vector<float> weights;  // row-major, outputs x inputs
+  std::vector<float> bias;
+  bool swish = false;
+  bool residual = false;
+};
+
+/// With u = (input - input_center) * input_gain:
+/// output = output_center + linear * u + output_scale * layers(u).
+struct NetworkData {
+  std::vector<float> input_center;
+  std::vector<float> input_gain;
+  std::vector<float> output_center;
+  std::vector<float> output_scale;
+  std::vector<float> linear;  // row-major, outputs x inputs; may be empty
+  std::vector<LayerData> layers;
+
+  size_t inputs() const { return input_center.size(); }
+  size_t outputs() const { return output_center.size(); }
+};
+
+/// The values that training covered, per coordinate. Empty means unlimited.
+struct Range {
+  std::vector<float> low;
+  std::vector<float> high;
+};
+
+enum class Encoding : uint8_t {
+  kDriverFrame = 0,  // shapes are in the driver's frame
+  kWorldAxes = 1,    // shapes are offsets along world axes from anchors on the driver, as in the paper
+};
+
+/// Everything in a model file. docs/model-format.md gives the equations.
+struct ModelData {
+  double step = 1.0 / 30;                      // s
+  std::array<double, 3> gravity{0, -9.81, 0};  // m/s^2
+  Encoding encoding = Encoding::kDriverFrame;
+  NetworkData integrator;
+  NetworkData decoder;
+  std::vector<float> rest_latent;
+  std::vector<float> moments;  // kDriverFrame: row-major, latent x moment_count(latent)
+  Range driver_range;
+  Range latent_range;
+  Range coefficient_range;
+
+  std::vector<float> mean;          // x, y, z per vertex, m
+  std::vector<float> basis;         // row-major, (3 * vertices) x coefficients
+  std::vector<float> anchors;       // kWorldAxes: x, y, z per vertex in the driver's frame
+  std::vector<uint32_t> links;      // vertex and parent, parents first; a linked vertex's shape is its edge
+  std::vector<float> link_lengths;  // m
+  std::vector<uint32_t> triangles;  // the visible surface
+
+  size_t vertices() const { return mean.size() / 3; }
+  size_t latent() const { return rest_latent.size(); }
+  size_t coefficients() const { return decoder.outputs(); }
+};
+
+}  // namespace lissom

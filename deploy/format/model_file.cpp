@@ -1,0 +1,153 @@
+#include "deploy/format/model_file.h"
+
+#include <algorithm>
+
+#include "deploy/runtime/driver_features.h"
+
+namespace lissom {
+namespace {
+
+constexpr uint32_t kSwishFlag = 1;
+constexpr uint32_t kResidualFlag = 2;
+
+/// Calls visit(name, array, is_weights) for each float array, so that reading and writing share one list.
+template <class Model, class Visit>
+void for_each_array(Model& model, const Visit& visit) {
+  const auto network = [&](const std::string& name, auto& data) {
+    visit(name + ".input_center", data.input_center, false);
+    visit(name + ".input_gain", data.input_gain, false);
+    visit(name + ".output_center", data.output_center, false);
+    visit(name + ".output_scale", data.output_scale, false);
+    visit(name + ".linear", data.linear, false);
+    for (size_t i = 0; i < data.layers.size(); ++i) {
+      visit(name + "." + std::to_string(i) + ".weights", data.layers[i].weights, true);
+      visit(name + "." + std::to_string(i) + ".bias", data.layers[i].bias, false);
+    }
+  };
+  const auto range = [&](const std::string& name, auto& data) {
+    visit(name + ".low", data.low, false);
+    visit(name + ".high", data.high, false);
+  };
+  network("integrator", model.integrator);
+  network("decoder", model.decoder);
+  range("driver", model.driver_range);
+  range("latent", model.latent_range);
+  range("coefficient", model.coefficient_range);
+  visit("rest_latent", model.rest_latent, false);
+  visit("moments", model.moments, false);
+  visit("mean", model.mean, false);
+  visit("basis", model.basis, true);
+  visit("anchors", model.anchors, false);
+  visit("link_lengths", model.link_lengths, false);
+}
+
+void require(bool holds, const char* what) {
+  if (!holds) throw FormatError(std::string("is not a consistent model: bad ") + what);
+}
+
+void check_network(const NetworkData& network, size_t inputs) {
+  require(network.inputs() == inputs && network.input_gain.size() == inputs, "network inputs");
+  require(network.output_scale.size() == network.outputs(), "network outputs");
+  require(network.linear.empty() || network.linear.size() == inputs * network.outputs(), "linear term");
+  size_t width = inputs;
+  for (const LayerData& layer : network.layers) {
+    const size_t outputs = layer.bias.size();
+    require(outputs > 0 && outputs <= kMaxWidth && layer.weights.size() == outputs * width, "layer size");
+    require(!layer.residual || outputs == width, "residual layer");
+    width = outputs;
+  }
+  require(network.layers.empty() || width == network.outputs(), "last layer");
+}
+
+void check_range(const Range& range, size_t size) {
+  require(range.low.size() == range.high.size() && (range.low.empty() || range.low.size() == size),
+          "range size");
+  require(std::ranges::equal(range.low, range.high, std::less_equal{}), "range order");
+}
+
+void check_model(const ModelData& model) {
+  const size_t latent = model.latent();
+  const bool local = model.encoding == Encoding::kDriverFrame;
+  require(model.step >= kShortestStep && model.step <= kLongestStep, "time step");
+  require(length(model.gravity) <= 1e4, "gravity");
+  require(latent > 0 && latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
+  require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
+  check_network(model.integrator, (local ? 1 : 2) * latent + feature_count(model.encoding));
+  check_network(model.decoder, latent);
+  check_range(model.driver_range, feature_count(model.encoding));
+  check_range(model.latent_range, latent);
+  check_range(model.coefficient_range, model.coefficients());
+  require(model.moments.size() == (local ? latent * moment_count(latent) : 0), "moments");
+  require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
+  require(model.basis.size() == uint64_t{model.mean.size()} * model.coefficients(), "basis");
+  require(model.anchors.size() == (local ? 0 : model.mean.size()), "anchors");
+  const auto is_vertex = [&](uint32_t index) { return index < model.vertices(); };
+  require(model.links.size() == 2 * model.link_lengths.size() && std::ranges::all_of(model.links, is_vertex),
+          "links");
+  require(std::ranges::all_of(model.link_lengths, [](float length) { return length > 0; }), "link lengths");
+  require(model.triangles.size() % 3 == 0 && std::ranges::all_of(model.triangles, is_vertex), "triangles");
+}
+
+std::vector<uint32_t> layer_flags(const NetworkData& network) {
+  std::vector<uint32_t> flags;
+  flags.reserve(network.layers.size());
+  for (const LayerData& layer : network.layers) {
+    flags.push_back((layer.swish ? kSwishFlag : 0) | (layer.residual ? kResidualFlag : 0));
+  }
+  return flags;
+}
+
+std::vector<LayerData> empty_layers(const std::vector<uint32_t>& flags) {
+  require(flags.size() <= kMaxLayers, "layer count");
+  std::vector<LayerData> layers;
+  for (const uint32_t flag : flags) {
+    require(flag <= (kSwishFlag | kResidualFlag), "layer flags");
+    layers.push_back({{}, {}, (flag & kSwishFlag) != 0, (flag & kResidualFlag) != 0});
+  }
+  return layers;
+}
+
+}  // namespace
+
+std::string serialize_model(const ModelData& model, Precision precision) {
+  check_model(model);
+  ArchiveWriter writer;
+  writer.add("step", std::array{model.step});
+  writer.add("gravity", model.gravity);
+  writer.add("encoding", std::array{static_cast<uint32_t>(model.encoding)});
+  writer.add("integrator.layers", layer_flags(model.integrator));
+  writer.add("decoder.layers", layer_flags(model.decoder));
+  writer.add("links", model.links);
+  writer.add("triangles", model.triangles);
+  for_each_array(model, [&](const std::string& name, const std::vector<float>& values, bool is_weights) {
+    if (is_weights && precision == Precision::kHalf) {
+      writer.add_half(name, values);
+    } else {
+      writer.add(name, values);
+    }
+  });
+  return writer.finish(kModelFile);
+}
+
+ModelData parse_model(std::string_view bytes) {
+  const ArchiveReader reader(bytes, kModelFile);
+  const std::vector<double> step = reader.doubles("step");
+  const std::vector<double> gravity = reader.doubles("gravity");
+  const std::vector<uint32_t> encoding = reader.integers("encoding");
+  require(step.size() == 1 && gravity.size() == 3 && encoding.size() == 1 && encoding[0] <= 1, "settings");
+  ModelData model;
+  model.step = step[0];
+  std::ranges::copy(gravity, model.gravity.begin());
+  model.encoding = static_cast<Encoding>(encoding[0]);
+  model.integrator.layers = empty_layers(reader.integers("integrator.layers"));
+  model.decoder.layers = empty_layers(reader.integers("decoder.layers"));
+  model.links = reader.integers("links");
+  model.triangles = reader.integers("triangles");
+  for_each_array(model, [&](const std::string& name, std::vector<float>& values, bool) {
+    values = reader.floats(name);
+  });
+  check_model(model);
+  return model;
+}
+
+}  // namespace lissom

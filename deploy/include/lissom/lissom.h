@@ -1,0 +1,140 @@
+/* The Lissom runtime: plays a baked model of hair, cloth or a soft solid.
+ *
+ * A model is immutable and may be shared by any threads. An instance is one object's state and belongs to one
+ * thread at a time. Only the load and create calls allocate. No call throws, and a call that fails changes
+ * nothing. Units are metres and seconds.
+ */
+#ifndef LISSOM_LISSOM_H
+#define LISSOM_LISSOM_H
+
+/* NOLINTBEGIN(modernize-*,performance-enum-size,readability-identifier-naming): this is C. */
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define LISSOM_API __attribute__((visibility("default")))
+#else
+#define LISSOM_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct lissom_model lissom_model;
+typedef struct lissom_instance lissom_instance;
+
+typedef enum lissom_result {
+  LISSOM_OK = 0,
+  LISSOM_ERROR_ARGUMENT = 1, /* a null pointer, a short buffer, or a setting out of range */
+  LISSOM_ERROR_POSE = 2,     /* a pose or dt that is not finite, a zero quaternion, or a negative dt */
+  LISSOM_ERROR_FILE = 3,     /* the file cannot be read */
+  LISSOM_ERROR_FORMAT = 4,   /* damaged data, or a saved state of another model */
+  LISSOM_ERROR_VERSION = 5,  /* written by a later release */
+  LISSOM_ERROR_MEMORY = 6
+} lissom_result;
+
+/* A static string. */
+LISSOM_API const char* lissom_result_text(lissom_result result);
+
+/* The driver: world = rotation * local + position. */
+typedef struct lissom_pose {
+  double position[3];
+  double rotation[4]; /* quaternion x, y, z, w; normalised for you */
+} lissom_pose;
+
+/* Models */
+
+/* `bytes` need not outlive the call. On failure *model is null. */
+LISSOM_API lissom_result lissom_model_load(const void* bytes, size_t size, lissom_model** model);
+LISSOM_API lissom_result lissom_model_load_file(const char* path, lissom_model** model);
+/* Destroy its instances first. Accepts null. */
+LISSOM_API void lissom_model_destroy(lissom_model* model);
+
+LISSOM_API size_t lissom_model_vertex_count(const lissom_model* model);
+LISSOM_API double lissom_model_time_step(const lissom_model* model);
+/* The visible surface, three vertex indices a triangle, owned by the model. Rods have none. */
+LISSOM_API const uint32_t* lissom_model_triangles(const lissom_model* model, size_t* triangle_count);
+
+/* Instances */
+
+/* The first pose that an instance is given resets it there. */
+LISSOM_API lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance);
+LISSOM_API void lissom_instance_destroy(lissom_instance* instance);
+
+typedef enum lissom_setting {
+  /* 0 to 1, default 1. At 0 the output is the settled shape, moving rigidly. The dynamics are unaffected. */
+  LISSOM_SETTING_WEIGHT = 0,
+  /* m; default 1 plus the object's size. A pose this far from where it was heading is a teleport. */
+  LISSOM_SETTING_TELEPORT_DISTANCE = 1,
+  /* rad; default pi / 2. Likewise for rotation. INFINITY turns either test off. */
+  LISSOM_SETTING_TELEPORT_ANGLE = 2,
+  /* 1 to 64, default 8. A longer frame simulates only its last steps. */
+  LISSOM_SETTING_MAX_STEPS = 3,
+  /* 0 or 1, default 1. An object at rest stops stepping until its driver disturbs it. */
+  LISSOM_SETTING_SLEEP = 4,
+  /* 0 or 1, default 1. The velocity of the first frame after a reset is taken as already there, not as a
+     jolt. */
+  LISSOM_SETTING_INHERIT_VELOCITY = 5
+} lissom_setting;
+
+LISSOM_API lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, double value);
+
+/* Puts the object at rest, settled under gravity at `pose`. Costs up to 300 steps. */
+LISSOM_API lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose);
+/* Moves the object rigidly to `pose`, keeping its swing. */
+LISSOM_API lissom_result lissom_teleport(lissom_instance* instance, const lissom_pose* pose);
+
+/* Lets `dt` seconds pass, at the end of which the driver is at `pose`. Works at any frame rate; dt = 0
+ * pauses. Attached vertices are exactly on `pose`; the deformation trails it by one time step. */
+LISSOM_API lissom_result lissom_advance(lissom_instance* instance, double dt, const lissom_pose* pose);
+/* Exactly one time step, with no latency, teleport detection or sleep: what the simulator does. */
+LISSOM_API lissom_result lissom_step(lissom_instance* instance, const lissom_pose* pose);
+
+/* What the latest advance or step met. */
+enum {
+  LISSOM_STATUS_INPUT_LIMITED = 1, /* the driver's motion was outside the trained range, and was softened */
+  LISSOM_STATUS_STATE_LIMITED = 2, /* the deformation was held to the trained range */
+  LISSOM_STATUS_TELEPORTED = 4,
+  LISSOM_STATUS_TIME_DROPPED = 8, /* the frame was longer than LISSOM_SETTING_MAX_STEPS */
+  LISSOM_STATUS_ASLEEP = 16
+};
+LISSOM_API uint32_t lissom_status(const lissom_instance* instance);
+
+/* Output */
+
+typedef enum lissom_space { LISSOM_SPACE_WORLD = 0, LISSOM_SPACE_DRIVER = 1 } lissom_space;
+
+/* Caller-owned. Vertex v, in the mesh file's order, is three floats at byte offset v * stride; the bytes
+ * between are left alone. */
+typedef struct lissom_output {
+  float* positions;
+  float* normals;         /* optional; unit length, or zero for a vertex on no surface triangle */
+  size_t position_stride; /* bytes: a multiple of 4, at least 12; 0 means 12 */
+  size_t normal_stride;
+  size_t vertex_capacity; /* of each buffer; at least the model's vertex count */
+  lissom_space space;
+} lissom_output;
+
+/* Writes the current shape. Skip it for an object that is off screen. */
+LISSOM_API lissom_result lissom_decode(const lissom_instance* instance, const lissom_output* output);
+
+/* Crowds: `count` distinct instances of one model, each with its own pose or output. The results equal those
+ * of single calls. */
+LISSOM_API lissom_result lissom_advance_many(lissom_instance* const* instances, size_t count, double dt,
+                                             const lissom_pose* poses);
+LISSOM_API lissom_result lissom_decode_many(const lissom_instance* const* instances, size_t count,
+                                            const lissom_output* outputs);
+
+/* Saved state, for rollback and save games. It holds no settings, and restores only with the same model file.
+ */
+LISSOM_API size_t lissom_state_size(const lissom_model* model);
+LISSOM_API lissom_result lissom_state_save(const lissom_instance* instance, void* bytes, size_t size);
+LISSOM_API lissom_result lissom_state_restore(lissom_instance* instance, const void* bytes, size_t size);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*,performance-enum-size,readability-identifier-naming) */
+
+#endif

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace lissom {
+
+inline constexpr size_t kMaxFileBytes = size_t{1} << 31;
+
+/// The whole file, or its first `at_most` bytes. Throws InputError.
+std::string read_file(const std::filesystem::path& path, size_t at_most = kMaxFileBytes);
+
+/// Writes beside `path` and renames on commit(), so a failure leaves any earlier file as it was.
+class AtomicFile {
+ public:
+  explicit AtomicFile(std::filesystem::path path);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
+
+  void write(const void* data, size_t bytes);
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path path_;
+  std::filesystem::path temporary_;  // empty when writing straight to a device or pipe
+  std::FILE* file_ = nullptr;
+};
+
+void write_file(const std::filesystem::path& path, std::string_view bytes);
+
+}  // namespace lissom

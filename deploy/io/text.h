@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lissom {
+
+/// The file as UTF-8 with "\n" line ends and no byte-order mark. UTF-16 is converted. Throws InputError.
+std::string read_text(const std::filesystem::path& path);
+
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::string_view trim(std::string_view text, std::string_view blanks = " \t");
+std::string lower_case(std::string_view text);
+
+/// The whole of `text` as a number, whatever the locale. "nan" and "inf" parse: callers check finiteness.
+std::optional<double> parse_number(std::string_view text);
+
+/// A short, printable, quoted excerpt for an error message.
+std::string excerpt(std::string_view text);
+
+}  // namespace lissom

@@ -1,0 +1,220 @@
+// Checks arguments and keeps exceptions in; the work is behind instance.h.
+
+#include <algorithm>
+#include <cstdio>
+#include <memory>
+
+#include "deploy/format/model_file.h"
+#include "deploy/runtime/instance.h"
+
+namespace {
+
+using lissom::kGroup;
+using lissom::Pose;
+
+Pose raw(const lissom_pose& pose) { return {std::to_array(pose.position), std::to_array(pose.rotation)}; }
+
+bool is_valid(const lissom_pose& pose) {
+  const double rotation_length = lissom::length(raw(pose).rotation);
+  return lissom::length(raw(pose).position) < 1e15 && rotation_length > 1e-6 && rotation_length < 1e6;
+}
+
+Pose to_pose(const lissom_pose& pose) { return {raw(pose).position, lissom::normalized(raw(pose).rotation)}; }
+
+lissom_result with_pose(void (*action)(lissom_instance&, const Pose&), lissom_instance* instance,
+                        const lissom_pose* pose) {
+  if (instance == nullptr || pose == nullptr) return LISSOM_ERROR_ARGUMENT;
+  if (!is_valid(*pose)) return LISSOM_ERROR_POSE;
+  action(*instance, to_pose(*pose));
+  return LISSOM_OK;
+}
+
+bool share_a_model(const lissom_instance* const* instances, size_t count) {
+  return instances != nullptr &&
+         std::all_of(instances, instances + count, [&](const lissom_instance* instance) {
+           return instance != nullptr && instance->model == instances[0]->model;
+         });
+}
+
+bool fits(const lissom_output& output, size_t vertices) {
+  const auto is_stride = [](size_t bytes) { return bytes == 0 || (bytes >= 12 && bytes % 4 == 0); };
+  return output.positions != nullptr && output.vertex_capacity >= vertices &&
+         is_stride(output.position_stride) &&
+         (output.normals == nullptr || is_stride(output.normal_stride)) &&
+         (output.space == LISSOM_SPACE_WORLD || output.space == LISSOM_SPACE_DRIVER);
+}
+
+template <class Action>
+lissom_result without_exceptions(const Action& action) {
+  try {
+    return action();
+  } catch (const lissom::VersionError&) {
+    return LISSOM_ERROR_VERSION;
+  } catch (const lissom::FormatError&) {
+    return LISSOM_ERROR_FORMAT;
+  } catch (const std::exception&) {
+    return LISSOM_ERROR_MEMORY;
+  }
+}
+
+}  // namespace
+
+const char* lissom_result_text(lissom_result result) {
+  constexpr std::array kTexts{"success",
+                              "a null pointer, a short buffer or a setting out of range",
+                              "the pose or dt is not finite, or is out of range",
+                              "the file cannot be read",
+                              "the data is damaged, or not of this kind",
+                              "the data was written by a later release",
+                              "out of memory"};
+  return static_cast<size_t>(result) < kTexts.size() ? kTexts[result] : "unknown result";
+}
+
+lissom_result lissom_model_load(const void* bytes, size_t size, lissom_model** model) {
+  if (model != nullptr) *model = nullptr;
+  if (bytes == nullptr || model == nullptr) return LISSOM_ERROR_ARGUMENT;
+  return without_exceptions([&] {
+    const std::string_view view(static_cast<const char*>(bytes), size);
+    // The header holds the checksum of the rest.
+    *model = new lissom_model(lissom::parse_model(view),
+                              lissom::crc32(view.substr(0, lissom::kArchiveHeaderBytes)));
+    return LISSOM_OK;
+  });
+}
+
+lissom_result lissom_model_load_file(const char* path, lissom_model** model) {
+  if (model != nullptr) *model = nullptr;
+  if (path == nullptr || model == nullptr) return LISSOM_ERROR_ARGUMENT;
+  const auto close = [](std::FILE* file) { std::fclose(file); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path, "rb"));
+  if (!file) return LISSOM_ERROR_FILE;
+  return without_exceptions([&] {
+    std::string bytes;
+    std::array<char, 4096> block;
+    while (std::feof(file.get()) == 0) {
+      bytes.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
+      if (std::ferror(file.get()) != 0) return LISSOM_ERROR_FILE;
+      if (!bytes.starts_with(lissom::kModelFile.magic)) return LISSOM_ERROR_FORMAT;
+    }
+    return lissom_model_load(bytes.data(), bytes.size(), model);
+  });
+}
+
+void lissom_model_destroy(lissom_model* model) { delete model; }
+
+size_t lissom_model_vertex_count(const lissom_model* model) {
+  return model != nullptr ? model->shape.vertices : 0;
+}
+
+double lissom_model_time_step(const lissom_model* model) { return model != nullptr ? model->step : 0; }
+
+const uint32_t* lissom_model_triangles(const lissom_model* model, size_t* triangle_count) {
+  if (triangle_count != nullptr) *triangle_count = model != nullptr ? model->triangles.size() / 3 : 0;
+  return model != nullptr ? model->triangles.data() : nullptr;
+}
+
+lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance) {
+  if (instance != nullptr) *instance = nullptr;
+  if (model == nullptr || instance == nullptr) return LISSOM_ERROR_ARGUMENT;
+  *instance = new (std::nothrow) lissom_instance{model, {.teleport_distance = 1 + model->size}, {}};
+  if (*instance == nullptr) return LISSOM_ERROR_MEMORY;
+  (*instance)->state.latents.fill(model->rest_latent);
+  return LISSOM_OK;
+}
+
+void lissom_instance_destroy(lissom_instance* instance) { delete instance; }
+
+lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, double value) {
+  if (instance == nullptr) return LISSOM_ERROR_ARGUMENT;
+  const auto assign = [&]<class Field>(Field& field, double lowest, double highest) {
+    if (!(value >= lowest && value <= highest)) return LISSOM_ERROR_ARGUMENT;
+    field = static_cast<Field>(value);
+    return LISSOM_OK;
+  };
+  lissom::InstanceSettings& settings = instance->settings;
+  switch (setting) {
+    case LISSOM_SETTING_WEIGHT:
+      return assign(settings.weight, 0, 1);
+    case LISSOM_SETTING_TELEPORT_DISTANCE:
+      return assign(settings.teleport_distance, 0, INFINITY);
+    case LISSOM_SETTING_TELEPORT_ANGLE:
+      return assign(settings.teleport_angle, 0, INFINITY);
+    case LISSOM_SETTING_MAX_STEPS:
+      return assign(settings.max_steps, 1, 64);
+    case LISSOM_SETTING_SLEEP:
+      return assign(settings.sleep, 0, 1);
+    case LISSOM_SETTING_INHERIT_VELOCITY:
+      return assign(settings.inherit_velocity, 0, 1);
+  }
+  return LISSOM_ERROR_ARGUMENT;
+}
+
+lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose) {
+  return with_pose(lissom::reset, instance, pose);
+}
+
+lissom_result lissom_teleport(lissom_instance* instance, const lissom_pose* pose) {
+  return with_pose(lissom::teleport, instance, pose);
+}
+
+lissom_result lissom_step(lissom_instance* instance, const lissom_pose* pose) {
+  return with_pose(lissom::step, instance, pose);
+}
+
+lissom_result lissom_advance(lissom_instance* instance, double dt, const lissom_pose* pose) {
+  return lissom_advance_many(&instance, 1, dt, pose);
+}
+
+lissom_result lissom_advance_many(lissom_instance* const* instances, size_t count, double dt,
+                                  const lissom_pose* poses) {
+  if (count == 0) return LISSOM_OK;
+  if (!share_a_model(instances, count) || poses == nullptr) return LISSOM_ERROR_ARGUMENT;
+  if (!std::isfinite(dt) || dt < 0 || !std::all_of(poses, poses + count, is_valid)) return LISSOM_ERROR_POSE;
+  for (size_t first = 0; first < count; first += kGroup) {
+    const size_t size = std::min(kGroup, count - first);
+    std::array<Pose, kGroup> group_poses;
+    std::transform(poses + first, poses + first + size, group_poses.begin(), to_pose);
+    lissom::advance({instances + first, size}, dt, group_poses.data());
+  }
+  return LISSOM_OK;
+}
+
+uint32_t lissom_status(const lissom_instance* instance) {
+  return instance != nullptr ? instance->state.status : 0;
+}
+
+lissom_result lissom_decode(const lissom_instance* instance, const lissom_output* output) {
+  return lissom_decode_many(&instance, 1, output);
+}
+
+lissom_result lissom_decode_many(const lissom_instance* const* instances, size_t count,
+                                 const lissom_output* outputs) {
+  if (count == 0) return LISSOM_OK;
+  if (!share_a_model(instances, count) || outputs == nullptr) return LISSOM_ERROR_ARGUMENT;
+  const size_t vertices = instances[0]->model->shape.vertices;
+  if (!std::all_of(outputs, outputs + count,
+                   [&](const lissom_output& output) { return fits(output, vertices); })) {
+    return LISSOM_ERROR_ARGUMENT;
+  }
+  for (size_t first = 0; first < count; first += kGroup) {
+    lissom::decode({instances + first, std::min(kGroup, count - first)}, outputs + first);
+  }
+  return LISSOM_OK;
+}
+
+size_t lissom_state_size(const lissom_model* model) {
+  return model != nullptr ? lissom::saved_state_size(*model) : 0;
+}
+
+lissom_result lissom_state_save(const lissom_instance* instance, void* bytes, size_t size) {
+  if (instance == nullptr || bytes == nullptr || size < lissom::saved_state_size(*instance->model)) {
+    return LISSOM_ERROR_ARGUMENT;
+  }
+  lissom::save_state(*instance, static_cast<char*>(bytes));
+  return LISSOM_OK;
+}
+
+lissom_result lissom_state_restore(lissom_instance* instance, const void* bytes, size_t size) {
+  if (instance == nullptr || bytes == nullptr) return LISSOM_ERROR_ARGUMENT;
+  return lissom::restore_state(*instance, {static_cast<const char*>(bytes), size});
+}

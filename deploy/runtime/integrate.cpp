@@ -1,0 +1,87 @@
+#include <algorithm>
+
+#include "deploy/runtime/instance.h"
+
+namespace lissom {
+namespace {
+
+/// An object is calm while its latent moves less than this per step and its driver input stays within this of
+/// where it was, both in standard deviations of the training data.
+constexpr float kCalm = 1e-3F;
+constexpr uint32_t kCalmStepsToSleep = 30;
+
+bool within_calm(const float* a, const float* b, const float* gain, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    if (std::abs((a[i] - b[i]) * gain[i]) > kCalm) return false;
+  }
+  return true;
+}
+
+bool sleeps(const PackedModel& model, InstanceState& state, const float* features) {
+  const size_t count = feature_count(model.encoding);
+  const std::vector<float>& gain = model.integrator.input_gain();
+  const bool calm = within_calm(features, state.calm_features.data(), &gain[gain.size() - count], count) &&
+                    within_calm(state.latents[0].data(), state.latents[1].data(),
+                                model.decoder.input_gain().data(), model.latent);
+  if (!calm) std::copy_n(features, count, state.calm_features.begin());
+  state.calm_steps = calm ? std::min(state.calm_steps + 1, kCalmStepsToSleep) : 0;
+  return state.calm_steps == kCalmStepsToSleep;
+}
+
+/// Where the body would coast to without elastic forces, in latent coordinates.
+void project_inertial_target(const PackedModel& model, const InstanceState& state, const float* features,
+                             float* target) {
+  const auto& [last, before] = state.latents;
+  const auto [to_last, to_before] = frame_changes(features);
+  std::array<float, moment_count(kMaxLatent)> terms;
+  float* term = terms.data();
+  for (size_t k = 0; k < 9; ++k) {
+    *term++ = 2 * to_last[k] - to_before[k];
+    for (size_t i = 0; i < model.latent; ++i) *term++ = 2 * to_last[k] * last[i] - to_before[k] * before[i];
+  }
+  std::copy_n(features, 3, term);
+  for (size_t i = 0; i < model.moments.rows; ++i) target[i] = 2 * last[i] - before[i];
+  model.kernels.multiply_add(model.moments, terms.data(), target);
+}
+
+}  // namespace
+
+void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool may_sleep) {
+  const PackedModel& model = *group.front()->model;
+  const bool local = model.encoding == Encoding::kDriverFrame;
+  Activations values[kGroup];
+  std::array<InstanceState*, kGroup> awake{};
+  size_t count = 0;
+  for (size_t n = 0; n < group.size(); ++n) {
+    InstanceState& state = group[n]->state;
+    const PoseHistory history{poses[n], state.step_poses[0], state.step_poses[1], state.step_poses[2]};
+    std::copy_n(history.begin(), state.step_poses.size(), state.step_poses.begin());
+    std::array<float, kMaxFeatures> features;
+    driver_features(model.encoding, history, model.step, model.gravity, features.data());
+    if (hold_within(model.driver_range, features.data())) state.status |= LISSOM_STATUS_INPUT_LIMITED;
+    if (may_sleep && group[n]->settings.sleep && sleeps(model, state, features.data())) {
+      state.status |= LISSOM_STATUS_ASLEEP;
+      state.latents[1] = state.latents[0];
+      continue;
+    }
+    state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
+    float* input = values[count].data();
+    if (local) {
+      project_inertial_target(model, state, features.data(), input);
+    } else {
+      std::copy_n(state.latents[0].begin(), model.latent, input);
+      std::copy_n(state.latents[1].begin(), model.latent, input + model.latent);
+    }
+    std::copy_n(features.begin(), feature_count(model.encoding), input + (local ? 1 : 2) * model.latent);
+    awake[count++] = &state;
+  }
+  model.integrator.run(values, count);
+  for (size_t n = 0; n < count; ++n) {
+    InstanceState& state = *awake[n];
+    if (hold_within(model.latent_range, values[n].data())) state.status |= LISSOM_STATUS_STATE_LIMITED;
+    state.latents[1] = state.latents[0];
+    std::copy_n(values[n].begin(), model.latent, state.latents[0].begin());
+  }
+}
+
+}  // namespace lissom

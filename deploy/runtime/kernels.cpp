@@ -1,0 +1,212 @@
+#include "deploy/runtime/kernels.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+// Sizeless vectors cannot be array elements.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "deploy/runtime/kernels.cpp"
+#include <hwy/foreach_target.h>  // must precede highway.h
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace lissom {
+namespace HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Floats = hn::ScalableTag<float>;
+using Ints = hn::RebindToSigned<Floats>;
+using Vector = hn::Vec<Floats>;
+constexpr Floats kFloats;
+constexpr Ints kInts;
+constexpr size_t kLanes = hn::MaxLanes(kFloats);
+
+float quantize(const FixedMatrix& matrix, const float* input, int16_t* output) {
+  const auto balanced = [&](size_t at) HWY_ATTR {
+    return hn::Mul(hn::LoadU(kFloats, input + at), hn::Load(kFloats, matrix.column_scale.data() + at));
+  };
+  Vector squares = hn::Set(kFloats, 1e-30F / kLanes);
+  for (size_t at = 0; at < 2 * matrix.pairs; at += kLanes)
+    squares = hn::MulAdd(balanced(at), balanced(at), squares);
+  const float scale = std::sqrt(hn::GetLane(hn::SumOfLanes(kFloats, squares))) / kFixedLength;
+  const Vector gain = hn::Set(kFloats, 1 / scale);
+  const hn::Rebind<int16_t, Floats> shorts;
+  for (size_t at = 0; at < 2 * matrix.pairs; at += kLanes) {
+    hn::StoreU(hn::DemoteTo(shorts, hn::NearestInt(hn::Mul(balanced(at), gain))), shorts, output + at);
+  }
+  return scale;
+}
+
+/// One panel of Panel vectors of rows, times Count inputs.
+template <size_t Panel, size_t Count>
+HWY_INLINE void multiply_panel(const int16_t* weights, size_t pairs, const int16_t* const (&inputs)[Count],
+                               Vector (&products)[Count][Panel]) {
+  hn::Vec<Ints> sums[Count][Panel];
+  hn::Vec<Ints> odd_sums[Count][Panel];  // only some targets use these
+  for (size_t n = 0; n < Count; ++n) {
+    for (size_t v = 0; v < Panel; ++v) sums[n][v] = odd_sums[n][v] = hn::Zero(kInts);
+  }
+  for (size_t pair = 0; pair < pairs; ++pair, weights += 2 * kLanes * Panel) {
+    for (size_t n = 0; n < Count; ++n) {
+#if HWY_TARGET == HWY_SCALAR
+      const int16_t* x = inputs[n] + 2 * pair;
+      for (size_t v = 0; v < Panel; ++v) {
+        sums[n][v] = hn::Add(sums[n][v], hn::Set(kInts, weights[2 * v] * x[0] + weights[2 * v + 1] * x[1]));
+      }
+#else
+      const hn::Repartition<int16_t, Ints> shorts;
+      int32_t both = 0;
+      std::memcpy(&both, inputs[n] + 2 * pair, sizeof both);
+      const auto x = hn::BitCast(shorts, hn::Set(kInts, both));
+      for (size_t v = 0; v < Panel; ++v) {
+        sums[n][v] = hn::ReorderWidenMulAccumulate(kInts, hn::Load(shorts, weights + 2 * kLanes * v), x,
+                                                   sums[n][v], odd_sums[n][v]);
+      }
+#endif
+    }
+  }
+  for (size_t n = 0; n < Count; ++n) {
+    for (size_t v = 0; v < Panel; ++v) {
+      products[n][v] = hn::ConvertTo(kFloats, hn::RearrangeToOddPlusEven(sums[n][v], odd_sums[n][v]));
+    }
+  }
+}
+
+HWY_INLINE Vector swish(Vector x) {
+  const Vector exponent = hn::Clamp(hn::Neg(x), hn::Set(kFloats, -30), hn::Set(kFloats, 30));
+  return hn::Div(x, hn::Add(hn::Set(kFloats, 1), hn::Exp(kFloats, exponent)));
+}
+
+template <size_t Count>
+void layer_for(const PackedLayer& layer, Activations* values) {
+  const FixedMatrix& matrix = layer.matrix;
+  FixedInput fixed[Count];
+  const int16_t* inputs[Count];
+  for (size_t n = 0; n < Count; ++n) {
+    fixed[n].scale = quantize(matrix, values[n].data(), fixed[n].values.data());
+    inputs[n] = fixed[n].values.data();
+  }
+  for (size_t row = 0; row < matrix.rows; row += kLayerPanel * kLanes) {
+    Vector products[Count][kLayerPanel];
+    multiply_panel(matrix.weights.data() + row * 2 * matrix.pairs, matrix.pairs, inputs, products);
+    for (size_t n = 0; n < Count; ++n) {
+      for (size_t v = 0; v < kLayerPanel; ++v) {
+        const size_t at = row + v * kLanes;
+        const Vector scale =
+            hn::Mul(hn::Load(kFloats, &matrix.row_scale[at]), hn::Set(kFloats, fixed[n].scale));
+        Vector y = hn::MulAdd(products[n][v], scale, hn::Load(kFloats, &layer.bias[at]));
+        if (layer.swish) y = swish(y);
+        if (layer.residual) y = hn::Add(y, hn::Load(kFloats, &values[n][at]));
+        hn::Store(y, kFloats, &values[n][at]);
+      }
+    }
+  }
+}
+
+void layer(const PackedLayer& layer, Activations* values, size_t count) {
+  if (count == kGroup) return layer_for<kGroup>(layer, values);
+  for (size_t n = 0; n < count; ++n) layer_for<1>(layer, values + n);
+}
+
+void multiply_add(const FloatMatrix& matrix, const float* input, float* output) {
+  constexpr size_t kChains = 4;  // independent sums hide the multiply-add latency
+  for (size_t row = 0; row < matrix.rows; row += kLanes) {
+    Vector sums[kChains] = {hn::Load(kFloats, output + row), hn::Zero(kFloats), hn::Zero(kFloats),
+                            hn::Zero(kFloats)};
+    const auto add = [&](size_t column, Vector sum) HWY_ATTR {
+      return hn::MulAdd(hn::Load(kFloats, &matrix.weights[column * matrix.rows + row]),
+                        hn::Set(kFloats, input[column]), sum);
+    };
+    size_t column = 0;
+    for (; column + kChains <= matrix.columns; column += kChains) {
+      for (size_t k = 0; k < kChains; ++k) sums[k] = add(column + k, sums[k]);
+    }
+    for (; column < matrix.columns; ++column) sums[0] = add(column, sums[0]);
+    hn::Store(hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3])), kFloats, output + row);
+  }
+}
+
+HWY_INLINE Vector transform_row(const float* row, const Vector (&point)[3], Vector sum) {
+  for (size_t k = 0; k < 3; ++k) sum = hn::MulAdd(hn::Set(kFloats, row[k]), point[k], sum);
+  return sum;
+}
+
+/// Finishes one panel of vertices from its basis products, and stores it.
+HWY_INLINE void place_panel(const PackedShape& shape, const ShapeJob& job, size_t first, Vector (&point)[3]) {
+  const Vector scale = hn::Set(kFloats, job.scale);
+  for (size_t k = 0; k < 3; ++k) {
+    point[k] = hn::MulAdd(point[k], scale, hn::Load(kFloats, &shape.mean[3 * first + k * kLanes]));
+  }
+  Vector out[3];
+  for (size_t k = 0; k < 3; ++k) out[k] = hn::Set(kFloats, job.shape_to_output[4 * k + 3]);
+  if (!shape.anchors.empty()) {
+    Vector anchor[3];
+    for (size_t k = 0; k < 3; ++k) anchor[k] = hn::Load(kFloats, &shape.anchors[3 * first + k * kLanes]);
+    for (size_t k = 0; k < 3; ++k) out[k] = transform_row(&job.anchor_to_output[4 * k], anchor, out[k]);
+  }
+  if (!shape.link_lengths.empty()) {
+    const Vector length = hn::Load(kFloats, &shape.link_lengths[first]);
+    const auto linked = hn::Gt(length, hn::Zero(kFloats));
+    Vector squares = hn::Set(kFloats, 1e-30F);
+    for (const Vector& axis : point) squares = hn::MulAdd(axis, axis, squares);
+    const Vector gain = hn::IfThenElse(linked, hn::Div(length, hn::Sqrt(squares)), hn::Set(kFloats, 1));
+    for (size_t k = 0; k < 3; ++k) {
+      point[k] = hn::Mul(point[k], gain);
+      out[k] = hn::IfThenZeroElse(linked, out[k]);
+    }
+  }
+  for (size_t k = 0; k < 3; ++k) out[k] = transform_row(&job.shape_to_output[4 * k], point, out[k]);
+
+  float* target = job.positions + first * job.stride;
+  if (HWY_LIKELY(job.stride == 3 && first + kLanes <= shape.vertices)) {
+    hn::StoreInterleaved3(out[0], out[1], out[2], kFloats, target);
+    return;
+  }
+  HWY_ALIGN float packed[3 * kLanes];
+  hn::StoreInterleaved3(out[0], out[1], out[2], kFloats, packed);
+  for (size_t i = 0; i < std::min(kLanes, shape.vertices - first); ++i) {
+    std::memcpy(target + i * job.stride, packed + 3 * i, 3 * sizeof(float));
+  }
+}
+
+template <size_t Count>
+void shapes_for(const PackedShape& shape, const ShapeJob* jobs) {
+  const int16_t* inputs[Count];
+  for (size_t n = 0; n < Count; ++n) inputs[n] = jobs[n].coefficients.data();
+  const size_t pairs = shape.basis.pairs;
+  for (size_t first = 0; first < shape.vertices; first += kLanes) {
+    Vector products[Count][kBasisPanel];
+    multiply_panel(shape.basis.weights.data() + first * kBasisPanel * 2 * pairs, pairs, inputs, products);
+    for (size_t n = 0; n < Count; ++n) place_panel(shape, jobs[n], first, products[n]);
+  }
+}
+
+void shapes(const PackedShape& shape, const ShapeJob* jobs, size_t count) {
+  if (count == kGroup) return shapes_for<kGroup>(shape, jobs);
+  for (size_t n = 0; n < count; ++n) shapes_for<1>(shape, jobs + n);
+}
+
+const Kernels* target_kernels() {
+  static const Kernels kKernels{kLanes, hwy::TargetName(HWY_TARGET), quantize, layer, multiply_add, shapes};
+  return &kKernels;
+}
+
+}  // namespace
+}  // namespace HWY_NAMESPACE
+}  // namespace lissom
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lissom {
+
+HWY_EXPORT(target_kernels);
+
+const Kernels& best_kernels() { return *HWY_DYNAMIC_DISPATCH(target_kernels)(); }
+
+}  // namespace lissom
+#endif

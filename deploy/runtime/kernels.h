@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+
+#include "deploy/format/model_data.h"
+#include "deploy/runtime/packed_matrix.h"
+
+namespace lissom {
+
+/// Instances that share one pass over the weights.
+inline constexpr size_t kGroup = 3;
+
+/// Values between layers. Those past the layer's width are never used, but must be finite.
+struct alignas(64) Activations : std::array<float, kMaxWidth> {};
+
+/// A vector quantised for one FixedMatrix.
+struct alignas(64) FixedInput {
+  std::array<int16_t, kMaxWidth> values;
+  float scale;
+};
+
+struct PackedLayer {
+  FixedMatrix matrix;
+  Aligned<float> bias;
+  bool swish;
+  bool residual;
+};
+
+/// Per-vertex arrays go panel by panel: a vector of x, of y, of z.
+struct PackedShape {
+  size_t vertices = 0;
+  FixedMatrix basis;
+  Aligned<float> mean;
+  Aligned<float> anchors;       // may be empty
+  Aligned<float> link_lengths;  // per vertex, 0 where not linked; may be empty
+};
+
+/// Row-major 3 x 4.
+using Affine = std::array<float, 12>;
+
+/// Where one instance's vertices go: shape_to_output * shape + anchor_to_output * anchor. A linked vertex
+/// gets its edge instead, at its proper length.
+struct ShapeJob {
+  std::array<int16_t, kMaxBasis> coefficients;
+  float scale;
+  Affine shape_to_output;
+  Affine anchor_to_output;
+  float* positions;
+  size_t stride;  // in floats
+};
+
+/// One SIMD target's kernels. Matrices are packed for its `lanes`.
+struct Kernels {
+  size_t lanes;
+  const char* name;
+  /// Returns the scale. Reads and writes as many values as matrix.column_scale holds.
+  float (*quantize)(const FixedMatrix& matrix, const float* input, int16_t* output);
+  /// Updates `count` <= kGroup activations in place.
+  void (*layer)(const PackedLayer& layer, Activations* values, size_t count);
+  /// output += matrix * input; output is aligned and matrix.rows long.
+  void (*multiply_add)(const FloatMatrix& matrix, const float* input, float* output);
+  void (*shapes)(const PackedShape& shape, const ShapeJob* jobs, size_t count);
+};
+
+/// For the best target that this CPU has.
+const Kernels& best_kernels();
+
+}  // namespace lissom

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "deploy/runtime/driver_features.h"
+#include "deploy/runtime/kernels.h"
+
+namespace lissom {
+
+using Latent = std::array<float, kMaxLatent>;
+
+/// A NetworkData, laid out for one SIMD target.
+class PackedNetwork {
+ public:
+  PackedNetwork(const NetworkData& data, const Kernels& kernels);
+
+  /// Replaces each of `count` <= kGroup inputs by its output, followed by zeros up to a multiple of 64.
+  void run(Activations* values, size_t count) const;
+
+  const std::vector<float>& input_gain() const { return input_gain_; }
+
+ private:
+  const Kernels* kernels_;
+  std::vector<float> input_center_;
+  std::vector<float> input_gain_;
+  std::vector<float> output_scale_;
+  Aligned<float> output_center_;
+  FloatMatrix linear_;
+  std::vector<PackedLayer> layers_;
+};
+
+/// A ModelData, laid out for the best SIMD target of this CPU. Immutable.
+struct PackedModel {
+  /// `identity` ties saved states to this model.
+  PackedModel(const ModelData& data, uint32_t identity);
+
+  const Kernels& kernels;
+  uint32_t fingerprint;
+  double step;
+  Triple gravity;
+  Encoding encoding;
+  size_t latent;
+  size_t coefficients;
+  PackedNetwork integrator;
+  PackedNetwork decoder;
+  FloatMatrix moments;
+  Range driver_range;
+  Range latent_range;
+  Range coefficient_range;
+  PackedShape shape;
+  std::vector<uint32_t> links;
+  std::vector<uint32_t> triangles;
+  Latent rest_latent{};
+  std::vector<float> rest_coefficients;
+  double size;  // m, the mean shape's bounding diagonal
+};
+
+}  // namespace lissom

@@ -1,0 +1,171 @@
+#include <algorithm>
+
+#include "deploy/runtime/instance.h"
+
+namespace lissom {
+namespace {
+
+constexpr int kSettlingSteps = 300;
+constexpr double kPhaseRounding = 1e-4;  // steps; so that a dt of 1/30 in float is exactly one step
+
+/// The change from one pose to another: world displacement, and rotation vector in the first pose's frame.
+struct Change {
+  Triple move{};
+  Triple turn{};
+};
+
+Change change_between(const Pose& from, const Pose& to) {
+  return {added(to.position, from.position, -1),
+          to_rotation_vector(compose(inverse(from.rotation), to.rotation))};
+}
+
+Change mixed(const Change& a, double a_share, const Change& b, double b_share) {
+  return {added(scaled(a.move, a_share), b.move, b_share), added(scaled(a.turn, a_share), b.turn, b_share)};
+}
+
+Pose changed(const Pose& pose, const Change& change) {
+  return {added(pose.position, change.move),
+          normalized(compose(pose.rotation, from_rotation_vector(change.turn)))};
+}
+
+/// Moves the remembered poses by the rigid motion that takes `from` to `to`, which the object does not feel.
+void carry(InstanceState& state, const Pose from, const Pose& to) {  // `from` may be one of those poses
+  const Quaternion turn = normalized(compose(to.rotation, inverse(from.rotation)));
+  const auto move = [&](Pose& pose) {
+    pose = {added(to.position, rotate(turn, added(pose.position, from.position, -1))),
+            normalized(compose(turn, pose.rotation))};
+  };
+  std::ranges::for_each(state.step_poses, move);
+  std::ranges::for_each(state.frame_poses, move);
+}
+
+/// The driver's path through one frame, and the latent steps that fall in it.
+struct FramePlan {
+  Pose start;
+  Change whole;
+  Change bow;  // how far the path bends from a straight line
+  int steps = 0;
+  double first = 0;  // share of the frame at the first step
+  double spacing = 0;
+
+  Pose pose_at_step(int index) const {
+    const double t = first + index * spacing;
+    return changed(start, mixed(whole, t, bow, t * (t - 1)));
+  }
+};
+
+/// Carries the object over a jump, to where it was heading. `expected` is that heading over this frame.
+void absorb_teleport(lissom_instance& instance, const Change& expected, double dt, const Pose& pose) {
+  InstanceState& state = instance.state;
+  const Pose heading = changed(state.frame_poses[0], expected);
+  const Change surprise = change_between(heading, pose);
+  const double allowance = std::max(1.0, dt / instance.model->step);  // a long frame predicts less well
+  if (length(surprise.move) > allowance * instance.settings.teleport_distance ||
+      length(surprise.turn) > allowance * instance.settings.teleport_angle) {
+    carry(state, heading, pose);
+    state.status |= LISSOM_STATUS_TELEPORTED;
+  }
+}
+
+FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
+  InstanceState& state = instance.state;
+  const double step = instance.model->step;
+  if (state.stage == Stage::kUnplaced) {
+    reset(instance, pose);
+    return {};
+  }
+  state.status &= LISSOM_STATUS_ASLEEP;
+  if (dt < 1e-9) {
+    teleport(instance, pose);
+    return {};
+  }
+  if (const double longest = instance.settings.max_steps * step; dt > longest) {
+    carry(state, state.frame_poses[0], interpolate(state.frame_poses[0], pose, 1 - longest / dt));
+    state.status |= LISSOM_STATUS_TIME_DROPPED;
+    dt = longest;
+  }
+  // A much shorter last frame gives a velocity that is mostly rounding; the last two steps give a sound one.
+  const bool trust_frames = state.frame_dt > dt / 4;
+  const auto expected = [&] {
+    const Pose* poses = trust_frames ? state.frame_poses.data() : state.step_poses.data();
+    return mixed(change_between(poses[1], poses[0]), dt / (trust_frames ? state.frame_dt : step), {}, 0);
+  };
+  absorb_teleport(instance, expected(), dt, pose);
+
+  FramePlan plan{state.frame_poses[0], change_between(state.frame_poses[0], pose), {}};
+  if (trust_frames) {  // the parabola through three frames; straight pieces would add jolts at their joints
+    const double share = dt / (dt + state.frame_dt);
+    plan.bow = mixed(plan.whole, share, expected(), -share);
+  }
+  if (state.stage == Stage::kJustReset && instance.settings.inherit_velocity) {
+    for (size_t back = 1; back < state.step_poses.size(); ++back) {
+      state.step_poses[back].position =
+          added(plan.start.position, plan.whole.move, -static_cast<double>(back) * step / dt);
+    }
+  }
+  plan.spacing = step / dt;
+  plan.first = (1 - state.phase) * plan.spacing;
+  const double reached = state.phase + dt / step;
+  plan.steps = static_cast<int>(reached + kPhaseRounding);
+  state.phase = reached - plan.steps;
+  state.shown = std::max(state.phase, 0.0);
+  state.frame_poses = {pose, state.frame_poses[0]};
+  state.frame_dt = dt;
+  state.stage = Stage::kRunning;
+  return plan;
+}
+
+}  // namespace
+
+void reset(lissom_instance& instance, const Pose& pose) {
+  InstanceState& state = instance.state;
+  state = {};
+  state.latents.fill(instance.model->rest_latent);
+  state.step_poses.fill(pose);
+  state.frame_poses.fill(pose);
+  lissom_instance settling{instance.model, {}, state};
+  const std::array group{&settling};
+  for (int i = 0; i < kSettlingSteps && (settling.state.status & LISSOM_STATUS_ASLEEP) == 0; ++i) {
+    integrate(group, &pose, true);
+  }
+  state.latents.fill(settling.state.latents[0]);
+  state.stage = Stage::kJustReset;
+}
+
+void teleport(lissom_instance& instance, const Pose& pose) {
+  if (instance.state.stage == Stage::kUnplaced) return reset(instance, pose);
+  carry(instance.state, instance.state.frame_poses[0], pose);
+  instance.state.frame_poses[0] = pose;
+}
+
+void step(lissom_instance& instance, const Pose& pose) {
+  InstanceState& state = instance.state;
+  if (state.stage == Stage::kUnplaced) return reset(instance, pose);
+  state.status = 0;
+  state.calm_steps = 0;
+  integrate(std::array{&instance}, &pose, false);
+  state.frame_poses = {pose, state.step_poses[1]};
+  state.frame_dt = instance.model->step;
+  state.phase = 0;
+  state.shown = 1;
+  state.stage = Stage::kRunning;
+}
+
+void advance(std::span<lissom_instance* const> group, double dt, const Pose* poses) {
+  std::array<FramePlan, kGroup> plans;
+  for (size_t n = 0; n < group.size(); ++n) plans[n] = plan_frame(*group[n], dt, poses[n]);
+  for (int index = 0;; ++index) {
+    std::array<lissom_instance*, kGroup> due{};
+    std::array<Pose, kGroup> due_poses;
+    size_t count = 0;
+    for (size_t n = 0; n < group.size(); ++n) {
+      if (index >= plans[n].steps) continue;
+      due[count] = group[n];
+      due_poses[count++] = plans[n].pose_at_step(index);
+    }
+    if (count == 0) return;
+    integrate({due.data(), count}, due_poses.data(), true);
+  }
+}
+
+}  // namespace lissom

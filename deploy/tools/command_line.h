@@ -1,0 +1,30 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+namespace lissom {
+
+/// Lets `describe` add options and callbacks, then runs them. Returns the exit code: 1 for bad input, 2 for
+/// bad usage.
+template <class Describe>
+int run_command_line(const char* name, int argc, char** argv, const Describe& describe) noexcept {
+  try {
+    CLI::App app("", name);
+    app.set_version_flag("--version", LISSOM_VERSION);
+    describe(app);
+    try {
+      app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app.exit(error) == 0 ? 0 : 2;
+    }
+    return 0;
+  } catch (const std::bad_alloc&) {
+    std::cerr << name << ": out of memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << name << ": " << error.what() << '\n';
+  }
+  return 1;
+}
+
+}  // namespace lissom

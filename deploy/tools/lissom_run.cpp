@@ -1,0 +1,54 @@
+#include <cstdio>
+
+#include "deploy/io/trajectory_file.h"
+#include "deploy/tools/command_line.h"
+#include "deploy/tools/player.h"
+
+namespace lissom {
+namespace {
+
+struct Options {
+  std::string model;
+  std::string motion;
+  std::string output;
+  bool bench = false;
+  bool json = false;
+};
+
+void play_motion(const Model& model, const Options& options) {
+  const Clip clip = resample(read_pose_file(options.motion), model.time_step());
+  TrajectoryWriter writer(options.output, clip.size(), model.vertex_count());
+  const size_t limited = play(model, clip, LISSOM_SPACE_WORLD,
+                              [&](size_t, std::span<const float> positions) { writer.append(positions); });
+  writer.commit();
+  std::printf(options.json ? "{\"frames\": %zu, \"vertices\": %zu, \"limited_frames\": %zu}\n"
+                           : "%zu frames of %zu vertices, %zu of them held to the trained range\n",
+              clip.size(), model.vertex_count(), limited);
+}
+
+void run(const Options& options) {
+  if (!options.bench && options.motion.empty()) throw CLI::RequiredError("--motion or --bench");
+  const Model model = read_model(options.model);
+  if (!options.bench) return play_motion(model, options);
+  const FrameTimes times = time_frames(model);
+  std::printf(options.json ? "{\"integrate_us\": %.3f, \"decode_us\": %.3f, \"total_us\": %.3f}\n"
+                           : "integrate %.2f us, decode %.2f us, total %.2f us\n",
+              times.integrate_us, times.decode_us, times.total_us);
+}
+
+}  // namespace
+}  // namespace lissom
+
+int main(int argc, char** argv) {
+  lissom::Options options;
+  return lissom::run_command_line("lissom-run", argc, argv, [&](CLI::App& app) {
+    app.description("Plays a baked model with the runtime alone.");
+    app.add_option("model", options.model, "A .lsm file")->required();
+    CLI::Option* motion = app.add_option("--motion", options.motion, "The driver's poses, as CSV");
+    motion->needs(
+        app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
+    app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);
+    app.add_flag("--json", options.json, "Print the result as JSON");
+    app.callback([&] { lissom::run(options); });
+  });
+}

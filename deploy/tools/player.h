@@ -1,0 +1,38 @@
+#pragma once
+
+// The runtime as the command-line tools use it: whole clips, and exceptions that name the file.
+
+#include <functional>
+#include <lissom/lissom.hpp>
+#include <span>
+
+#include "deploy/format/model_file.h"
+#include "deploy/io/pose_file.h"
+
+namespace lissom {
+
+/// Both throw InputError.
+ModelData read_model_data(const std::filesystem::path& path);
+Model read_model(const std::filesystem::path& path);
+
+Model load_model(const ModelData& data, Precision precision);
+
+lissom_pose to_c_pose(const Pose& pose);
+
+/// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame. Returns how many
+/// frames were held to the trained range.
+size_t play(const Model& model, const Clip& clip, lissom_space space,
+            const std::function<void(size_t frame, std::span<const float> positions)>& visit);
+
+/// Median microseconds per frame on one thread, with warm caches.
+struct FrameTimes {
+  double integrate_us;
+  double decode_us;
+  double total_us;
+};
+FrameTimes time_frames(const Model& model);
+
+/// A gentle figure of eight with a sway, for timing.
+lissom_pose swaying_pose(double seconds);
+
+}  // namespace lissom

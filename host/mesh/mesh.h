@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <vector>
+
+#include "host/points.h"
+
+namespace lissom {
+
+enum class MeshKind { kSolid, kShell, kRods };
+
+inline constexpr int kMaxVertices = 5'000'000;
+inline constexpr int kMaxElements = 30'000'000;
+
+using Face = std::array<int, 3>;
+
+/// Vertices in file order, with 0-based elements.
+struct Mesh {
+  Points positions;
+  std::vector<std::array<int, 4>> tets;
+  std::vector<Face> triangles;
+  std::vector<std::vector<int>> strands;  // root first
+
+  int vertex_count() const { return static_cast<int>(positions.cols()); }
+};
+
+/// Chooses the reader by the file's extension. Throws InputError.
+Mesh read_mesh(const std::filesystem::path& path);
+bool is_mesh_file(const std::filesystem::path& path);
+
+/// Medit for a mesh with tets, otherwise OBJ; the caller gives `path` the matching extension.
+void write_mesh(const std::filesystem::path& path, const Mesh& mesh);
+
+/// The triangles one sees: the tets' outward boundary, or the shell itself.
+std::vector<Face> surface_triangles(const Mesh& mesh);
+
+}  // namespace lissom

@@ -1,0 +1,179 @@
+#include "host/scene/scene.h"
+
+#include "deploy/format/model_data.h"
+#include "deploy/io/input_error.h"
+#include "deploy/io/text.h"
+#include "host/scene/table_reader.h"
+
+namespace lissom {
+namespace {
+
+void read_mesh_table(Scene& scene, const toml::table& root) {
+  const TableReader table(scene, root, "mesh", {"file", "kind", "scale", "rotate"});
+  const std::vector<std::filesystem::path> files = table.files("file");
+  if (files.size() != 1) table.fail("file", "must name one mesh file");
+  MeshSettings& mesh = scene.mesh;
+  mesh.file = files.front();
+  mesh.kind = table.choice<MeshKind>(
+      "kind", {{"solid", MeshKind::kSolid}, {"shell", MeshKind::kShell}, {"rods", MeshKind::kRods}});
+  mesh.scale = table.number("scale", {1e-9, 1e6, " metres per file unit"}).value_or(mesh.scale);
+  mesh.rotate = table.vector("rotate", {-3600, 3600, " degrees"}).value_or(mesh.rotate);
+}
+
+void read_material_table(Scene& scene, const toml::table& root) {
+  const TableReader table(scene, root, "material", {"young", "poisson", "density", "thickness", "radius"});
+  Material& material = scene.material;
+  const std::optional<double> young = table.number("young", {1, 2e12, " Pa"});
+  if (!young) table.fail("young", "is missing; give Young's modulus in Pa, such as 3e5");
+  material.young = *young;
+  material.poisson = table.number("poisson", {0, 0.4999}).value_or(material.poisson);
+  material.density = table.number("density", {1e-2, 1e5, " kg/m^3"}).value_or(material.density);
+  material.thickness = table.number("thickness", {1e-7, 10, " m"});
+  material.radius = table.number("radius", {1e-7, 10, " m"});
+}
+
+void read_attach_table(Scene& scene, const toml::table& root) {
+  const TableReader table(scene, root, "attach", {"box", "vertices", "roots"});
+  Attachment& attach = scene.attach;
+  attach.box = table.box("box");
+  attach.vertices = table.integers("vertices", {0, kMaxVertices});
+  const auto clamp = table.choice<bool>("roots", {{"clamped", true}, {"pinned", false}});
+  if (clamp.has_value() && (attach.box || attach.vertices))
+    table.fail("roots", "cannot go with box or vertices");
+  attach.clamp_roots = clamp.value_or(attach.clamp_roots);
+}
+
+void read_motion_table(Scene& scene, const toml::table& root) {
+  const TableReader table(scene, root, "motion",
+                          {"train", "validation", "test", "acceleration", "tilt", "turn",
+                           "angular_acceleration", "frames", "seed"});
+  MotionSettings& motion = scene.motion;
+  motion.train = table.files("train");
+  motion.validation = table.files("validation");
+  motion.test = table.files("test");
+  motion.frames = table.integer("frames", {60, 1e6}).value_or(motion.frames);
+  motion.seed = table.integer("seed", {0, 2e9}).value_or(motion.seed);
+  MotionLimits& limits = motion.limits;
+  limits.acceleration = table.number("acceleration", {0, 1e3, " m/s^2"}).value_or(limits.acceleration);
+  limits.tilt = table.number("tilt", {0, 180, " degrees"}).value_or(limits.tilt);
+  limits.turn = table.number("turn", {0, 720, " degrees"}).value_or(limits.turn);
+  limits.angular_acceleration =
+      table.number("angular_acceleration", {1, 1e5, " degrees/s^2"}).value_or(limits.angular_acceleration);
+  if (motion.train.empty() && limits.acceleration + limits.tilt + limits.turn == 0) {
+    table.fail("acceleration", "is 0, and so are tilt and turn: nothing would move");
+  }
+}
+
+void read_simulation_table(Scene& scene, const toml::table& root) {
+  const TableReader table(scene, root, "simulation",
+                          {"step", "gravity", "tolerance", "max_iterations", "solver"});
+  SimulationSettings& settings = scene.simulation;
+  settings.step = table.number("step", {kShortestStep, kLongestStep, " s"}).value_or(settings.step);
+  settings.gravity = table.vector("gravity", {-1e3, 1e3, " m/s^2"}).value_or(settings.gravity);
+  settings.tolerance = table.number("tolerance", {1e-9, 1e-2}).value_or(settings.tolerance);
+  settings.max_iterations = table.integer("max_iterations", {1, 1e6}).value_or(settings.max_iterations);
+  settings.solver = table
+                        .choice<SolverKind>("solver", {{"quasi-newton", SolverKind::kQuasiNewton},
+                                                       {"newton", SolverKind::kNewton}})
+                        .value_or(settings.solver);
+}
+
+void read_train_table(Scene& scene, const toml::table& root) {
+  const TableReader table(
+      scene, root, "train",
+      {"recipe", "seed", "latent", "basis", "decoder_layers", "integrator_layers", "autoencoder_steps",
+       "integrator_steps", "epochs", "seconds", "batch", "rate", "noise", "guidance", "balancing", "loss"});
+  TrainSettings& train = scene.train;
+  train.recipe =
+      table.choice<RecipeName>("recipe", {{"default", RecipeName::kDefault}, {"paper", RecipeName::kPaper}})
+          .value_or(train.recipe);
+  train.seed = table.integer("seed", {0, 2e9}).value_or(train.seed);
+  train.latent = table.integer("latent", {1, kMaxLatent});
+  train.basis = table.integer("basis", {1, kMaxBasis});
+  if (train.latent && train.basis && *train.latent > *train.basis)
+    table.fail("latent", "cannot exceed basis");
+  const auto layers = [&](const std::string& key) {
+    auto widths = table.integers(key, {1, kMaxWidth});
+    if (widths && (widths->empty() || widths->size() > 16)) table.fail(key, "must list 1 to 16 layer widths");
+    return widths;
+  };
+  train.decoder_layers = layers("decoder_layers");
+  train.integrator_layers = layers("integrator_layers");
+  train.autoencoder_steps = table.integer("autoencoder_steps", {1, 1e9});
+  train.integrator_steps = table.integer("integrator_steps", {1, 1e9});
+  train.epochs = table.integer("epochs", {1, 1e6});
+  train.seconds = table.number("seconds", {0.1, 1e7, " s"});
+  train.batch = table.integer("batch", {2, 65536});
+  train.rate = table.number("rate", {1e-8, 1});
+  train.noise = table.number("noise", {0, 1});
+  train.guidance = table.number("guidance", {0, 1e6});
+  train.balancing = table.flag("balancing");
+  train.loss =
+      table.choice<Loss>("loss", {{"potential", Loss::kPotential}, {"supervised", Loss::kSupervised}});
+}
+
+/// Calls visit(dotted name, node) for each table and for each key within one.
+template <class Visit>
+void for_each_entry(const toml::table& root, const Visit& visit) {
+  for (const auto& [name, node] : root) {
+    visit(std::string(name.str()), "", node);
+    if (!node.is_table()) continue;
+    for (const auto& [key, value] : *node.as_table())
+      visit(std::string(name.str()), std::string(key.str()), value);
+  }
+}
+
+void apply_override(Scene& scene, toml::table& root, const std::string& line) {
+  toml::table parsed;
+  try {
+    parsed = toml::parse(line);
+  } catch (const toml::parse_error& error) {
+    throw InputError(scene.file, "the override " + excerpt(line) +
+                                     " is not table.key=value in TOML: " + std::string(error.description()));
+  }
+  for_each_entry(parsed, [&](const std::string& table, const std::string& key, const toml::node& node) {
+    if (key.empty()) {
+      if (!node.is_table() || !root[table].is_table()) root.insert_or_assign(table, node);
+    } else {
+      root[table].as_table()->insert_or_assign(key, node);
+      scene.lines[table + "." + key] = 0;
+    }
+  });
+}
+
+}  // namespace
+
+void Scene::fail(const std::string& key, const std::string& cause) const {
+  auto line = lines.find(key);
+  if (line == lines.end()) line = lines.find(key.substr(0, key.find('.')));
+  if (line == lines.end()) throw InputError(file, cause);
+  if (line->second == 0) throw InputError(file, "in an override: " + cause);
+  throw InputError(file, line->second, cause);
+}
+
+Scene read_scene(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+  Scene scene;
+  scene.file = path;
+  toml::table root;
+  try {
+    root = toml::parse(read_text(path));
+  } catch (const toml::parse_error& error) {
+    throw InputError(path, error.source().begin.line, "not valid TOML: " + std::string(error.description()));
+  }
+  for_each_entry(root, [&](const std::string& table, const std::string& key, const toml::node& node) {
+    scene.lines[key.empty() ? table : table + "." + key] = node.source().begin.line;
+  });
+  for (const std::string& line : overrides) apply_override(scene, root, line);
+
+  const TableReader top_level(scene, root, "",
+                              {"mesh", "material", "attach", "motion", "simulation", "train"});
+  read_material_table(scene, root);
+  read_attach_table(scene, root);
+  read_simulation_table(scene, root);
+  read_train_table(scene, root);
+  read_mesh_table(scene, root);
+  read_motion_table(scene, root);
+  return scene;
+}
+
+}  // namespace lissom

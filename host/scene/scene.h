@@ -1,0 +1,83 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/mesh/mesh.h"
+#include "host/scene/recipe.h"
+
+namespace lissom {
+
+struct MeshSettings {
+  std::filesystem::path file;
+  std::optional<MeshKind> kind;
+  double scale = 1;                 // metres per file unit
+  Eigen::Vector3d rotate{0, 0, 0};  // degrees about X, then Y, then Z
+};
+
+struct Material {
+  double young = 0;                 // Pa
+  double poisson = 0.3;             // rods ignore it
+  double density = 1000;            // kg/m^3
+  std::optional<double> thickness;  // m; shells
+  std::optional<double> radius;     // m; rods
+};
+
+struct Attachment {
+  std::optional<std::array<Eigen::Vector3d, 2>> box;  // min and max corner in rest coordinates
+  std::optional<std::vector<int>> vertices;           // 0-based, in file order
+  bool clamp_roots = true;                            // rods with neither: hold two vertices, not one
+};
+
+/// Bounds on generated motion.
+struct MotionLimits {
+  double acceleration = 12;            // m/s^2
+  double tilt = 40;                    // degrees away from upright
+  double turn = 120;                   // degrees either way about the vertical
+  double angular_acceleration = 1000;  // degrees/s^2
+};
+
+struct MotionSettings {
+  std::vector<std::filesystem::path> train;
+  std::vector<std::filesystem::path> validation;
+  std::vector<std::filesystem::path> test;
+  MotionLimits limits;
+  int frames = 3600;  // of generated training motion
+  int seed = 0;
+};
+
+enum class SolverKind {
+  kQuasiNewton,  // L-BFGS on a factorisation that is reused for as long as it works
+  kNewton,       // a fresh projected Hessian every iteration
+};
+
+struct SimulationSettings {
+  double step = 1.0 / 30;                // s
+  Eigen::Vector3d gravity{0, -9.81, 0};  // m/s^2
+  double tolerance = 1e-6;               // largest vertex move left, as a share of the object's size
+  int max_iterations = 2000;             // per step
+  SolverKind solver = SolverKind::kQuasiNewton;
+};
+
+struct Scene {
+  std::filesystem::path file;
+  MeshSettings mesh;
+  Material material;
+  Attachment attach;
+  MotionSettings motion;
+  SimulationSettings simulation;
+  TrainSettings train;
+  std::map<std::string, size_t> lines;  // of each table and "table.key"
+
+  /// Throws an InputError that points at `key` ("table" or "table.key") in the scene file.
+  [[noreturn]] void fail(const std::string& key, const std::string& cause) const;
+};
+
+/// Each override is a line of TOML such as `train.seed = 3`, and wins over the file. Throws InputError.
+Scene read_scene(const std::filesystem::path& path, const std::vector<std::string>& overrides = {});
+
+}  // namespace lissom

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <stdexcept>
+
+#include "deploy/io/pose_file.h"
+#include "host/sim/minimizer.h"
+
+namespace lissom {
+
+class ConvergenceError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Implicit Euler in the driver's frame, where attached vertices never move. Throws ConvergenceError rather
+/// than keep a step that did not converge.
+class Simulator {
+ public:
+  Simulator(const Body& body, const SimulationSettings& settings);
+
+  /// Rests the body under gravity with the driver held at `pose`.
+  void settle(const Pose& pose);
+  /// Advances one time step, at the end of which the driver is at `pose`.
+  void step(const Pose& pose);
+
+  /// In the driver's frame.
+  const Points& positions() const { return positions_; }
+  const SolverCounts& counts() const { return counts_; }
+
+ private:
+  void solve(const Points& target, double step, Points& positions);
+
+  SimulationSettings settings_;
+  double tolerance_;  // m
+  std::vector<Minimizer> components_;
+  Points positions_;
+  Points previous_;
+  std::array<Pose, 2> poses_;  // of positions_ and previous_
+  size_t frame_ = 0;
+  SolverCounts counts_;
+};
+
+/// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame in the driver's
+/// frame.
+void simulate(const Body& body, const SimulationSettings& settings, const Clip& clip,
+              const std::function<void(size_t frame, const Points& positions)>& visit);
+
+Eigen::Matrix3d rotation_of(const Pose& pose);
+Points to_world(const Points& positions, const Pose& pose);
+
+}  // namespace lissom

@@ -1,0 +1,116 @@
+#include "host/sim/step_problem.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace lissom {
+namespace {
+
+/// Calls visit(a, b) for the pairs of an element's corners whose block is stored.
+template <class Element, class Visit>
+void for_each_block(const Element& element, size_t free_count, const Visit& visit) {
+  for (int a = 0; a < Element::kVertices; ++a) {
+    if (static_cast<size_t>(element.vertices[a]) >= free_count) continue;
+    for (int b = 0; b < Element::kVertices; ++b) {
+      if (element.vertices[b] <= element.vertices[a]) visit(a, b);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<StepProblem> StepProblem::split(const Body& body) {
+  const std::vector<std::vector<int>> components = free_components(body);
+  std::vector<StepProblem> problems(components.size());
+  std::vector<int> owner(body.vertex_count(), -1);
+  for (size_t i = 0; i < components.size(); ++i) {
+    for (const int vertex : components[i]) owner[vertex] = static_cast<int>(i);
+  }
+  for_each_element(body.elements, [&](const auto& element) {
+    const int index =
+        owner[std::ranges::max(element.vertices, {}, [&](int vertex) { return owner[vertex]; })];
+    if (index >= 0) problems[index].elements_.add(element);
+  });
+
+  for (size_t i = 0; i < components.size(); ++i) {
+    StepProblem& problem = problems[i];
+    std::vector<int> vertices = problem.free_vertices_ = components[i];
+    std::unordered_map<int, int> local;
+    for (const int vertex : vertices) local.emplace(vertex, local.size());
+    for_each_element(problem.elements_, [&](auto& element) {
+      for (int& vertex : element.vertices) {
+        if (local.try_emplace(vertex, vertices.size()).second) vertices.push_back(vertex);
+        vertex = local[vertex];
+      }
+    });
+    problem.positions_ = body.rest.positions(Eigen::all, vertices);
+    problem.masses_ = body.masses(components[i]).transpose().replicate(3, 1).reshaped();
+    problem.build_pattern();
+  }
+  return problems;
+}
+
+void StepProblem::build_pattern() {
+  std::vector<std::pair<int, int>> blocks;  // row, column
+  for_each_element(elements_, [&](const auto& element) {
+    for_each_block(element, free_vertices_.size(),
+                   [&](int a, int b) { blocks.emplace_back(element.vertices[a], element.vertices[b]); });
+  });
+  std::vector<std::pair<int, int>> distinct = blocks;
+  std::ranges::sort(distinct);
+  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+  std::vector<Eigen::Triplet<double>> entries;
+  for (const auto& [row, column] : distinct) {
+    for (int i = 0; i < 9; ++i) entries.emplace_back(3 * row + i % 3, 3 * column + i / 3, 0.0);
+  }
+  hessian_.resize(masses_.size(), masses_.size());
+  hessian_.setFromTriplets(entries.begin(), entries.end());
+  for (const auto& [row, column] : blocks) {
+    block_offsets_.push_back(static_cast<int>(&hessian_.coeffRef(3 * row, 3 * column) - hessian_.valuePtr()));
+  }
+}
+
+Eigen::VectorXd StepProblem::gather(const Points& points) const {
+  return Points(points(Eigen::all, free_vertices_)).reshaped();
+}
+
+void StepProblem::scatter(const Eigen::VectorXd& unknowns, Points& points) const {
+  points(Eigen::all, free_vertices_) = Points::Map(unknowns.data(), 3, std::ssize(free_vertices_));
+}
+
+void StepProblem::set_target(const Points& target, double step) {
+  target_ = gather(target);
+  inertia_ = masses_ / (step * step);
+}
+
+double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient) {
+  Eigen::VectorXd::Map(positions_.data(), unknowns.size()) = unknowns;
+  gradient_.setZero(3, positions_.cols());
+  const double elastic = accumulate_all(elements_, as_vec3(positions_), as_vec3(gradient_));
+  gradient = inertia_.cwiseProduct(unknowns - target_);
+  const double inertial = 0.5 * gradient.dot(unknowns - target_);
+  gradient += Eigen::VectorXd::Map(gradient_.data(), unknowns.size());
+  return inertial + elastic;
+}
+
+const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& unknowns, HessianKind kind) {
+  Eigen::VectorXd::Map(positions_.data(), unknowns.size()) = unknowns;
+  hessian_.coeffs().setZero();
+  const int* starts = hessian_.outerIndexPtr();
+  const int* offset = block_offsets_.data();
+  for_each_element(elements_, [&]<class Element>(const Element& element) {
+    Vec3<double> x[Element::kVertices];
+    for (int i = 0; i < Element::kVertices; ++i) x[i] = as_vec3(positions_)[element.vertices[i]];
+    const Hessian<Element::kVertices> local = lissom::hessian(element, x, kind);
+    for_each_block(element, free_vertices_.size(), [&](int a, int b) {
+      const int column = 3 * element.vertices[b];
+      const Eigen::OuterStride<> stride(starts[column + 1] - starts[column]);
+      Eigen::Matrix3d::Map(hessian_.valuePtr() + *offset++, stride) +=
+          local.template block<3, 3>(3 * a, 3 * b);
+    });
+  });
+  for (int i = 0; i < inertia_.size(); ++i) hessian_.valuePtr()[starts[i] + i % 3] += inertia_[i];
+  return hessian_;
+}
+
+}  // namespace lissom

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+
+#include "host/body/body.h"
+#include "host/energy/hessians.h"
+
+namespace lissom {
+
+/// One implicit Euler step of one free component, as a minimisation over its free vertices:
+/// sum of m / (2 h^2) |x - target|^2, plus the elastic energy.
+class StepProblem {
+ public:
+  /// One problem for each of the body's free components.
+  static std::vector<StepProblem> split(const Body& body);
+
+  /// Between the body's vertices and this problem's unknowns.
+  Eigen::VectorXd gather(const Points& points) const;
+  void scatter(const Eigen::VectorXd& unknowns, Points& points) const;
+
+  void set_target(const Points& target, double step);
+  double evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient);
+  /// Holds the 3 x 3 blocks on and below the diagonal.
+  const Eigen::SparseMatrix<double>& hessian(const Eigen::VectorXd& unknowns, HessianKind kind);
+  const Eigen::SparseMatrix<double>& pattern() const { return hessian_; }
+  bool is_solid() const { return !elements_.tets.empty(); }
+
+ private:
+  void build_pattern();
+
+  std::vector<int> free_vertices_;  // in the body
+  Elements<double> elements_;       // on the columns of positions_
+  Points positions_;                // the free vertices, then the attached ones that elements touch
+  Points gradient_;
+  Eigen::VectorXd masses_;  // per unknown
+  Eigen::VectorXd inertia_;
+  Eigen::VectorXd target_;
+  Eigen::SparseMatrix<double> hessian_;
+  std::vector<int> block_offsets_;  // into hessian_'s values, in the order elements produce blocks
+};
+
+}  // namespace lissom

@@ -1,0 +1,85 @@
+#include <cstring>
+
+#include "deploy/bench/synthetic_model.h"
+#include "deploy/format/half.h"
+#include "deploy/tools/player.h"
+#include "tests/support/files.h"
+
+namespace lissom {
+namespace {
+
+ModelData tiny_model() { return synthetic_model({"tiny", 5, 2, 3, {4, 4}, {4}}); }
+
+/// Loads from a buffer of exactly that size, so that AddressSanitizer sees any overrun.
+lissom_result load(std::string_view bytes) {
+  const std::vector<char> exact(bytes.begin(), bytes.end());
+  return Model().load(exact.data(), exact.size());
+}
+
+TEST(Half, RoundTripsEveryFiniteValueAndRoundsToNearest) {
+  for (uint32_t bits = 0; bits < 0x10000; ++bits) {
+    if ((bits & 0x7C00) == 0x7C00) continue;
+    ASSERT_EQ(to_half(from_half(bits)), bits);
+  }
+  EXPECT_EQ(to_half(1.0F), 0x3C00);
+  EXPECT_EQ(to_half(-0.1F), 0xAE66);
+  EXPECT_EQ(to_half(1.9999F), 0x4000);
+  EXPECT_EQ(from_half(to_half(1e9F)), 65504);
+}
+
+TEST(Archive, ChecksumIsStandardCrc32) { EXPECT_EQ(crc32("123456789"), 0xCBF43926); }
+
+TEST(ModelFile, RoundTrips) {
+  const std::string bytes = serialize_model(tiny_model(), Precision::kFloat);
+  EXPECT_EQ(parse_model(bytes).basis, tiny_model().basis);
+  EXPECT_EQ(serialize_model(parse_model(bytes), Precision::kFloat), bytes);
+}
+
+TEST(ModelFile, RefusesEveryTruncationAndEveryFlippedBit) {
+  std::string bytes = serialize_model(tiny_model(), Precision::kHalf);
+  ASSERT_EQ(load(bytes), LISSOM_OK);
+  for (size_t at = 1; at < bytes.size(); ++at)
+    ASSERT_EQ(load(bytes.substr(0, at)), LISSOM_ERROR_FORMAT) << at;
+  for (size_t bit = 0; bit < 8 * bytes.size(); bit += bit < 8 * kArchiveHeaderBytes ? 1 : 7) {
+    std::string damaged = bytes;
+    damaged[bit / 8] = static_cast<char>(damaged[bit / 8] ^ 1 << bit % 8);
+    ASSERT_NE(load(damaged), LISSOM_OK) << bit;
+  }
+  bytes[4] = static_cast<char>(kModelFile.version + 1);
+  EXPECT_EQ(load(bytes), LISSOM_ERROR_VERSION);
+}
+
+TEST(ModelFile, RefusesInconsistentContents) {
+  const std::vector<void (*)(ModelData&)> faults{[](ModelData& m) { m.basis.pop_back(); },
+                                                 [](ModelData& m) { m.triangles = {0, 1, 5}; },
+                                                 [](ModelData& m) { m.links = {1, 0}; },
+                                                 [](ModelData& m) { m.decoder.layers[0].residual = true; },
+                                                 [](ModelData& m) { m.latent_range = {{1, 1}, {0, 2}}; },
+                                                 [](ModelData& m) { m.step = 0; },
+                                                 [](ModelData& m) { m.mean[0] = NAN; }};
+  for (const auto fault : faults) {
+    ModelData model = tiny_model();
+    fault(model);
+    EXPECT_THROW(parse_model(serialize_model(model, Precision::kHalf)), FormatError);
+  }
+}
+
+/// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
+/// released.
+TEST(ModelFile, Version1PlaysAsItDid) {
+  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1"}) {
+    const Model model = read_model(fixture(name + ".lsm"));
+    const std::string stored = read_file(fixture(name + ".npy")).substr(128);
+    std::vector<float> expected(stored.size() / sizeof(float));
+    std::memcpy(expected.data(), stored.data(), stored.size());
+    std::vector<float> played;
+    play(model, resample(read_pose_file(fixture("sway.csv")), model.time_step()), LISSOM_SPACE_WORLD,
+         [&](size_t, std::span<const float> positions) {
+           played.insert(played.end(), positions.begin(), positions.end());
+         });
+    EXPECT_THAT(played, testing::Pointwise(testing::FloatNear(3e-4F), expected)) << name;
+  }
+}
+
+}  // namespace
+}  // namespace lissom

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <filesystem>
+
+namespace lissom {
+
+std::filesystem::path fixture(const std::string& name);
+std::filesystem::path program_folder();
+
+}  // namespace lissom

@@ -1,0 +1,75 @@
+#include <gtest/gtest.h>
+
+#include "tests/training/reduced_cases.h"
+
+namespace lissom {
+namespace {
+
+constexpr int kSamples = 37;  // fills no tile or block evenly
+
+/// Back ends may differ by a constant, so energies are compared between two values of `current`.
+void expect_reference(ReducedCase problem, const Potential& potential) {
+  const auto references = [&] {
+    return Eigen::VectorXd::NullaryExpr(kSamples,
+                                        [&](Eigen::Index i) {
+                                          return problem.reference(static_cast<int>(i),
+                                                                   problem.current.row(i).cast<double>());
+                                        })
+        .eval();
+  };
+  const ReducedCase::Result result = problem.evaluate(potential);
+  for (int i = 0; i < kSamples; ++i) {
+    const Eigen::VectorXd expected = problem.reference_gradient(i);
+    EXPECT_LT((result.gradient.row(i).transpose().cast<double>() - expected).norm(), 2e-3 * expected.norm())
+        << i;
+  }
+  const Eigen::VectorXd energies = references();
+  problem.current *= 0.5F;
+  const Eigen::VectorXd change = (result.energy - problem.evaluate(potential).energy).cast<double>();
+  EXPECT_TRUE(change.isApprox(energies - references(), 1e-3));
+}
+
+class PotentialTest : public testing::TestWithParam<std::tuple<MeshKind, Encoding>> {
+ protected:
+  ReducedCase problem{std::get<0>(GetParam()), std::get<1>(GetParam()), kSamples};
+};
+
+TEST_P(PotentialTest, FullSpaceMatchesFiniteDifferencesInDouble) {
+  expect_reference(problem, *make_full_space_potential(problem.reduced));
+}
+
+TEST_P(PotentialTest, StaysFiniteFarFromAnyRealState) {
+  problem.current = 2 * RowMatrix::Random(kSamples, problem.subspace.size());
+  const ReducedCase::Result result = problem.evaluate(*make_full_space_potential(problem.reduced));
+  EXPECT_TRUE(result.energy.allFinite() && result.gradient.allFinite());
+}
+
+INSTANTIATE_TEST_SUITE_P(Bodies, PotentialTest,
+                         testing::Combine(testing::ValuesIn(kAllKinds),
+                                          testing::Values(Encoding::kDriverFrame, Encoding::kWorldAxes)));
+
+TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
+  for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
+    ReducedCase problem(kind, Encoding::kDriverFrame, kSamples);
+    problem.body.elements.hinges.clear();
+    expect_reference(problem, *make_quartic_potential(problem.body, problem.subspace, problem.settings.step));
+  }
+}
+
+TEST(Quartic, IsChosenOnlyWhereItIsAccurate) {
+  ReducedCase problem(MeshKind::kSolid, Encoding::kDriverFrame, kSamples);
+  const auto chosen = [&] {
+    return std::string(
+        make_cpu_potential(problem.body, problem.subspace, problem.settings.step, problem.batch())->name());
+  };
+  EXPECT_EQ(chosen(), "reduced quartic CPU");
+  // The same shapes, measured from a far-away mean: the quartic's terms now cancel.
+  constexpr float kOffset = 20;
+  problem.subspace.mean += kOffset * problem.subspace.basis.col(0);
+  for (RowMatrix* coefficients : {&problem.current, &problem.last, &problem.before})
+    coefficients->col(0).array() -= kOffset;
+  EXPECT_EQ(chosen(), "full-space CPU");
+}
+
+}  // namespace
+}  // namespace lissom

@@ -1,0 +1,28 @@
+find_package(LibTorch REQUIRED)
+
+# Everything that needs no LibTorch headers, which compile slowly.
+lissom_library(lissom_reduced
+  eval/endurance.cpp eval/export.cpp eval/quality.cpp
+  networks/driver_rows.cpp
+  potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
+  potential/tile.cpp
+  subspace/pca.cpp subspace/subspace.cpp
+  train/recipe.cpp
+  PUBLIC lissom_datasets lissom_player)
+
+lissom_library(lissom_training
+  eval/agreement.cpp
+  networks/latent_model.cpp networks/network.cpp
+  potential/potential_op.cpp
+  train/autoencoder.cpp train/optimizer.cpp train/sampler.cpp train/stage.cpp train/step_loss.cpp train/trainer.cpp
+  PUBLIC lissom_reduced LibTorch::cpu)
+# These files only dispatch tensor operations.
+target_compile_options(lissom_training PRIVATE -O1)
+
+find_package(nlohmann_json REQUIRED GLOBAL)
+lissom_library(lissom_commands cli/file_commands.cpp cli/pipeline.cpp cli/report_page.cpp
+  PUBLIC lissom_reduced nlohmann_json::nlohmann_json
+  PRIVATE lissom_training)
+lissom_program(lissom cli/main.cpp PRIVATE lissom_commands)
+target_compile_options(lissom_commands PRIVATE -O1)
+target_compile_options(lissom PRIVATE -O1)

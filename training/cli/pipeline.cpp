@@ -1,0 +1,159 @@
+#include "training/cli/pipeline.h"
+
+#include <fmt/format.h>
+#include <omp.h>
+#include <sys/resource.h>
+
+#include <nlohmann/json.hpp>
+
+#include "datasets/take_store.h"
+#include "deploy/io/files.h"
+#include "deploy/io/input_error.h"
+#include "deploy/tools/player.h"
+#include "host/progress.h"
+#include "training/cli/report_page.h"
+#include "training/eval/agreement.h"
+#include "training/eval/endurance.h"
+#include "training/eval/export.h"
+#include "training/eval/quality.h"
+#include "training/train/trainer.h"
+
+namespace lissom {
+namespace {
+
+constexpr int kReportVersion = 1;
+
+void write_json(const std::filesystem::path& path, const Json& json) {
+  write_file(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+}
+
+double peak_memory_mb() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+}  // namespace
+
+Pipeline::Pipeline(PipelineOptions options)
+    : options_(std::move(options)),
+      folder_(options_.folder),
+      scene_(read_scene(options_.scene, options_.overrides)),
+      body_(make_body(scene_)),
+      motion_(plan_motion(scene_)) {
+  const AtomicFile writable(folder_ / "report.json");
+  if (!motion_.test_is_held_out)
+    fmt::print(stderr, "warning: a test clip is also trained on, so the report will flatter the model\n");
+}
+
+void Pipeline::simulate(const std::vector<Takes*>& groups) {
+  if (std::ranges::all_of(groups, [](const Takes* takes) { return takes->front().frames.size() > 0; }))
+    return;
+  const Stopwatch watch;
+  simulate_takes(scene_, body_, groups,
+                 options_.cache.empty() ? folder_ / "takes" : std::filesystem::path(options_.cache));
+  simulation_seconds_ += watch.seconds();
+}
+
+ModelData Pipeline::read_stage_model(const char* name, const char* command) const {
+  const std::filesystem::path path = folder_ / name;
+  if (!std::filesystem::exists(path))
+    throw InputError(path, fmt::format("no such file; run `lissom {}` first", command));
+  ModelData model = read_model_data(path);
+  if (std::cmp_not_equal(model.vertices(), body_.vertex_count()) || model.step != scene_.simulation.step) {
+    throw InputError(path,
+                     fmt::format("was trained for another mesh or time step than {}", scene_.file.string()));
+  }
+  return model;
+}
+
+Json Pipeline::train() {
+  simulate({&motion_.train, &motion_.validation});
+  const Stopwatch watch;
+  const Trained trained = train_model(scene_, body_, motion_.train, motion_.validation);
+  write_file(folder_ / "trained.lsm", serialize_model(trained.model, Precision::kFloat));
+  Json summary{{"format_version", kReportVersion},
+               {"recipe", scene_.train.recipe == RecipeName::kPaper ? "paper" : "default"},
+               {"seed", scene_.train.seed},
+               {"threads", omp_get_max_threads()},
+               {"backend", trained.backend},
+               {"training_frames", frame_count(motion_.train)},
+               {"validation_error", trained.validation_error},
+               {"autoencoder_steps", trained.autoencoder_steps},
+               {"integrator_steps", trained.integrator_steps},
+               {"simulation_seconds", simulation_seconds_},
+               {"autoencoder_seconds", trained.autoencoder_seconds},
+               {"integrator_seconds", trained.integrator_seconds},
+               {"training_seconds", watch.seconds()},
+               {"peak_memory_mb", peak_memory_mb()}};
+  write_json(folder_ / "training.json", summary);
+  return summary;
+}
+
+Json Pipeline::export_model() {
+  const ModelData trained = read_stage_model("trained.lsm", "train");
+  simulate({&motion_.validation});
+  const ModelData model = compact_model(trained, body_, motion_.validation);
+  const std::string bytes = serialize_model(model, Precision::kHalf);
+  write_file(folder_ / "model.lsm", bytes);
+  return {{"model", (folder_ / "model.lsm").string()},
+          {"model_bytes", bytes.size()},
+          {"basis", model.coefficients()}};
+}
+
+Json Pipeline::evaluate() {
+  const ModelData data = read_stage_model("model.lsm", "export");
+  const Model model = read_model(folder_ / "model.lsm");
+  simulate({&motion_.test});
+  const Quality quality = measure_quality(model, body_, motion_.test);
+  const FrameTimes times = time_frames(model);
+  Json report{
+      {"format_version", kReportVersion},
+      {"relative_error", quality.relative_error},
+      {"kinetic_energy_ratio", quality.kinetic_energy_ratio},
+      {"verdict", verdict(quality)},
+      {"held_out", motion_.test_is_held_out},
+      {"test_frames", quality.frames},
+      {"limited_frames", quality.limited_frames},
+      {"motion_size_m", quality.motion_size},
+      {"object_height_m", body_.rest.positions.row(1).maxCoeff() - body_.rest.positions.row(1).minCoeff()},
+      {"object_size_m", body_.size()},
+      {"vertices", data.vertices()},
+      {"latent", data.latent()},
+      {"basis", data.coefficients()},
+      {"model_bytes", std::filesystem::file_size(folder_ / "model.lsm")},
+      {"integrate_us", times.integrate_us},
+      {"decode_us", times.decode_us},
+      {"total_us", times.total_us}};
+  if (std::filesystem::exists(folder_ / "trained.lsm")) {
+    const ModelData trained = read_stage_model("trained.lsm", "train");
+    const ModelData exact = truncate_basis(trained, std::min(data.coefficients(), trained.coefficients()));
+    report["runtime_disagreement"] =
+        largest_step_disagreement(exact, body_, motion_.test) / quality.motion_size;
+  }
+  if (options_.endurance_frames > 0) {
+    const Endurance endurance =
+        measure_endurance(model, body_, scene_.simulation, motion_.test, options_.endurance_frames);
+    report["endurance"] = {{"frames", endurance.frames},
+                           {"finite", endurance.finite},
+                           {"largest_displacement", endurance.largest_displacement},
+                           {"largest_strand_strain", endurance.largest_strand_strain},
+                           {"rest_error", endurance.rest_error}};
+  }
+  if (std::filesystem::exists(folder_ / "training.json")) {
+    const Json training = Json::parse(read_file(folder_ / "training.json"), nullptr, false);
+    if (training.is_object()) report["training"] = training;
+  }
+  write_json(folder_ / "report.json", report);
+  write_file(folder_ / "report.html", report_page(scene_.file.string(), report));
+  return report;
+}
+
+Json Pipeline::bake() {
+  simulate({&motion_.train, &motion_.validation, &motion_.test});
+  train();
+  export_model();
+  return evaluate();
+}
+
+}  // namespace lissom

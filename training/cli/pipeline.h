@@ -1,0 +1,44 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "datasets/motion_plan.h"
+#include "deploy/format/model_data.h"
+#include "host/body/body.h"
+
+namespace lissom {
+
+using Json = nlohmann::ordered_json;
+
+struct PipelineOptions {
+  std::string scene;
+  std::string folder;
+  std::string cache;  // of simulated takes; empty means folder/takes
+  std::vector<std::string> overrides;
+  size_t endurance_frames = 0;
+};
+
+/// The stages of a bake. Each leaves its files in the output folder and returns what it measured.
+class Pipeline {
+ public:
+  /// Checks every input, so that no stage starts on a scene that a later one would refuse.
+  explicit Pipeline(PipelineOptions options);
+
+  Json train();         // trained.lsm, training.json
+  Json export_model();  // model.lsm
+  Json evaluate();      // report.json, report.html
+  Json bake();
+
+ private:
+  void simulate(const std::vector<Takes*>& groups);
+  ModelData read_stage_model(const char* name, const char* command) const;
+
+  PipelineOptions options_;
+  std::filesystem::path folder_;
+  Scene scene_;
+  Body body_;
+  MotionPlan motion_;
+  double simulation_seconds_ = 0;
+};
+
+}  // namespace lissom

@@ -1,0 +1,63 @@
+#include "training/eval/endurance.h"
+
+#include "deploy/tools/player.h"
+#include "host/motion/generate.h"
+#include "host/sim/simulator.h"
+
+namespace lissom {
+namespace {
+
+double strand_length(const std::vector<int>& strand, const Points& points) {
+  double length = 0;
+  for (size_t i = 1; i < strand.size(); ++i)
+    length += (points.col(strand[i]) - points.col(strand[i - 1])).norm();
+  return length;
+}
+
+double farthest(const Points& a, const Points& b) {
+  return std::sqrt((a - b).colwise().squaredNorm().maxCoeff());
+}
+
+}  // namespace
+
+Endurance measure_endurance(const Model& model, const Body& body, const SimulationSettings& settings,
+                            const Takes& takes, size_t frames) {
+  constexpr double kRestSeconds = 20;
+  Endurance result;
+  Instance instance(model);
+  Eigen::Matrix3Xf output(3, body.vertex_count());
+  const auto decode = [&]() -> Points {
+    instance.decode(output.data(), output.cols(), LISSOM_SPACE_DRIVER);
+    result.finite = result.finite && output.allFinite();
+    return output.cast<double>();
+  };
+  const double size = body.size();
+  std::vector<double> lengths;
+  for (const auto& strand : body.rest.strands) lengths.push_back(strand_length(strand, body.rest.positions));
+
+  Random random(0, 0);
+  Pose pose;
+  while (result.frames < frames) {
+    Clip clip = vary_motion(takes[random.below(takes.size())].poses, random);
+    clip.resize(std::min(clip.size(), frames - result.frames));
+    instance.teleport(to_c_pose(clip.front()));
+    for (const Pose& next : clip) {
+      instance.step(to_c_pose(pose = next));
+      const Points points = decode();
+      result.largest_displacement =
+          std::max(result.largest_displacement, farthest(points, body.rest.positions) / size);
+      for (size_t i = 0; i < lengths.size(); ++i) {
+        const double strain = std::abs(strand_length(body.rest.strands[i], points) / lengths[i] - 1);
+        result.largest_strand_strain = std::max(result.largest_strand_strain, strain);
+      }
+    }
+    result.frames += clip.size();
+  }
+  for (int frame = 0; frame * settings.step < kRestSeconds; ++frame) instance.step(to_c_pose(pose));
+  Simulator simulator(body, settings);
+  simulator.settle(pose);
+  result.rest_error = farthest(decode(), simulator.positions()) / size;
+  return result;
+}
+
+}  // namespace lissom

@@ -1,0 +1,46 @@
+#include "training/eval/export.h"
+
+#include "deploy/tools/player.h"
+#include "training/eval/quality.h"
+#include "training/subspace/subspace.h"
+
+namespace lissom {
+
+ModelData truncate_basis(ModelData model, size_t size) {
+  const RowMatrix basis = RowMatrix::Map(model.basis.data(), std::ssize(model.mean),
+                                         static_cast<Eigen::Index>(model.coefficients()))
+                              .leftCols(size);
+  model.basis.assign(basis.data(), basis.data() + basis.size());
+  const auto keep_rows = [size, rows = model.coefficients()](std::vector<float>& values) {
+    values.resize(values.size() / rows * size);
+  };
+  NetworkData& decoder = model.decoder;
+  for (auto* values : {&decoder.output_center, &decoder.output_scale, &decoder.linear,
+                       &model.coefficient_range.low, &model.coefficient_range.high}) {
+    keep_rows(*values);
+  }
+  if (std::ranges::all_of(decoder.output_scale, [](float scale) { return scale == 0; }))
+    decoder.layers.clear();
+  if (!decoder.layers.empty()) {
+    keep_rows(decoder.layers.back().weights);
+    keep_rows(decoder.layers.back().bias);
+  }
+  return model;
+}
+
+ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation) {
+  if (trained.encoding != Encoding::kDriverFrame) return trained;  // a trained basis is in no order
+  const auto error_of = [&](const ModelData& model) {
+    return measure_quality(load_model(model, Precision::kHalf), body, validation).relative_error;
+  };
+  const double allowed = 1.03 * error_of(trained) + 0.002;
+  constexpr size_t kFewest = 8;
+  for (size_t size = kFewest; size < trained.coefficients();
+       size += 2) {  // the kernels take vectors in pairs
+    ModelData candidate = truncate_basis(trained, size);
+    if (error_of(candidate) <= allowed) return candidate;
+  }
+  return trained;
+}
+
+}  // namespace lissom

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "training/networks/driver_rows.h"
+#include "training/networks/network.h"
+
+namespace lissom {
+
+/// A tensor of DriverRow, and its groups of columns.
+Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips);
+Tensor features_of(const Tensor& drivers, Encoding encoding);
+Tensor step_frames_of(const Tensor& drivers);
+Tensor travel_of(const Tensor& drivers);
+
+/// hold_within() for a batch.
+class SoftRange {
+ public:
+  SoftRange() = default;
+  explicit SoftRange(const Range& range, at::Device device = at::kCPU);
+  Tensor hold(const Tensor& values) const;
+
+ private:
+  Tensor low_, high_;  // undefined when there is no limit
+};
+
+/// The runtime's latent dynamics in LibTorch, with one row per sample.
+struct LatentModel {
+  LatentModel() = default;
+  explicit LatentModel(const ModelData& data);
+
+  Tensor integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers) const;
+  /// The next latent as the network gives it; playback then applies latent_range.
+  Tensor predict(const Tensor& last, const Tensor& before, const Tensor& drivers) const {
+    return integrator.forward(integrator_input(last, before, drivers));
+  }
+
+  Encoding encoding = Encoding::kDriverFrame;
+  Network integrator;
+  Network decoder;
+  Tensor moments;
+  SoftRange latent_range;
+};
+
+}  // namespace lissom

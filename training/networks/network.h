@@ -1,0 +1,52 @@
+#pragma once
+
+#include "deploy/format/model_data.h"
+#include "training/tensor.h"
+
+namespace lissom {
+
+struct Architecture {
+  std::vector<int> hidden;
+  bool residual = false;  // on hidden layers that keep their width
+  bool batch_norm = false;
+};
+
+/// The trainable form of a NetworkData, which defines the function.
+class Network {
+ public:
+  Network() = default;
+  /// Fresh layers, scaled to sample inputs and outputs with one row each. With `linear_start` the network
+  /// begins as their least-squares linear map, and its layers, which begin at zero, learn only what that
+  /// leaves over.
+  Network(const Architecture& architecture, const Tensor& inputs, const Tensor& outputs, bool linear_start);
+  explicit Network(const NetworkData& data);
+
+  /// `training` normalises by the batch and updates the running statistics.
+  Tensor forward(const Tensor& input, bool training = false) const;
+
+  /// Makes the first outputs copies of the inputs, whatever training does.
+  void pass_inputs_through();
+  std::vector<Tensor> parameters() const;
+  /// With batch norm folded into the weights.
+  NetworkData data() const;
+
+ private:
+  struct BatchNorm {
+    Tensor gain, shift, mean, variance;
+  };
+  struct Layer {
+    Tensor weights, bias;
+    bool swish = false;
+    bool residual = false;
+    std::optional<BatchNorm> norm;
+  };
+
+  Tensor linear_term() const;
+
+  Tensor input_center_, input_gain_, output_center_, output_scale_;
+  Tensor linear_;         // may be undefined
+  Tensor linear_change_;  // trained, in units of output_scale_; may be undefined
+  std::vector<Layer> layers_;
+};
+
+}  // namespace lissom

@@ -1,0 +1,102 @@
+#include "training/subspace/subspace.h"
+
+#include "deploy/runtime/driver_features.h"
+#include "host/sim/simulator.h"
+
+namespace lissom {
+
+Subspace Subspace::with_edges() const {
+  Subspace edges = *this;
+  for (const Link& link : links) {
+    edges.mean.segment<3>(3 * link.vertex) -= mean.segment<3>(3 * link.parent);
+    edges.basis.middleRows<3>(3 * link.vertex) -= basis.middleRows<3>(3 * link.parent);
+  }
+  return edges;
+}
+
+Eigen::VectorXf mass_shares(const Body& body) {
+  const Eigen::Matrix3Xf shares = (body.masses / body.masses.sum()).cast<float>().transpose().replicate(3, 1);
+  return shares.reshaped();
+}
+
+Eigen::VectorXf choose_anchors(const Body& body) {
+  const Points& rest = body.rest.positions;
+  Points anchors = rest;
+  if (body.kind == MeshKind::kRods) {
+    for (const std::vector<int>& strand : body.rest.strands) {
+      for (const int vertex : strand) {
+        if (!body.attached[vertex]) anchors.col(vertex) = rest.col(strand.front());
+      }
+    }
+  } else {
+    Eigen::VectorXd held(body.vertex_count());
+    for (int v = 0; v < body.vertex_count(); ++v) held[v] = body.attached[v] && body.masses[v] > 0 ? 1 : 0;
+    const Eigen::Vector3d center = rest * held / held.sum();
+    for (int v = 0; v < body.vertex_count(); ++v) {
+      if (body.masses[v] > 0) anchors.col(v) = center;
+    }
+  }
+  return Eigen::VectorXd::Map(anchors.data(), anchors.size()).cast<float>();
+}
+
+Frames encode_shapes(const Takes& takes, Encoding encoding, const Eigen::VectorXf& anchors) {
+  Frames shapes(takes.front().frames.rows(), frame_count(takes));
+  Eigen::Index column = 0;
+  for (const Take& take : takes) {
+    shapes.middleCols(column, take.frames.cols()) = take.frames;
+    for (const Pose& pose : take.poses) {
+      if (encoding == Encoding::kWorldAxes) {
+        shapes.col(column) -= anchors;
+        auto points = Eigen::Matrix3Xf::Map(shapes.col(column).data(), 3, shapes.rows() / 3);
+        points = rotation_of(pose).cast<float>().lazyProduct(points).eval();
+      }
+      ++column;
+    }
+  }
+  return shapes;
+}
+
+std::vector<Link> find_links(const Body& body, const Takes& takes) {
+  constexpr float kMostStrain = 0.01F;  // RMS over the takes
+  std::vector<Link> links;
+  for (const std::vector<int>& strand : body.rest.strands) {
+    if (strand.front() == strand.back()) continue;
+    size_t first =
+        strand.size();  // only the free end past the last attached vertex can be laid out edge by edge
+    while (!body.attached[strand[first - 1]]) --first;
+    for (size_t i = first; i < strand.size(); ++i) {
+      Eigen::ArrayXf lengths(frame_count(takes));
+      Eigen::Index frame = 0;
+      for (const Take& take : takes) {
+        for (const auto& x : take.frames.colwise()) {
+          lengths[frame++] = (x.segment<3>(3 * strand[i]) - x.segment<3>(3 * strand[i - 1])).norm();
+        }
+      }
+      const float length = lengths.mean();
+      if (std::sqrt((lengths - length).square().mean()) < kMostStrain * length)
+        links.push_back({strand[i], strand[i - 1], length});
+    }
+  }
+  return links;
+}
+
+RowMatrix inertia_moments(const Body& body, const Subspace& subspace, int size) {
+  const Eigen::Index vertices = body.vertex_count();
+  Eigen::MatrixXd shapes(3 * vertices, size + 1);
+  shapes << subspace.mean.cast<double>(), subspace.basis.leftCols(size).cast<double>();
+  const auto axis = [&](int index) -> Eigen::MatrixXd {
+    return shapes(Eigen::seqN(index, vertices, 3), Eigen::all);
+  };
+  RowMatrix moments(size, moment_count(size));
+  for (int row = 0; row < 3; ++row) {
+    const Eigen::MatrixXd weighted =
+        axis(row).rightCols(size).transpose() * (body.masses / body.masses.sum()).asDiagonal();
+    for (int column = 0; column < 3; ++column) {
+      moments.middleCols((3 * row + column) * (size + 1), size + 1) = (weighted * axis(column)).cast<float>();
+    }
+    moments.col(moments.cols() - 3 + row) = weighted.rowwise().sum().cast<float>();
+  }
+  return moments;
+}
+
+}  // namespace lissom

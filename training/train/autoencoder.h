@@ -1,0 +1,18 @@
+#pragma once
+
+#include "training/networks/network.h"
+#include "training/subspace/subspace.h"
+#include "training/train/stage.h"
+
+namespace lissom {
+
+struct Autoencoder {
+  Subspace subspace;
+  Network decoder;  // from latent to the subspace's coefficients
+  Tensor latents;   // of the training frames
+  StageReport report;
+};
+
+Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step);
+
+}  // namespace lissom

@@ -1,0 +1,75 @@
+#include "training/train/optimizer.h"
+
+#include <ATen/ops/_fused_adam.h>
+#include <ATen/ops/linalg_qr.h>
+
+namespace lissom {
+namespace {
+
+constexpr int64_t kRefreshInterval = 20;
+constexpr int64_t kTrackInterval = 2;
+constexpr double kCovarianceDecay = 0.98;
+
+/// One round of orthogonal iteration towards the covariance's eigenvectors.
+void improve_basis(const Tensor& covariance, Tensor& basis) {
+  const Tensor scaled = covariance / (covariance.trace() + 1e-30);
+  basis.copy_(std::get<0>(at::linalg_qr(basis.addmm(scaled, basis, 1e-7))));
+}
+
+}  // namespace
+
+Optimizer::Optimizer(std::vector<Tensor> parameters, bool precondition)
+    : parameters_(std::move(parameters)),
+      precondition_(precondition),
+      count_(at::zeros({}, parameters_.front().options())) {
+  for (const Tensor& parameter : parameters_) {
+    const at::TensorOptions options = parameter.options();
+    momenta_.push_back(at::zeros(parameter.sizes(), options));
+    second_moments_.push_back(at::zeros(parameter.sizes(), options));
+    counts_.push_back(count_);
+    std::optional<Eigenbasis>& basis = bases_.emplace_back();
+    if (!precondition || parameter.dim() != 2) continue;
+    const int64_t rows = parameter.size(0);
+    const int64_t columns = parameter.size(1);
+    basis = {at::zeros({rows, rows}, options), at::zeros({columns, columns}, options), at::eye(rows, options),
+             at::eye(columns, options)};
+  }
+}
+
+void Optimizer::track(size_t index, const Tensor& gradient) {
+  std::optional<Eigenbasis>& basis = bases_[index];
+  if (!basis || steps_ % kTrackInterval != 0) return;
+  basis->row_covariance.addmm_(gradient, gradient.t(), kCovarianceDecay);
+  basis->column_covariance.addmm_(gradient.t(), gradient, kCovarianceDecay);
+  if (steps_ % kRefreshInterval != 0 && steps_ > kRefreshInterval) return;
+  const Tensor momentum = basis->out_of(momenta_[index]);
+  improve_basis(basis->row_covariance, basis->rows);
+  improve_basis(basis->column_covariance, basis->columns);
+  momenta_[index].copy_(basis->into(momentum));
+}
+
+void Optimizer::step(double rate) {
+  const at::NoGradGuard no_grad;
+  std::vector<Tensor> targets =
+      parameters_;  // Adam moves these: the parameter, or its change in the eigenbasis
+  std::vector<Tensor> gradients;
+  for (size_t i = 0; i < parameters_.size(); ++i) {
+    Tensor& gradient = gradients.emplace_back(std::exchange(parameters_[i].mutable_grad(), Tensor()));
+    track(i, gradient);
+    if (const std::optional<Eigenbasis>& basis = bases_[i]) {
+      gradient = basis->into(gradient);
+      targets[i] = at::zeros(gradient.sizes(), gradient.options());
+    }
+  }
+  ++steps_;
+  count_.add_(1);
+  at::_fused_adam_(targets, gradients, momenta_, second_moments_, {}, counts_, rate,
+                   precondition_ ? 0.95 : 0.9, precondition_ ? 0.99 : 0.999, 0, precondition_ ? 1e-12 : 1e-8,
+                   false, false);
+  for (size_t i = 0; i < parameters_.size(); ++i) {
+    if (const std::optional<Eigenbasis>& basis = bases_[i])
+      parameters_[i].addmm_(basis->rows.mm(targets[i]), basis->columns.t());
+  }
+}
+
+}  // namespace lissom

@@ -1,0 +1,86 @@
+#include "training/train/sampler.h"
+
+namespace lissom {
+namespace {
+
+Samples joined(const std::vector<Samples>& parts) {
+  const auto join = [&](Tensor Samples::* field) {
+    std::vector<Tensor> tensors;
+    tensors.reserve(parts.size());
+    for (const Samples& part : parts) tensors.push_back(part.*field);
+    return at::cat(tensors);
+  };
+  return {join(&Samples::last), join(&Samples::before), join(&Samples::next), join(&Samples::drivers),
+          join(&Samples::exact)};
+}
+
+}  // namespace
+
+Samples Samples::rows(const Tensor& indices) const {
+  return {last.index_select(0, indices), before.index_select(0, indices), next.index_select(0, indices),
+          drivers.index_select(0, indices), exact.index_select(0, indices)};
+}
+
+Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
+                 const std::vector<Clip>& practice)
+    : recipe_(recipe) {
+  std::vector<Samples> parts;
+  int64_t first = 0;
+  for (const Take& take : takes) {
+    const int64_t frames = std::ssize(take.poses);
+    const Tensor own = latents.narrow(0, first, frames);
+    const Tensor from_rest = at::cat({own.narrow(0, 0, 1), own.narrow(0, 0, 1), own});
+    parts.push_back({from_rest.narrow(0, 1, frames), from_rest.narrow(0, 0, frames), own,
+                     driver_table(model, {take.poses}).to(latents.device()),
+                     at::ones({frames}, latents.options())});
+    first += frames;
+  }
+  pool_ = simulated_ = joined(parts);
+  if (!practice.empty()) practice_drivers_ = driver_table(model, practice).to(latents.device());
+}
+
+Tensor Sampler::all_drivers() const {
+  return practice_drivers_.defined() ? at::cat({simulated_.drivers, practice_drivers_}) : simulated_.drivers;
+}
+
+void Sampler::roll_out(const LatentModel& model) {
+  constexpr int64_t kWalkers = 256;
+  constexpr int kSteps = 80;
+  const at::NoGradGuard no_grad;
+  Samples walkers = simulated_.rows(random_rows(simulated_.next, kWalkers));
+  walkers.exact.zero_();
+  const Tensor starts = random_rows(practice_drivers_, kWalkers);
+  std::vector<Samples> parts;
+  for (int step = 0; step < kSteps; ++step) {
+    walkers.drivers = practice_drivers_.index_select(0, (starts + step).remainder(practice_drivers_.size(0)));
+    walkers.next = model.latent_range.hold(model.predict(walkers.last, walkers.before, walkers.drivers));
+    parts.push_back(walkers);
+    walkers.before = std::exchange(walkers.last, walkers.next);
+  }
+  parts.push_back(simulated_.rows(random_rows(simulated_.next, kWalkers * kSteps / 3)));
+  pool_ = joined(parts);
+  // Large deformations are rare, but they hold most of the error.
+  const Tensor reach = (pool_.last - pool_.last.mean(0)).square().sum(1);
+  const Tensor odds = 1 + (reach / (reach.mean() + 1e-30)).pow(1.5);
+  pool_ = pool_.rows(odds.multinomial(2 * odds.numel(), true));
+}
+
+Samples Sampler::draw() const {
+  const int64_t size = recipe_.batch;
+  Samples batch = pool_.rows(random_rows(pool_.next, size));
+  if (recipe_.noise == 0) return batch;
+  Tensor reach = recipe_.noise * deviation(batch.last);
+  if (recipe_.learned_encoder) {  // the paper adds a disturbed copy of the batch
+    batch = joined({batch, batch});
+  } else {
+    reach = reach * at::rand({size / 2, 1}, reach.options());
+  }
+  const int64_t disturbed = batch.last.size(0) / 2;
+  batch.exact.narrow(0, 0, disturbed).zero_();
+  for (const Tensor& latents : {batch.last, batch.before}) {
+    latents.narrow(0, 0, disturbed).addcmul_(reach, uniform_noise({disturbed, latents.size(1)}, reach));
+  }
+  return batch;
+}
+
+}  // namespace lissom

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "datasets/motion_plan.h"
+#include "training/networks/latent_model.h"
+#include "training/train/recipe.h"
+
+namespace lissom {
+
+/// Steps to learn from, one per row.
+struct Samples {
+  Tensor last, before;  // latents
+  Tensor next;
+  Tensor drivers;
+  Tensor exact;  // 1 where `next` is the simulator's answer to this very input, else 0
+
+  Samples rows(const Tensor& indices) const;
+};
+
+/// Draws the integrator's batches from the simulated takes and from the model's own rollouts.
+class Sampler {
+ public:
+  /// `latents` has a row for each frame of `takes`.
+  Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
+          const std::vector<Clip>& practice);
+
+  const Samples& simulated() const { return simulated_; }
+  /// Every driver row that a batch can hold.
+  Tensor all_drivers() const;
+
+  /// Replaces the practice samples by fresh rollouts. They show the states that playback really reaches.
+  void roll_out(const LatentModel& model);
+  Samples draw() const;
+
+ private:
+  Recipe recipe_;
+  Samples simulated_;
+  Samples pool_;
+  Tensor practice_drivers_;
+};
+
+}  // namespace lissom

@@ -1,0 +1,85 @@
+#include "training/train/step_loss.h"
+
+#include "training/potential/potential.h"
+#include "training/potential/potential_op.h"
+
+namespace lissom {
+namespace {
+
+/// Data balancing divides by a speed that is zero at rest, so it has this floor, as a share of the mean
+/// speed.
+constexpr double kBalancingFloor = 0.1;
+
+Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
+  return to_tensor(rows, {vertices, 3, width}).mean(0);
+}
+
+}  // namespace
+
+StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
+                   const LatentModel& model, const Samples& simulated)
+    : recipe_(recipe), model_(model) {
+  const at::NoGradGuard no_grad;
+  const at::Device device = simulated.next.device();
+  const int64_t vertices = body.vertex_count();
+  center_mean_ = vertex_average(subspace.mean.data(), vertices, 1).flatten().to(device);
+  center_basis_ = vertex_average(subspace.basis.data(), vertices, subspace.size()).to(device);
+  const std::array<Tensor, 2> history = decode_history(simulated);
+  typical_travel_ = mean_travel(simulated, history).mean() + 1e-9;
+  const Tensor spread = deviation(history[0]) + 1e-12;
+  scale_ = 1 / spread.square().sum().item<double>();
+  if (recipe.loss == Loss::kSupervised) return;
+
+  constexpr int kProbes = 64;
+  const Samples probe = simulated.rows(random_rows(simulated.next, kProbes));
+  const auto decoded = [&](const Tensor& latents) { return to_vector(model.decoder.forward(latents)); };
+  const std::array arrays{decoded(probe.next), decoded(probe.last), decoded(probe.before),
+                          to_vector(step_frames_of(probe.drivers))};
+  potential_ = make_cpu_potential(
+      body, subspace, step,
+      {kProbes, arrays[0].data(), arrays[1].data(), arrays[2].data(), arrays[3].data(), nullptr, nullptr});
+}
+
+std::array<Tensor, 2> StepLoss::decode_history(const Samples& batch) const {
+  const at::NoGradGuard no_grad;
+  const std::vector<Tensor> halves = model_.decoder.forward(at::cat({batch.last, batch.before})).chunk(2);
+  return {halves[0], halves[1]};
+}
+
+Tensor StepLoss::mean_travel(const Samples& batch, const std::array<Tensor, 2>& history) const {
+  // StepFrame holds 2 A1 and -A2; the mean vertex moved by A1 s1 - A2 s2 plus its anchor's travel.
+  const Tensor matrices = step_frames_of(batch.drivers).narrow(1, 0, 36).reshape({-1, 4, 3, 3});
+  const auto center = [&](const Tensor& coefficients) {
+    return at::linear(coefficients, center_basis_, center_mean_).unsqueeze(2);
+  };
+  const Tensor moved =
+      0.5 * matrices.select(1, 1).bmm(center(history[0])) + matrices.select(1, 2).bmm(center(history[1]));
+  return (moved.squeeze(2) + travel_of(batch.drivers)).norm(2, 1);
+}
+
+Tensor StepLoss::operator()(const Samples& batch) const {
+  const Tensor next = model_.predict(batch.last, batch.before, batch.drivers);
+  const std::array<Tensor, 2> history = decode_history(batch);
+  const auto misses = [&] { return (next - batch.next).square().sum(1); };
+  Tensor losses;
+  if (recipe_.loss == Loss::kSupervised) {
+    losses = misses();
+  } else {
+    const PotentialValue potential = incremental_potential(
+        *potential_, model_.decoder.forward(next), history[0], history[1], step_frames_of(batch.drivers));
+    losses = potential.energy;
+    if (recipe_.clip_gradients) {     // a few violent samples would otherwise drown the rest
+      constexpr double kLargest = 3;  // times the batch's median
+      const Tensor sizes = potential.gradient.norm(2, 1) + 1e-30;
+      losses = losses * (kLargest * std::get<0>(sizes.median(0)) / sizes).clamp_max(1);
+    }
+    // A finite basis is stiffer than the mesh, most of all where elements collapse. The simulated frames show
+    // by how much.
+    if (recipe_.guidance > 0) losses = losses.addcmul(batch.exact, misses(), recipe_.guidance);
+  }
+  if (recipe_.balancing)
+    losses = losses / (mean_travel(batch, history) / typical_travel_).clamp_min(kBalancingFloor);
+  return scale_ * losses.mean();
+}
+
+}  // namespace lissom

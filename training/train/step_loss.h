@@ -1,0 +1,33 @@
+#pragma once
+
+#include "training/potential/backend.h"
+#include "training/subspace/subspace.h"
+#include "training/train/sampler.h"
+
+namespace lissom {
+
+/// The integrator's loss on a batch.
+class StepLoss {
+ public:
+  /// Keeps a reference to `model`. `simulated` sets the scales.
+  StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
+           const LatentModel& model, const Samples& simulated);
+
+  Tensor operator()(const Samples& batch) const;
+  const char* backend() const { return potential_ ? potential_->name() : "none"; }
+
+ private:
+  /// Coefficients of the two earlier frames, as constants.
+  std::array<Tensor, 2> decode_history(const Samples& batch) const;
+  /// How far the mean vertex moved through the world in the last step.
+  Tensor mean_travel(const Samples& batch, const std::array<Tensor, 2>& history) const;
+
+  Recipe recipe_;
+  const LatentModel& model_;
+  std::unique_ptr<Potential> potential_;
+  Tensor center_mean_, center_basis_;  // the subspace, averaged over the vertices
+  Tensor typical_travel_;
+  double scale_;
+};
+
+}  // namespace lissom

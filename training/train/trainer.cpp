@@ -1,0 +1,109 @@
+#include "training/train/trainer.h"
+
+#include <ATen/CPUGeneratorImpl.h>
+#include <ATen/Parallel.h>
+#include <omp.h>
+
+#include "deploy/tools/player.h"
+#include "training/eval/quality.h"
+#include "training/train/autoencoder.h"
+#include "training/train/step_loss.h"
+
+namespace lissom {
+namespace {
+
+constexpr size_t kPracticeFrames = 60'000;
+constexpr double kPracticeFrom =
+    0.05;  // share of training; earlier rollouts would be far from any real state
+constexpr int64_t kStepsPerRollout = 200;
+
+void seed_libtorch(int seed) {
+  at::Generator generator = at::detail::getDefaultCPUGenerator();
+  generator.set_current_seed(seed);
+}
+
+/// The rows' bounding box, with `margin` times its width added on each side.
+Range range_of(const Tensor& rows, double margin) {
+  const Tensor low = rows.amin(0);
+  const Tensor high = rows.amax(0);
+  const Tensor extra = margin * (high - low) + 1e-6;
+  return {to_vector(low - extra), to_vector(high + extra)};
+}
+
+void store_geometry(const Body& body, const Subspace& subspace, ModelData& model) {
+  const Subspace edges = subspace.with_edges();
+  model.mean.assign(edges.mean.begin(), edges.mean.end());
+  model.basis.assign(edges.basis.data(), edges.basis.data() + edges.basis.size());
+  model.anchors.assign(subspace.anchors.begin(), subspace.anchors.end());
+  for (const Link& link : subspace.links) {
+    model.links.push_back(link.vertex);
+    model.links.push_back(link.parent);
+    model.link_lengths.push_back(link.length);
+  }
+  for (const Face& face : surface_triangles(body.rest))
+    model.triangles.insert(model.triangles.end(), face.begin(), face.end());
+}
+
+}  // namespace
+
+void set_thread_count(int threads) {
+  at::set_num_threads(threads);
+  omp_set_num_threads(threads);
+}
+
+Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation) {
+  seed_libtorch(scene.train.seed);
+  const Recipe recipe = resolve_recipe(scene.train, body, frame_count(train));
+  ModelData data;
+  data.step = scene.simulation.step;
+  std::copy_n(scene.simulation.gravity.data(), 3, data.gravity.begin());
+  data.encoding = recipe.encoding;
+
+  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step);
+  const Tensor& latents = autoencoder.latents;
+  store_geometry(body, autoencoder.subspace, data);
+  data.rest_latent = to_vector(latents[0]);
+  Sampler sampler(recipe, data, train, latents,
+                  recipe.practice ? practice_motion(scene, train, kPracticeFrames) : std::vector<Clip>{});
+
+  LatentModel model;
+  model.encoding = recipe.encoding;
+  model.decoder = recipe.tune_decoder ? autoencoder.decoder : Network(autoencoder.decoder.data());
+  if (recipe.encoding == Encoding::kDriverFrame) {
+    const RowMatrix moments = inertia_moments(body, autoencoder.subspace, static_cast<int>(latents.size(1)));
+    model.moments = to_tensor(moments.data(), {moments.rows(), moments.cols()});
+    data.moments = to_vector(model.moments);
+  }
+  if (recipe.limits) {
+    data.driver_range = range_of(features_of(sampler.all_drivers(), recipe.encoding), 0.05);
+    data.latent_range = range_of(latents, 0.25);
+    data.coefficient_range = range_of(model.decoder.forward(latents), 1);
+    model.latent_range = SoftRange(data.latent_range);
+  }
+  const Samples& simulated = sampler.simulated();
+  model.integrator = Network({recipe.integrator_layers, recipe.linear_start, false},
+                             model.integrator_input(simulated.last, simulated.before, simulated.drivers),
+                             simulated.next, recipe.linear_start);
+
+  const StepLoss step_loss(recipe, body, autoencoder.subspace, data.step, model, simulated);
+  const auto snapshot = [&]() -> const ModelData& {
+    data.integrator = model.integrator.data();
+    data.decoder = model.decoder.data();
+    return data;
+  };
+  Stage stage{"integrator", recipe.integrator, model.integrator.parameters(), {}, {}};
+  if (recipe.tune_decoder)
+    std::ranges::copy(model.decoder.parameters(), std::back_inserter(stage.parameters));
+  stage.loss = [&](int64_t step, double share) {
+    if (recipe.practice && share >= kPracticeFrom && step % kStepsPerRollout == 0) sampler.roll_out(model);
+    return step_loss(sampler.draw());
+  };
+  stage.validate = [&] {
+    return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
+  };
+  const StageReport report = run_stage(stage);
+  return {snapshot(),     step_loss.backend(),      report.score, autoencoder.report.seconds,
+          report.seconds, autoencoder.report.steps, report.steps};
+}
+
+}  // namespace lissom
