@@ -1,4 +1,5 @@
-# Defines LibTorch::cpu. LibTorch's own package file is not used because, in the PyPI wheel, it demands a CUDA
+# Defines LibTorch::cpu and, if that half is there, LibTorch::cuda.
+# LibTorch's own package file is not used because, in the PyPI wheel, it demands a CUDA
 # toolkit even for a program that runs on the CPU.
 find_library(LibTorch_CPU_LIBRARY torch_cpu)
 cmake_path(GET LibTorch_CPU_LIBRARY PARENT_PATH LibTorch_LIBRARY_DIR)
@@ -18,4 +19,8 @@ if(LibTorch_FOUND AND NOT TARGET LibTorch::cpu)
   target_link_libraries(LibTorch::cpu INTERFACE torch_cpu c10)
   # LibTorch brings the headers of its own fmt, but no library for them.
   target_compile_definitions(LibTorch::cpu INTERFACE FMT_HEADER_ONLY)
+  if(EXISTS "${LibTorch_LIBRARY_DIR}/libtorch_cuda.so")
+    add_library(LibTorch::cuda INTERFACE IMPORTED GLOBAL)
+    target_link_libraries(LibTorch::cuda INTERFACE torch_cuda c10_cuda LibTorch::cpu)
+  endif()
 endif()

@@ -2,7 +2,6 @@ include_guard(GLOBAL)
 
 option(LISSOM_WERROR "Treat warnings as errors" OFF)
 set(LISSOM_ARCH "native" CACHE STRING "-march for the baking tools; the runtime always dispatches at run time")
-set(LISSOM_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined or thread")
 
 # The settings that every Lissom target shares. Headers are included by their path from the repository's root.
 function(lissom_configure target)
@@ -12,10 +11,6 @@ function(lissom_configure target)
   if(NOT MSVC)
     target_compile_options(${target} PRIVATE
       "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow;-fno-math-errno;$<$<BOOL:${LISSOM_WERROR}>:-Werror>>")
-  endif()
-  if(LISSOM_SANITIZE)
-    target_compile_options(${target} PRIVATE -fsanitize=${LISSOM_SANITIZE} -fno-sanitize-recover=all)
-    target_link_options(${target} PRIVATE -fsanitize=${LISSOM_SANITIZE})
   endif()
 endfunction()
 

@@ -87,7 +87,8 @@ Example hair_rotation(const fs::path&) {
 void split_sequence(Example& example, const MotionLimits& limits, size_t train_frames, size_t test_frames) {
   Random random(2025, 0);
   example.train = {generate_motion(limits, kStep, train_frames, random)};
-  example.test = {generate_motion(limits, kStep, test_frames, random)};
+  Random unseen(2025, 2);
+  example.test = {generate_motion(limits, kStep, test_frames, unseen)};
 }
 
 Example cloth(const fs::path&) {

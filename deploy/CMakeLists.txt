@@ -2,6 +2,9 @@ cmake_minimum_required(VERSION 3.25)
 include("${CMAKE_CURRENT_LIST_DIR}/../cmake/Version.cmake")
 project(lissom_runtime VERSION ${LISSOM_VERSION} LANGUAGES C CXX)
 include(../cmake/Targets.cmake)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 
 find_package(hwy 1.0.3 REQUIRED GLOBAL)
 
@@ -10,14 +13,31 @@ lissom_library(lissom_runtime
   runtime/c_api.cpp runtime/decode.cpp runtime/driver_features.cpp runtime/integrate.cpp runtime/kernels.cpp
   runtime/packed_matrix.cpp runtime/packed_model.cpp runtime/playback.cpp runtime/saved_state.cpp
   PRIVATE hwy::hwy)
-target_include_directories(lissom_runtime PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+target_include_directories(lissom_runtime PUBLIC include)
+set_target_properties(lissom_runtime PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 # It includes itself once for each SIMD target.
 set_source_files_properties(runtime/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-lissom_library(lissom_io io/files.cpp io/pose_file.cpp io/text.cpp io/trajectory_file.cpp)
+# What users link: liblissom, which exports the C API alone.
+add_library(lissom_shared SHARED $<TARGET_OBJECTS:lissom_runtime>)
+add_library(lissom::lissom ALIAS lissom_shared)
+target_link_libraries(lissom_shared PRIVATE hwy::hwy)
+target_include_directories(lissom_shared PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+set_target_properties(lissom_shared PROPERTIES OUTPUT_NAME lissom EXPORT_NAME lissom SOVERSION 1 LINKER_LANGUAGE CXX)
 
-find_package(CLI11 REQUIRED GLOBAL)
-lissom_library(lissom_player tools/player.cpp PUBLIC lissom_io lissom_runtime CLI11::CLI11)
-target_compile_definitions(lissom_player INTERFACE LISSOM_VERSION="${LISSOM_VERSION}")
-lissom_program(lissom-run tools/lissom_run.cpp PRIVATE lissom_player)
-target_compile_options(lissom-run PRIVATE -O1)
+find_package(CLI11 QUIET GLOBAL)
+if(CLI11_FOUND OR LISSOM_TOOLS)
+  lissom_library(lissom_io io/files.cpp io/pose_file.cpp io/text.cpp io/trajectory_file.cpp)
+  lissom_library(lissom_player tools/player.cpp PUBLIC lissom_io lissom_runtime CLI11::CLI11)
+  target_compile_definitions(lissom_player INTERFACE LISSOM_VERSION="${LISSOM_VERSION}")
+  lissom_program(lissom-run tools/lissom_run.cpp PRIVATE lissom_player)
+  target_compile_options(lissom-run PRIVATE -O1)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL OR lissom_IS_TOP_LEVEL)
+  include(../cmake/Package.cmake)
+  lissom_program(hello example/hello.c PRIVATE lissom::lissom)
+else()  # inside a user's project: build only what it links
+  set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()

@@ -1,8 +1,6 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-set(LISSOM_ABUSE_FRAMES 1000000 CACHE STRING "Frames of random input in the runtime's abuse test")
-
 # The only file that holds this checkout's paths, so that ccache can share the others between checkouts.
 lissom_library(lissom_test_paths support/paths.cpp)
 target_compile_definitions(lissom_test_paths PRIVATE
@@ -12,15 +10,35 @@ target_compile_definitions(lissom_test_paths PRIVATE
 function(lissom_test name)
   lissom_program(${name} ${ARGN} lissom_test_paths GTest::gmock_main GTest::gmock GTest::gtest)
   target_compile_options(${name} PRIVATE -O1)
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120 NO_PRETTY_VALUES
-    PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120 NO_PRETTY_VALUES)
+endfunction()
+
+# lissom_sanitized(<test> <sanitizer> <filter> <sources>...): runs the test's cases again with those sources, and only
+# those, instrumented. As objects they take the place of the plain ones in the test's libraries.
+function(lissom_sanitized test sanitizer filter)
+  string(REGEX REPLACE ",.*" "" short "${sanitizer}")
+  set(name ${test}_${short})
+  get_target_property(libraries ${test} LINK_LIBRARIES)
+  lissom_library(${name}_sources ${ARGN} PRIVATE hwy::hwy)
+  target_include_directories(${name}_sources PRIVATE ../deploy/include)
+  target_compile_options(${name}_sources PRIVATE -O1 -g1 -fsanitize=${sanitizer} -fno-sanitize-recover=all)
+  set_target_properties(${name}_sources PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  add_executable(${name} $<TARGET_OBJECTS:${name}_sources> $<TARGET_OBJECTS:${test}>)
+  target_link_libraries(${name} PRIVATE ${libraries})
+  target_link_options(${name} PRIVATE -fsanitize=${sanitizer})
+  # Older sanitizer runtimes crash at random under recent kernels' address randomisation.
+  add_test(NAME ${name} COMMAND setarch -R $<TARGET_FILE:${name}> --gtest_filter=${filter})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "LISSOM_ABUSE_FRAMES=10000;OMP_NUM_THREADS=1")
 endfunction()
 
 lissom_test(runtime_test deploy/format_test.cpp deploy/io_test.cpp deploy/kernel_test.cpp deploy/playback_test.cpp
   PRIVATE lissom_peers hwy::hwy)
-target_compile_definitions(runtime_test PRIVATE LISSOM_ABUSE_FRAMES=${LISSOM_ABUSE_FRAMES})
-if(NOT LISSOM_SANITIZE)
-  lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom_player)
+lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom_player)
+if(NOT CMAKE_CROSSCOMPILING)
+  get_target_property(runtime_sources lissom_runtime SOURCES)
+  list(TRANSFORM runtime_sources PREPEND ../deploy/)
+  lissom_sanitized(runtime_test address,undefined * ${runtime_sources})
+  lissom_sanitized(runtime_test thread *Threads* ${runtime_sources})
 endif()
 
 if(LISSOM_TOOLS)
@@ -28,10 +46,15 @@ if(LISSOM_TOOLS)
     datasets/dataset_test.cpp
     host/beam_theory_test.cpp host/energy_test.cpp host/input_test.cpp host/simulator_test.cpp
     PRIVATE lissom_datasets)
-  lissom_library(lissom_cases training/reduced_cases.cpp PUBLIC lissom_reduced)
+
+  lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
+    PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
-  lissom_test(training_test training/autograd_test.cpp training/potential_test.cpp training/subspace_test.cpp
-    PRIVATE lissom_cases lissom_training)
+  lissom_test(training_test training/autograd_test.cpp training/subspace_test.cpp PRIVATE lissom_cases)
+  lissom_test(potential_test training/potential_test.cpp PRIVATE lissom_cases)
+  lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
+  lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
+
   lissom_test(command_test training/bake_test.cpp PRIVATE lissom_datasets nlohmann_json::nlohmann_json)
   add_dependencies(command_test lissom lissom-run)
 endif()

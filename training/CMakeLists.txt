@@ -1,14 +1,14 @@
-find_package(LibTorch REQUIRED)
-
 # Everything that needs no LibTorch headers, which compile slowly.
 lissom_library(lissom_reduced
+  device/accelerator.cpp
   eval/endurance.cpp eval/export.cpp eval/quality.cpp
   networks/driver_rows.cpp
+  onnx/graph.cpp onnx/onnx_export.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/tile.cpp
   subspace/pca.cpp subspace/subspace.cpp
   train/recipe.cpp
-  PUBLIC lissom_datasets lissom_player)
+  PUBLIC lissom_datasets lissom_player ${CMAKE_DL_LIBS})
 
 lissom_library(lissom_training
   eval/agreement.cpp
@@ -26,3 +26,13 @@ lissom_library(lissom_commands cli/file_commands.cpp cli/pipeline.cpp cli/report
 lissom_program(lissom cli/main.cpp PRIVATE lissom_commands)
 target_compile_options(lissom_commands PRIVATE -O1)
 target_compile_options(lissom PRIVATE -O1)
+
+if(TARGET lissom_cuda_kernels)
+  add_library(lissom_cuda MODULE device/cuda_accelerator.cpp)
+  lissom_configure(lissom_cuda)
+  target_compile_options(lissom_cuda PRIVATE -O1)
+  target_link_libraries(lissom_cuda PRIVATE lissom_cuda_kernels LibTorch::cuda)
+  target_link_options(lissom_cuda PRIVATE LINKER:--no-undefined)
+  set_target_properties(lissom_cuda PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  add_dependencies(lissom_training lissom_cuda)
+endif()

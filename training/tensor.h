@@ -22,12 +22,25 @@ namespace lissom {
 
 using at::Tensor;
 
+/// -1 is the CPU.
+inline at::Device device_at(int cuda_index) {
+  return cuda_index < 0 ? at::Device(at::kCPU)
+                        : at::Device(at::kCUDA, static_cast<at::DeviceIndex>(cuda_index));
+}
+
 /// A copy on the CPU.
 inline Tensor to_tensor(const float* values, at::IntArrayRef shape) {
   return at::from_blob(const_cast<float*>(values), shape).clone();
 }
 inline Tensor to_tensor(const std::vector<float>& values) {
   return to_tensor(values.data(), {std::ssize(values)});
+}
+
+/// From a row-major Eigen matrix.
+template <class Matrix>
+Tensor tensor_of(const Matrix& matrix) {
+  static_assert(Matrix::IsRowMajor);
+  return to_tensor(matrix.data(), {matrix.rows(), matrix.cols()});
 }
 
 /// Row-major; empty for an undefined tensor.

@@ -224,7 +224,7 @@ TEST_P(PlaybackTest, CrowdsAndThreadsGiveWhatLoneInstancesDo) {
   EXPECT_EQ(together, alone);
 }
 
-/// The frame count is LISSOM_ABUSE_FRAMES, because sanitizer and emulated builds run far slower.
+/// LISSOM_ABUSE_FRAMES shortens it for sanitized and emulated runs.
 TEST_P(PlaybackTest, SurvivesAbuseAndSettlesAfterwards) {
   std::mt19937 engine(2);
   const auto uniform = [&] { return std::uniform_real_distribution(-1.0, 1.0)(engine); };
@@ -234,7 +234,9 @@ TEST_P(PlaybackTest, SurvivesAbuseAndSettlesAfterwards) {
   Triple velocity{};
   Triple push{};
   uint32_t seen = 0;
-  for (int frame = 0; frame < LISSOM_ABUSE_FRAMES; ++frame) {
+  const char* shortened = std::getenv("LISSOM_ABUSE_FRAMES");
+  const int frames = shortened != nullptr ? std::stoi(shortened) : 1'000'000;
+  for (int frame = 0; frame < frames; ++frame) {
     const uint32_t event = engine() % 100;
     const double dt = event == 0 ? 0 : 0.02 + 0.019 * uniform();
     if (event < 20) push = scaled(vector(), 1200 * uniform());  // 100 times the trained acceleration

@@ -32,7 +32,7 @@ Response respond(Specimen specimen, double gyration) {
   settings.tolerance = 1e-9;
   Simulator simulator(specimen.body, settings);
   Eigen::Index tip = 0;
-  specimen.body.rest.positions.row(0).maxCoeff(&tip);
+  (specimen.body.rest.positions.colwise() - Eigen::Vector3d(kLength, 0, 0)).colwise().norm().minCoeff(&tip);
   const auto deflection = [&] {
     return specimen.body.rest.positions(1, tip) - simulator.positions()(1, tip);
   };
@@ -64,29 +64,28 @@ void expect_convergence(const std::vector<Response>& refinements, double final_e
 }
 
 TEST(BeamTheory, SolidBeam) {
-  constexpr double kSide = 0.1;
+  constexpr double kDepth = 0.08;
   std::vector<Response> responses;
-  for (const int cells : {1, 2, 4}) {
-    const Mesh mesh = make_beam(kLength, kSide, 20 * cells + 1, cells + 1);
-    responses.push_back(respond(cantilever(mesh, {kYoung, 0, kDensity, {}, {}}), kSide * kSide / 12));
+  for (const int cells : {2, 4, 8}) {
+    // With Poisson's ratio 0 the width does not matter, so it stays one cell.
+    Mesh mesh;
+    add_tet_grid(mesh, {2, cells + 1, 20 * cells + 1}, [&](const Eigen::Vector3d& unit) {
+      return Eigen::Vector3d(kLength * unit.z(), kDepth * unit.y(), kDepth * unit.x() / cells);
+    });
+    responses.push_back(respond(cantilever(mesh, {kYoung, 0, kDensity, {}, {}}), kDepth * kDepth / 12));
   }
-  expect_convergence(responses, 0.06);
+  expect_convergence(responses, 0.04);
 }
 
 /// The clamp is the first edge, so the beam starts at that edge's middle.
-Placement along_x(int cells, double width) {
-  const double cell = kLength / (cells - 0.5);
-  return [=](const Eigen::Vector3d& unit) {
-    return Eigen::Vector3d(cell * (cells * unit.x() - 0.5), 0, width * unit.y());
-  };
-}
-
 TEST(BeamTheory, Rod) {
   constexpr double kRadius = 0.005;
   std::vector<Response> responses;
   for (const int cells : {4, 8, 16}) {
     Mesh mesh;
-    add_triangle_grid(mesh, {cells + 1, 1}, along_x(cells, 0));
+    add_triangle_grid(mesh, {cells + 1, 1}, [&](const Eigen::Vector3d& unit) {
+      return Eigen::Vector3d(kLength * (cells * unit.x() - 0.5) / (cells - 0.5), 0, 0);
+    });
     std::vector<int>& strand = mesh.strands.emplace_back(cells + 1);
     std::iota(strand.begin(), strand.end(), 0);
     responses.push_back(respond(cantilever(mesh, {kYoung, 0, kDensity, {}, kRadius}), kRadius * kRadius / 4));
@@ -94,13 +93,28 @@ TEST(BeamTheory, Rod) {
   expect_convergence(responses, 0.005);
 }
 
+/// Hinge bending matches a plate on equilateral triangles. The strip is wide, so that its middle bends as a
+/// cylinder.
 TEST(BeamTheory, ShellStrip) {
   constexpr double kThickness = 0.01;
   std::vector<Response> responses;
   for (const int cells : {4, 8, 16}) {
+    const double height = kLength / (cells - 0.5);
+    const int columns = 4 * cells;
     Mesh mesh;
-    add_triangle_grid(mesh, {cells + 1, cells / 4 + 1}, along_x(cells, 0.25));
-    responses.push_back(respond(cantilever(mesh, {kYoung, 0, kDensity, kThickness, {}}, 0.6 / (cells - 0.5)),
+    mesh.positions.resize(3, (cells + 1) * columns);
+    for (int row = 0; row <= cells; ++row) {
+      for (int column = 0; column < columns; ++column) {
+        const int v = row * columns + column;
+        const int odd = row % 2;
+        mesh.positions.col(v) << height * (row - 0.5), 0,
+            (column - 2 * cells + 0.5 * odd) * height * 2 / std::sqrt(3.0);
+        if (row == cells || column + 1 == columns) continue;
+        mesh.triangles.push_back({v, v + 1, v + columns + odd});
+        mesh.triangles.push_back({v + 1 - odd, v + columns + 1, v + columns});
+      }
+    }
+    responses.push_back(respond(cantilever(mesh, {kYoung, 0, kDensity, kThickness, {}}, 0.6 * height),
                                 kThickness * kThickness / 12));
   }
   expect_convergence(responses, 0.02);

@@ -1,14 +1,14 @@
+#include <ATen/record_function.h>
 #include <gtest/gtest.h>
 
 #include "tests/training/reduced_cases.h"
 #include "training/networks/network.h"
 #include "training/potential/potential_op.h"
 #include "training/train/optimizer.h"
+#include "training/train/trainer.h"
 
 namespace lissom {
 namespace {
-
-Tensor tensor_of(const RowMatrix& matrix) { return to_tensor(matrix.data(), {matrix.rows(), matrix.cols()}); }
 
 TEST(PotentialOp, BackwardMatchesFiniteDifferences) {
   for (const MeshKind kind : kAllKinds) {
@@ -38,6 +38,54 @@ TEST(PotentialOp, RefusesTensorsOfTheWrongShapeOrType) {
   EXPECT_THROW(incremental_potential(*potential, q.to(at::kDouble), q, q, frames), c10::Error);
 }
 
+/// Stands in for a GPU on the CPU: it counts captures, and fails if captured work reads a value back.
+class ReadbackDetector : public Accelerator {
+ public:
+  int index() const override { return -1; }
+  std::string name() const override { return "detector"; }
+  void seed(uint64_t) const override {}
+  std::unique_ptr<Potential> make_potential(const ReducedBody& body) const override {
+    return make_full_space_potential(body);
+  }
+  std::function<void()> capture(const std::function<void()>& enqueue) const override {
+    ++captures;
+    return [enqueue] {
+      const auto handle =
+          at::addThreadLocalCallback(at::RecordFunctionCallback([](const at::RecordFunction& call) {
+            const std::string_view name = call.name();
+            readbacks += static_cast<int>(name == "aten::item" || name == "aten::_local_scalar_dense" ||
+                                          name == "aten::nonzero");
+            return std::unique_ptr<at::ObserverContext>();
+          }));
+      enqueue();
+      at::removeCallback(handle);
+    };
+  }
+
+  static inline int captures = 0;
+  static inline int readbacks = 0;
+};
+
+TEST(TrainingStep, NeverReadsAValueBackAndIsCapturedAgainAfterARollout) {
+  auto [scene, body] = small_specimen(MeshKind::kShell);
+  Random random(1, 0);
+  Takes takes{{"take", generate_motion({}, scene.simulation.step, 40, random),
+               Frames(body.rest.positions.size(), 40)}};
+  simulate_into(takes[0], body, scene.simulation);
+  scene.train.batch = 8;
+  scene.train.autoencoder_steps = 5;
+  scene.train.integrator_steps = 205;
+  scene.train.guidance = 1;
+  const Hardware hardware{std::make_shared<ReadbackDetector>(), true};
+  train_model(scene, body, takes, takes, hardware);
+  EXPECT_EQ(ReadbackDetector::captures, 3);
+  scene.train.recipe = RecipeName::kPaper;
+  train_model(scene, body, takes, takes, hardware);
+  EXPECT_EQ(ReadbackDetector::readbacks, 0);
+  hardware.accelerator->capture([] { at::ones({}).item<float>(); })();
+  EXPECT_GT(ReadbackDetector::readbacks, 0);
+}
+
 TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
   const Tensor inputs = 3 * at::rand({200, 2}) + 5;
   const Tensor outputs = (2 * inputs).sin();
@@ -45,8 +93,8 @@ TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
     const Network network({{16, 16}, true, true}, inputs, outputs, precondition);
     Optimizer optimizer(network.parameters(), precondition);
     for (int step = 0; step < 400; ++step) {
-      (network.forward(inputs, true) - outputs).square().mean().backward();
-      optimizer.step(step < 300 ? 1e-2 : 1e-3);
+      const Tensor loss = (network.forward(inputs, true) - outputs).square().mean();
+      optimizer.step(optimizer.gradients_of(loss), step < 300 ? 1e-2 : 1e-3);
     }
     EXPECT_LT((network.forward(inputs) - outputs).square().mean().item<float>(), 2e-3);
     EXPECT_TRUE(Network(network.data()).forward(inputs).allclose(network.forward(inputs), 1e-4, 1e-4));

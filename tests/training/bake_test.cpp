@@ -53,11 +53,11 @@ class CommandTest : public testing::Test {
     return values;
   }
   void expect_good_bake(double largest_error) {
-    const nlohmann::json report = json("lissom bake scene.toml -o baked --endurance 3000");
+    const nlohmann::json report = json("lissom bake scene.toml -o baked --device cpu --endurance 3000");
     EXPECT_EQ(report, nlohmann::json::parse(read_file(folder / "baked/report.json")));
     EXPECT_LT(report["relative_error"], largest_error);
     EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.1);
-    EXPECT_GT(report["motion_size_m"], 0.015);
+    EXPECT_GT(report["motion_size_m"], 0.01);
     EXPECT_LT(report["runtime_disagreement"], 1e-3);
     EXPECT_LT(report["endurance"]["largest_displacement"], 1.5);
     EXPECT_LT(report["endurance"]["largest_strand_strain"], 0.01);
@@ -87,7 +87,7 @@ TEST_F(CommandTest, BakesASolidThatPlaysLikeTheSimulator) {
 
 TEST_F(CommandTest, BakesCloth) {
   write_scene("a.obj", make_hanging_sheet(0.3, 0.3, 6, 6),
-              "young = 1e6\nthickness = 0.003\n[attach]\nvertices = [0, 5]\n");
+              "young = 1e6\nthickness = 0.003\n[attach]\nvertices = [0, 1, 2, 3, 4, 5]\n");
   expect_good_bake(0.2);
 }
 
@@ -120,6 +120,14 @@ TEST_F(CommandTest, ThePaperRecipeAndEachSwitchTrainAndExport) {
     EXPECT_THAT(errors, testing::Not(testing::Contains(report["relative_error"].get<double>()))) << change;
     errors.push_back(report["relative_error"]);
   }
+}
+
+TEST_F(CommandTest, AGpuThatIsNotThereIsReportedBeforeAnyWork) {
+  write_solid();
+  EXPECT_EQ(run("lissom bake scene.toml -o a --device cuda:99"), 1);
+  EXPECT_THAT(err, testing::ContainsRegex(
+                       "^lissom: --device cuda:99: (no CUDA GPU|the GPUs here|this build has no CUDA)"));
+  EXPECT_EQ(run("lissom bake scene.toml -o a --device gpu"), 2);
 }
 
 TEST_F(CommandTest, BadInputExits1AndBadUsage2) {

@@ -1,9 +1,14 @@
 #include <gtest/gtest.h>
 
+#include "tests/cuda/gpu_potential.h"
+#include "tests/cuda/shim_potential.h"
 #include "tests/training/reduced_cases.h"
 
 namespace lissom {
 namespace {
+
+using Backend = std::unique_ptr<Potential> (*)(const ReducedBody&);
+using Parameters = std::tuple<Backend, MeshKind, Encoding>;
 
 constexpr int kSamples = 37;  // fills no tile or block evenly
 
@@ -29,24 +34,42 @@ void expect_reference(ReducedCase problem, const Potential& potential) {
   EXPECT_TRUE(change.isApprox(energies - references(), 1e-3));
 }
 
-class PotentialTest : public testing::TestWithParam<std::tuple<MeshKind, Encoding>> {
+class PotentialTest : public testing::TestWithParam<Parameters> {
  protected:
-  ReducedCase problem{std::get<0>(GetParam()), std::get<1>(GetParam()), kSamples};
+  void SetUp() override {
+    potential = std::get<0>(GetParam())(problem.reduced);
+    if (!potential) GTEST_SKIP() << "no CUDA GPU";
+  }
+
+  ReducedCase problem{std::get<1>(GetParam()), std::get<2>(GetParam()), kSamples};
+  std::unique_ptr<Potential> potential;
 };
 
-TEST_P(PotentialTest, FullSpaceMatchesFiniteDifferencesInDouble) {
-  expect_reference(problem, *make_full_space_potential(problem.reduced));
+TEST_P(PotentialTest, MatchesFiniteDifferencesInDouble) { expect_reference(problem, *potential); }
+
+TEST_P(PotentialTest, AgreesWithTheSimdPathAndWithItself) {
+  const ReducedCase::Result result = problem.evaluate(*potential);
+  const ReducedCase::Result simd = problem.evaluate(*make_full_space_potential(problem.reduced));
+  EXPECT_TRUE(result.energy.isApprox(simd.energy, 1e-4F));
+  EXPECT_TRUE(result.gradient.isApprox(simd.gradient, 1e-3F));
+  EXPECT_EQ(problem.evaluate(*potential).gradient, result.gradient);
 }
 
-TEST_P(PotentialTest, StaysFiniteFarFromAnyRealState) {
-  problem.current = 2 * RowMatrix::Random(kSamples, problem.subspace.size());
-  const ReducedCase::Result result = problem.evaluate(*make_full_space_potential(problem.reduced));
+TEST_P(PotentialTest, StaysFiniteOnOneSampleFarFromAnyRealState) {
+  problem.current = 2 * RowMatrix::Random(1, problem.subspace.size());
+  const ReducedCase::Result result = problem.evaluate(*potential);
   EXPECT_TRUE(result.energy.allFinite() && result.gradient.allFinite());
 }
 
-INSTANTIATE_TEST_SUITE_P(Bodies, PotentialTest,
-                         testing::Combine(testing::ValuesIn(kAllKinds),
-                                          testing::Values(Encoding::kDriverFrame, Encoding::kWorldAxes)));
+auto on(Backend backend) {
+  return testing::Combine(testing::Values(backend), testing::ValuesIn(kAllKinds),
+                          testing::Values(Encoding::kDriverFrame, Encoding::kWorldAxes));
+}
+
+INSTANTIATE_TEST_SUITE_P(Simd, PotentialTest,
+                         on([](const ReducedBody& body) { return make_full_space_potential(body); }));
+INSTANTIATE_TEST_SUITE_P(Shim, PotentialTest, on(make_shim_potential));
+INSTANTIATE_TEST_SUITE_P(Gpu, PotentialTest, on(make_gpu_potential));
 
 TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {

@@ -2,15 +2,19 @@
 
 namespace lissom {
 
+void simulate_into(Take& take, const Body& body, const SimulationSettings& settings) {
+  simulate(body, settings, take.poses, [&](size_t frame, const Points& x) {
+    take.frames.col(static_cast<Eigen::Index>(frame)) = x.reshaped().cast<float>();
+  });
+}
+
 ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(std::move(simulated)) {
   constexpr int kFrames = 40;
   constexpr int kSize = 11;
   Random random(4, 0);
   poses = generate_motion({}, settings.step, kFrames, random);
   Takes takes{{"take", poses, Frames(body.rest.positions.size(), kFrames)}};
-  simulate(body, settings, poses, [&](size_t frame, const Points& x) {
-    takes[0].frames.col(static_cast<Eigen::Index>(frame)) = x.reshaped().cast<float>();
-  });
+  simulate_into(takes[0], body, settings);
   subspace.encoding = encoding;
   if (encoding == Encoding::kWorldAxes) {
     subspace.anchors = choose_anchors(body);

@@ -9,6 +9,9 @@
 
 namespace lissom {
 
+/// Fills in `take.frames`, which must have its size already.
+void simulate_into(Take& take, const Body& body, const SimulationSettings& settings);
+
 /// A body, a subspace from its own simulation, and a batch of disturbed steps in it.
 struct ReducedCase {
   ReducedCase(MeshKind kind, Encoding encoding, int samples)

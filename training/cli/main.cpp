@@ -61,6 +61,17 @@ void add_training_options(CLI::App* command, PipelineOptions& options) {
     };
     return command->add_option_function<std::string>("--" + key, set, summary);
   };
+  const auto check_device = [](const std::string& text) {
+    const bool numbered = text.starts_with("cuda:") && text.size() > 5 && text.size() < 9 &&
+                          text.find_first_not_of("0123456789", 5) == std::string::npos;
+    return std::string(numbered || text == "auto" || text == "cpu" || text == "cuda"
+                           ? ""
+                           : "must be auto, cpu, cuda or cuda:N");
+  };
+  command->add_option("--device", options.device, "Train on auto (the default), cpu, cuda or cuda:N")
+      ->check(check_device);
+  command->add_flag("--cuda-graph", options.cuda_graph,
+                    "On a GPU, replay each step's loss and gradient as a CUDA graph");
   shorthand("recipe", "'", "The training recipe")->check(CLI::IsMember({"default", "paper"}));
   shorthand("seed", "", "The training seed")->check(CLI::NonNegativeNumber);
   shorthand("epochs", "", "The integrator's epochs; the paper has 10000")->check(CLI::PositiveNumber);
@@ -72,10 +83,14 @@ void describe(CLI::App& app, Arguments& arguments) {
   PipelineOptions& options = arguments.pipeline;
   CLI::App* bake = add_stage(app, arguments, "bake", "Simulate, train, export and evaluate", &Pipeline::bake);
   CLI::App* train = add_stage(app, arguments, "train", "Simulate, then train trained.lsm", &Pipeline::train);
-  add_stage(app, arguments, "export", "Shrink trained.lsm into model.lsm", &Pipeline::export_model);
+  CLI::App* shrink =
+      add_stage(app, arguments, "export", "Shrink trained.lsm into model.lsm", &Pipeline::export_model);
   CLI::App* eval =
       add_stage(app, arguments, "eval", "Measure model.lsm on the test motion", &Pipeline::evaluate);
   for (CLI::App* command : {bake, train}) add_training_options(command, options);
+  for (CLI::App* command : {bake, shrink}) command->add_flag("--onnx", options.onnx, "Also write model.onnx");
+  for (CLI::App* command : {shrink, eval})
+    command->preparse_callback([&](size_t) { options.device = "cpu"; });
   for (CLI::App* command : {bake, eval}) {
     command
         ->add_option("--endurance", options.endurance_frames, "Also play this many frames, then come to rest")

@@ -16,6 +16,7 @@
 #include "training/eval/endurance.h"
 #include "training/eval/export.h"
 #include "training/eval/quality.h"
+#include "training/onnx/onnx_export.h"
 #include "training/train/trainer.h"
 
 namespace lissom {
@@ -40,7 +41,9 @@ Pipeline::Pipeline(PipelineOptions options)
       folder_(options_.folder),
       scene_(read_scene(options_.scene, options_.overrides)),
       body_(make_body(scene_)),
-      motion_(plan_motion(scene_)) {
+      motion_(plan_motion(scene_)),
+      hardware_{open_accelerator(options_.device)} {
+  hardware_.capture_graphs = options_.cuda_graph && hardware_.accelerator;
   const AtomicFile writable(folder_ / "report.json");
   if (!motion_.test_is_held_out)
     fmt::print(stderr, "warning: a test clip is also trained on, so the report will flatter the model\n");
@@ -70,12 +73,13 @@ ModelData Pipeline::read_stage_model(const char* name, const char* command) cons
 Json Pipeline::train() {
   simulate({&motion_.train, &motion_.validation});
   const Stopwatch watch;
-  const Trained trained = train_model(scene_, body_, motion_.train, motion_.validation);
+  const Trained trained = train_model(scene_, body_, motion_.train, motion_.validation, hardware_);
   write_file(folder_ / "trained.lsm", serialize_model(trained.model, Precision::kFloat));
   Json summary{{"format_version", kReportVersion},
                {"recipe", scene_.train.recipe == RecipeName::kPaper ? "paper" : "default"},
                {"seed", scene_.train.seed},
                {"threads", omp_get_max_threads()},
+               {"device", hardware_.accelerator ? hardware_.accelerator->name() : "cpu"},
                {"backend", trained.backend},
                {"training_frames", frame_count(motion_.train)},
                {"validation_error", trained.validation_error},
@@ -96,6 +100,7 @@ Json Pipeline::export_model() {
   const ModelData model = compact_model(trained, body_, motion_.validation);
   const std::string bytes = serialize_model(model, Precision::kHalf);
   write_file(folder_ / "model.lsm", bytes);
+  if (options_.onnx) write_file(folder_ / "model.onnx", to_onnx(parse_model(bytes)));
   return {{"model", (folder_ / "model.lsm").string()},
           {"model_bytes", bytes.size()},
           {"basis", model.coefficients()}};

@@ -5,6 +5,7 @@
 #include "datasets/motion_plan.h"
 #include "deploy/format/model_data.h"
 #include "host/body/body.h"
+#include "training/device/accelerator.h"
 
 namespace lissom {
 
@@ -15,6 +16,9 @@ struct PipelineOptions {
   std::string folder;
   std::string cache;  // of simulated takes; empty means folder/takes
   std::vector<std::string> overrides;
+  std::string device = "auto";
+  bool cuda_graph = false;
+  bool onnx = false;
   size_t endurance_frames = 0;
 };
 
@@ -25,7 +29,7 @@ class Pipeline {
   explicit Pipeline(PipelineOptions options);
 
   Json train();         // trained.lsm, training.json
-  Json export_model();  // model.lsm
+  Json export_model();  // model.lsm, and on request model.onnx
   Json evaluate();      // report.json, report.html
   Json bake();
 
@@ -38,6 +42,7 @@ class Pipeline {
   Scene scene_;
   Body body_;
   MotionPlan motion_;
+  Hardware hardware_;
   double simulation_seconds_ = 0;
 };
 

@@ -63,14 +63,15 @@ Network::Network(const Architecture& architecture, const Tensor& inputs, const T
   add_layer(outputs.size(1), linear_start ? 0 : 1);
 }
 
-Network::Network(const NetworkData& data)
-    : input_center_(to_tensor(data.input_center)),
-      input_gain_(to_tensor(data.input_gain)),
-      output_center_(to_tensor(data.output_center)),
-      output_scale_(to_tensor(data.output_scale)) {
-  if (!data.linear.empty()) linear_ = to_tensor(data.linear).view({output_center_.numel(), -1});
+Network::Network(const NetworkData& data, at::Device device) {
+  const auto upload = [&](const std::vector<float>& values) { return to_tensor(values).to(device); };
+  input_center_ = upload(data.input_center);
+  input_gain_ = upload(data.input_gain);
+  output_center_ = upload(data.output_center);
+  output_scale_ = upload(data.output_scale);
+  if (!data.linear.empty()) linear_ = upload(data.linear).view({output_center_.numel(), -1});
   for (const LayerData& layer : data.layers) {
-    layers_.push_back({to_tensor(layer.weights).view({std::ssize(layer.bias), -1}), to_tensor(layer.bias),
+    layers_.push_back({upload(layer.weights).view({std::ssize(layer.bias), -1}), upload(layer.bias),
                        layer.swish, layer.residual, std::nullopt});
   }
 }

@@ -19,7 +19,7 @@ class Network {
   /// begins as their least-squares linear map, and its layers, which begin at zero, learn only what that
   /// leaves over.
   Network(const Architecture& architecture, const Tensor& inputs, const Tensor& outputs, bool linear_start);
-  explicit Network(const NetworkData& data);
+  explicit Network(const NetworkData& data, at::Device device = at::kCPU);
 
   /// `training` normalises by the batch and updates the running statistics.
   Tensor forward(const Tensor& input, bool training = false) const;

@@ -13,6 +13,8 @@ class Potential {
 
   virtual void evaluate(const PotentialBatch& batch) const = 0;
   virtual const char* name() const = 0;
+  /// The GPU whose memory a batch must be in, or -1 for the CPU's.
+  virtual int cuda_index() const { return -1; }
   /// Coefficients per sample.
   int size() const { return size_; }
 

@@ -41,8 +41,8 @@ struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
 
 PotentialValue incremental_potential(const Potential& potential, const Tensor& current, const Tensor& last,
                                      const Tensor& before, const Tensor& frames) {
-  TORCH_CHECK(current.is_cpu(), "the ", potential.name(), " back end cannot take tensors on ",
-              current.device());
+  TORCH_CHECK(current.device() == device_at(potential.cuda_index()), "the ", potential.name(),
+              " back end cannot take tensors on ", current.device());
   TORCH_CHECK(!last.requires_grad() && !before.requires_grad() && !frames.requires_grad(),
               "the potential is differentiable only with respect to the current coefficients");
   const int size = potential.size();

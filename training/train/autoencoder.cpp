@@ -9,8 +9,6 @@
 namespace lissom {
 namespace {
 
-Tensor tensor_of(const RowMatrix& matrix) { return to_tensor(matrix.data(), {matrix.rows(), matrix.cols()}); }
-
 /// The fewest vectors within the bounds that leave out at most `left_out` of the motion.
 int fewest_vectors(const Pca& pca, int lowest, int highest, double left_out) {
   highest = std::min(highest, static_cast<int>(pca.basis.cols()));
@@ -19,31 +17,33 @@ int fewest_vectors(const Pca& pca, int lowest, int highest, double left_out) {
   return size;
 }
 
-void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, Autoencoder& result) {
-  const Tensor coefficients = tensor_of(pca.coefficients);
+void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const Hardware& hardware,
+                       Autoencoder& result) {
+  const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(hardware.cuda_index()));
   result.latents = coefficients.narrow(1, 0, latent).contiguous();
   result.decoder = Network({recipe.decoder_layers, true, false}, result.latents, coefficients, true);
   result.decoder.pass_inputs_through();
   // Small coefficients are the stiff ones, so each counts by its relative error.
   const Tensor gain = (deviation(coefficients) + 1e-12).reciprocal();
-  const auto loss = [&](int64_t, double) {
+  const auto loss = [&] {
     const Tensor batch = coefficients.index_select(0, random_rows(coefficients, recipe.batch));
     return ((result.decoder.forward(batch.narrow(1, 0, latent)) - batch) * gain).square().mean();
   };
-  result.report = run_stage({"autoencoder", recipe.autoencoder, result.decoder.parameters(), loss, {}});
+  result.report =
+      run_stage({"autoencoder", recipe.autoencoder, result.decoder.parameters(), loss, {}, {}}, hardware);
 }
 
 void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shapes, int latent,
-                       Autoencoder& result) {
-  const Tensor coefficients = tensor_of(pca.coefficients);
-  const Tensor unit_latents = at::cat({at::ones({1, latent}), -at::ones({1, latent})});
+                       const Hardware& hardware, Autoencoder& result) {
+  const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(hardware.cuda_index()));
+  const Tensor unit_latents = at::cat({at::ones({1, latent}), -at::ones({1, latent})}).to(shapes.device());
   const std::vector<int> mirrored(recipe.decoder_layers.rbegin(), recipe.decoder_layers.rend());
   const Network encoder({mirrored, true, true}, coefficients, unit_latents, false);
   result.decoder = Network({recipe.decoder_layers, true, true}, unit_latents, coefficients, false);
 
   // The outer layers. Rows of coordinates that never move stay zero, as their gradient is.
-  const Tensor expand = tensor_of(pca.basis).set_requires_grad(true);
-  const Tensor project = tensor_of(pca.basis).set_requires_grad(true);
+  const Tensor expand = tensor_of(pca.basis).to(shapes.device()).set_requires_grad(true);
+  const Tensor project = tensor_of(pca.basis).to(shapes.device()).set_requires_grad(true);
   const double per_vertex = 3.0 / static_cast<double>(shapes.size(1));
   std::vector<Tensor> parameters = encoder.parameters();
   for (const Tensor& parameter : result.decoder.parameters()) parameters.push_back(parameter);
@@ -51,12 +51,12 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
   const auto encode = [&](const Tensor& batch, bool training) {
     return encoder.forward(batch.mm(project) * per_vertex, training);
   };
-  const auto loss = [&](int64_t, double) {
+  const auto loss = [&] {
     const Tensor batch = shapes.index_select(0, random_rows(shapes, recipe.batch));
     return at::mse_loss(at::linear(result.decoder.forward(encode(batch, true), true), expand), batch) /
            pca.variance;
   };
-  result.report = run_stage({"autoencoder", recipe.autoencoder, parameters, loss, {}});
+  result.report = run_stage({"autoencoder", recipe.autoencoder, parameters, loss, {}, {}}, hardware);
 
   const at::NoGradGuard no_grad;
   result.latents = encode(shapes, false);
@@ -65,7 +65,8 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
 
 }  // namespace
 
-Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step) {
+Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step,
+                              const Hardware& hardware) {
   Progress progress("basis");
   Autoencoder result;
   Subspace& subspace = result.subspace;
@@ -101,10 +102,12 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
   if (recipe.learned_encoder) {
     Frames centered = shapes();
     centered.colwise() -= pca.mean;
-    train_both_halves(recipe, pca, at::from_blob(centered.data(), {centered.cols(), centered.rows()}), latent,
-                      result);
+    train_both_halves(recipe, pca,
+                      at::from_blob(centered.data(), {centered.cols(), centered.rows()})
+                          .to(device_at(hardware.cuda_index())),
+                      latent, hardware, result);
   } else {
-    train_pca_decoder(recipe, pca, latent, result);
+    train_pca_decoder(recipe, pca, latent, hardware, result);
   }
   return result;
 }

@@ -13,6 +13,7 @@ struct Autoencoder {
   StageReport report;
 };
 
-Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step);
+Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step,
+                              const Hardware& hardware);
 
 }  // namespace lissom

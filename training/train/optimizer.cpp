@@ -48,13 +48,21 @@ void Optimizer::track(size_t index, const Tensor& gradient) {
   momenta_[index].copy_(basis->into(momentum));
 }
 
-void Optimizer::step(double rate) {
+std::vector<Tensor> Optimizer::gradients_of(const Tensor& loss) const {
+  loss.backward();
+  std::vector<Tensor> gradients;
+  gradients.reserve(parameters_.size());
+  for (const Tensor& parameter : parameters_)
+    gradients.push_back(std::exchange(parameter.mutable_grad(), Tensor()));
+  return gradients;
+}
+
+void Optimizer::step(std::vector<Tensor> gradients, double rate) {
   const at::NoGradGuard no_grad;
   std::vector<Tensor> targets =
       parameters_;  // Adam moves these: the parameter, or its change in the eigenbasis
-  std::vector<Tensor> gradients;
   for (size_t i = 0; i < parameters_.size(); ++i) {
-    Tensor& gradient = gradients.emplace_back(std::exchange(parameters_[i].mutable_grad(), Tensor()));
+    Tensor& gradient = gradients[i];
     track(i, gradient);
     if (const std::optional<Eigenbasis>& basis = bases_[i]) {
       gradient = basis->into(gradient);

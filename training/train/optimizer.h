@@ -11,8 +11,9 @@ class Optimizer {
  public:
   Optimizer(std::vector<Tensor> parameters, bool precondition);
 
-  /// Uses and clears the parameters' gradients.
-  void step(double rate);
+  /// Backpropagates, and returns the gradient of each parameter.
+  std::vector<Tensor> gradients_of(const Tensor& loss) const;
+  void step(std::vector<Tensor> gradients, double rate);
 
  private:
   struct Eigenbasis {

@@ -11,6 +11,8 @@ namespace lissom {
 namespace {
 
 constexpr int kChecks = 10;
+/// Libraries allocate on first use, which a capture does not allow.
+constexpr int kStepsBeforeCapture = 3;
 
 double rate_at(const Schedule& schedule, double share) {
   constexpr double kWarmUp = 0.03;
@@ -35,17 +37,27 @@ struct Best {
 
 }  // namespace
 
-StageReport run_stage(const Stage& stage) {
+StageReport run_stage(const Stage& stage, const Hardware& hardware) {
   const Schedule& schedule = stage.schedule;
   Optimizer optimizer(stage.parameters, schedule.precondition);
   Progress progress(stage.name);
   StageReport report;
   Best best;
   int checks = 0;
+  Tensor loss;
+  std::vector<Tensor> gradients;
+  const auto differentiate = [&] {
+    const Tensor value = stage.loss();
+    gradients = optimizer.gradients_of(value);
+    loss = value.detach();
+  };
+  std::function<void()> graph;  // refills `loss` and `gradients` in place
   for (double share = 0; share < 1;) {
-    const Tensor loss = stage.loss(report.steps, share);
-    loss.backward();
-    optimizer.step(rate_at(schedule, share));
+    if (stage.refresh && stage.refresh(report.steps, share)) graph = nullptr;
+    if (hardware.capture_graphs && !graph && report.steps >= kStepsBeforeCapture)
+      graph = hardware.accelerator->capture(differentiate);
+    graph ? graph() : differentiate();
+    optimizer.step(gradients, rate_at(schedule, share));
     ++report.steps;
     share = schedule.seconds ? progress.seconds() / *schedule.seconds
                              : static_cast<double>(report.steps) / schedule.steps;

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "training/device/accelerator.h"
 #include "training/tensor.h"
 #include "training/train/recipe.h"
 
@@ -11,10 +12,13 @@ struct Stage {
   std::string name;
   Schedule schedule;
   std::vector<Tensor> parameters;
-  /// One batch's loss. `share` is how much of the stage is done, from 0 to 1.
-  std::function<Tensor(int64_t step, double share)> loss;
+  /// Draws a batch and returns its loss. It must not wait for the device, so that a graph can capture it.
+  std::function<Tensor()> loss;
   /// Optional; lower is better. The stage ends on the parameters that scored best.
   std::function<double()> validate;
+  /// Optional; runs before each step, with the share of the stage that is done. True if it replaced a tensor
+  /// that `loss` reads.
+  std::function<bool(int64_t step, double share)> refresh;
 };
 
 struct StageReport {
@@ -24,6 +28,6 @@ struct StageReport {
 };
 
 /// Throws std::runtime_error if training diverges.
-StageReport run_stage(const Stage& stage);
+StageReport run_stage(const Stage& stage, const Hardware& hardware);
 
 }  // namespace lissom

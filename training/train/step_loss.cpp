@@ -17,7 +17,7 @@ Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
 }  // namespace
 
 StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
-                   const LatentModel& model, const Samples& simulated)
+                   const LatentModel& model, const Samples& simulated, const Hardware& hardware)
     : recipe_(recipe), model_(model) {
   const at::NoGradGuard no_grad;
   const at::Device device = simulated.next.device();
@@ -30,6 +30,10 @@ StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subsp
   scale_ = 1 / spread.square().sum().item<double>();
   if (recipe.loss == Loss::kSupervised) return;
 
+  if (hardware.accelerator) {
+    potential_ = hardware.accelerator->make_potential(reduce_body(body, subspace, step));
+    return;
+  }
   constexpr int kProbes = 64;
   const Samples probe = simulated.rows(random_rows(simulated.next, kProbes));
   const auto decoded = [&](const Tensor& latents) { return to_vector(model.decoder.forward(latents)); };

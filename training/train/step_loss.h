@@ -1,6 +1,6 @@
 #pragma once
 
-#include "training/potential/backend.h"
+#include "training/device/accelerator.h"
 #include "training/subspace/subspace.h"
 #include "training/train/sampler.h"
 
@@ -11,7 +11,7 @@ class StepLoss {
  public:
   /// Keeps a reference to `model`. `simulated` sets the scales.
   StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
-           const LatentModel& model, const Samples& simulated);
+           const LatentModel& model, const Samples& simulated, const Hardware& hardware);
 
   Tensor operator()(const Samples& batch) const;
   const char* backend() const { return potential_ ? potential_->name() : "none"; }

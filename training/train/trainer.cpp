@@ -17,7 +17,8 @@ constexpr double kPracticeFrom =
     0.05;  // share of training; earlier rollouts would be far from any real state
 constexpr int64_t kStepsPerRollout = 200;
 
-void seed_libtorch(int seed) {
+void seed_libtorch(int seed, const Hardware& hardware) {
+  if (hardware.accelerator) hardware.accelerator->seed(seed);
   at::Generator generator = at::detail::getDefaultCPUGenerator();
   generator.set_current_seed(seed);
 }
@@ -51,15 +52,17 @@ void set_thread_count(int threads) {
   omp_set_num_threads(threads);
 }
 
-Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation) {
-  seed_libtorch(scene.train.seed);
+Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
+                    const Hardware& hardware) {
+  seed_libtorch(scene.train.seed, hardware);
+  const at::Device device = device_at(hardware.cuda_index());
   const Recipe recipe = resolve_recipe(scene.train, body, frame_count(train));
   ModelData data;
   data.step = scene.simulation.step;
   std::copy_n(scene.simulation.gravity.data(), 3, data.gravity.begin());
   data.encoding = recipe.encoding;
 
-  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step);
+  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, hardware);
   const Tensor& latents = autoencoder.latents;
   store_geometry(body, autoencoder.subspace, data);
   data.rest_latent = to_vector(latents[0]);
@@ -68,40 +71,42 @@ Trained train_model(const Scene& scene, const Body& body, const Takes& train, co
 
   LatentModel model;
   model.encoding = recipe.encoding;
-  model.decoder = recipe.tune_decoder ? autoencoder.decoder : Network(autoencoder.decoder.data());
+  model.decoder = recipe.tune_decoder ? autoencoder.decoder : Network(autoencoder.decoder.data(), device);
   if (recipe.encoding == Encoding::kDriverFrame) {
     const RowMatrix moments = inertia_moments(body, autoencoder.subspace, static_cast<int>(latents.size(1)));
-    model.moments = to_tensor(moments.data(), {moments.rows(), moments.cols()});
+    model.moments = tensor_of(moments).to(device);
     data.moments = to_vector(model.moments);
   }
   if (recipe.limits) {
     data.driver_range = range_of(features_of(sampler.all_drivers(), recipe.encoding), 0.05);
     data.latent_range = range_of(latents, 0.25);
     data.coefficient_range = range_of(model.decoder.forward(latents), 1);
-    model.latent_range = SoftRange(data.latent_range);
+    model.latent_range = SoftRange(data.latent_range, device);
   }
   const Samples& simulated = sampler.simulated();
   model.integrator = Network({recipe.integrator_layers, recipe.linear_start, false},
                              model.integrator_input(simulated.last, simulated.before, simulated.drivers),
                              simulated.next, recipe.linear_start);
 
-  const StepLoss step_loss(recipe, body, autoencoder.subspace, data.step, model, simulated);
+  const StepLoss step_loss(recipe, body, autoencoder.subspace, data.step, model, simulated, hardware);
   const auto snapshot = [&]() -> const ModelData& {
     data.integrator = model.integrator.data();
     data.decoder = model.decoder.data();
     return data;
   };
-  Stage stage{"integrator", recipe.integrator, model.integrator.parameters(), {}, {}};
+  Stage stage{"integrator", recipe.integrator, model.integrator.parameters(), {}, {}, {}};
   if (recipe.tune_decoder)
     std::ranges::copy(model.decoder.parameters(), std::back_inserter(stage.parameters));
-  stage.loss = [&](int64_t step, double share) {
-    if (recipe.practice && share >= kPracticeFrom && step % kStepsPerRollout == 0) sampler.roll_out(model);
-    return step_loss(sampler.draw());
+  stage.loss = [&] { return step_loss(sampler.draw()); };
+  stage.refresh = [&](int64_t step, double share) {
+    const bool due = recipe.practice && share >= kPracticeFrom && step % kStepsPerRollout == 0;
+    if (due) sampler.roll_out(model);
+    return due;
   };
   stage.validate = [&] {
     return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
   };
-  const StageReport report = run_stage(stage);
+  const StageReport report = run_stage(stage, hardware);
   return {snapshot(),     step_loss.backend(),      report.score, autoencoder.report.seconds,
           report.seconds, autoencoder.report.steps, report.steps};
 }

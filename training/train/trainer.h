@@ -3,6 +3,7 @@
 #include "datasets/motion_plan.h"
 #include "deploy/format/model_data.h"
 #include "host/body/body.h"
+#include "training/device/accelerator.h"
 
 namespace lissom {
 
@@ -20,6 +21,7 @@ struct Trained {
 void set_thread_count(int threads);
 
 /// The same seed, takes and thread count give the same model, unless the scene trains by the clock.
-Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation);
+Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
+                    const Hardware& hardware);
 
 }  // namespace lissom

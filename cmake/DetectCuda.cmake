@@ -1,0 +1,20 @@
+# Enables CUDA if there is an nvcc that matches LibTorch's CUDA half.
+option(LISSOM_CUDA "Build the CUDA back end if nvcc is found" ON)
+
+if(LISSOM_CUDA AND TARGET LibTorch::cuda)
+  find_program(LISSOM_NVCC nvcc HINTS ENV CUDA_HOME PATH_SUFFIXES bin)
+  if(LISSOM_NVCC)
+    execute_process(COMMAND "${LISSOM_NVCC}" --version OUTPUT_VARIABLE nvcc_banner)
+    string(REGEX MATCH "release ([0-9]+)" nvcc_release "${nvcc_banner}")
+    set(nvcc_major "${CMAKE_MATCH_1}")
+    execute_process(COMMAND "${CMAKE_OBJDUMP}" -p "${LibTorch_LIBRARY_DIR}/libc10_cuda.so" OUTPUT_VARIABLE torch_needs)
+    if(torch_needs MATCHES "libcudart[-0-9a-f]*\\.so\\.${nvcc_major}")
+      set(CMAKE_CUDA_COMPILER "${LISSOM_NVCC}" CACHE FILEPATH "")
+      # The last entry also embeds PTX, for later GPUs.
+      set(CMAKE_CUDA_ARCHITECTURES "75-real;86-real;90" CACHE STRING "")
+      enable_language(CUDA)
+    else()
+      message(WARNING "nvcc ${nvcc_major} is not the CUDA version that LibTorch uses; training will use the CPU")
+    endif()
+  endif()
+endif()

@@ -1,0 +1,27 @@
+# Installation of the runtime, for find_package, pkg-config and CPack. The installed tree can be moved.
+include(CMakePackageConfigHelpers)
+
+install(TARGETS lissom_shared EXPORT lissom LIBRARY DESTINATION lib INCLUDES DESTINATION include)
+install(DIRECTORY include/lissom DESTINATION include)
+install(DIRECTORY example DESTINATION share/lissom)
+set_target_properties(lissom_shared PROPERTIES INSTALL_RPATH "$ORIGIN/lissom")
+if(TARGET lissom-run)
+  install(TARGETS lissom-run DESTINATION bin)
+  set_target_properties(lissom-run PROPERTIES INSTALL_RPATH "$ORIGIN/../lib/lissom")
+endif()
+get_target_property(highway_type hwy::hwy TYPE)
+if(highway_type STREQUAL "SHARED_LIBRARY")
+  install(IMPORTED_RUNTIME_ARTIFACTS hwy::hwy DESTINATION lib/lissom)
+  install(FILES /usr/share/doc/libhwy1/copyright DESTINATION lib/lissom RENAME highway-copyright OPTIONAL)
+endif()
+
+install(EXPORT lissom NAMESPACE lissom:: FILE lissom-config.cmake DESTINATION lib/cmake/lissom)
+write_basic_package_version_file(lissom-config-version.cmake COMPATIBILITY AnyNewerVersion)
+configure_file("${CMAKE_CURRENT_LIST_DIR}/lissom.pc.in" lissom.pc @ONLY)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/lissom-config-version.cmake" DESTINATION lib/cmake/lissom)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/lissom.pc" DESTINATION lib/pkgconfig)
+
+set(CPACK_PACKAGE_NAME lissom)
+set(CPACK_GENERATOR TGZ)
+set(CPACK_STRIP_FILES ON)
+include(CPack)

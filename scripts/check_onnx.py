@@ -1,0 +1,118 @@
+"""Bakes a small model of each kind, and plays its ONNX export beside the runtime."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import onnxruntime  # type: ignore[import-untyped]
+from commands import run
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+STEP = 1 / 30
+GRAVITY = np.array([0, -9.81, 0])
+SETTINGS = """
+[material]
+young = 2e7
+thickness = 0.002
+radius = 0.001
+[attach]
+box = [[-1, -0.06, -1], [1, 1, 1]]
+[motion]
+frames = 300
+[train]
+basis = 16
+autoencoder_steps = 100
+integrator_steps = 600
+batch = 64
+"""
+
+
+def write_mesh(path: Path, strands: bool) -> None:
+    """Two columns of six points, as strands or as a strip."""
+    lines = [f"v {0.1 * side} {-0.05 * row} {0.002 * row * row}" for side in range(2) for row in range(6)]
+    cells = (
+        ["l 1 2 3 4 5 6", "l 7 8 9 10 11 12"]
+        if strands
+        else [f"f {i} {i + 1} {i + 7} {i + 6}" for i in range(1, 6)]
+    )
+    path.write_text("\n".join(lines + cells))
+
+
+def about_z(angle: float) -> Array:
+    return np.array([[np.cos(angle), -np.sin(angle), 0], [np.sin(angle), np.cos(angle), 0], [0, 0, 1]])
+
+
+def features(positions: Array, angles: Array, world_axes: bool) -> Array:
+    """From the last four poses, latest first, of a driver that turns about z."""
+    if world_axes:
+        return np.concatenate(
+            [[*(positions[i] - positions[i + 1]), *about_z(angles[i]).ravel()] for i in range(3)]
+        )
+    shift = about_z(angles[0]).T @ (2 * positions[1] - positions[2] - positions[0] + STEP**2 * GRAVITY)
+    last, before = angles[1] - angles[0], angles[2] - angles[0]
+    return np.array([*shift, 0, 0, last, 0, 0, before - 2 * last])
+
+
+def disagreement(folder: Path, strands: bool, recipe: str) -> float:
+    """The RMS distance between the two rollouts, as a share of the motion's."""
+    write_mesh(folder / "mesh.obj", strands)
+    (folder / "scene.toml").write_text(f"[mesh]\nfile = 'mesh.obj'\n{SETTINGS}")
+    run(
+        "lissom",
+        "bake",
+        folder / "scene.toml",
+        "-o",
+        folder,
+        "--onnx",
+        "--recipe",
+        recipe,
+        "--threads",
+        1,
+        "--json",
+    )
+
+    times = np.arange(-300, 60) * STEP  # both settle during the first ten seconds
+    wave = 1 - np.cos(5 * np.maximum(times, 0))
+    positions, angles = np.outer(wave, [0.05, 0, 0.1]), 0.15 * wave
+    table = np.column_stack([times, positions, 0 * wave, 0 * wave, np.sin(angles / 2), np.cos(angles / 2)])
+    np.savetxt(folder / "m.csv", table, delimiter=",", header="t,x,y,z,qx,qy,qz,qw", comments="")
+    run("lissom-run", folder / "model.lsm", "--motion", folder / "m.csv", "-o", folder / "m.npy", "--json")
+    played = np.load(folder / "m.npy")[-60:]
+
+    session = onnxruntime.InferenceSession(folder / "model.onnx")
+    last = before = np.zeros(session.get_inputs()[0].shape, np.float32)
+    frames = []
+    for frame in range(3, len(times)):
+        recent = frame - np.arange(4)
+        given = features(positions[recent], angles[recent], recipe == "paper").astype(np.float32)[None]
+        outputs = session.run(
+            ["next", "shape", "anchors"], {"last": last, "before": before, "features": given}
+        )
+        (last, shape, anchors), before = outputs, last
+        rotation = about_z(angles[frame])
+        frames.append(
+            (shape if recipe == "paper" else shape @ rotation.T) + anchors @ rotation.T + positions[frame]
+        )
+    local = np.stack(
+        [(x - p) @ about_z(a) for x, p, a in zip(played, positions[-60:], angles[-60:], strict=True)]
+    )
+    return float(np.linalg.norm(np.array(frames[-60:]) - played) / np.linalg.norm(local - local.mean(axis=0)))
+
+
+def main() -> None:
+    worst = 0.0
+    for strands, recipe in [(False, "default"), (True, "default"), (False, "paper")]:
+        with tempfile.TemporaryDirectory() as folder:
+            share = disagreement(Path(folder), strands, recipe)
+        print(
+            f"{strands=}, {recipe=}: ONNX Runtime differs by {share:.2%} of the motion"
+        )
+        worst = max(worst, np.nan_to_num(share, nan=np.inf))
+    sys.exit(0 if worst < 0.01 else 1)
+
+
+if __name__ == "__main__":
+    main()

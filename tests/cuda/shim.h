@@ -1,0 +1,112 @@
+#pragma once
+
+// Runs real __global__ source on the CPU. Each CUDA thread is a thread, so the sanitizers see what the
+// kernels do. Blocks run one after another, which lets a static stand for shared memory.
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+#include <thread>
+#include <vector>
+
+#define __global__
+#define __device__
+#define __shared__ static
+
+struct dim3 {
+  explicit dim3(unsigned width = 1, unsigned height = 1) : x(width), y(height) {}
+  unsigned x, y;
+};
+
+inline thread_local dim3 threadIdx, blockIdx, gridDim;
+inline pthread_barrier_t block_barrier;
+inline void __syncthreads() { pthread_barrier_wait(&block_barrier); }
+
+namespace lissom::cuda {
+
+/// The Device of cuda/pipeline.cuh. Only one may exist at a time.
+class ShimDevice {
+ public:
+  static constexpr int kMaxItemBlocks = 2;  // few, so that small bodies make blocks stride
+
+  explicit ShimDevice(dim3 block) : block_(block) {
+    pthread_barrier_init(&block_barrier, nullptr, block.x * block.y);
+    pthread_barrier_init(&gate_, nullptr, block.x * block.y + 1);
+    for (unsigned i = 0; i < block.x * block.y; ++i) {
+      threads_.emplace_back([this, i] {
+        threadIdx = dim3(i % block_.x, i / block_.x);
+        for (pthread_barrier_wait(&gate_); job_; pthread_barrier_wait(&gate_)) {
+          job_();
+          pthread_barrier_wait(&gate_);
+        }
+      });
+    }
+  }
+  ShimDevice(const ShimDevice&) = delete;
+  ~ShimDevice() {
+    job_ = nullptr;
+    pthread_barrier_wait(&gate_);
+    for (std::thread& thread : threads_) thread.join();
+    pthread_barrier_destroy(&gate_);
+    pthread_barrier_destroy(&block_barrier);
+  }
+
+  template <class T>
+  using Buffer = std::vector<T>;
+
+  template <class T>
+  static const T* pointer(const Buffer<T>& buffer) {
+    return buffer.data();
+  }
+
+  template <class T>
+  static void sort_by_key(const std::vector<int>& keys, Buffer<T>& values) {
+    std::vector<int> order(keys.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](int i) { return keys[i]; });
+    const Buffer<T> unsorted = values;
+    std::ranges::transform(order, values.begin(), [&](int i) { return unsorted[i]; });
+  }
+
+  template <class... Parameters, class... Arguments>
+  void launch(void (*kernel)(Parameters...), dim3 grid, dim3 block, Arguments... arguments) const {
+    if (block.x != block_.x || block.y != block_.y || grid.x * grid.y == 0)
+      throw std::invalid_argument("bad launch shape");
+    for (unsigned i = grid.x * grid.y; i-- > 0;) {  // backwards, since a GPU promises no order
+      job_ = [=] {
+        gridDim = grid;
+        blockIdx = dim3(i % grid.x, i / grid.x);
+        kernel(arguments...);
+      };
+      pthread_barrier_wait(&gate_);
+      pthread_barrier_wait(&gate_);
+    }
+  }
+
+  /// Column-major, and like BLAS it does not read `c` when beta is 0.
+  static void gemm(bool transpose_a, bool transpose_b, int m, int n, int k, const float* a, int a_stride,
+                   const float* b, int b_stride, float beta, float* c, int c_stride) {
+    if (a_stride < (transpose_a ? k : m) || b_stride < (transpose_b ? n : k) || c_stride < m)
+      throw std::invalid_argument("bad stride");
+    for (int i = 0; i < m; ++i) {
+      for (int j = 0; j < n; ++j) {
+        float sum = 0;
+        for (int l = 0; l < k; ++l) {
+          sum += a[transpose_a ? l + i * a_stride : i + l * a_stride] *
+                 b[transpose_b ? j + l * b_stride : l + j * b_stride];
+        }
+        c[i + j * c_stride] = beta == 0 ? sum : sum + beta * c[i + j * c_stride];
+      }
+    }
+  }
+
+ private:
+  dim3 block_;
+  mutable pthread_barrier_t gate_{};
+  mutable std::function<void()> job_;
+  std::vector<std::thread> threads_;
+};
+
+}  // namespace lissom::cuda

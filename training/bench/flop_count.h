@@ -1,0 +1,13 @@
+#pragma once
+
+#include "host/energy/reduced_body.h"
+
+namespace lissom {
+
+/// The floating-point operations of one sample in the full-space potential, counted by running its own code.
+double flops_per_sample(const ReducedBody& body);
+
+/// Multiply-adds in registers on one core, counting two operations each.
+double peak_flops_per_second();
+
+}  // namespace lissom

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "training/potential/backend.h"
+
+namespace lissom {
+
+/// One CUDA device. While it exists, the thread that opened it works on that device, on a stream of its own.
+class Accelerator {
+ public:
+  virtual ~Accelerator() = default;
+
+  virtual int index() const = 0;
+  virtual std::string name() const = 0;
+  virtual void seed(uint64_t seed) const = 0;
+  virtual std::unique_ptr<Potential> make_potential(const ReducedBody& body) const = 0;
+  /// Records the device work of `enqueue` as a graph without running it, and returns what runs the graph.
+  virtual std::function<void()> capture(const std::function<void()>& enqueue) const = 0;
+};
+
+/// Where training runs.
+struct Hardware {
+  std::shared_ptr<const Accelerator> accelerator;  // null for the CPU
+  bool capture_graphs = false;
+
+  int cuda_index() const { return accelerator ? accelerator->index() : -1; }
+};
+
+/// `request` is auto, cpu, cuda or cuda:N. Null means the CPU. Throws std::runtime_error for a GPU that is
+/// asked for and not there. Call it before any other use of LibTorch, which looks for its CUDA half only
+/// once.
+std::shared_ptr<const Accelerator> open_accelerator(const std::string& request);
+
+}  // namespace lissom
+
+// What liblissom_cuda.so exports. It is loaded on demand, so that a CPU run never maps LibTorch's CUDA
+// libraries.
+extern "C" int lissom_cuda_device_count();
+extern "C" lissom::Accelerator* lissom_cuda_open(int index);

@@ -1,0 +1,80 @@
+#include <ATen/cuda/CUDAContextLight.h>
+#include <ATen/cuda/CUDAGeneratorImpl.h>
+#include <ATen/cuda/CUDAGraph.h>
+#include <ATen/ops/zeros.h>
+#include <c10/cuda/CUDAGuard.h>
+
+#include "cuda/device_potential.h"
+#include "training/device/accelerator.h"
+
+namespace lissom {
+namespace {
+
+class CudaPotential : public Potential {
+ public:
+  CudaPotential(const ReducedBody& body, c10::DeviceIndex index)
+      : Potential(body.size), index_(index), kernels_(body) {}
+
+  void evaluate(const PotentialBatch& batch) const override {
+    const c10::cuda::CUDAGuard guard(index_);
+    // LibTorch's allocator reuses freed memory only in stream order, so this may go before the kernels have
+    // run.
+    const c10::DataPtr workspace = c10::cuda::CUDACachingAllocator::get()->allocate(
+        sizeof(float) * kernels_.workspace_floats(batch.samples));
+    kernels_.evaluate(batch, static_cast<float*>(workspace.get()), at::cuda::getCurrentCUDABlasHandle(),
+                      c10::cuda::getCurrentCUDAStream());
+  }
+  const char* name() const override { return "full-space CUDA"; }
+  int cuda_index() const override { return index_; }
+
+ private:
+  c10::DeviceIndex index_;
+  cuda::DevicePotential kernels_;
+};
+
+c10::cuda::CUDAStream start_stream(c10::DeviceIndex index) {
+  at::zeros({1}, at::Device(at::kCUDA, index));  // LibTorch sets CUDA up at its first tensor
+  c10::cuda::device_synchronize();
+  return c10::cuda::getStreamFromPool(false, index);  // the default stream cannot be captured
+}
+
+class CudaAccelerator : public Accelerator {
+ public:
+  explicit CudaAccelerator(c10::DeviceIndex index) : index_(index), guard_(start_stream(index)) {}
+
+  int index() const override { return index_; }
+  std::string name() const override { return at::cuda::getDeviceProperties(index_)->name; }
+
+  void seed(uint64_t seed) const override {
+    at::Generator generator = at::cuda::detail::getDefaultCUDAGenerator(index_);
+    generator.set_current_seed(seed);
+  }
+
+  std::unique_ptr<Potential> make_potential(const ReducedBody& body) const override {
+    const c10::cuda::CUDAGuard guard(index_);
+    return std::make_unique<CudaPotential>(body, index_);
+  }
+
+  std::function<void()> capture(const std::function<void()>& enqueue) const override {
+    c10::cuda::device_synchronize();
+    c10::cuda::CUDACachingAllocator::emptyCache();  // returns the memory of earlier graphs
+    auto graph = std::make_shared<at::cuda::CUDAGraph>();
+    graph->capture_begin();
+    enqueue();
+    graph->capture_end();
+    return [graph] { graph->replay(); };
+  }
+
+ private:
+  c10::DeviceIndex index_;
+  c10::cuda::CUDAStreamGuard guard_;
+};
+
+}  // namespace
+}  // namespace lissom
+
+int lissom_cuda_device_count() { return c10::cuda::device_count(); }
+
+lissom::Accelerator* lissom_cuda_open(int index) {
+  return new lissom::CudaAccelerator(static_cast<c10::DeviceIndex>(index));
+}
