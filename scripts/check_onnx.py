@@ -107,9 +107,7 @@ def main() -> None:
     for strands, recipe in [(False, "default"), (True, "default"), (False, "paper")]:
         with tempfile.TemporaryDirectory() as folder:
             share = disagreement(Path(folder), strands, recipe)
-        print(
-            f"{strands=}, {recipe=}: ONNX Runtime differs by {share:.2%} of the motion"
-        )
+        print(f"{strands=}, {recipe=}: ONNX Runtime differs by {share:.2%} of the motion")
         worst = max(worst, np.nan_to_num(share, nan=np.inf))
     sys.exit(0 if worst < 0.01 else 1)
 

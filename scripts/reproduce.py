@@ -17,16 +17,24 @@ Array = NDArray[np.float64]
 
 SCENES = ["hair-rotation", "hair-translation", "armadillo", "cloth", "bunny-ears", "beam"]
 SUPERVISED = "train.loss='supervised'"
+# In minutes, the paper's own rate and batch learn too little for an ablation to show anything.
+ABLATION_BUDGET = [
+    "train.rate=1e-3",
+    "train.batch=128",
+    "train.autoencoder_steps=1500",
+    "train.integrator_steps=2000",
+]
 # Each is one change to the paper's recipe.
 ABLATIONS = {
     "armadillo": {
+        "baseline": [],
         "supervised-5x256": [SUPERVISED],
+        "supervised-5x384": [SUPERVISED, f"train.integrator_layers={[384] * 5}"],
         "supervised-5x512": [SUPERVISED, f"train.integrator_layers={[512] * 5}"],
-        "supervised-5x1024": [SUPERVISED, f"train.integrator_layers={[1024] * 5}"],
         "no-noise": ["train.noise=0"],
     },
-    "hair-translation": {"no-balancing": ["train.balancing=false"]},
-    "beam": {"no-noise": ["train.noise=0"]},
+    "hair-translation": {"baseline": [], "no-balancing": ["train.balancing=false"]},
+    "beam": {"baseline": [], "no-noise": ["train.noise=0"]},
 }
 
 
@@ -49,7 +57,7 @@ class Study:
         return self.folder / name / "scene.toml"
 
     def bake(self, name: str, variant: str, *options: object) -> Json:
-        output = self.folder / name / variant
+        output = self.model(name, variant).parent
         common = ["-o", output, "--cache", self.folder / "takes", "--threads", self.threads, "--json"]
         return once(
             output / "result.json", lambda: run("lissom", "bake", self.scene(name), *common, *options)
@@ -60,11 +68,11 @@ class Study:
 
     def bake_paper(self, name: str, variant: str, changes: list[str]) -> Json:
         seconds = self.bake_default(name)["training"]["training_seconds"]
-        budget = f"train.epochs={self.epochs}" if self.epochs else f"train.seconds={seconds}"
-        overrides = [word for change in [budget, *changes] for word in ("--set", change)]
-        return self.bake(
-            name, f"{variant}-{self.epochs}" if self.epochs else variant, "--recipe", "paper", *overrides
-        )
+        budget = [f"train.seconds={seconds}"] if variant == "paper" else ABLATION_BUDGET
+        if self.epochs:
+            budget = [f"train.epochs={self.epochs}"]
+        overrides = [word for change in [*budget, *changes] for word in ("--set", change)]
+        return self.bake(name, variant, "--recipe", "paper", *overrides)
 
     def model(self, name: str, variant: str) -> Path:
         suffix = f"-{self.epochs}" if self.epochs and variant != "default" else ""
@@ -93,7 +101,7 @@ def ablation_curves(study: Study, scenes: list[str]) -> dict[str, dict[str, Arra
 
     def curves(name: str, variants: list[str], reduce: Callable[[Array], Array] = rms) -> dict[str, Array]:
         return {
-            variant: reduce(study.distances(name, variant)) for variant in ["default", "paper", *variants]
+            variant: reduce(study.distances(name, variant)) for variant in ["default", "baseline", *variants]
         }
 
     plots = {

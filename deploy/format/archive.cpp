@@ -26,8 +26,8 @@ std::string_view take(std::string_view& bytes, uint64_t count, size_t each = 1) 
 
 template <class Value>
 Value take(std::string_view& bytes) {
-  Value value;
-  std::memcpy(&value, take(bytes, sizeof value).data(), sizeof value);
+  Value value{};
+  take(bytes, sizeof value).copy(reinterpret_cast<char*>(&value), sizeof value);
   return value;
 }
 

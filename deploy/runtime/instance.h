@@ -18,7 +18,7 @@ struct InstanceSettings {
   bool inherit_velocity = true;
 };
 
-enum class Stage : uint8_t { kUnplaced, kJustReset, kRunning };
+enum class InstanceStage : uint8_t { kUnplaced, kJustReset, kRunning };
 
 struct InstanceState {
   std::array<Latent, 2> latents{};                  // at the last step, and the one before
@@ -30,7 +30,7 @@ struct InstanceState {
   std::array<float, kMaxFeatures> calm_features{};  // the driver input that calm_steps is counted under
   uint32_t calm_steps = 0;
   uint32_t status = 0;
-  Stage stage = Stage::kUnplaced;
+  InstanceStage stage = InstanceStage::kUnplaced;
 };
 
 }  // namespace lissom

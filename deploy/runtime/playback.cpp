@@ -58,10 +58,13 @@ struct FramePlan {
 void absorb_teleport(lissom_instance& instance, const Change& expected, double dt, const Pose& pose) {
   InstanceState& state = instance.state;
   const Pose heading = changed(state.frame_poses[0], expected);
-  const Change surprise = change_between(heading, pose);
   const double allowance = std::max(1.0, dt / instance.model->step);  // a long frame predicts less well
-  if (length(surprise.move) > allowance * instance.settings.teleport_distance ||
-      length(surprise.turn) > allowance * instance.settings.teleport_angle) {
+  const auto is_far_from = [&](const Pose& other) {
+    const Change surprise = change_between(other, pose);
+    return length(surprise.move) > allowance * instance.settings.teleport_distance ||
+           length(surprise.turn) > allowance * instance.settings.teleport_angle;
+  };
+  if (is_far_from(heading) && is_far_from(state.frame_poses[0])) {  // else it is a sudden stop
     carry(state, heading, pose);
     state.status |= LISSOM_STATUS_TELEPORTED;
   }
@@ -70,10 +73,12 @@ void absorb_teleport(lissom_instance& instance, const Change& expected, double d
 FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
   InstanceState& state = instance.state;
   const double step = instance.model->step;
-  if (state.stage == Stage::kUnplaced) {
+  if (state.stage == InstanceStage::kUnplaced) {
     reset(instance, pose);
     return {};
   }
+  // A second jump in a row is fast motion. Absorbing it too would keep the old velocity for ever.
+  const bool just_jumped = (state.status & LISSOM_STATUS_TELEPORTED) != 0;
   state.status &= LISSOM_STATUS_ASLEEP;
   if (dt < 1e-9) {
     teleport(instance, pose);
@@ -90,14 +95,14 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
     const Pose* poses = trust_frames ? state.frame_poses.data() : state.step_poses.data();
     return mixed(change_between(poses[1], poses[0]), dt / (trust_frames ? state.frame_dt : step), {}, 0);
   };
-  absorb_teleport(instance, expected(), dt, pose);
+  if (!just_jumped) absorb_teleport(instance, expected(), dt, pose);
 
   FramePlan plan{state.frame_poses[0], change_between(state.frame_poses[0], pose), {}};
   if (trust_frames) {  // the parabola through three frames; straight pieces would add jolts at their joints
     const double share = dt / (dt + state.frame_dt);
     plan.bow = mixed(plan.whole, share, expected(), -share);
   }
-  if (state.stage == Stage::kJustReset && instance.settings.inherit_velocity) {
+  if (state.stage == InstanceStage::kJustReset && instance.settings.inherit_velocity) {
     for (size_t back = 1; back < state.step_poses.size(); ++back) {
       state.step_poses[back].position =
           added(plan.start.position, plan.whole.move, -static_cast<double>(back) * step / dt);
@@ -111,7 +116,7 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
   state.shown = std::max(state.phase, 0.0);
   state.frame_poses = {pose, state.frame_poses[0]};
   state.frame_dt = dt;
-  state.stage = Stage::kRunning;
+  state.stage = InstanceStage::kRunning;
   return plan;
 }
 
@@ -129,18 +134,18 @@ void reset(lissom_instance& instance, const Pose& pose) {
     integrate(group, &pose, true);
   }
   state.latents.fill(settling.state.latents[0]);
-  state.stage = Stage::kJustReset;
+  state.stage = InstanceStage::kJustReset;
 }
 
 void teleport(lissom_instance& instance, const Pose& pose) {
-  if (instance.state.stage == Stage::kUnplaced) return reset(instance, pose);
+  if (instance.state.stage == InstanceStage::kUnplaced) return reset(instance, pose);
   carry(instance.state, instance.state.frame_poses[0], pose);
   instance.state.frame_poses[0] = pose;
 }
 
 void step(lissom_instance& instance, const Pose& pose) {
   InstanceState& state = instance.state;
-  if (state.stage == Stage::kUnplaced) return reset(instance, pose);
+  if (state.stage == InstanceStage::kUnplaced) return reset(instance, pose);
   state.status = 0;
   state.calm_steps = 0;
   integrate(std::array{&instance}, &pose, false);
@@ -148,7 +153,7 @@ void step(lissom_instance& instance, const Pose& pose) {
   state.frame_dt = instance.model->step;
   state.phase = 0;
   state.shown = 1;
-  state.stage = Stage::kRunning;
+  state.stage = InstanceStage::kRunning;
 }
 
 void advance(std::span<lissom_instance* const> group, double dt, const Pose* poses) {

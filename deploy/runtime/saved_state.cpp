@@ -64,7 +64,7 @@ lissom_result restore_state(lissom_instance& instance, std::string_view bytes) {
     std::memcpy(field, at, field_size);
     at += field_size;
   });
-  if (!(std::abs(state.phase) <= 1) || state.stage > Stage::kRunning) return LISSOM_ERROR_FORMAT;
+  if (!(std::abs(state.phase) <= 1) || state.stage > InstanceStage::kRunning) return LISSOM_ERROR_FORMAT;
   instance.state = state;
   return LISSOM_OK;
 }

@@ -109,7 +109,7 @@ std::optional<std::array<Eigen::Vector3d, 2>> TableReader::box(const std::string
   const toml::array* list = find(key)->as_array();
   if (list == nullptr || list->size() != 2) fail(key, "needs two corners, as [[x, y, z], [x, y, z]]");
   const Bounds anywhere{-1e300, 1e300};
-  const std::array corners{to_vector(key, (*list)[0], anywhere), to_vector(key, (*list)[1], anywhere)};
+  std::array corners{to_vector(key, (*list)[0], anywhere), to_vector(key, (*list)[1], anywhere)};
   if ((corners[0].array() > corners[1].array()).any())
     fail(key, "must give the min corner, then the max corner");
   return corners;

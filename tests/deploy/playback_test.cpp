@@ -150,11 +150,15 @@ TEST_P(PlaybackTest, SleepsWithoutJitterAndWakes) {
 
 TEST_P(PlaybackTest, WeightFadesTowardsTheRestShape) {
   Instance instance = swinging();
-  const float full = gap(shape(instance), rest);
+  Instance still = settled();
+  still.set(LISSOM_SETTING_WEIGHT, 0);
+  const Shape rigid = shape(still);
+  EXPECT_LT(gap(rigid, rest), 0.02 * size);
+  const float full = gap(shape(instance), rigid);
   instance.set(LISSOM_SETTING_WEIGHT, 0.5);
-  EXPECT_NEAR(gap(shape(instance), rest), full / 2, 0.1 * full);
+  EXPECT_NEAR(gap(shape(instance), rigid), full / 2, 0.1 * full);
   instance.set(LISSOM_SETTING_WEIGHT, 0);
-  EXPECT_LT(gap(shape(instance), rest), 0.1 * full);
+  EXPECT_LT(gap(shape(instance), rigid), 1e-3 * full);
   EXPECT_EQ(instance.set(LISSOM_SETTING_WEIGHT, NAN), LISSOM_ERROR_ARGUMENT);
 }
 

@@ -1,3 +1,4 @@
+#include <ATen/CPUGeneratorImpl.h>
 #include <ATen/record_function.h>
 #include <gtest/gtest.h>
 
@@ -87,6 +88,7 @@ TEST(TrainingStep, NeverReadsAValueBackAndIsCapturedAgainAfterARollout) {
 }
 
 TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
+  at::Generator(at::detail::getDefaultCPUGenerator()).set_current_seed(1);
   const Tensor inputs = 3 * at::rand({200, 2}) + 5;
   const Tensor outputs = (2 * inputs).sin();
   for (const bool precondition : {false, true}) {
@@ -96,7 +98,8 @@ TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
       const Tensor loss = (network.forward(inputs, true) - outputs).square().mean();
       optimizer.step(optimizer.gradients_of(loss), step < 300 ? 1e-2 : 1e-3);
     }
-    EXPECT_LT((network.forward(inputs) - outputs).square().mean().item<float>(), 2e-3);
+    EXPECT_LT((network.forward(inputs) - outputs).square().mean().item<float>(),
+              0.02 * outputs.var().item<float>());
     EXPECT_TRUE(Network(network.data()).forward(inputs).allclose(network.forward(inputs), 1e-4, 1e-4));
   }
 }

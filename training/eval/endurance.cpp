@@ -33,6 +33,7 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
   };
   const double size = body.size();
   std::vector<double> lengths;
+  lengths.reserve(body.rest.strands.size());
   for (const auto& strand : body.rest.strands) lengths.push_back(strand_length(strand, body.rest.positions));
 
   Random random(0, 0);

@@ -30,15 +30,20 @@ ModelData truncate_basis(ModelData model, size_t size) {
 
 ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation) {
   if (trained.encoding != Encoding::kDriverFrame) return trained;  // a trained basis is in no order
-  const auto error_of = [&](const ModelData& model) {
-    return measure_quality(load_model(model, Precision::kHalf), body, validation).relative_error;
-  };
-  const double allowed = 1.03 * error_of(trained) + 0.002;
+  Takes whole = validation;
+  const Model full = load_model(trained, Precision::kHalf);
+  for (Take& take : whole) {
+    play(full, take.poses, LISSOM_SPACE_DRIVER, [&](size_t frame, std::span<const float> positions) {
+      std::ranges::copy(positions, take.frames.col(static_cast<Eigen::Index>(frame)).data());
+    });
+  }
+  constexpr double kLeftOut = 0.01;  // of the motion's size
   constexpr size_t kFewest = 8;
   for (size_t size = kFewest; size < trained.coefficients();
        size += 2) {  // the kernels take vectors in pairs
     ModelData candidate = truncate_basis(trained, size);
-    if (error_of(candidate) <= allowed) return candidate;
+    if (measure_quality(load_model(candidate, Precision::kHalf), body, whole).relative_error <= kLeftOut)
+      return candidate;
   }
   return trained;
 }

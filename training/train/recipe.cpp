@@ -5,12 +5,15 @@ namespace {
 
 Recipe default_recipe(const Body& body) {
   Recipe recipe;
-  recipe.basis = body.kind == MeshKind::kSolid ? 84 : 96;
+  recipe.basis = body.kind == MeshKind::kSolid ? 80 : 96;
   recipe.stiff_basis = true;
   recipe.decoder_layers = {96, 96, 96};
   recipe.integrator_layers = {96, 96, 96};
   recipe.autoencoder = {1500, std::nullopt, 1e-2, true, true};
   recipe.integrator = {8000, std::nullopt, 1e-2, true, true};
+  // Solids need the high rate to leave the locked start; it makes thin bodies unstable.
+  if (body.kind != MeshKind::kSolid) recipe.integrator.rate = 3e-3;
+  if (body.kind == MeshKind::kRods) recipe.integrator.steps = 5000;
   recipe.batch = 256;
   recipe.noise = 0.1;
   recipe.linear_start = recipe.restore_edges = recipe.tune_decoder = true;
@@ -46,7 +49,8 @@ Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t tr
   const bool paper = settings.recipe == RecipeName::kPaper;
   Recipe recipe = paper ? paper_recipe(body) : default_recipe(body);
   recipe.basis = settings.basis.value_or(std::max(recipe.basis, settings.latent.value_or(0)));
-  recipe.trim_basis = !paper && !settings.basis && !settings.latent;
+  // A solid needs even its faintest vectors, for the local modes in which elements collapse.
+  recipe.trim_basis = !paper && body.kind != MeshKind::kSolid && !settings.basis && !settings.latent;
   if (settings.latent) recipe.latent = settings.latent;
   recipe.decoder_layers = settings.decoder_layers.value_or(recipe.decoder_layers);
   recipe.integrator_layers = settings.integrator_layers.value_or(recipe.integrator_layers);

@@ -36,26 +36,38 @@ Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& take
     first += frames;
   }
   pool_ = simulated_ = joined(parts);
-  if (!practice.empty()) practice_drivers_ = driver_table(model, practice).to(latents.device());
+  if (practice.empty()) return;
+  practice_drivers_ = driver_table(model, practice).to(latents.device());
+  std::vector<Clip> still;
+  for (const Clip& clip : practice) {
+    for (size_t frame = still.size() % 7; frame < clip.size(); frame += 7) still.push_back({clip[frame]});
+  }
+  still_drivers_ = driver_table(model, still).to(latents.device());
 }
 
 Tensor Sampler::all_drivers() const {
-  return practice_drivers_.defined() ? at::cat({simulated_.drivers, practice_drivers_}) : simulated_.drivers;
+  return practice_drivers_.defined() ? at::cat({simulated_.drivers, practice_drivers_, still_drivers_})
+                                     : simulated_.drivers;
 }
 
 void Sampler::roll_out(const LatentModel& model) {
   constexpr int64_t kWalkers = 256;
+  constexpr int64_t kResting = 64;  // of those; their driver is still, and friction brings them to rest
   constexpr int kSteps = 80;
   const at::NoGradGuard no_grad;
   Samples walkers = simulated_.rows(random_rows(simulated_.next, kWalkers));
   walkers.exact.zero_();
-  const Tensor starts = random_rows(practice_drivers_, kWalkers);
+  const Tensor starts = random_rows(practice_drivers_, kWalkers - kResting);
+  const Tensor still = still_drivers_.index_select(0, random_rows(still_drivers_, kResting));
+  const Tensor friction = at::zeros({kWalkers, 1}, still.options());
+  friction.narrow(0, 0, kResting).fill_(0.25);
   std::vector<Samples> parts;
   for (int step = 0; step < kSteps; ++step) {
-    walkers.drivers = practice_drivers_.index_select(0, (starts + step).remainder(practice_drivers_.size(0)));
+    walkers.drivers = at::cat(
+        {still, practice_drivers_.index_select(0, (starts + step).remainder(practice_drivers_.size(0)))});
     walkers.next = model.latent_range.hold(model.predict(walkers.last, walkers.before, walkers.drivers));
     parts.push_back(walkers);
-    walkers.before = std::exchange(walkers.last, walkers.next);
+    walkers.before = std::exchange(walkers.last, walkers.next).lerp(walkers.next, friction);
   }
   parts.push_back(simulated_.rows(random_rows(simulated_.next, kWalkers * kSteps / 3)));
   pool_ = joined(parts);

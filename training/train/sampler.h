@@ -36,6 +36,7 @@ class Sampler {
   Samples simulated_;
   Samples pool_;
   Tensor practice_drivers_;
+  Tensor still_drivers_;  // held at poses from the practice motion
 };
 
 }  // namespace lissom
