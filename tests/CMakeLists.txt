@@ -13,6 +13,12 @@ function(lissom_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120 NO_PRETTY_VALUES)
 endfunction()
 
+# Older sanitizer runtimes crash at random under recent kernels' address randomisation. Containers may forbid turning it off.
+execute_process(COMMAND setarch -R true RESULT_VARIABLE refused OUTPUT_QUIET ERROR_QUIET)
+if(refused EQUAL 0)
+  set(fixed_addresses setarch -R)
+endif()
+
 # lissom_sanitized(<test> <sanitizer> <filter> <sources>...): runs the test's cases again with those sources, and only
 # those, instrumented. As objects they take the place of the plain ones in the test's libraries.
 function(lissom_sanitized test sanitizer filter)
@@ -26,8 +32,7 @@ function(lissom_sanitized test sanitizer filter)
   add_executable(${name} $<TARGET_OBJECTS:${name}_sources> $<TARGET_OBJECTS:${test}>)
   target_link_libraries(${name} PRIVATE ${libraries})
   target_link_options(${name} PRIVATE -fsanitize=${sanitizer})
-  # Older sanitizer runtimes crash at random under recent kernels' address randomisation.
-  add_test(NAME ${name} COMMAND setarch -R $<TARGET_FILE:${name}> --gtest_filter=${filter})
+  add_test(NAME ${name} COMMAND ${fixed_addresses} $<TARGET_FILE:${name}> --gtest_filter=${filter})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "LISSOM_ABUSE_FRAMES=10000;OMP_NUM_THREADS=1")
 endfunction()
 

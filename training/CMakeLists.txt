@@ -5,7 +5,7 @@ lissom_library(lissom_reduced
   networks/driver_rows.cpp
   onnx/graph.cpp onnx/onnx_export.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
-  potential/tile.cpp
+  potential/reduced_inertia.cpp potential/tile.cpp
   subspace/pca.cpp subspace/subspace.cpp
   train/recipe.cpp
   PUBLIC lissom_datasets lissom_player ${CMAKE_DL_LIBS})

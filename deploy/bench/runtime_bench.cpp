@@ -66,6 +66,8 @@ void register_all(const char* model_file) {
       };
     });
     register_floor("floor/" + shape.name, data);
+    if (shape.name == "armadillo")
+      register_crowd("crowd-256/" + shape.name, load_model(data, Precision::kHalf), 256);
   }
   if (model_file == nullptr) return;
   register_crowd("lissom/model", read_model(model_file), 1);

@@ -10,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "deploy/runtime/kernels.cpp"
 #include <hwy/foreach_target.h>  // must precede highway.h
 
-#include <hwy/contrib/math/math-inl.h>
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -25,6 +25,7 @@ using Vector = hn::Vec<Floats>;
 constexpr Floats kFloats;
 constexpr Ints kInts;
 constexpr size_t kLanes = hn::MaxLanes(kFloats);
+constexpr size_t kPrefetchDistance = 1024;  // weights; larger models stream from the last cache level
 
 float quantize(const FixedMatrix& matrix, const float* input, int16_t* output) {
   const auto balanced = [&](size_t at) HWY_ATTR {
@@ -42,6 +43,10 @@ float quantize(const FixedMatrix& matrix, const float* input, int16_t* output) {
   return scale;
 }
 
+/// Instances whose sums fit in registers together. A group takes turns on each panel, which then stays in
+/// cache.
+constexpr size_t kTogether = 2;
+
 /// One panel of Panel vectors of rows, times Count inputs.
 template <size_t Panel, size_t Count>
 HWY_INLINE void multiply_panel(const int16_t* weights, size_t pairs, const int16_t* const (&inputs)[Count],
@@ -52,6 +57,8 @@ HWY_INLINE void multiply_panel(const int16_t* weights, size_t pairs, const int16
     for (size_t v = 0; v < Panel; ++v) sums[n][v] = odd_sums[n][v] = hn::Zero(kInts);
   }
   for (size_t pair = 0; pair < pairs; ++pair, weights += 2 * kLanes * Panel) {
+    for (size_t line = 0; line < 2 * kLanes * Panel; line += 32)
+      hwy::Prefetch(weights + kPrefetchDistance + line);
     for (size_t n = 0; n < Count; ++n) {
 #if HWY_TARGET == HWY_SCALAR
       const int16_t* x = inputs[n] + 2 * pair;
@@ -77,40 +84,57 @@ HWY_INLINE void multiply_panel(const int16_t* weights, size_t pairs, const int16
   }
 }
 
+/// x / (1 + 2^t) with t = -x / ln 2. Accurate to 1e-5, which is all that 16-bit weights can use.
 HWY_INLINE Vector swish(Vector x) {
-  const Vector exponent = hn::Clamp(hn::Neg(x), hn::Set(kFloats, -30), hn::Set(kFloats, 30));
-  return hn::Div(x, hn::Add(hn::Set(kFloats, 1), hn::Exp(kFloats, exponent)));
+  const Vector t =
+      hn::Clamp(hn::Mul(x, hn::Set(kFloats, -1.44269504F)), hn::Set(kFloats, -60), hn::Set(kFloats, 60));
+  const auto whole = hn::NearestInt(t);
+  const Vector fraction = hn::Sub(t, hn::ConvertTo(kFloats, whole));
+  Vector power = hn::Set(kFloats, 0.00967077F);
+  for (const float coefficient : {0.05587551F, 0.24022117F, 0.69312727F, 1.0F})
+    power = hn::MulAdd(power, fraction, hn::Set(kFloats, coefficient));
+  const Vector scale = hn::BitCast(kFloats, hn::ShiftLeft<23>(hn::Add(whole, hn::Set(kInts, 127))));
+  return hn::Div(x, hn::MulAdd(power, scale, hn::Set(kFloats, 1)));
 }
 
-template <size_t Count>
-void layer_for(const PackedLayer& layer, Activations* values) {
+template <size_t Panel, size_t Count>
+HWY_INLINE void layer_panel(const PackedLayer& layer, size_t row, const FixedInput* fixed,
+                            Activations* values) {
   const FixedMatrix& matrix = layer.matrix;
-  FixedInput fixed[Count];
   const int16_t* inputs[Count];
+  for (size_t n = 0; n < Count; ++n) inputs[n] = fixed[n].values.data();
+  Vector products[Count][Panel];
+  multiply_panel(matrix.weights.data() + row * 2 * matrix.pairs, matrix.pairs, inputs, products);
   for (size_t n = 0; n < Count; ++n) {
-    fixed[n].scale = quantize(matrix, values[n].data(), fixed[n].values.data());
-    inputs[n] = fixed[n].values.data();
-  }
-  for (size_t row = 0; row < matrix.rows; row += kLayerPanel * kLanes) {
-    Vector products[Count][kLayerPanel];
-    multiply_panel(matrix.weights.data() + row * 2 * matrix.pairs, matrix.pairs, inputs, products);
-    for (size_t n = 0; n < Count; ++n) {
-      for (size_t v = 0; v < kLayerPanel; ++v) {
-        const size_t at = row + v * kLanes;
-        const Vector scale =
-            hn::Mul(hn::Load(kFloats, &matrix.row_scale[at]), hn::Set(kFloats, fixed[n].scale));
-        Vector y = hn::MulAdd(products[n][v], scale, hn::Load(kFloats, &layer.bias[at]));
-        if (layer.swish) y = swish(y);
-        if (layer.residual) y = hn::Add(y, hn::Load(kFloats, &values[n][at]));
-        hn::Store(y, kFloats, &values[n][at]);
-      }
+    for (size_t v = 0; v < Panel; ++v) {
+      const size_t at = row + v * kLanes;
+      const Vector scale =
+          hn::Mul(hn::Load(kFloats, &matrix.row_scale[at]), hn::Set(kFloats, fixed[n].scale));
+      Vector y = hn::MulAdd(products[n][v], scale, hn::Load(kFloats, &layer.bias[at]));
+      if (layer.swish) y = swish(y);
+      if (layer.residual) y = hn::Add(y, hn::Load(kFloats, &values[n][at]));
+      hn::Store(y, kFloats, &values[n][at]);
     }
   }
 }
 
+template <size_t Panel>
+HWY_INLINE void layer_panel_for_all(const PackedLayer& layer, size_t row, const FixedInput* fixed,
+                                    Activations* values, size_t count) {
+  size_t n = 0;
+  for (; n + kTogether <= count; n += kTogether)
+    layer_panel<Panel, kTogether>(layer, row, fixed + n, values + n);
+  if (n < count) layer_panel<Panel, 1>(layer, row, fixed + n, values + n);
+}
+
 void layer(const PackedLayer& layer, Activations* values, size_t count) {
-  if (count == kGroup) return layer_for<kGroup>(layer, values);
-  for (size_t n = 0; n < count; ++n) layer_for<1>(layer, values + n);
+  FixedInput fixed[kGroup];
+  for (size_t n = 0; n < count; ++n)
+    fixed[n].scale = quantize(layer.matrix, values[n].data(), fixed[n].values.data());
+  size_t row = 0;
+  for (; row + kLayerPanel * kLanes <= layer.matrix.rows; row += kLayerPanel * kLanes)
+    layer_panel_for_all<kLayerPanel>(layer, row, fixed, values, count);
+  for (; row < layer.matrix.rows; row += kLanes) layer_panel_for_all<1>(layer, row, fixed, values, count);
 }
 
 void multiply_add(const FloatMatrix& matrix, const float* input, float* output) {
@@ -175,20 +199,23 @@ HWY_INLINE void place_panel(const PackedShape& shape, const ShapeJob& job, size_
 }
 
 template <size_t Count>
-void shapes_for(const PackedShape& shape, const ShapeJob* jobs) {
+HWY_INLINE void shape_panel(const PackedShape& shape, size_t first, const ShapeJob* jobs) {
   const int16_t* inputs[Count];
   for (size_t n = 0; n < Count; ++n) inputs[n] = jobs[n].coefficients.data();
   const size_t pairs = shape.basis.pairs;
-  for (size_t first = 0; first < shape.vertices; first += kLanes) {
-    Vector products[Count][kBasisPanel];
-    multiply_panel(shape.basis.weights.data() + first * kBasisPanel * 2 * pairs, pairs, inputs, products);
-    for (size_t n = 0; n < Count; ++n) place_panel(shape, jobs[n], first, products[n]);
-  }
+  Vector products[Count][kBasisPanel];
+  multiply_panel(shape.basis.weights.data() + first * kBasisPanel * 2 * pairs, pairs, inputs, products);
+  place_panel(shape, jobs[0], first, products[0]);
+  if constexpr (Count == kTogether) place_panel(shape, jobs[1], first, products[1]);
 }
 
 void shapes(const PackedShape& shape, const ShapeJob* jobs, size_t count) {
-  if (count == kGroup) return shapes_for<kGroup>(shape, jobs);
-  for (size_t n = 0; n < count; ++n) shapes_for<1>(shape, jobs + n);
+  static_assert(kTogether == 2);
+  for (size_t first = 0; first < shape.vertices; first += kLanes) {
+    size_t n = 0;
+    for (; n + kTogether <= count; n += kTogether) shape_panel<kTogether>(shape, first, jobs + n);
+    if (n < count) shape_panel<1>(shape, first, jobs + n);
+  }
 }
 
 const Kernels* target_kernels() {

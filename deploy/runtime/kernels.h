@@ -8,9 +8,10 @@
 namespace lissom {
 
 /// Instances that share one pass over the weights.
-inline constexpr size_t kGroup = 3;
+inline constexpr size_t kGroup = 4;
 
-/// Values between layers. Those past the layer's width are never used, but must be finite.
+/// Values between layers. Those past the layer's width are multiplied by zero, so up to a whole vector they
+/// must be finite.
 struct alignas(64) Activations : std::array<float, kMaxWidth> {};
 
 /// A vector quantised for one FixedMatrix.

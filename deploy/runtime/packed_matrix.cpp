@@ -11,10 +11,10 @@ Aligned<float> padded(std::span<const float> values, size_t size) {
   return result;
 }
 
-FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t panel_rows,
+FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t lanes, size_t panel,
                        bool shared_row_scale) {
   const size_t rows = weights.size() / columns;
-  FixedMatrix matrix{round_up(rows, panel_rows), (columns + 1) / 2, {}, {}, {}};
+  FixedMatrix matrix{round_up(rows, std::max<size_t>(lanes, 2)), (columns + 1) / 2, {}, {}, {}};
   matrix.column_scale.resize(round_up(columns, 2 * kMaxLanes));
   for (size_t i = 0; i < rows; ++i) {
     for (size_t j = 0; j < columns; ++j) {
@@ -33,8 +33,9 @@ FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t pa
   }
   matrix.weights.resize(matrix.rows * matrix.pairs * 2);
   for (size_t i = 0; i < rows; ++i) {
+    const size_t height = i < matrix.rows - matrix.rows % (panel * lanes) ? panel * lanes : lanes;
     for (size_t j = 0; j < columns; ++j) {
-      const size_t at = ((i / panel_rows * matrix.pairs + j / 2) * panel_rows + i % panel_rows) * 2 + j % 2;
+      const size_t at = ((i / height * matrix.pairs + j / 2) * height + i % height) * 2 + j % 2;
       matrix.weights[at] = static_cast<int16_t>(std::lrint(balanced(i, j) / scale_of(i)));
     }
   }

@@ -37,9 +37,10 @@ inline constexpr float kFixedLength = 32767;
 
 /// Weight (i, j) = row_scale[i] * column_scale[j] * a 16-bit integer. Integers multiply in pairs with no
 /// conversion on every SIMD target, which half floats do not.
-/// Layout: panel, then column pair, then row within the panel, then the pair's two columns.
+/// Layout: panel, then column pair, then row within the panel, then the pair's two columns. Rows past the
+/// last whole panel form panels of one vector.
 struct FixedMatrix {
-  size_t rows = 0;  // padded to whole panels
+  size_t rows = 0;  // padded to whole vectors and pairs
   size_t pairs = 0;
   Aligned<int16_t> weights;
   Aligned<float> row_scale;     // a single value if the rows share it
@@ -53,8 +54,8 @@ struct FloatMatrix {
   Aligned<float> weights;
 };
 
-/// `weights` is row-major.
-FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t panel_rows,
+/// `weights` is row-major. A panel is `panel` vectors of `lanes` rows.
+FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t lanes, size_t panel,
                        bool shared_row_scale);
 FloatMatrix pack_float(std::span<const float> weights, size_t columns);
 

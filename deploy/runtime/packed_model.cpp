@@ -22,7 +22,7 @@ Aligned<float> by_panel(const std::vector<float>& rows, size_t width, size_t lan
 PackedShape pack_shape(const ModelData& data, size_t lanes) {
   const size_t columns = data.coefficients();
   PackedShape shape{data.vertices(),
-                    pack_fixed(by_panel(data.basis, columns, lanes), columns, kBasisPanel * lanes, true),
+                    pack_fixed(by_panel(data.basis, columns, lanes), columns, lanes, kBasisPanel, true),
                     by_panel(data.mean, 1, lanes),
                     by_panel(data.anchors, 1, lanes),
                     {}};
@@ -61,8 +61,8 @@ PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels)
       output_center_(padded(data.output_center, round_up(data.outputs(), kPadding))),
       linear_(pack_float(data.linear, data.inputs())) {
   for (const LayerData& layer : data.layers) {
-    FixedMatrix matrix = pack_fixed(layer.weights, layer.weights.size() / layer.bias.size(),
-                                    kLayerPanel * kernels.lanes, false);
+    FixedMatrix matrix = pack_fixed(layer.weights, layer.weights.size() / layer.bias.size(), kernels.lanes,
+                                    kLayerPanel, false);
     Aligned<float> bias = padded(layer.bias, matrix.rows);
     layers_.push_back({std::move(matrix), std::move(bias), layer.swish, layer.residual});
   }

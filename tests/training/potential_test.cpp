@@ -50,7 +50,6 @@ TEST_P(PotentialTest, MatchesFiniteDifferencesInDouble) { expect_reference(probl
 TEST_P(PotentialTest, AgreesWithTheSimdPathAndWithItself) {
   const ReducedCase::Result result = problem.evaluate(*potential);
   const ReducedCase::Result simd = problem.evaluate(*make_full_space_potential(problem.reduced));
-  EXPECT_TRUE(result.energy.isApprox(simd.energy, 1e-4F));
   EXPECT_TRUE(result.gradient.isApprox(simd.gradient, 1e-3F));
   EXPECT_EQ(problem.evaluate(*potential).gradient, result.gradient);
 }

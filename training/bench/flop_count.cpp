@@ -33,12 +33,13 @@ struct Counted {
 }  // namespace
 
 double flops_per_sample(const ReducedBody& body) {
-  operations = 4 * 2 * static_cast<double>(body.basis.size());  // three decodings and one projection
+  // One decoding, one projection, and the reduced inertia.
+  operations = 2 * (2 * static_cast<double>(body.basis.size()) + 10 * body.size * body.size);
   std::vector<Vec3<Counted>> points(body.vertices.size());
   accumulate_all(body.elements, points.data(), points.data());
   const StepFrame<Counted> frame;
   for (const VertexTerms& vertex : body.vertices) {
-    vertex_energy(vertex, frame, place(vertex, frame, points[0]), points[0], points[0], points[0]);
+    place(vertex, frame, points[0]);
     transpose_times(frame.current, points[0]);
   }
   return operations;

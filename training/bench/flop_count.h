@@ -4,7 +4,8 @@
 
 namespace lissom {
 
-/// The floating-point operations of one sample in the full-space potential, counted by running its own code.
+/// The floating-point operations of one sample in the full-space potential of a body without links. Those of
+/// the elements are counted by running their code.
 double flops_per_sample(const ReducedBody& body);
 
 /// Multiply-adds in registers on one core, counting two operations each.

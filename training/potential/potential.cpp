@@ -15,7 +15,7 @@ bool quartic_is_cheaper(const Body& body, const Subspace& subspace) {
   const double r = subspace.size();
   const double quartic = (r + 1) * (r + 2) * (r + 3) * (r + 4) / 12;
   const auto simplices = static_cast<double>(elements.tets.size() + elements.triangles.size());
-  return quartic < 4 * static_cast<double>(subspace.basis.size()) + kPerElement * simplices;
+  return quartic < 2 * static_cast<double>(subspace.basis.size()) + kPerElement * simplices;
 }
 
 RowMatrix gradient_of(const Potential& potential, PotentialBatch batch) {
