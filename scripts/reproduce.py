@@ -22,7 +22,7 @@ ABLATION_BUDGET = [
     "train.rate=1e-3",
     "train.batch=128",
     "train.autoencoder_steps=1500",
-    "train.integrator_steps=2000",
+    "train.integrator_steps=1500",
 ]
 # Each is one change to the paper's recipe.
 ABLATIONS = {

@@ -96,7 +96,7 @@ PoseTrack read_pose_file(const std::filesystem::path& path) {
   size_t number = 0;
   for (const std::string_view line : split(text, '\n')) {
     ++number;
-    if (trim(line).starts_with('#')) continue;
+    if (trim(line).starts_with("# ")) continue;  // but a spreadsheet's #N/A is a bad value, not a comment
     if (header) {
       append_row(track, number, line, *header);
     } else {

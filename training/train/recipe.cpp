@@ -10,10 +10,12 @@ Recipe default_recipe(const Body& body) {
   recipe.decoder_layers = {96, 96, 96};
   recipe.integrator_layers = {96, 96, 96};
   recipe.autoencoder = {1500, std::nullopt, 1e-2, true, true};
-  recipe.integrator = {8000, std::nullopt, 1e-2, true, true};
-  // Solids need the high rate to leave the locked start; it makes thin bodies unstable.
-  if (body.kind != MeshKind::kSolid) recipe.integrator.rate = 3e-3;
-  if (body.kind == MeshKind::kRods) recipe.integrator.steps = 5000;
+  if (body.kind == MeshKind::kSolid) {
+    recipe.integrator = {6000, std::nullopt, 1e-2, true, true};  // the high rate frees it from a locked start
+    recipe.guidance = 50;
+  } else {  // at that rate, thin bodies are unstable
+    recipe.integrator = {body.kind == MeshKind::kRods ? 5000 : 8000, std::nullopt, 3e-3, true, true};
+  }
   recipe.batch = 256;
   recipe.noise = 0.1;
   recipe.linear_start = recipe.restore_edges = recipe.tune_decoder = true;
