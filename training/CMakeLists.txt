@@ -6,7 +6,7 @@ lissom_library(lissom_reduced
   onnx/graph.cpp onnx/onnx_export.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/reduced_inertia.cpp potential/tile.cpp
-  subspace/pca.cpp subspace/subspace.cpp
+  subspace/membrane.cpp subspace/pca.cpp subspace/subspace.cpp
   train/recipe.cpp
   PUBLIC lissom_datasets lissom_player ${CMAKE_DL_LIBS})
 

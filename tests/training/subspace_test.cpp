@@ -3,6 +3,7 @@
 #include "tests/training/reduced_cases.h"
 #include "training/eval/quality.h"
 #include "training/potential/tile.h"
+#include "training/subspace/membrane.h"
 
 namespace lissom {
 namespace {
@@ -23,6 +24,20 @@ TEST(Subspace, HoldsAttachedVerticesExactlyAndLinksStiffStrands) {
   EXPECT_EQ(rods.subspace.links.size(), 3 * 7);
   EXPECT_TRUE(rods.subspace.basis.topRows(6).isZero(0));
   EXPECT_EQ(rods.subspace.mean.head(3), rods.body.rest.positions.col(0).cast<float>());
+}
+
+TEST(Subspace, SoftensAMembraneOnlyIfTheBasisWouldLockIt) {
+  ReducedCase shell(MeshKind::kShell, Encoding::kDriverFrame, 1);
+  Takes takes{{"take", shell.poses, Frames(shell.subspace.mean.size(), shell.poses.size())}};
+  simulate_into(takes[0], shell.body, shell.settings);
+  const auto share = [&] {
+    return with_softened_membrane(shell.body, shell.subspace, takes).elements.triangles[0].mu /
+           shell.body.elements.triangles[0].mu;
+  };
+  EXPECT_EQ(share(), 1);
+  shell.subspace.basis.conservativeResize(Eigen::NoChange, 1);
+  shell.subspace.mean *= 1.3F;
+  EXPECT_LT(share(), 0.5);
 }
 
 TEST(Tile, AngleMatchesAtan2) {

@@ -18,7 +18,7 @@ Recipe default_recipe(const Body& body) {
   }
   recipe.batch = 256;
   recipe.noise = 0.1;
-  recipe.linear_start = recipe.restore_edges = recipe.tune_decoder = true;
+  recipe.linear_start = recipe.restore_edges = recipe.soften_membrane = recipe.tune_decoder = true;
   recipe.clip_gradients = recipe.practice = recipe.limits = true;
   return recipe;
 }

@@ -32,9 +32,10 @@ struct Recipe {
   double noise = 0;     // on half of each batch, as a share of the latent's deviation
   double guidance = 0;  // weight of the distance to the simulated next frame, where there is one
   bool balancing = false;
-  bool linear_start = false;   // the integrator begins as a least-squares step
-  bool restore_edges = false;  // see find_links()
-  bool tune_decoder = false;   // the potential trains the decoder too
+  bool linear_start = false;     // the integrator begins as a least-squares step
+  bool restore_edges = false;    // see find_links()
+  bool soften_membrane = false;  // see with_softened_membrane()
+  bool tune_decoder = false;     // the potential trains the decoder too
   bool clip_gradients = false;
   bool practice = false;  // also learn from the model's own rollouts on unsimulated motion
   bool limits = false;    // the runtime holds inputs and state to the trained range

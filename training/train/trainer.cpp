@@ -6,6 +6,7 @@
 
 #include "deploy/tools/player.h"
 #include "training/eval/quality.h"
+#include "training/subspace/membrane.h"
 #include "training/train/autoencoder.h"
 #include "training/train/step_loss.h"
 
@@ -88,7 +89,9 @@ Trained train_model(const Scene& scene, const Body& body, const Takes& train, co
                              model.integrator_input(simulated.last, simulated.before, simulated.drivers),
                              simulated.next, recipe.linear_start);
 
-  const StepLoss step_loss(recipe, body, autoencoder.subspace, data.step, model, simulated, hardware);
+  const Body loss_body =
+      recipe.soften_membrane ? with_softened_membrane(body, autoencoder.subspace, train) : body;
+  const StepLoss step_loss(recipe, loss_body, autoencoder.subspace, data.step, model, simulated, hardware);
   const auto snapshot = [&]() -> const ModelData& {
     data.integrator = model.integrator.data();
     data.decoder = model.decoder.data();

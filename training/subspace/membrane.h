@@ -1,0 +1,13 @@
+#pragma once
+
+#include "training/subspace/subspace.h"
+
+namespace lissom {
+
+/// The body for the loss to use. A basis that cannot hold a shell's wrinkles can only bend it by stretching
+/// it, so the true membrane would lock. Where projecting the takes onto the basis multiplies their membrane
+/// energy several times, the membrane is softened, by at most ten. The basis must be mass-orthonormal and in
+/// the driver's frame.
+Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& takes);
+
+}  // namespace lissom
