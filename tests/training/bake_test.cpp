@@ -87,7 +87,7 @@ TEST_F(CommandTest, BakesASolidThatPlaysLikeTheSimulator) {
 
 TEST_F(CommandTest, BakesCloth) {
   write_scene("a.obj", make_hanging_sheet(0.3, 0.3, 6, 6),
-              "young = 2e5\nthickness = 0.02\n[attach]\nvertices = [0, 1, 2, 3, 4, 5]\n");
+              "young = 3e4\nthickness = 0.02\n[attach]\nbox = [[-1, -0.07, -1], [1, 1, 1]]\n");
   expect_good_bake(0.2);
 }
 
