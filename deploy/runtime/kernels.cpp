@@ -6,6 +6,8 @@
 
 // Sizeless vectors cannot be array elements.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+// Keeps the scalar target, which the tests compare with, even where NEON is always there.
+#define HWY_COMPILE_ALL_ATTAINABLE
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "deploy/runtime/kernels.cpp"
 #include <hwy/foreach_target.h>  // must precede highway.h

@@ -41,8 +41,11 @@ int main(int argc, char** argv) try {
   if (argc != 2) throw std::runtime_error("usage: simulator_bench SCENE");
   const Scene scene = read_scene(argv[1]);
   Points first_result;
-  for (const auto& [name, solver] : {std::pair{"newton", SolverKind::kNewton}, {"quasi-newton", SolverKind::kQuasiNewton}}) {
-    benchmark::RegisterBenchmark(name, run, scene, solver, &first_result)->Iterations(kFrames)->Unit(benchmark::kMillisecond);
+  for (const auto& [name, solver] :
+       {std::pair{"newton", SolverKind::kNewton}, {"quasi-newton", SolverKind::kQuasiNewton}}) {
+    benchmark::RegisterBenchmark(name, run, scene, solver, &first_result)
+        ->Iterations(kFrames)
+        ->Unit(benchmark::kMillisecond);
   }
   benchmark::RunSpecifiedBenchmarks();
 } catch (const std::exception& error) {
