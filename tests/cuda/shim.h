@@ -21,8 +21,28 @@ struct dim3 {
 };
 
 inline thread_local dim3 threadIdx, blockIdx, gridDim;
-inline pthread_barrier_t block_barrier;
-inline void __syncthreads() { pthread_barrier_wait(&block_barrier); }
+
+/// Alternates between two barriers. With one, ThreadSanitizer takes a thread that wakes late to be ordered
+/// after those that have already reached the next wait, and misses their races.
+class ShimBarrier {
+ public:
+  explicit ShimBarrier(unsigned threads) {
+    for (pthread_barrier_t& barrier : barriers_) pthread_barrier_init(&barrier, nullptr, threads);
+  }
+  ShimBarrier(const ShimBarrier&) = delete;
+  ~ShimBarrier() {
+    for (pthread_barrier_t& barrier : barriers_) pthread_barrier_destroy(&barrier);
+  }
+  /// `turn` is the calling thread's count of its waits here.
+  void wait(unsigned& turn) { pthread_barrier_wait(&barriers_[turn++ % 2]); }
+
+ private:
+  pthread_barrier_t barriers_[2]{};
+};
+
+inline thread_local ShimBarrier* block_barrier;
+inline thread_local unsigned block_turn;
+inline void __syncthreads() { block_barrier->wait(block_turn); }
 
 namespace lissom::cuda {
 
@@ -31,15 +51,16 @@ class ShimDevice {
  public:
   static constexpr int kMaxItemBlocks = 2;  // few, so that small bodies make blocks stride
 
-  explicit ShimDevice(dim3 block) : block_(block) {
-    pthread_barrier_init(&block_barrier, nullptr, block.x * block.y);
-    pthread_barrier_init(&gate_, nullptr, block.x * block.y + 1);
+  explicit ShimDevice(dim3 block)
+      : block_(block), block_barrier_(block.x * block.y), gate_(block.x * block.y + 1) {
     for (unsigned i = 0; i < block.x * block.y; ++i) {
       threads_.emplace_back([this, i] {
         threadIdx = dim3(i % block_.x, i / block_.x);
-        for (pthread_barrier_wait(&gate_); job_; pthread_barrier_wait(&gate_)) {
+        block_barrier = &block_barrier_;
+        unsigned turn = 0;
+        for (gate_.wait(turn); job_; gate_.wait(turn)) {
           job_();
-          pthread_barrier_wait(&gate_);
+          gate_.wait(turn);
         }
       });
     }
@@ -47,10 +68,8 @@ class ShimDevice {
   ShimDevice(const ShimDevice&) = delete;
   ~ShimDevice() {
     job_ = nullptr;
-    pthread_barrier_wait(&gate_);
+    gate_.wait(turn_);
     for (std::thread& thread : threads_) thread.join();
-    pthread_barrier_destroy(&gate_);
-    pthread_barrier_destroy(&block_barrier);
   }
 
   template <class T>
@@ -80,8 +99,8 @@ class ShimDevice {
         blockIdx = dim3(i % grid.x, i / grid.x);
         kernel(arguments...);
       };
-      pthread_barrier_wait(&gate_);
-      pthread_barrier_wait(&gate_);
+      gate_.wait(turn_);
+      gate_.wait(turn_);
     }
   }
 
@@ -104,7 +123,9 @@ class ShimDevice {
 
  private:
   dim3 block_;
-  mutable pthread_barrier_t gate_{};
+  ShimBarrier block_barrier_;
+  mutable ShimBarrier gate_;  // opens once to start a block, and once when it is done
+  mutable unsigned turn_ = 0;
   mutable std::function<void()> job_;
   std::vector<std::thread> threads_;
 };
