@@ -17,12 +17,14 @@ def time_onnx(model: Path, cold: bool) -> Json:
     session = onnxruntime.InferenceSession(model, options)
     # Bound buffers leave one thin Python call per frame, and no allocation.
     binding = session.io_binding()
+    buffers = []  # the binding does not keep them alive
     for bind, values in [
         (binding.bind_ortvalue_input, session.get_inputs()),
         (binding.bind_ortvalue_output, session.get_outputs()[:2]),
     ]:
         for value in values:
-            bind(value.name, onnxruntime.OrtValue.ortvalue_from_numpy(np.full(value.shape, 0.1, np.float32)))
+            buffers.append(np.full(value.shape, 0.1, np.float32))
+            bind(value.name, onnxruntime.OrtValue.ortvalue_from_numpy(buffers[-1]))
     ballast = np.zeros(96 << 20, np.uint8)
     microseconds = []
     for _ in range(101 if cold else 3000):
