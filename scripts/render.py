@@ -1,6 +1,7 @@
 """Draws frames of trajectories side by side, one row for each, following the driver."""
 
 import argparse
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ def read_cells(mesh: Path) -> tuple[NDArray[np.int64], list[list[int]]]:
         cells = [(row[0], [int(word.split("/")[0]) - 1 for word in row[1:]]) for row in rows]
         return np.array([c[:3] for kind, c in cells if kind == "f"]), [c for kind, c in cells if kind == "l"]
     if mesh.suffix == ".mesh":
-        words = mesh.read_text().split("Tetrahedra")[1].split()
+        words = re.sub("#.*", "", mesh.read_text()).split("Tetrahedra")[1].split()
         tets = np.array(words[1 : 1 + 5 * int(words[0])], dtype=np.int64).reshape(-1, 5)[:, :4] - 1
     else:
         tets = np.loadtxt(mesh.with_suffix(".ele"), skiprows=1, usecols=(1, 2, 3, 4), dtype=np.int64)
