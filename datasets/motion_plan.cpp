@@ -6,7 +6,9 @@
 #include <functional>
 
 #include "deploy/io/input_error.h"
+#include "deploy/io/text.h"
 #include "host/motion/generate.h"
+#include "host/motion/motion_file.h"
 
 namespace lissom {
 namespace {
@@ -31,7 +33,9 @@ size_t first_move(const Clip& clip) {
 Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& files) {
   Takes takes;
   for (const auto& file : files) {
-    takes.push_back({file.filename().string(), resample(read_pose_file(file), scene.simulation.step), {}});
+    const PoseTrack track = read_motion(file, scene.motion.reading);
+    print_notes(file, track.notes);
+    takes.push_back({file.filename().string(), resample(track, scene.simulation.step), {}});
     const Clip& poses = takes.back().poses;
     if (poses.size() < kFewestFrames) {
       throw InputError(

@@ -31,4 +31,8 @@ std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t
 
 size_t frame_count(const Takes& takes);
 
+inline Points frame_points(const Take& take, size_t frame) {
+  return take.frames.col(static_cast<Eigen::Index>(frame)).cast<double>().reshaped(3, take.frames.rows() / 3);
+}
+
 }  // namespace lissom

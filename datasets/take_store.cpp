@@ -31,7 +31,7 @@ class Hash {
 };
 
 Hash hash_physics(const Scene& scene, const Body& body) {
-  const Material& material = scene.material;
+  const Material& material = scene.automatic_material ? body.material : scene.material;
   const SimulationSettings& settings = scene.simulation;
   Hash hash;
   hash.add(std::array{material.young, material.poisson, material.density, material.thickness.value_or(0),

@@ -2,17 +2,39 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
 find_package(fmt REQUIRED GLOBAL)
 find_package(OpenMP REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
+find_library(ASSIMP_LIBRARY assimp REQUIRED)
+find_library(TINYGLTF_LIBRARY tinygltf REQUIRED)
+find_library(GMP_LIBRARY gmp REQUIRED)
+find_library(MPFR_LIBRARY mpfr REQUIRED)
+find_path(CGAL_INCLUDE_DIR CGAL/version.h REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 
+lissom_library(lissom_mesher asset/implicit_mesher.cpp PRIVATE ${MPFR_LIBRARY} ${GMP_LIBRARY})
+target_include_directories(lissom_mesher SYSTEM PRIVATE ${CGAL_INCLUDE_DIR})
+target_compile_options(lissom_mesher PRIVATE -O1 -frounding-math)
+
+# Reading and preparing assets is not where the time goes, so it is compiled quickly.
+lissom_library(lissom_assets
+  asset/guides.cpp asset/repair.cpp asset/skin.cpp asset/tetrahedralize.cpp
+  geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp
+  mesh/appearance.cpp mesh/fbx.cpp mesh/gltf.cpp mesh/gltf_file.cpp mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
+  mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
+  mesh/tetgen.cpp mesh/token_reader.cpp mesh/topology.cpp mesh/vtk.cpp mesh/vtk_cells.cpp mesh/vtu.cpp
+  motion/motion_file.cpp
+  PUBLIC lissom_io Eigen3::Eigen fmt::fmt ${TINYGLTF_LIBRARY}
+  PRIVATE lissom_mesher pugixml::pugixml ZLIB::ZLIB ${ASSIMP_LIBRARY})
+target_compile_options(lissom_assets PRIVATE -O2)
+lissom_tune_for_this_machine(lissom_assets)
+
 lissom_library(lissom_host
-  body/body.cpp body/rest_elements.cpp
+  body/attachment.cpp body/auto_material.cpp body/body.cpp body/plausibility.cpp body/rest_elements.cpp
   energy/elements.cpp energy/hessians.cpp
-  mesh/medit.cpp mesh/mesh.cpp mesh/obj.cpp mesh/tetgen.cpp mesh/token_reader.cpp
   motion/generate.cpp progress.cpp
   scene/scene.cpp scene/table_reader.cpp
   sim/cholesky.cpp sim/minimizer.cpp sim/simulator.cpp sim/step_problem.cpp
-  PUBLIC lissom_io Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX
+  PUBLIC lissom_assets OpenMP::OpenMP_CXX
   PRIVATE tomlplusplus::tomlplusplus ${CHOLMOD_LIBRARY})
 target_include_directories(lissom_host SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
-lissom_tune_for_this_machine(lissom_host)

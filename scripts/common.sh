@@ -38,7 +38,8 @@ need_venv() {
 
 # The Python tools: plots, linters and benchmark peers. Sets $tools to their bin folder.
 need_python_tools() {
-  need_venv venv-tools numpy==2.2.6 matplotlib==3.10.3 ruff==0.12.0 mypy==1.16.1 onnxruntime==1.22.0
+  need_venv venv-tools numpy==2.2.6 matplotlib==3.10.3 ruff==0.12.0 mypy==1.16.1 onnxruntime==1.22.0 \
+    playwright==1.53.0
   # shellcheck disable=SC2034
   tools="$cache/venv-tools/bin"
 }

@@ -52,6 +52,13 @@ if(LISSOM_TOOLS)
     host/beam_theory_test.cpp host/energy_test.cpp host/input_test.cpp host/simulator_test.cpp
     PRIVATE lissom_datasets)
 
+  find_package(ZLIB REQUIRED)
+  lissom_test(asset_test host/asset_test.cpp host/format_samples.cpp host/mesh_format_test.cpp host/motion_file_test.cpp
+    PRIVATE lissom_datasets ZLIB::ZLIB)
+  # scripts/fuzz links these with libFuzzer. Here they are only compiled and linted.
+  lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_assets)
+  target_compile_options(lissom_fuzz_entries PRIVATE -O0)
+
   lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
     PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
@@ -60,6 +67,7 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
-  lissom_test(command_test training/bake_test.cpp PRIVATE lissom_datasets nlohmann_json::nlohmann_json)
+  lissom_test(command_test training/asset_command_test.cpp training/bake_test.cpp
+    PRIVATE lissom_datasets nlohmann_json::nlohmann_json)
   add_dependencies(command_test lissom lissom-run)
 endif()

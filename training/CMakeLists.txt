@@ -1,7 +1,7 @@
 # Everything that needs no LibTorch headers, which compile slowly.
 lissom_library(lissom_reduced
   device/accelerator.cpp
-  eval/endurance.cpp eval/export.cpp eval/quality.cpp
+  eval/dress.cpp eval/endurance.cpp eval/export.cpp eval/quality.cpp
   networks/driver_rows.cpp
   onnx/graph.cpp onnx/onnx_export.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
@@ -20,12 +20,27 @@ lissom_library(lissom_training
 target_compile_options(lissom_training PRIVATE -O1)
 
 find_package(nlohmann_json REQUIRED GLOBAL)
-lissom_library(lissom_commands cli/file_commands.cpp cli/pipeline.cpp cli/report_page.cpp
+file(GLOB web_files CONFIGURE_DEPENDS view/web/*)
+add_custom_command(OUTPUT web_files.cpp DEPENDS ${web_files} VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=web_files.cpp "-DFILES=${web_files}" -P "${PROJECT_SOURCE_DIR}/cmake/EmbedFiles.cmake")
+# Generated, so the linter leaves it out.
+lissom_library(lissom_web_files web_files.cpp)
+set_target_properties(lissom_web_files PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+lissom_library(lissom_view view/animated_glb.cpp view/flipbook.cpp view/glb_writer.cpp view/obj_sequence.cpp view/pages.cpp
   PUBLIC lissom_reduced nlohmann_json::nlohmann_json
+  PRIVATE lissom_web_files)
+target_compile_options(lissom_view PRIVATE -O1)
+
+lissom_library(lissom_commands
+  cli/asset_commands.cpp cli/file_commands.cpp cli/pipeline.cpp cli/report_text.cpp cli/scene_inputs.cpp
+  PUBLIC lissom_view
   PRIVATE lissom_training)
 lissom_program(lissom cli/main.cpp PRIVATE lissom_commands)
 target_compile_options(lissom_commands PRIVATE -O1)
 target_compile_options(lissom PRIVATE -O1)
+# Unlike a run path, this kind also serves the libraries' own needs, which a package relies on.
+target_link_options(lissom PRIVATE LINKER:--disable-new-dtags)
 
 if(TARGET lissom_cuda_kernels)
   add_library(lissom_cuda MODULE device/cuda_accelerator.cpp)
@@ -36,3 +51,5 @@ if(TARGET lissom_cuda_kernels)
   set_target_properties(lissom_cuda PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
   add_dependencies(lissom_training lissom_cuda)
 endif()
+
+include(../cmake/PackageTools.cmake)

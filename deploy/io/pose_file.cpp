@@ -2,116 +2,64 @@
 
 #include <algorithm>
 #include <charconv>
+#include <numbers>
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
+#include "deploy/io/motion_formats.h"
 #include "deploy/io/text.h"
 
 namespace lissom {
 namespace {
 
-constexpr std::array<std::string_view, 8> kColumns{"t", "x", "y", "z", "qx", "qy", "qz", "qw"};
-constexpr size_t kPositionColumns = 4;
-constexpr std::string_view kPadding = " \t\"";
-constexpr std::string_view kExpected = "the header must be t,x,y,z or t,x,y,z,qx,qy,qz,qw";
-
-struct Header {
-  char separator = ',';
-  std::vector<size_t> columns;  // for each cell of a row, its index in kColumns
-};
-
-std::vector<std::string_view> cells_of(std::string_view line, char separator) {
-  std::vector<std::string_view> cells = split(line, separator);
-  for (std::string_view& cell : cells) cell = trim(cell, kPadding);
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
-
-/// Empty when the line is a title: one that names fewer than two known columns.
-std::optional<Header> parse_header(const std::filesystem::path& path, size_t number, std::string_view line) {
-  for (const char separator : {',', ';', '\t'}) {
-    Header header{separator, {}};
-    std::optional<std::string_view> unknown;
-    for (const std::string_view cell : cells_of(line, separator)) {
-      const auto* found = std::ranges::find(kColumns, lower_case(cell));
-      if (found != kColumns.end()) {
-        header.columns.push_back(found - kColumns.begin());
-      } else if (!unknown) {
-        unknown = cell;
-      }
-    }
-    if (header.columns.size() < 2) continue;
-    const auto fail = [&](const std::string& cause) {
-      throw InputError(path, number, cause + "; " + std::string(kExpected));
-    };
-    if (unknown) fail("unknown column " + excerpt(*unknown));
-    const bool rotates = std::ranges::max(header.columns) >= kPositionColumns;
-    for (size_t column = 0; column < (rotates ? kColumns.size() : kPositionColumns); ++column) {
-      const auto uses = std::ranges::count(header.columns, column);
-      if (uses != 1)
-        fail("column " + excerpt(kColumns[column]) + (uses == 0 ? " is missing" : " is repeated"));
-    }
-    return header;
+void note_gaps(PoseTrack& track) {
+  std::vector<double> intervals;
+  for (size_t i = 1; i < track.times.size(); ++i) intervals.push_back(track.times[i] - track.times[i - 1]);
+  if (intervals.empty()) return;
+  std::ranges::sort(intervals);
+  const double usual = std::max(0.1, 5 * intervals[intervals.size() / 2]);  // s
+  if (const auto gaps = intervals.end() - std::ranges::upper_bound(intervals, usual); gaps > 0) {
+    track.notes.push_back(std::to_string(gaps) + " gaps of up to " + std::to_string(intervals.back()) +
+                          " s are bridged at constant speed");
   }
-  return std::nullopt;
-}
-
-void append_row(PoseTrack& track, size_t number, std::string_view line, const Header& header) {
-  const auto fail = [&](const std::string& cause) { throw InputError(track.file, number, cause); };
-  const std::vector<std::string_view> cells = cells_of(line, header.separator);
-  if (cells.empty()) return;
-  if (cells.size() != header.columns.size()) {
-    fail(std::to_string(cells.size()) + " values, but the header names " +
-         std::to_string(header.columns.size()));
-  }
-  std::array<double, 8> row{0, 0, 0, 0, 0, 0, 0, 1};
-  for (size_t i = 0; i < cells.size(); ++i) {
-    std::string cell(cells[i]);
-    std::ranges::replace(cell, ',', '.');  // only reached under another separator: a decimal comma
-    const double value = parse_number(cell).value_or(NAN);
-    if (!std::isfinite(value)) {
-      fail(excerpt(cells[i]) + " in column " + excerpt(kColumns[header.columns[i]]) +
-           " is not a finite number");
-    }
-    row[header.columns[i]] = value;
-  }
-  const Triple position{row[1], row[2], row[3]};
-  const Quaternion rotation{row[4], row[5], row[6], row[7]};
-  if (length(position) > 1e9) fail("the position is beyond the limit of 1e9 m");
-  if (std::abs(length(rotation) - 1) > 0.1) {
-    fail("the quaternion has length " + std::to_string(length(rotation)) + ", not 1");
-  }
-  if (!track.times.empty() && row[0] <= track.times.back())
-    fail("time does not increase from the row before");
-  track.times.push_back(row[0]);
-  track.poses.push_back({position, normalized(rotation)});
 }
 
 }  // namespace
 
-PoseTrack read_pose_file(const std::filesystem::path& path) {
-  const std::string text = read_text(path);
-  PoseTrack track{path, {}, {}};
-  std::optional<Header> header;
-  size_t number = 0;
-  for (const std::string_view line : split(text, '\n')) {
-    ++number;
-    if (trim(line).starts_with("# ")) continue;  // but a spreadsheet's #N/A is a bad value, not a comment
-    if (header) {
-      append_row(track, number, line, *header);
-    } else {
-      header = parse_header(path, number, line);
-    }
+bool is_gltf_file(const std::filesystem::path& path) {
+  const std::string extension = lower_case(path.extension().string());
+  return extension == ".gltf" || extension == ".glb";
+}
+
+PoseTrack converted(PoseTrack track, const MotionOptions& options) {
+  constexpr double kQuarterTurn = std::numbers::pi / 2;
+  const Quaternion to_y_up =
+      from_rotation_vector({options.up == 'z' ? -kQuarterTurn : 0, 0, options.up == 'x' ? kQuarterTurn : 0});
+  const Pose first = track.poses.front();
+  for (Pose& pose : track.poses) {
+    if (options.relative)
+      pose = {added(pose.position, first.position, -1), compose(pose.rotation, inverse(first.rotation))};
+    if (options.up != 'y')
+      pose = {rotate(to_y_up, pose.position), compose(compose(to_y_up, pose.rotation), inverse(to_y_up))};
+    pose.position = scaled(pose.position, options.scale.value_or(1));
+    if (!(length(pose.position) <= 1e9))
+      throw InputError(track.file, "a position is beyond the limit of 1e9 m");
   }
-  if (!header) throw InputError(path, 1, "no header found; " + std::string(kExpected));
-  if (track.poses.empty()) throw InputError(path, "has a header but no poses");
+  for (double& time : track.times) time *= options.time_scale;
+  note_gaps(track);
   return track;
+}
+
+PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions& options) {
+  if (is_gltf_file(path)) throw InputError(path, "is glTF; turn it into a CSV with `lissom motion` first");
+  const bool skeleton = lower_case(path.extension().string()) == ".bvh";
+  return converted(skeleton ? read_bvh(path, options) : read_pose_table(path), options);
 }
 
 Clip resample(const PoseTrack& track, double step) {
   constexpr double kRoundedTimestamp = 0.02;  // steps; a last time such as 3.333 still counts as a frame
   const double steps = (track.times.back() - track.times.front()) / step + kRoundedTimestamp;
-  if (steps >= kMaxClipFrames) {
+  if (!(steps < kMaxClipFrames)) {
     throw InputError(track.file, "lasts more than the limit of 10,000,000 frames; is t in seconds?");
   }
   Clip clip(static_cast<size_t>(steps) + 1, track.poses.back());
@@ -121,8 +69,9 @@ Clip resample(const PoseTrack& track, double step) {
     const double time = static_cast<double>(frame) * step;
     while (next < track.times.size() && elapsed(next) < time) ++next;
     if (next == track.times.size()) break;
-    clip[frame] = interpolate(track.poses[next - 1], track.poses[next],
-                              (time - elapsed(next - 1)) / (elapsed(next) - elapsed(next - 1)));
+    clip[frame] =
+        interpolate(track.poses[next - 1], track.poses[next],
+                    (time - elapsed(next - 1)) / std::max(elapsed(next) - elapsed(next - 1), 1e-300));
   }
   return clip;
 }

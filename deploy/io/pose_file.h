@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <vector>
 
+#include "deploy/io/motion_options.h"
 #include "deploy/runtime/pose.h"
 
 namespace lissom {
@@ -12,15 +13,22 @@ using Clip = std::vector<Pose>;
 
 inline constexpr size_t kMaxClipFrames = 10'000'000;
 
-/// Poses as stored, at strictly increasing times.
+/// Poses at strictly increasing times.
 struct PoseTrack {
   std::filesystem::path file;
   std::vector<double> times;  // s
   std::vector<Pose> poses;
+  size_t stored_frames = 0;              // those that were skipped too
+  std::vector<std::string> joints = {};  // that the file offers
+  std::vector<std::string> notes = {};   // what was repaired or assumed, for the user
 };
 
-/// Reads the motion CSV of docs/scene.md. Throws InputError.
-PoseTrack read_pose_file(const std::filesystem::path& path);
+/// Reads a CSV, a TUM trajectory or a BVH joint; docs/assets.md describes them. Throws InputError.
+PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions& options = {});
+bool is_gltf_file(const std::filesystem::path& path);
+
+/// Applies the options' units and axes, and notes any gap.
+PoseTrack converted(PoseTrack track, const MotionOptions& options);
 
 /// Frame k is the pose at the first time + k * step.
 Clip resample(const PoseTrack& track, double step);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
+#include <cstdio>
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
@@ -37,8 +38,13 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
 
 }  // namespace
 
-std::string read_text(const std::filesystem::path& path) {
-  std::string text = read_file(path);
+bool has_byte_order_mark(std::string_view bytes) {
+  return bytes.starts_with("\xFE\xFF") || bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xEF\xBB\xBF");
+}
+
+std::string read_text(const std::filesystem::path& path) { return decode_text(path, read_file(path)); }
+
+std::string decode_text(const std::filesystem::path& path, std::string text) {
   if (text.size() >= 2) {
     const bool big_endian = text.starts_with("\xFE\xFF") || text[0] == '\0';
     if (big_endian || text.starts_with("\xFF\xFE") || text[1] == '\0') text = from_utf16(text, big_endian);
@@ -62,6 +68,13 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
     text.remove_prefix(end + 1);
   }
   parts.push_back(text);
+  return parts;
+}
+
+std::vector<std::string_view> words(std::string_view text) {
+  std::vector<std::string_view> parts;
+  for (text = trim(text); !text.empty(); text = trim(text.substr(parts.back().size())))
+    parts.push_back(text.substr(0, text.find_first_of(" \t")));
   return parts;
 }
 
@@ -92,6 +105,21 @@ std::string excerpt(std::string_view text) {
   std::string shown(text.substr(0, kLongest));
   std::replace_if(shown.begin(), shown.end(), [](char c) { return static_cast<uint8_t>(c) < 0x20; }, ' ');
   return "'" + shown + (text.size() > kLongest ? "...'" : "'");
+}
+
+size_t find_named(const std::filesystem::path& path, const std::string& what, const std::string& wanted,
+                  const std::vector<std::string>& names) {
+  auto found = std::ranges::find(names, wanted);
+  if (found == names.end()) found = std::ranges::find(names, lower_case(wanted), lower_case);
+  if (found != names.end()) return found - names.begin();
+  std::string cause = "has no " + what + " " + excerpt(wanted) + "; it has";
+  for (const std::string& name : names) cause += name.empty() ? "" : " " + excerpt(name);
+  throw InputError(path, cause);
+}
+
+void print_notes(const std::filesystem::path& path, const std::vector<std::string>& notes) {
+  for (const std::string& note : notes)
+    std::fprintf(stderr, "%s: note: %s\n", path.string().c_str(), note.c_str());
 }
 
 }  // namespace lissom

@@ -11,7 +11,14 @@ namespace lissom {
 /// The file as UTF-8 with "\n" line ends and no byte-order mark. UTF-16 is converted. Throws InputError.
 std::string read_text(const std::filesystem::path& path);
 
+/// The same for bytes already read from `path`.
+std::string decode_text(const std::filesystem::path& path, std::string text);
+/// Whether the bytes start as UTF-16 or UTF-8 text with a byte-order mark does.
+bool has_byte_order_mark(std::string_view bytes);
+
 std::vector<std::string_view> split(std::string_view text, char separator);
+/// The parts between runs of spaces and tabs.
+std::vector<std::string_view> words(std::string_view text);
 std::string_view trim(std::string_view text, std::string_view blanks = " \t");
 std::string lower_case(std::string_view text);
 
@@ -20,5 +27,13 @@ std::optional<double> parse_number(std::string_view text);
 
 /// A short, printable, quoted excerpt for an error message.
 std::string excerpt(std::string_view text);
+
+/// The position of `wanted` in `names`, in any letter case unless one matches exactly. Throws an InputError
+/// that lists them.
+size_t find_named(const std::filesystem::path& path, const std::string& what, const std::string& wanted,
+                  const std::vector<std::string>& names);
+
+/// Writes each to standard error as "file: note: text".
+void print_notes(const std::filesystem::path& path, const std::vector<std::string>& notes);
 
 }  // namespace lissom

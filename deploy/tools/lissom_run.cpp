@@ -1,7 +1,9 @@
 #include <cstdio>
 
+#include "deploy/io/text.h"
 #include "deploy/io/trajectory_file.h"
 #include "deploy/tools/command_line.h"
+#include "deploy/tools/motion_flags.h"
 #include "deploy/tools/player.h"
 
 namespace lissom {
@@ -10,13 +12,16 @@ namespace {
 struct Options {
   std::string model;
   std::string motion;
+  MotionOptions reading;
   std::string output;
   bool bench = false;
   bool json = false;
 };
 
 void play_motion(const Model& model, const Options& options) {
-  const Clip clip = resample(read_pose_file(options.motion), model.time_step());
+  const PoseTrack track = read_pose_file(options.motion, options.reading);
+  print_notes(track.file, track.notes);
+  const Clip clip = resample(track, model.time_step());
   TrajectoryWriter writer(options.output, clip.size(), model.vertex_count());
   const size_t limited = play(model, clip, LISSOM_SPACE_WORLD,
                               [&](size_t, std::span<const float> positions) { writer.append(positions); });
@@ -44,7 +49,9 @@ int main(int argc, char** argv) {
   return lissom::run_command_line("lissom-run", argc, argv, [&](CLI::App& app) {
     app.description("Plays a baked model with the runtime alone.");
     app.add_option("model", options.model, "A .lsm file")->required();
-    CLI::Option* motion = app.add_option("--motion", options.motion, "The driver's poses, as CSV");
+    CLI::Option* motion =
+        app.add_option("--motion", options.motion, "The driver's poses, as CSV, TUM or BVH");
+    lissom::add_motion_flags(app, options.reading);
     motion->needs(
         app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
     app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);

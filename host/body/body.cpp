@@ -4,9 +4,15 @@
 
 #include <Eigen/Geometry>
 #include <numbers>
-#include <numeric>
 
+#include "deploy/io/input_error.h"
+#include "host/asset/guides.h"
+#include "host/asset/repair.h"
+#include "host/asset/tetrahedralize.h"
+#include "host/body/attachment.h"
+#include "host/body/auto_material.h"
 #include "host/body/rest_elements.h"
+#include "host/mesh/topology.h"
 
 namespace lissom {
 namespace {
@@ -23,71 +29,68 @@ MeshKind choose_kind(const Scene& scene, Mesh& mesh) {
                  fmt::format("[mesh] kind needs {}, but {} has none", what, scene.mesh.file.string()));
   };
   if (kind == MeshKind::kShell) mesh.triangles = surface_triangles(mesh);
-  if (kind == MeshKind::kSolid) require(!mesh.tets.empty(), "tetrahedra");
+  if (kind == MeshKind::kSolid)
+    require(!mesh.tets.empty() || !mesh.triangles.empty(), "tetrahedra or triangles");
   if (kind == MeshKind::kShell) require(!mesh.triangles.empty(), "triangles");
   if (kind == MeshKind::kRods) require(!mesh.strands.empty(), "strands");
   if (kind != MeshKind::kSolid) mesh.tets.clear();
-  if (kind != MeshKind::kShell) mesh.triangles.clear();
+  if (kind == MeshKind::kRods || !mesh.tets.empty()) mesh.triangles.clear();
   if (kind != MeshKind::kRods) mesh.strands.clear();
   return kind;
 }
 
-Eigen::Matrix3d placement(const MeshSettings& settings) {
-  Eigen::Matrix3d matrix = settings.scale * Eigen::Matrix3d::Identity();
-  for (int axis = 0; axis < 3; ++axis) {
-    matrix = Eigen::AngleAxisd(settings.rotate[axis] * std::numbers::pi / 180, Eigen::Vector3d::Unit(axis)) *
-             matrix;
+Proxy choose_proxy(const Scene& scene, MeshKind kind, Mesh mesh, const std::vector<bool>& held) {
+  constexpr int kDefaultBudget = 1200;
+  constexpr int kDenseGroom = 20'000;  // vertices
+  const int budget = scene.mesh.budget.value_or(kDefaultBudget);
+  std::optional<Proxy> proxy;
+  if (kind == MeshKind::kSolid && mesh.tets.empty()) {
+    proxy = tetrahedralize(mesh, held, budget);
+    if (!proxy)
+      scene.fail("mesh.budget",
+                 fmt::format(
+                     "the surface cannot be filled with {} vertices; raise [mesh] budget, or make it a shell",
+                     budget));
+  } else if (kind == MeshKind::kRods && mesh.vertex_count() > scene.mesh.budget.value_or(kDenseGroom) &&
+             scene.attach.by_roots()) {
+    proxy = choose_guides(mesh, held, budget);
+    if (!proxy)
+      scene.fail(
+          "mesh.budget",
+          "every strand is too tightly curled to be a guide; raise [mesh] budget to simulate them all");
+  } else {
+    proxy = repair(std::move(mesh), scene.mesh.weld);
+    if (proxy->mesh.vertex_count() == 0) throw InputError(scene.mesh.file, "every element is collapsed");
   }
-  return matrix;
+  return std::move(*proxy);
 }
 
-std::vector<bool> chosen_vertices(const Scene& scene, const Body& body) {
-  const Attachment& attach = scene.attach;
-  std::vector<bool> chosen(body.vertex_count(), false);
-  if (attach.box) {
-    const Eigen::AlignedBox3d box((*attach.box)[0], (*attach.box)[1]);
-    const double rounding = 1e-9 * body.size();  // a rotated vertex on the box's face stays inside
-    for (int v = 0; v < body.vertex_count(); ++v)
-      chosen[v] = box.exteriorDistance(body.rest.positions.col(v)) <= rounding;
+/// A user's vertex is exactly on the driver only if all that carry it are.
+std::vector<bool> attach_proxy(const Scene& scene, const Skin& skin, const Mesh& simulated,
+                               const std::vector<bool>& held) {
+  std::vector<bool> attached = chosen_by_place(scene, skin.mesh, simulated);
+  for (int vertex = 0; vertex < skin.mesh.vertex_count(); ++vertex) {
+    for (decltype(skin.weights)::InnerIterator entry(skin.weights, vertex); entry && held[vertex]; ++entry)
+      attached[entry.col()] = true;
   }
-  for (const int vertex : attach.vertices.value_or(std::vector<int>{})) {
-    if (vertex >= body.vertex_count()) {
-      scene.fail("attach.vertices",
-                 fmt::format("[attach] vertices names {}, but the mesh has vertices 0 to {}", vertex,
-                             body.vertex_count() - 1));
-    }
-    chosen[vertex] = true;
-  }
-  if (!attach.box && !attach.vertices) {
-    for (const std::vector<int>& strand : body.rest.strands) {
-      chosen[strand[0]] = true;
-      chosen[strand[1]] = attach.clamp_roots;
-    }
-  }
-  return chosen;
+  return attached;
 }
 
 /// Labels each vertex with the lowest vertex it is connected to, through the vertices that `passable`
 /// accepts.
 template <class Passable>
 std::vector<int> component_labels(const Body& body, const Passable& passable) {
-  std::vector<int> labels(body.vertex_count());
-  std::iota(labels.begin(), labels.end(), 0);
-  const auto root = [&](int vertex) {
-    while (labels[vertex] != vertex) vertex = labels[vertex] = labels[labels[vertex]];
-    return vertex;
-  };
+  Groups groups(body.vertex_count());
   for_each_element(body.elements, [&](const auto& element) {
     int previous = -1;
     for (const int vertex : element.vertices) {
       if (!passable(vertex)) continue;
-      const int a = root(vertex);
-      const int b = root(previous < 0 ? vertex : previous);
-      labels[std::max(a, b)] = std::min(a, b);
+      if (previous >= 0) groups.join(vertex, previous);
       previous = vertex;
     }
   });
-  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) labels[vertex] = root(vertex);
+  std::vector<int> labels(body.vertex_count());
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) labels[vertex] = groups.root(vertex);
   return labels;
 }
 
@@ -105,16 +108,18 @@ void check_attachment(const Scene& scene, const Body& body) {
   const auto text = [](const Eigen::Vector3d& p) { return fmt::format("[{:.4g}]", fmt::join(p, ", ")); };
   if (held_count == 0) {
     scene.fail(
-        key, fmt::format("the attachment is empty: [attach] needs a box or vertices that select part of the "
-                         "mesh, which spans {} to {} after scale and rotate",
-                         text(x.rowwise().minCoeff()), text(x.rowwise().maxCoeff())));
+        key,
+        fmt::format(
+            "the attachment is empty: [attach] needs a box, vertices, top or bottom that select part of the "
+            "mesh, which spans {} to {} after scale and rotate",
+            text(x.rowwise().minCoeff()), text(x.rowwise().maxCoeff())));
   }
   for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
     if (held[labels[vertex]] || body.masses[vertex] == 0) continue;
     scene.fail(
-        key,
-        fmt::format("an unattached component would fall away: the {} vertices connected to vertex {} at {}",
-                    std::ranges::count(labels, labels[vertex]), vertex, text(x.col(vertex))));
+        key, fmt::format(
+                 "an unattached component would fall away: the {} vertices connected to vertex {} at {}",
+                 std::ranges::count(labels, labels[vertex]), body.file_vertex(vertex), text(x.col(vertex))));
   }
   if (std::ranges::count(body.attached, false) == 0)
     scene.fail(key, "every vertex is attached, so nothing can move");
@@ -122,21 +127,44 @@ void check_attachment(const Scene& scene, const Body& body) {
 
 }  // namespace
 
+const Mesh& Body::visible() const { return skin ? skin->mesh : rest; }
+
+Points Body::show(const Points& positions) const { return skin ? skin->deform(positions) : positions; }
+
+Points placed(const MeshSettings& settings, const Points& positions) {
+  const double longest = (positions.rowwise().maxCoeff() - positions.rowwise().minCoeff()).maxCoeff();
+  Eigen::Matrix3d matrix =
+      (settings.size ? *settings.size / longest : settings.scale) * Eigen::Matrix3d::Identity();
+  for (int axis = 0; axis < 3; ++axis) {
+    matrix = Eigen::AngleAxisd(settings.rotate[axis] * std::numbers::pi / 180, Eigen::Vector3d::Unit(axis)) *
+             matrix;
+  }
+  return matrix * Points(positions.colwise() - settings.origin);
+}
+
 Body make_body(const Scene& scene) { return make_body(scene, read_mesh(scene.mesh.file)); }
 
 Body make_body(const Scene& scene, Mesh mesh) {
   Body body;
   body.kind = choose_kind(scene, mesh);
-  body.rest = std::move(mesh);
-  body.rest.positions = placement(scene.mesh) * body.rest.positions;
-  if (!(body.size() >= 1e-4 && body.size() <= 1e4)) {
+  mesh.positions = placed(scene.mesh, mesh.positions);
+  if (const double size = bounding_diagonal(mesh.positions); !(size >= 1e-4 && size <= 1e4)) {
     scene.fail("mesh.scale",
                fmt::format("the object is {:g} m across, outside 0.0001 to 10,000 m; set [mesh] scale "
                            "to the metres per file unit",
-                           body.size()));
+                           size));
   }
-  add_elements(body, scene);
-  body.attached = chosen_vertices(scene, body);
+  const std::vector<bool> held = chosen_vertices(scene, mesh);
+  Proxy proxy = choose_proxy(scene, body.kind, std::move(mesh), held);
+  body.rest = std::move(proxy.mesh);
+  body.file_vertices = std::move(proxy.file_vertices);
+  body.attached = proxy.skin ? attach_proxy(scene, *proxy.skin, body.rest, held) : held;
+  if (proxy.skin) body.skin = std::make_shared<const Skin>(std::move(*proxy.skin));
+
+  Scene resolved = scene;
+  if (scene.automatic_material) resolved.material = fit_material(scene, body);
+  body.material = resolved.material;
+  add_elements(body, resolved);
   for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
     if (body.masses[vertex] == 0) body.attached[vertex] = true;
   }

@@ -1,12 +1,17 @@
 #pragma once
 
+#include <memory>
+
 #include "host/energy/elements.h"
 #include "host/mesh/mesh.h"
 #include "host/scene/scene.h"
 
 namespace lissom {
 
-/// A mesh made physical: what the simulator and the training loss both evaluate. Vertices keep file order.
+struct Skin;
+
+/// A mesh made physical: what the simulator and the training loss both evaluate. Without a skin, its vertices
+/// are the file's.
 struct Body {
   MeshKind kind = MeshKind::kSolid;
   Mesh rest;               // in metres, in the driver's frame
@@ -14,12 +19,23 @@ struct Body {
   /// Vertices that follow the driver exactly: the chosen ones, and those that no element uses.
   std::vector<bool> attached;
   Elements<double> elements;
+  Material material = {};                 // with nothing left open
+  std::shared_ptr<const Skin> skin = {};  // the user's mesh, if another is simulated in its place
+  std::vector<int> file_vertices = {};    // for messages; empty unless repairs renumbered them
 
   int vertex_count() const { return rest.vertex_count(); }
   double size() const { return bounding_diagonal(rest.positions); }
+  int file_vertex(int vertex) const { return file_vertices.empty() ? vertex : file_vertices[vertex]; }
+  /// The user's mesh, and its vertices when the body's are at `positions`.
+  const Mesh& visible() const;
+  Points show(const Points& positions) const;
 };
 
-/// Reads the scene's mesh and checks that it can be simulated. Throws InputError.
+/// Scale, rotation and origin, applied to a mesh as read.
+Points placed(const MeshSettings& settings, const Points& positions);
+
+/// Reads the scene's mesh, repairs or replaces it as rest.notes says, and checks that it can be simulated.
+/// Throws InputError.
 Body make_body(const Scene& scene);
 Body make_body(const Scene& scene, Mesh mesh);
 

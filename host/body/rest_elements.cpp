@@ -21,9 +21,11 @@ StvkElement<double, Dim> make_simplex(Body& body, const Scene& scene,
                                       const Eigen::Matrix<double, Dim, Dim>& edges, double volume,
                                       double lambda) {
   if (!(std::abs(edges.determinant()) > kDegenerate * std::pow(edges.norm(), Dim))) {
+    std::array in_file = vertices;
+    for (int& vertex : in_file) vertex = body.file_vertex(vertex);
     throw InputError(scene.mesh.file,
                      fmt::format("the {} on vertices {} (counted from 0) is flat; remove or remesh it",
-                                 Dim == 3 ? "tetrahedron" : "triangle", fmt::join(vertices, ", ")));
+                                 Dim == 3 ? "tetrahedron" : "triangle", fmt::join(in_file, ", ")));
   }
   const Material& material = scene.material;
   StvkElement<double, Dim> element{
@@ -96,9 +98,12 @@ void add_rod_bend(Body& body, const Scene& scene, const std::array<int, 3>& vert
   RodBend<double> bend{{vertices[0], vertices[1], vertices[2]}, {0, 0, 0}, rigidity / length, length};
   const RodCorner<double> corner = rod_corner(bend, x);
   if (corner.fold > 0) {
-    throw InputError(scene.mesh.file, fmt::format("a strand folds back by more than 154 degrees at vertex {} "
-                                                  "(counted from 0)",
-                                                  vertices[1]));
+    throw InputError(
+        scene.mesh.file,
+        fmt::format(
+            "a strand folds back by more than 154 degrees at vertex {} "
+            "(counted from 0); a [mesh] budget below the vertex count simulates smoother guides instead",
+            body.file_vertex(vertices[1])));
   }
   bend.rest_curvature = corner.curvature;
   body.elements.bends.push_back(bend);

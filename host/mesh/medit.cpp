@@ -39,9 +39,23 @@ Mesh read_medit(const std::filesystem::path& path) {
       read_cells(reader, mesh.vertex_count(), mesh.tets);
     } else if (word == "triangles") {
       read_cells(reader, mesh.vertex_count(), mesh.triangles);
-    } else if (word == "hexahedra" || word == "prisms" || word == "pyramids" || word == "tetrahedrap2") {
+    } else if (word == "quadrilaterals") {
+      std::vector<std::array<int, 4>> quads;
+      read_cells(reader, mesh.vertex_count(), quads);
+      for (const auto& [a, b, c, d] : quads)
+        mesh.triangles.insert(mesh.triangles.end(), {{a, b, c}, {a, c, d}});
+      if (!quads.empty())
+        mesh.notes.push_back(std::to_string(quads.size()) + " quads were split into triangles");
+    } else if (word == "tetrahedrap2") {
+      std::vector<std::array<int, 10>> tets;
+      read_cells(reader, mesh.vertex_count(), tets);
+      for (const auto& nodes : tets) {
+        mesh.tets.push_back({nodes[0], nodes[1], nodes[2], nodes[3]});
+        mesh.extra_nodes.insert(mesh.extra_nodes.end(), nodes.begin() + 4, nodes.end());
+      }
+    } else if (word.starts_with("hexahedra") || word.starts_with("prisms") || word.starts_with("pyramids")) {
       if (reader.count("an element count", kMaxElements) > 0) {
-        reader.fail("holds " + word + "; only linear tetrahedra can be simulated");
+        reader.fail("holds " + word + "; only tetrahedra can be simulated");
       }
     }
   }

@@ -16,12 +16,19 @@ namespace {
 
 using Reader = Mesh (*)(const std::filesystem::path&);
 
+const std::map<std::string, Reader>& readers() {
+  static const std::map<std::string, Reader> kReaders{
+      {".node", read_tetgen}, {".ele", read_tetgen}, {".mesh", read_medit}, {".msh", read_gmsh},
+      {".vtk", read_vtk},     {".vtu", read_vtu},    {".veg", read_vega},   {".obj", read_obj},
+      {".ply", read_ply},     {".stl", read_stl},    {".off", read_off},    {".gltf", read_gltf},
+      {".glb", read_gltf},    {".fbx", read_fbx},    {".hair", read_hair},  {".data", read_hair_salon},
+      {".tfx", read_tressfx}};
+  return kReaders;
+}
+
 Reader reader_for(const std::filesystem::path& path) {
-  const std::string extension = lower_case(path.extension().string());
-  if (extension == ".node" || extension == ".ele") return read_tetgen;
-  if (extension == ".mesh") return read_medit;
-  if (extension == ".obj") return read_obj;
-  return nullptr;
+  const auto found = readers().find(lower_case(path.extension().string()));
+  return found == readers().end() ? nullptr : found->second;
 }
 
 template <class Indices>
@@ -35,11 +42,15 @@ std::string one_based(const Indices& indices) {
 
 bool is_mesh_file(const std::filesystem::path& path) { return reader_for(path) != nullptr; }
 
+std::string mesh_extensions() {
+  std::string list;
+  for (const auto& [extension, reader] : readers()) list += (list.empty() ? "" : " ") + extension;
+  return list;
+}
+
 Mesh read_mesh(const std::filesystem::path& path) {
   const Reader reader = reader_for(path);
-  if (reader == nullptr) {
-    throw InputError(path, "unknown mesh format; use TetGen (.node and .ele), Medit (.mesh) or OBJ (.obj)");
-  }
+  if (reader == nullptr) throw InputError(path, "unknown mesh format; use one of " + mesh_extensions());
   Mesh mesh = reader(path);
   if (mesh.tets.empty() && mesh.triangles.empty() && mesh.strands.empty()) {
     throw InputError(path, "holds no tetrahedra, triangles or strands");

@@ -4,91 +4,112 @@
 
 #include <algorithm>
 
-#include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
+#include "host/mesh/mesh_builder.h"
 #include "host/mesh/readers.h"
 #include "host/mesh/token_reader.h"
 
 namespace lissom {
 namespace {
 
-using Polyline = std::vector<int>;
-
-std::vector<int> read_indices(TokenReader& reader, size_t vertices, size_t fewest) {
-  std::vector<int> indices;
-  const auto count = static_cast<double>(vertices);
-  while (reader.line_has_more()) {
-    const std::string_view token = reader.next();
-    const double index = parse_number(token.substr(0, token.find('/'))).value_or(0);
-    if (index == 0 || index != std::floor(index) || std::abs(index) > count) {
-      reader.fail(fmt::format("{} is not one of the {} vertices so far", excerpt(token), vertices));
-    }
-    indices.push_back(static_cast<int>(index < 0 ? count + index : index - 1));
-  }
-  if (indices.size() < fewest) reader.fail(fmt::format("this element needs at least {} vertices", fewest));
-  return indices;
+/// From 1-based, or negative for counting back.
+std::optional<int> obj_index(std::string_view text, size_t count) {
+  const double index = parse_number(text).value_or(0);
+  if (index == 0 || index != std::floor(index) || std::abs(index) > static_cast<double>(count))
+    return std::nullopt;
+  return static_cast<int>(index < 0 ? static_cast<double>(count) + index : index - 1);
 }
 
-/// Joins polylines that share ends, as exporters write one record per segment. A strand's root is the end
-/// that the file's lines mention first.
-std::vector<Polyline> join_strands(const std::filesystem::path& path, const std::vector<Polyline>& lines,
-                                   size_t vertices) {
-  std::vector<std::vector<int>> neighbours(vertices);
-  for (const Polyline& line : lines) {
-    for (size_t i = 1; i < line.size(); ++i) {
-      neighbours[line[i - 1]].push_back(line[i]);
-      neighbours[line[i]].push_back(line[i - 1]);
-    }
-  }
-  const auto branch = std::ranges::find_if(neighbours, [](const auto& list) { return list.size() > 2; });
-  if (branch != neighbours.end()) {
-    throw InputError(path, fmt::format("lines branch at vertex {}; a branching rod network is not supported",
-                                       branch - neighbours.begin() + 1));
-  }
-  std::vector<Polyline> strands;
-  const auto walk_from = [&](int vertex) {
-    Polyline& strand = strands.emplace_back(1, vertex);
-    while (!neighbours[vertex].empty()) {
-      const int next = neighbours[vertex].front();
-      neighbours[vertex].erase(neighbours[vertex].begin());
-      neighbours[next].erase(std::ranges::find(neighbours[next], vertex));
-      strand.push_back(vertex = next);
-    }
-  };
-  for (const size_t degree : {1, 2}) {  // open strands, then closed loops, which end on their first vertex
-    for (const Polyline& line : lines) {
-      for (const int end : {line.front(), line.back()}) {
-        if (neighbours[end].size() == degree) walk_from(end);
+class ObjReader {
+ public:
+  explicit ObjReader(const std::filesystem::path& path) : path_(path), reader_(path), builder_(path) {}
+
+  Mesh read() {
+    for (std::string word = reader_.keyword(); !word.empty(); word = reader_.keyword()) {
+      if (word == "v") {
+        read_vertex();
+      } else if (word == "vt") {
+        const double u = reader_.any_number("a texture coordinate", kFloat64);
+        const double v = reader_.line_has_more() ? reader_.any_number("a texture coordinate", kFloat64) : 0;
+        uvs_.push_back(std::isfinite(u + v) ? Uv{static_cast<float>(u), static_cast<float>(v)} : Uv{});
+      } else if (word == "f") {
+        read_corners(3);
+        builder_.add_polygon(corners_, corner_uvs_, material_);
+      } else if (word == "l") {
+        read_corners(2);
+        builder_.add_line(corners_);
+      } else if (word == "mtllib") {
+        const std::filesystem::path library = path_.parent_path() / reader_.rest_of_line();
+        std::ranges::move(read_material_library(library, builder_.mesh.notes),
+                          std::back_inserter(materials()));
+      } else if (word == "usemtl") {
+        use_material(std::string(reader_.rest_of_line()));
+      } else {
+        refuse_if_geometry(word);
       }
+      reader_.skip_line();
     }
+    return builder_.finish();
   }
-  return strands;
-}
+
+ private:
+  std::vector<SurfaceMaterial>& materials() { return builder_.mesh.appearance.materials; }
+
+  /// Skipping a record that was meant as a vertex would shift every index after it.
+  void refuse_if_geometry(std::string_view word) const {
+    if (word == "surf" || word == "curv")
+      reader_.fail("free-form curves and surfaces are not supported; export polygons");
+    const std::string_view bare = trim(word, "\"\xC2\xA0\xEF\xBB\xBF");
+    const std::string_view record = bare.substr(0, bare.find_first_of(",;\"\xC2"));
+    if (record == "v" || record == "f" || record == "l")
+      reader_.fail(excerpt(word) + " is not an OBJ record; its fields must be separated by plain spaces");
+  }
+
+  void read_vertex() {
+    if (!reader_.line_has_more()) reader_.fail("a vertex needs three coordinates");
+    builder_.add_point(reader_.point());
+    std::vector<float> rest;
+    while (reader_.line_has_more())
+      rest.push_back(static_cast<float>(reader_.any_number("a weight or colour", kFloat64)));
+    if (rest.size() >= 3) builder_.mesh.appearance.colours.push_back({rest[0], rest[1], rest[2], 1});
+  }
+
+  void read_corners(size_t fewest) {
+    corners_.clear();
+    corner_uvs_.clear();
+    while (reader_.line_has_more()) {
+      const std::string_view token = reader_.next();
+      const std::vector<std::string_view> parts = split(token, '/');
+      const std::optional<int> vertex = obj_index(parts[0], builder_.point_count());
+      if (!vertex)
+        reader_.fail(
+            fmt::format("{} is not one of the {} vertices so far", excerpt(token), builder_.point_count()));
+      corners_.push_back(*vertex);
+      if (const auto uv = obj_index(parts.size() > 1 ? parts[1] : "", uvs_.size()))
+        corner_uvs_.push_back(uvs_[*uv]);
+    }
+    if (corners_.size() < fewest)
+      reader_.fail(fmt::format("this element needs at least {} vertices", fewest));
+    if (corner_uvs_.size() != corners_.size()) corner_uvs_.clear();
+  }
+
+  void use_material(const std::string& name) {
+    material_ =
+        static_cast<int>(std::ranges::find(materials(), name, &SurfaceMaterial::name) - materials().begin());
+    if (material_ == std::ssize(materials())) materials().push_back({name});
+  }
+
+  std::filesystem::path path_;
+  TokenReader reader_;
+  MeshBuilder builder_;
+  std::vector<Uv> uvs_;
+  std::vector<int> corners_;
+  std::vector<Uv> corner_uvs_;
+  int material_ = -1;
+};
 
 }  // namespace
 
-Mesh read_obj(const std::filesystem::path& path) {
-  Mesh mesh;
-  TokenReader reader(path);
-  std::vector<Eigen::Vector3d> points;
-  std::vector<Polyline> lines;
-  for (std::string word = lower_case(reader.next()); !word.empty(); word = lower_case(reader.next())) {
-    if (word == "v") {
-      if (points.size() == kMaxVertices) reader.fail("more than the limit of 5,000,000 vertices");
-      points.push_back(reader.point());
-    } else if (word == "f") {
-      const std::vector<int> corners = read_indices(reader, points.size(), 3);
-      for (size_t i = 2; i < corners.size(); ++i)
-        mesh.triangles.push_back({corners[0], corners[i - 1], corners[i]});
-    } else if (word == "l") {
-      lines.push_back(read_indices(reader, points.size(), 2));
-    }
-    reader.skip_line();
-  }
-  mesh.positions.resize(3, std::ssize(points));
-  std::copy(points.begin(), points.end(), mesh.positions.colwise().begin());
-  mesh.strands = join_strands(path, lines, points.size());
-  return mesh;
-}
+Mesh read_obj(const std::filesystem::path& path) { return ObjReader(path).read(); }
 
 }  // namespace lissom

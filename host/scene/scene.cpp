@@ -3,13 +3,15 @@
 #include "deploy/format/model_data.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
+#include "host/scene/presets.h"
 #include "host/scene/table_reader.h"
 
 namespace lissom {
 namespace {
 
 void read_mesh_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "mesh", {"file", "kind", "scale", "rotate"});
+  const TableReader table(scene, root, "mesh",
+                          {"file", "kind", "scale", "size", "rotate", "origin", "budget", "weld"});
   const std::vector<std::filesystem::path> files = table.files("file");
   if (files.size() != 1) table.fail("file", "must name one mesh file");
   MeshSettings& mesh = scene.mesh;
@@ -18,41 +20,61 @@ void read_mesh_table(Scene& scene, const toml::table& root) {
       "kind", {{"solid", MeshKind::kSolid}, {"shell", MeshKind::kShell}, {"rods", MeshKind::kRods}});
   mesh.scale = table.number("scale", {1e-9, 1e6, " metres per file unit"}).value_or(mesh.scale);
   mesh.rotate = table.vector("rotate", {-3600, 3600, " degrees"}).value_or(mesh.rotate);
+  mesh.origin = table.vector("origin", {-1e30, 1e30}).value_or(mesh.origin);
+  mesh.size = table.number("size", {1e-4, 1e4, " m"});
+  if (mesh.size && scene.lines.contains("mesh.scale")) table.fail("size", "cannot go with scale; keep one");
+  mesh.budget = table.integer("budget", {50, 100'000});
+  mesh.weld = table.flag("weld").value_or(mesh.weld);
 }
 
 void read_material_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "material", {"young", "poisson", "density", "thickness", "radius"});
+  const TableReader table(scene, root, "material",
+                          {"preset", "young", "poisson", "density", "thickness", "radius"});
   Material& material = scene.material;
   const std::optional<double> young = table.number("young", {1, 2e12, " Pa"});
-  if (!young) table.fail("young", "is missing; give Young's modulus in Pa, such as 3e5");
-  material.young = *young;
+  const std::optional<Material> preset = table.choice("preset", material_presets());
+  if (!young && !preset)
+    table.fail("young", "is missing; give Young's modulus in Pa, such as 3e5, or a preset");
+  material = preset.value_or(material);
+  scene.automatic_material = preset && preset->young == 0;
+  material.young = young.value_or(material.young);
   material.poisson = table.number("poisson", {0, 0.4999}).value_or(material.poisson);
   material.density = table.number("density", {1e-2, 1e5, " kg/m^3"}).value_or(material.density);
-  material.thickness = table.number("thickness", {1e-7, 10, " m"});
-  material.radius = table.number("radius", {1e-7, 10, " m"});
+  if (const auto thickness = table.number("thickness", {1e-7, 10, " m"})) material.thickness = thickness;
+  if (const auto radius = table.number("radius", {1e-7, 10, " m"})) material.radius = radius;
 }
 
 void read_attach_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "attach", {"box", "vertices", "roots"});
+  const TableReader table(scene, root, "attach", {"box", "vertices", "top", "bottom", "top_rim", "roots"});
   Attachment& attach = scene.attach;
   attach.box = table.box("box");
   attach.vertices = table.integers("vertices", {0, kMaxVertices});
+  attach.top = table.number("top", {0, 1, " of the height"});
+  attach.bottom = table.number("bottom", {0, 1, " of the height"});
+  attach.top_rim = table.flag("top_rim").value_or(false);
   const auto clamp = table.choice<bool>("roots", {{"clamped", true}, {"pinned", false}});
-  if (clamp.has_value() && (attach.box || attach.vertices))
-    table.fail("roots", "cannot go with box or vertices");
+  if (clamp.has_value() && !attach.by_roots()) table.fail("roots", "cannot go with another attachment");
   attach.clamp_roots = clamp.value_or(attach.clamp_roots);
 }
 
 void read_motion_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "motion",
-                          {"train", "validation", "test", "acceleration", "tilt", "turn",
-                           "angular_acceleration", "frames", "seed"});
+  const TableReader table(
+      scene, root, "motion",
+      {"train", "validation", "test", "acceleration", "tilt", "turn", "angular_acceleration", "frames",
+       "seed", "joint", "animation", "scale", "time_scale", "up", "relative"});
   MotionSettings& motion = scene.motion;
   motion.train = table.files("train");
   motion.validation = table.files("validation");
   motion.test = table.files("test");
   motion.frames = table.integer("frames", {60, 1e6}).value_or(motion.frames);
   motion.seed = table.integer("seed", {0, 2e9}).value_or(motion.seed);
+  MotionOptions& reading = motion.reading;
+  reading.joint = table.text("joint").value_or("");
+  reading.animation = table.text("animation").value_or("");
+  reading.scale = table.number("scale", {1e-12, 1e6, " metres per file unit"});
+  reading.time_scale = table.number("time_scale", {1e-12, 1e6, " seconds per file unit"}).value_or(1);
+  reading.up = table.choice<char>("up", {{"x", 'x'}, {"y", 'y'}, {"z", 'z'}}).value_or(reading.up);
+  reading.relative = table.flag("relative").value_or(false);
   MotionLimits& limits = motion.limits;
   limits.acceleration = table.number("acceleration", {0, 1e3, " m/s^2"}).value_or(limits.acceleration);
   limits.tilt = table.number("tilt", {0, 180, " degrees"}).value_or(limits.tilt);

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "deploy/io/motion_options.h"
 #include "host/mesh/mesh.h"
 #include "host/scene/recipe.h"
 
@@ -17,10 +18,14 @@ struct MeshSettings {
   std::optional<MeshKind> kind;
   double scale = 1;                 // metres per file unit
   Eigen::Vector3d rotate{0, 0, 0};  // degrees about X, then Y, then Z
+  Eigen::Vector3d origin{0, 0, 0};  // the point that sits on the driver, in file units
+  std::optional<double> size = {};  // m along the longest side, in place of `scale`
+  std::optional<int> budget = {};   // simulated vertices, for a surface made solid or for a groom
+  bool weld = true;
 };
 
 struct Material {
-  double young = 0;                 // Pa
+  double young = 0;                 // Pa; 0 to fit it to the body
   double poisson = 0.3;             // rods ignore it
   double density = 1000;            // kg/m^3
   std::optional<double> thickness;  // m; shells
@@ -30,7 +35,12 @@ struct Material {
 struct Attachment {
   std::optional<std::array<Eigen::Vector3d, 2>> box;  // min and max corner in rest coordinates
   std::optional<std::vector<int>> vertices;           // 0-based, in file order
-  bool clamp_roots = true;                            // rods with neither: hold two vertices, not one
+  bool clamp_roots = true;                            // by_roots(): hold two vertices, not one
+  std::optional<double> top = {};                     // shares of the height
+  std::optional<double> bottom = {};
+  bool top_rim = false;
+
+  bool by_roots() const { return !box && !vertices && !top && !bottom && !top_rim; }
 };
 
 /// Bounds on generated motion.
@@ -48,6 +58,7 @@ struct MotionSettings {
   MotionLimits limits;
   int frames = 3600;  // of generated training motion
   int seed = 0;
+  MotionOptions reading = {};
 };
 
 enum class SolverKind {
@@ -72,6 +83,7 @@ struct Scene {
   SimulationSettings simulation;
   TrainSettings train;
   std::map<std::string, size_t> lines;  // of each table and "table.key"
+  bool automatic_material = false;
 
   /// Throws an InputError that points at `key` ("table" or "table.key") in the scene file.
   [[noreturn]] void fail(const std::string& key, const std::string& cause) const;

@@ -85,6 +85,12 @@ std::optional<int> TableReader::integer(const std::string& key, Bounds bounds) c
   return to_integer(key, *find(key), bounds);
 }
 
+std::optional<std::string> TableReader::text(const std::string& key) const {
+  if (find(key) == nullptr) return std::nullopt;
+  if (!find(key)->is_string()) fail(key, "must be text in quotes");
+  return find(key)->value<std::string>();
+}
+
 std::optional<bool> TableReader::flag(const std::string& key) const {
   if (find(key) == nullptr) return std::nullopt;
   if (!find(key)->is_boolean()) fail(key, "must be true or false");

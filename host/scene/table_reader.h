@@ -23,6 +23,7 @@ class TableReader {
 
   std::optional<double> number(const std::string& key, Bounds bounds) const;
   std::optional<int> integer(const std::string& key, Bounds bounds) const;
+  std::optional<std::string> text(const std::string& key) const;
   std::optional<bool> flag(const std::string& key) const;
   std::optional<std::vector<int>> integers(const std::string& key, Bounds bounds) const;
   std::optional<Eigen::Vector3d> vector(const std::string& key, Bounds bounds) const;

@@ -39,12 +39,12 @@ TEST_F(IoTest, OrdinarySpellingsOfACsvReadAlike) {
 TEST_F(IoTest, NamesTheLineAndCauseOfABadCsv) {
   EXPECT_THAT(reading("0,0,0,0\n"), refuses("m.csv:1:", "no header"));
   EXPECT_THAT(reading("t,x,y\n"), refuses("m.csv:1:", "'z' is missing"));
-  EXPECT_THAT(reading("t,x,y,z,speed\n"), refuses("m.csv:1:", "unknown column 'speed'"));
+  EXPECT_THAT(reading("t,x,y,z,rx\n"), refuses("m.csv:1:", "unknown column 'rx'"));
   EXPECT_THAT(reading("t,x,y,z\n"), refuses("no poses"));
   EXPECT_THAT(reading("t,x,y,z\n0,0,0,0\n1,NaN,0,0\n"), refuses("m.csv:3:", "'NaN' in column 'x'"));
   EXPECT_THAT(reading("t,x,y,z\n0,0,0,0\n1,0,5,0,0\n"), refuses("m.csv:3:", "5 values"));
   EXPECT_THAT(reading("t,x,y,z\n# note\n#N/A,0,0,0\n1,0,0,0\n"), refuses("m.csv:3:", "'#N/A' in column 't'"));
-  EXPECT_THAT(reading("t,x,y,z\n1,0,0,0\n1,0,0,0\n"), refuses("m.csv:3:", "time does not increase"));
+  EXPECT_THAT(reading("t,x,y,z\n1,0,0,0\n0,0,0,0\n"), refuses("m.csv:3:", "time does not increase"));
   EXPECT_THAT(reading("t,x,y,z,qx,qy,qz,qw\n0,0,0,0,0,0,0,0\n"), refuses("m.csv:2:", "quaternion"));
   EXPECT_THAT(reading("t,x,y,z\n0,0,0,0\n1e12,0,0,0\n"), refuses("is t in seconds"));
 }

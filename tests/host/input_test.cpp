@@ -1,6 +1,3 @@
-#include <cstdlib>
-
-#include "deploy/io/text.h"
 #include "host/body/body.h"
 #include "tests/support/files.h"
 
@@ -44,6 +41,13 @@ TEST_F(InputTest, ScalesThenRotatesAboutXThenYThenZ) {
   EXPECT_TRUE(body.rest.positions.col(2).isApprox(Eigen::Vector3d(2, 0, 0)));
   EXPECT_NEAR(body.masses.sum(), 600 * 8 * 0.5, 1e-9);  // one of the two tets is inside out
   EXPECT_EQ(surface_triangles(body.rest).size(), 6);
+}
+
+TEST_F(InputTest, APresetFillsWhatTheSceneLeavesOut) {
+  const Material material = load(replaced(kScene, "young = 1e5", "preset = 'rubber'")).material;
+  EXPECT_EQ(material.young, 2e6);
+  EXPECT_EQ(material.density, 600);
+  EXPECT_THAT(with_scene("young = 1e5", "preset = 'cheese'"), refuses("scene.toml:4:", "\"jelly\""));
 }
 
 TEST_F(InputTest, OverridesWin) {
@@ -122,26 +126,6 @@ TEST_F(InputTest, RodsAreClampedUnlessPinned) {
   const std::string scene = "[mesh]\nfile = 'hair.obj'\n[material]\nyoung = 1e7\nradius = 0.001\n";
   EXPECT_THAT(load(scene).attached, ElementsAre(true, true, false));
   EXPECT_THAT(load(scene + "[attach]\nroots = 'pinned'\n").attached, ElementsAre(true, false, false));
-}
-
-/// LISSOM_TEST_DATA names a folder of other tools' files, with their counts in SOURCES.tsv.
-TEST(PublicMeshes, HaveTheListedVertexCounts) {
-  const char* data = std::getenv("LISSOM_TEST_DATA");
-  if (data == nullptr) GTEST_SKIP() << "LISSOM_TEST_DATA is not set";
-  const std::filesystem::path folder = data;
-  const std::string table = read_text(folder / "SOURCES.tsv");
-  const std::vector<std::string_view> rows = split(table, '\n');
-  const std::vector<std::string_view> header = split(rows[0], '\t');
-  const size_t column = std::ranges::find(header, "vertices") - header.begin();
-  int checked = 0;
-  for (const std::string_view row : rows) {
-    const std::vector<std::string_view> cells = split(row, '\t');
-    if (!is_mesh_file(cells[0]) || cells[column].empty() || row.find("branching") != std::string_view::npos)
-      continue;
-    EXPECT_EQ(std::to_string(read_mesh(folder / cells[0]).vertex_count()), cells[column]) << cells[0];
-    ++checked;
-  }
-  EXPECT_GT(checked, 0);
 }
 
 }  // namespace

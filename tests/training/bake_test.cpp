@@ -1,15 +1,9 @@
 // The two commands, run as a user runs them.
 
-#include <fmt/format.h>
-#include <sys/wait.h>
-
-#include <cstring>
-#include <nlohmann/json.hpp>
-
 #include "datasets/shapes.h"
 #include "deploy/io/pose_file.h"
 #include "host/motion/generate.h"
-#include "tests/support/files.h"
+#include "tests/support/command.h"
 
 namespace lissom {
 namespace {
@@ -21,36 +15,15 @@ constexpr const char* kQuick =
     "[train]\nbasis = 32\ndecoder_layers = [48, 48]\nintegrator_layers = [48, 48]\nbatch = 128\n"
     "autoencoder_steps = 400\nintegrator_steps = 2500\n";
 constexpr const char* kHungFromTop = "[attach]\nbox = [[-1, -0.001, -1], [1, 1, 1]]\n";
-constexpr const char* kBrief =
-    " --set train.autoencoder_steps=30 --set train.integrator_steps=250 --set motion.frames=120";
 
-class CommandTest : public testing::Test {
+class CommandTest : public CommandFixture {
  protected:
-  /// Returns the exit code.
-  int run(const std::string& line) {
-    const int status = std::system(
-        fmt::format("cd '{}' && '{}'/{} >out 2>err", (folder / "").string(), program_folder().string(), line)
-            .c_str());
-    out = read_file(folder / "out");
-    err = read_file(folder / "err");
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-  }
-  nlohmann::json json(const std::string& line) {
-    EXPECT_EQ(run(line + " --json"), 0) << err;
-    return nlohmann::json::parse(out);
-  }
   void write_scene(const std::string& name, const Mesh& mesh, const std::string& material) {
     write_mesh(folder / name, mesh);
     folder.write("scene.toml", fmt::format("[mesh]\nfile = '{}'\n[material]\n{}{}", name, material, kQuick));
   }
   void write_solid() {
     write_scene("a.mesh", make_tail(3, 9), std::string("young = 1e5\npoisson = 0.4\n") + kHungFromTop);
-  }
-  Eigen::VectorXf trajectory(const std::string& name) {
-    const std::string bytes = read_file(folder / name).substr(128);
-    Eigen::VectorXf values(bytes.size() / sizeof(float));
-    std::memcpy(values.data(), bytes.data(), bytes.size());
-    return values;
   }
   void expect_good_bake(double largest_error) {
     const nlohmann::json report = json("lissom bake scene.toml -o baked --device cpu --endurance 3000");
@@ -63,9 +36,6 @@ class CommandTest : public testing::Test {
     EXPECT_LT(report["endurance"]["largest_strand_strain"], 0.01);
     EXPECT_LT(report["endurance"]["rest_error"], 0.02);
   }
-
-  TempFolder folder;
-  std::string out, err;
 };
 
 TEST_F(CommandTest, BakesASolidThatPlaysLikeTheSimulator) {

@@ -2,8 +2,10 @@
 
 #include "datasets/examples.h"
 #include "deploy/tools/command_line.h"
+#include "deploy/tools/motion_flags.h"
+#include "training/cli/asset_commands.h"
 #include "training/cli/file_commands.h"
-#include "training/cli/report_page.h"
+#include "training/cli/report_text.h"
 #include "training/train/trainer.h"
 
 namespace lissom {
@@ -14,7 +16,22 @@ struct Arguments {
   std::string file;
   std::string output;
   std::string example;
+  std::string model;
+  MotionOptions reading;
+  std::optional<MeshKind> kind;
+  double rate = 30;  // Hz
+  bool force = false;
   bool json = false;
+
+  /// Motion flags, if there are any, take the place of the scene's keys.
+  Scene scene() const {
+    Scene loaded = read_scene(pipeline.scene, pipeline.overrides);
+    if (reading != MotionOptions{}) loaded.motion.reading = reading;
+    return loaded;
+  }
+  std::filesystem::path output_or(const std::filesystem::path& usual) const {
+    return output.empty() ? usual : std::filesystem::path(output);
+  }
 };
 
 CLI::App* add_command(CLI::App& app, Arguments& arguments, const char* name, const char* summary,
@@ -77,9 +94,59 @@ void add_training_options(CLI::App* command, PipelineOptions& options) {
   shorthand("epochs", "", "The integrator's epochs; the paper has 10000")->check(CLI::PositiveNumber);
 }
 
-void describe(CLI::App& app, Arguments& arguments) {
-  app.description("Bakes a mesh, a material and an attachment into a model that plays secondary motion.");
-  app.require_subcommand(1);
+void add_motion_options(CLI::App* command, Arguments& arguments, const char* name) {
+  command->add_option(name, arguments.file, "The driver's poses, as CSV, TUM, BVH or glTF")->required();
+  add_motion_flags(*command, arguments.reading);
+}
+
+void add_asset_commands(CLI::App& app, Arguments& arguments) {
+  CLI::App* init = add_command(app, arguments, "init", "Write a scene for a mesh, and preview it", [&] {
+    return init_scene(arguments.file, arguments.output_or("scene.toml"), arguments.kind, arguments.force);
+  });
+  init->add_option("mesh", arguments.file)->required();
+  init->add_option("-o,--output", arguments.output, "The scene to write; default: scene.toml");
+  init->add_option_function<std::string>(
+          "--kind",
+          [&](const std::string& name) {
+            arguments.kind =
+                static_cast<MeshKind>(std::ranges::find(kMeshKindNames, name) - kMeshKindNames.begin());
+          },
+          "Default: from the mesh")
+      ->check(CLI::IsMember(std::vector<std::string>(kMeshKindNames.begin(), kMeshKindNames.end())));
+  init->add_flag("--force", arguments.force, "Replace the scene if it exists");
+
+  CLI::App* preview = add_command(
+      app, arguments, "preview", "Show the attachment and the settled pose, without training", [&] {
+        const Scene scene = arguments.scene();
+        return preview_scene(
+            scene, arguments.output_or(std::filesystem::path(scene.file).replace_extension(".preview.html")));
+      });
+  add_scene_options(preview, arguments.pipeline);
+  preview->add_option("-o,--output", arguments.output, "The page to write; default: beside the scene");
+
+  CLI::App* animate =
+      add_command(app, arguments, "animate", "Write a rollout as an animated GLB or an OBJ sequence", [&] {
+        const Scene scene = arguments.scene();
+        return animate_scene(scene, arguments.model,
+                             load_clip(arguments.file, scene.motion.reading, scene.simulation.step),
+                             arguments.output);
+      });
+  add_scene_options(animate, arguments.pipeline);
+  add_motion_options(animate, arguments, "--motion");
+  animate->add_option("--model", arguments.model, "The model to play; default: the simulator");
+  animate->add_option("-o,--output", arguments.output, "NAME.glb, or NAME.obj for NAME_0000.obj onwards")
+      ->required();
+
+  CLI::App* motion = add_command(app, arguments, "motion", "Convert a motion file to CSV", [&] {
+    return convert_motion(arguments.file, arguments.reading, 1 / arguments.rate, arguments.output);
+  });
+  add_motion_options(motion, arguments, "file");
+  motion->add_option("--rate", arguments.rate, "Rows per second; default: 30")
+      ->check(CLI::Range(1.0, 10'000.0));
+  motion->add_option("-o,--output", arguments.output, "The CSV to write")->required();
+}
+
+void add_stages(CLI::App& app, Arguments& arguments) {
   PipelineOptions& options = arguments.pipeline;
   CLI::App* bake = add_stage(app, arguments, "bake", "Simulate, train, export and evaluate", &Pipeline::bake);
   CLI::App* train = add_stage(app, arguments, "train", "Simulate, then train trained.lsm", &Pipeline::train);
@@ -87,21 +154,30 @@ void describe(CLI::App& app, Arguments& arguments) {
       add_stage(app, arguments, "export", "Shrink trained.lsm into model.lsm", &Pipeline::export_model);
   CLI::App* eval =
       add_stage(app, arguments, "eval", "Measure model.lsm on the test motion", &Pipeline::evaluate);
+  CLI::App* live =
+      add_stage(app, arguments, "live", "Write live.html, where you drag the model about", &Pipeline::live);
   for (CLI::App* command : {bake, train}) add_training_options(command, options);
   for (CLI::App* command : {bake, shrink}) command->add_flag("--onnx", options.onnx, "Also write model.onnx");
-  for (CLI::App* command : {shrink, eval})
+  for (CLI::App* command : {shrink, eval, live})
     command->preparse_callback([&](size_t) { options.device = "cpu"; });
   for (CLI::App* command : {bake, eval}) {
     command
         ->add_option("--endurance", options.endurance_frames, "Also play this many frames, then come to rest")
         ->check(CLI::Range(0, 100'000'000));
   }
+}
+
+void describe(CLI::App& app, Arguments& arguments) {
+  app.description("Bakes a mesh, a material and an attachment into a model that plays secondary motion.");
+  app.require_subcommand(1);
+  add_stages(app, arguments);
+  add_asset_commands(app, arguments);
 
   CLI::App* simulate = add_command(app, arguments, "simulate", "Run the full-space simulator alone", [&] {
-    return simulate_file(read_scene(options.scene, options.overrides), arguments.file, arguments.output);
+    return simulate_file(arguments.scene(), arguments.file, arguments.output);
   });
-  add_scene_options(simulate, options);
-  simulate->add_option("--motion", arguments.file, "The driver's poses, as CSV")->required();
+  add_scene_options(simulate, arguments.pipeline);
+  add_motion_options(simulate, arguments, "--motion");
   simulate->add_option("-o,--output", arguments.output, "The trajectory to write, as .npy")->required();
 
   add_command(app, arguments, "inspect", "Show what a mesh, motion or model file holds",

@@ -11,18 +11,22 @@
 #include "deploy/io/input_error.h"
 #include "deploy/tools/player.h"
 #include "host/progress.h"
-#include "training/cli/report_page.h"
+#include "training/cli/report_text.h"
+#include "training/cli/scene_inputs.h"
 #include "training/eval/agreement.h"
+#include "training/eval/dress.h"
 #include "training/eval/endurance.h"
 #include "training/eval/export.h"
 #include "training/eval/quality.h"
 #include "training/onnx/onnx_export.h"
 #include "training/train/trainer.h"
+#include "training/view/pages.h"
 
 namespace lissom {
 namespace {
 
 constexpr int kReportVersion = 1;
+constexpr const char* kWasmRuntime = "lissom.wasm";
 
 void write_json(const std::filesystem::path& path, const Json& json) {
   write_file(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
@@ -40,7 +44,7 @@ Pipeline::Pipeline(PipelineOptions options)
     : options_(std::move(options)),
       folder_(options_.folder),
       scene_(read_scene(options_.scene, options_.overrides)),
-      body_(make_body(scene_)),
+      body_(load_body(scene_)),
       motion_(plan_motion(scene_)),
       hardware_{open_accelerator(options_.device)} {
   hardware_.capture_graphs = options_.cuda_graph && hardware_.accelerator;
@@ -58,20 +62,18 @@ void Pipeline::simulate(const std::vector<Takes*>& groups) {
   simulation_seconds_ += watch.seconds();
 }
 
-ModelData Pipeline::read_stage_model(const char* name, const char* command) const {
+ModelData Pipeline::read_stage_model(const char* name, const char* command, const Mesh& mesh) const {
   const std::filesystem::path path = folder_ / name;
   if (!std::filesystem::exists(path))
     throw InputError(path, fmt::format("no such file; run `lissom {}` first", command));
   ModelData model = read_model_data(path);
-  if (std::cmp_not_equal(model.vertices(), body_.vertex_count()) || model.step != scene_.simulation.step) {
-    throw InputError(path,
-                     fmt::format("was trained for another mesh or time step than {}", scene_.file.string()));
-  }
+  check_model_fits(path, model.vertices(), model.step, scene_, mesh);
   return model;
 }
 
 Json Pipeline::train() {
   simulate({&motion_.train, &motion_.validation});
+  warn_if_implausible(body_, frame_points(motion_.train.front(), 0));
   const Stopwatch watch;
   const Trained trained = train_model(scene_, body_, motion_.train, motion_.validation, hardware_);
   write_file(folder_ / "trained.lsm", serialize_model(trained.model, Precision::kFloat));
@@ -95,9 +97,9 @@ Json Pipeline::train() {
 }
 
 Json Pipeline::export_model() {
-  const ModelData trained = read_stage_model("trained.lsm", "train");
+  const ModelData trained = read_stage_model("trained.lsm", "train", body_.rest);
   simulate({&motion_.validation});
-  const ModelData model = compact_model(trained, body_, motion_.validation);
+  const ModelData model = dress_model(compact_model(trained, body_, motion_.validation), body_);
   const std::string bytes = serialize_model(model, Precision::kHalf);
   write_file(folder_ / "model.lsm", bytes);
   if (options_.onnx) write_file(folder_ / "model.onnx", to_onnx(parse_model(bytes)));
@@ -106,11 +108,30 @@ Json Pipeline::export_model() {
           {"basis", model.coefficients()}};
 }
 
+/// These checks need the simulated vertices, which an export with a skin no longer has.
+void Pipeline::check_simulated_model(const ModelData& exported, double motion_size, Json& report) const {
+  std::optional<ModelData> exact;
+  if (std::filesystem::exists(folder_ / "trained.lsm") || (body_.skin && options_.endurance_frames > 0)) {
+    const ModelData trained = read_stage_model("trained.lsm", "train", body_.rest);
+    exact = truncate_basis(trained, std::min(exported.coefficients(), trained.coefficients()));
+    report["runtime_disagreement"] = largest_step_disagreement(*exact, body_, motion_.test) / motion_size;
+  }
+  if (options_.endurance_frames == 0) return;
+  const Endurance endurance =
+      measure_endurance(load_model(body_.skin && exact ? *exact : exported, Precision::kHalf), body_,
+                        scene_.simulation, motion_.test, options_.endurance_frames);
+  report["endurance"] = {{"frames", endurance.frames},
+                         {"finite", endurance.finite},
+                         {"largest_displacement", endurance.largest_displacement},
+                         {"largest_strand_strain", endurance.largest_strand_strain},
+                         {"rest_error", endurance.rest_error}};
+}
+
 Json Pipeline::evaluate() {
-  const ModelData data = read_stage_model("model.lsm", "export");
+  const ModelData data = read_stage_model("model.lsm", "export", body_.visible());
   const Model model = read_model(folder_ / "model.lsm");
   simulate({&motion_.test});
-  const Quality quality = measure_quality(model, body_, motion_.test);
+  const Quality quality = measure_quality(model, body_, motion_.test, Vertices::kVisible);
   const FrameTimes times = time_frames(model);
   Json report{
       {"format_version", kReportVersion},
@@ -124,40 +145,41 @@ Json Pipeline::evaluate() {
       {"object_height_m", body_.rest.positions.row(1).maxCoeff() - body_.rest.positions.row(1).minCoeff()},
       {"object_size_m", body_.size()},
       {"vertices", data.vertices()},
+      {"simulated_vertices", body_.vertex_count()},
       {"latent", data.latent()},
       {"basis", data.coefficients()},
       {"model_bytes", std::filesystem::file_size(folder_ / "model.lsm")},
       {"integrate_us", times.integrate_us},
       {"decode_us", times.decode_us},
       {"total_us", times.total_us}};
-  if (std::filesystem::exists(folder_ / "trained.lsm")) {
-    const ModelData trained = read_stage_model("trained.lsm", "train");
-    const ModelData exact = truncate_basis(trained, std::min(data.coefficients(), trained.coefficients()));
-    report["runtime_disagreement"] =
-        largest_step_disagreement(exact, body_, motion_.test) / quality.motion_size;
-  }
-  if (options_.endurance_frames > 0) {
-    const Endurance endurance =
-        measure_endurance(model, body_, scene_.simulation, motion_.test, options_.endurance_frames);
-    report["endurance"] = {{"frames", endurance.frames},
-                           {"finite", endurance.finite},
-                           {"largest_displacement", endurance.largest_displacement},
-                           {"largest_strand_strain", endurance.largest_strand_strain},
-                           {"rest_error", endurance.rest_error}};
-  }
+  check_simulated_model(data, quality.motion_size, report);
   if (std::filesystem::exists(folder_ / "training.json")) {
     const Json training = Json::parse(read_file(folder_ / "training.json"), nullptr, false);
     if (training.is_object()) report["training"] = training;
   }
   write_json(folder_ / "report.json", report);
-  write_file(folder_ / "report.html", report_page(scene_.file.string(), report));
+  write_file(folder_ / "report.html", playback_report_page({scene_.file.string(), body_, data.step}, model,
+                                                           motion_.test, quality, report));
+  if (verdict(quality).starts_with("Poor"))
+    fmt::print(stderr, "warning: {} See {}\n", verdict(quality), (folder_ / "report.html").string());
   return report;
+}
+
+Json Pipeline::live() {
+  const ModelData model = read_stage_model("model.lsm", "export", body_.visible());
+  if (!std::filesystem::exists(beside_program(kWasmRuntime)))
+    throw InputError(beside_program(kWasmRuntime), "no such file; scripts/build-wasm makes it");
+  write_file(folder_ / "live.html",
+             live_page({scene_.file.string(), body_, model.step}, read_file(folder_ / "model.lsm"),
+                       read_file(beside_program(kWasmRuntime))));
+  return {{"page", (folder_ / "live.html").string()}};
 }
 
 Json Pipeline::bake() {
   simulate({&motion_.train, &motion_.validation, &motion_.test});
   train();
   export_model();
+  if (std::filesystem::exists(beside_program(kWasmRuntime))) live();
   return evaluate();
 }
 

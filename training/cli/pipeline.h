@@ -31,11 +31,13 @@ class Pipeline {
   Json train();         // trained.lsm, training.json
   Json export_model();  // model.lsm, and on request model.onnx
   Json evaluate();      // report.json, report.html
+  Json live();          // live.html
   Json bake();
 
  private:
   void simulate(const std::vector<Takes*>& groups);
-  ModelData read_stage_model(const char* name, const char* command) const;
+  ModelData read_stage_model(const char* name, const char* command, const Mesh& mesh) const;
+  void check_simulated_model(const ModelData& exported, double motion_size, Json& report) const;
 
   PipelineOptions options_;
   std::filesystem::path folder_;

@@ -16,7 +16,7 @@ std::shared_ptr<const Accelerator> open_accelerator(const std::string& request) 
     fmt::print(stderr, "training on the CPU: {}\n", cause);
     return nullptr;
   };
-  const auto plugin = std::filesystem::read_symlink("/proc/self/exe").replace_filename("liblissom_cuda.so");
+  const auto plugin = beside_program("liblissom_cuda.so");
   if (!std::filesystem::exists(plugin))
     return unavailable("this build has no CUDA support; build again with nvcc on PATH");
   void* library = dlopen(plugin.c_str(), RTLD_NOW | RTLD_GLOBAL);

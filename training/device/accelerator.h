@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <string>
@@ -20,6 +21,11 @@ class Accelerator {
   /// Records the device work of `enqueue` as a graph without running it, and returns what runs the graph.
   virtual std::function<void()> capture(const std::function<void()>& enqueue) const = 0;
 };
+
+/// Optional parts are kept in the running program's folder.
+inline std::filesystem::path beside_program(const char* name) {
+  return std::filesystem::read_symlink("/proc/self/exe").replace_filename(name);
+}
 
 /// Where training runs.
 struct Hardware {

@@ -1,14 +1,18 @@
 #include "training/eval/quality.h"
 
 #include "deploy/tools/player.h"
+#include "training/eval/dress.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {
 
-QualityMeter::QualityMeter(const Body& body, const Takes& takes) : weights_(mass_shares(body)) {
+QualityMeter::QualityMeter(const Body& body, const Takes& takes, Vertices vertices)
+    : body_(body),
+      skinned_(body.skin && vertices == Vertices::kVisible),
+      weights_(mass_shares(skinned_ ? visible_masses(body) : body.masses)) {
   Eigen::VectorXd sum = Eigen::VectorXd::Zero(weights_.size());
   for (const Take& take : takes) {
-    for (const auto& frame : take.frames.colwise()) sum += frame.cast<double>();
+    for (size_t frame = 0; frame < take.poses.size(); ++frame) sum += simulated(take, frame).cast<double>();
   }
   mean_pose_ = (sum / static_cast<double>(frame_count(takes))).cast<float>();
 }
@@ -17,26 +21,37 @@ double QualityMeter::weighted_squares(const Eigen::VectorXf& difference) const {
   return difference.cwiseAbs2().dot(weights_);
 }
 
+Eigen::VectorXf QualityMeter::simulated(const Take& take, size_t frame) const {
+  if (!skinned_) return take.frames.col(static_cast<Eigen::Index>(frame));
+  return body_.show(frame_points(take, frame)).reshaped().cast<float>();
+}
+
 void QualityMeter::add(const Take& take, size_t frame, std::span<const float> positions) {
-  const auto column = static_cast<Eigen::Index>(frame);
   const auto played = Eigen::VectorXf::Map(positions.data(), std::ssize(positions));
-  error_ += weighted_squares(played - take.frames.col(column));
-  deviation_ += weighted_squares(take.frames.col(column) - mean_pose_);
-  if (frame > 0) {
-    kinetic_ += weighted_squares(played - previous_);
-    simulated_kinetic_ += weighted_squares(take.frames.col(column) - take.frames.col(column - 1));
-  }
+  const Eigen::VectorXf truth = simulated(take, frame);
+  deviation_ += weighted_squares(truth - mean_pose_);
+  series_.errors.push_back(static_cast<float>(std::sqrt(weighted_squares(played - truth))));
+  series_.kinetic.push_back(static_cast<float>(frame == 0 ? 0 : weighted_squares(played - previous_)));
+  series_.simulated_kinetic.push_back(
+      static_cast<float>(frame == 0 ? 0 : weighted_squares(truth - previous_simulated_)));
   previous_ = played;
-  ++frames_;
+  previous_simulated_ = truth;
 }
 
 Quality QualityMeter::result() const {
-  return {std::sqrt(error_ / deviation_), kinetic_ / simulated_kinetic_,
-          std::sqrt(deviation_ / static_cast<double>(frames_)), frames_, 0};
+  const auto wide = [](const std::vector<float>& values) -> Eigen::VectorXd {
+    return Eigen::VectorXf::Map(values.data(), std::ssize(values)).cast<double>();
+  };
+  Quality quality = series_;
+  quality.frames = series_.errors.size();
+  quality.relative_error = wide(series_.errors).norm() / std::sqrt(deviation_);
+  quality.kinetic_energy_ratio = wide(series_.kinetic).sum() / wide(series_.simulated_kinetic).sum();
+  quality.motion_size = std::sqrt(deviation_ / static_cast<double>(quality.frames));
+  return quality;
 }
 
-Quality measure_quality(const Model& model, const Body& body, const Takes& takes) {
-  QualityMeter meter(body, takes);
+Quality measure_quality(const Model& model, const Body& body, const Takes& takes, Vertices vertices) {
+  QualityMeter meter(body, takes, vertices);
   size_t limited = 0;
   for (const Take& take : takes) {
     limited +=

@@ -16,12 +16,19 @@ struct Quality {
   double motion_size = 0;  // m: the simulation's mass-weighted RMS distance from its mean pose
   size_t frames = 0;
   size_t limited_frames = 0;
+  std::vector<float> errors = {};   // m, at each frame
+  std::vector<float> kinetic = {};  // m^2: the mean squared move since the frame before
+  std::vector<float> simulated_kinetic = {};
 };
+
+/// Which vertices a rollout has. They differ for a body with a skin.
+enum class Vertices { kSimulated, kVisible };
 
 /// Sums a rollout's differences from the simulation, frame by frame.
 class QualityMeter {
  public:
-  QualityMeter(const Body& body, const Takes& takes);
+  /// Keeps a reference to `body`.
+  QualityMeter(const Body& body, const Takes& takes, Vertices vertices = Vertices::kSimulated);
 
   /// Frames of a take must come in order.
   void add(const Take& take, size_t frame, std::span<const float> positions);
@@ -29,18 +36,20 @@ class QualityMeter {
 
  private:
   double weighted_squares(const Eigen::VectorXf& difference) const;
+  Eigen::VectorXf simulated(const Take& take, size_t frame) const;
 
+  const Body& body_;
+  bool skinned_;
   Eigen::VectorXf weights_;
   Eigen::VectorXf mean_pose_;
   Eigen::VectorXf previous_;
-  double error_ = 0;
+  Eigen::VectorXf previous_simulated_;
   double deviation_ = 0;
-  double kinetic_ = 0;
-  double simulated_kinetic_ = 0;
-  size_t frames_ = 0;
+  Quality series_;
 };
 
 /// A free-running rollout in the runtime.
-Quality measure_quality(const Model& model, const Body& body, const Takes& takes);
+Quality measure_quality(const Model& model, const Body& body, const Takes& takes,
+                        Vertices vertices = Vertices::kSimulated);
 
 }  // namespace lissom

@@ -26,7 +26,19 @@ MatrixXd leading_eigenvectors(const MatrixXd& a, const MatrixXd& b, Eigen::Index
 
 }  // namespace
 
+int Pca::fewest_vectors(int lowest, int highest, double left_out) const {
+  highest = std::min(highest, static_cast<int>(basis.cols()));
+  int size = std::min(lowest, highest);
+  while (size < highest && truncation_error(size) > left_out) ++size;
+  return size;
+}
+
+void Pca::keep(int size) {
+  for (RowMatrix* matrix : {&basis, &coefficients}) matrix->conservativeResize(Eigen::NoChange, size);
+}
+
 double Pca::truncation_error(int size) const {
+  if (variance == 0) return 0;
   const double kept =
       coefficients.leftCols(size).cast<double>().squaredNorm() / static_cast<double>(coefficients.rows());
   return std::sqrt(std::max(0.0, 1 - kept / variance));

@@ -14,6 +14,9 @@ struct Pca {
 
   /// The RMS error of keeping `size` vectors, as a share of the frames' RMS deviation.
   double truncation_error(int size) const;
+  /// The fewest within the bounds that leave out at most that share.
+  int fewest_vectors(int lowest, int highest, double left_out) const;
+  void keep(int size);
 };
 
 /// At most `size` vectors: fewer if the frames span fewer. The span is the one that fits the frames best

@@ -14,8 +14,21 @@ Subspace Subspace::with_edges() const {
   return edges;
 }
 
-Eigen::VectorXf mass_shares(const Body& body) {
-  const Eigen::Matrix3Xf shares = (body.masses / body.masses.sum()).cast<float>().transpose().replicate(3, 1);
+void store_topology(const Mesh& mesh, const std::vector<Link>& links, ModelData& model) {
+  model.links.clear();
+  model.link_lengths.clear();
+  model.triangles.clear();
+  for (const Link& link : links) {
+    model.links.push_back(link.vertex);
+    model.links.push_back(link.parent);
+    model.link_lengths.push_back(link.length);
+  }
+  for (const Face& face : surface_triangles(mesh))
+    model.triangles.insert(model.triangles.end(), face.begin(), face.end());
+}
+
+Eigen::VectorXf mass_shares(const Eigen::VectorXd& masses) {
+  const Eigen::Matrix3Xf shares = (masses / masses.sum()).cast<float>().transpose().replicate(3, 1);
   return shares.reshaped();
 }
 

@@ -4,18 +4,12 @@
 
 #include "datasets/motion_plan.h"
 #include "deploy/format/model_data.h"
+#include "host/asset/link.h"
 #include "host/body/body.h"
 
 namespace lissom {
 
 using RowMatrix = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-
-/// A strand edge whose length is restored after decoding.
-struct Link {
-  int vertex;
-  int parent;
-  float length;  // m
-};
 
 /// The decoder's linear outer layer: shape = mean + basis * coefficients.
 struct Subspace {
@@ -31,7 +25,11 @@ struct Subspace {
 };
 
 /// Each coordinate's share of the total mass, counted once per axis: the weights of a mass-weighted RMS.
-Eigen::VectorXf mass_shares(const Body& body);
+Eigen::VectorXf mass_shares(const Eigen::VectorXd& masses);
+inline Eigen::VectorXf mass_shares(const Body& body) { return mass_shares(body.masses); }
+
+/// Replaces the model's links and triangles.
+void store_topology(const Mesh& mesh, const std::vector<Link>& links, ModelData& model);
 
 /// kWorldAxes measures a rod's vertices from its root, and others from the mean of the attached vertices.
 Eigen::VectorXf choose_anchors(const Body& body);

@@ -9,14 +9,6 @@
 namespace lissom {
 namespace {
 
-/// The fewest vectors within the bounds that leave out at most `left_out` of the motion.
-int fewest_vectors(const Pca& pca, int lowest, int highest, double left_out) {
-  highest = std::min(highest, static_cast<int>(pca.basis.cols()));
-  int size = std::min(lowest, highest);
-  while (size < highest && pca.truncation_error(size) > left_out) ++size;
-  return size;
-}
-
 void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const Hardware& hardware,
                        Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(hardware.cuda_index()));
@@ -86,15 +78,11 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
   }
   const auto shapes = [&] { return encode_shapes(takes, recipe.encoding, subspace.anchors); };
   Pca pca = principal_components(shapes(), weights, stiffness, recipe.basis);
-  if (recipe.trim_basis) {
-    const int size = fewest_vectors(pca, 48, recipe.basis, 4e-4);
-    for (RowMatrix* matrix : {&pca.basis, &pca.coefficients})
-      matrix->conservativeResize(Eigen::NoChange, size);
-  }
+  if (recipe.trim_basis) pca.keep(pca.fewest_vectors(48, recipe.basis, 4e-4));
   subspace.mean = pca.mean;
   subspace.basis = pca.basis;
   // Coordinates past the latent are so small that their inertia hardly matters.
-  const int latent = std::min(recipe.latent.value_or(fewest_vectors(pca, 6, 24, 0.01)), subspace.size());
+  const int latent = std::min(recipe.latent.value_or(pca.fewest_vectors(6, 24, 0.01)), subspace.size());
   progress.finish(fmt::format("{} vectors leave {:.2g} of the motion, and the latent's {} leave {:.2g}",
                               subspace.size(), pca.truncation_error(subspace.size()), latent,
                               pca.truncation_error(latent)));

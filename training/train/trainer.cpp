@@ -37,13 +37,7 @@ void store_geometry(const Body& body, const Subspace& subspace, ModelData& model
   model.mean.assign(edges.mean.begin(), edges.mean.end());
   model.basis.assign(edges.basis.data(), edges.basis.data() + edges.basis.size());
   model.anchors.assign(subspace.anchors.begin(), subspace.anchors.end());
-  for (const Link& link : subspace.links) {
-    model.links.push_back(link.vertex);
-    model.links.push_back(link.parent);
-    model.link_lengths.push_back(link.length);
-  }
-  for (const Face& face : surface_triangles(body.rest))
-    model.triangles.insert(model.triangles.end(), face.begin(), face.end());
+  store_topology(body.rest, subspace.links, model);
 }
 
 }  // namespace

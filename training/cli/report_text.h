@@ -11,7 +11,4 @@ std::string verdict(const Quality& quality);
 /// A result as "name value" lines.
 std::string report_text(const Json& report);
 
-/// The same as a self-contained HTML page.
-std::string report_page(const std::string& title, const Json& report);
-
 }  // namespace lissom

@@ -1,4 +1,4 @@
-#include "training/cli/report_page.h"
+#include "training/cli/report_text.h"
 
 #include <fmt/format.h>
 
@@ -7,18 +7,6 @@
 namespace lissom {
 namespace {
 
-std::string escaped(std::string_view text) {
-  std::string safe;
-  for (const char c : text) {
-    if (std::string_view("&<>\"'").find(c) == std::string_view::npos) {
-      safe += c;
-    } else {
-      safe += fmt::format("&#{};", static_cast<int>(c));
-    }
-  }
-  return safe;
-}
-
 /// Nested names are joined with dots.
 std::vector<std::pair<std::string, std::string>> flat_rows(const Json& report) {
   std::vector<std::pair<std::string, std::string>> rows;
@@ -26,7 +14,9 @@ std::vector<std::pair<std::string, std::string>> flat_rows(const Json& report) {
   for (const auto& [pointer, value] : flat.items()) {
     std::string name = pointer.substr(1);
     std::ranges::replace(name, '/', '.');
-    if (name.ends_with("format_version")) continue;
+    if (name.ends_with("format_version") ||
+        (value.is_null() && report.at(Json::json_pointer(pointer)).is_array()))
+      continue;
     if (value.is_number_float()) {
       rows.emplace_back(name, fmt::format("{:.4g}", value.get<double>()));
     } else {
@@ -56,26 +46,8 @@ std::string verdict(const Quality& quality) {
 
 std::string report_text(const Json& report) {
   std::string text;
-  for (const auto& [name, value] : flat_rows(report)) text += fmt::format("{:<33}{}\n", name, value);
+  for (const auto& [name, value] : flat_rows(report)) text += fmt::format("{:<32} {}\n", name, value);
   return text;
-}
-
-std::string report_page(const std::string& title, const Json& report) {
-  std::string rows;
-  for (const auto& [name, value] : flat_rows(report))
-    rows += fmt::format("<tr><th>{}<td>{}\n", escaped(name), escaped(value));
-  return fmt::format(R"(<!doctype html>
-<meta charset="utf-8">
-<title>{0}</title>
-<style>
-  body {{ font: 16px system-ui; max-width: 48em; margin: 2em auto; }}
-  th {{ text-align: left; font-weight: normal; color: #555; padding-right: 2em; }}
-</style>
-<h1>{0}</h1>
-<table>
-{1}</table>
-)",
-                     escaped(title), rows);
 }
 
 }  // namespace lissom

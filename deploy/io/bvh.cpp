@@ -1,0 +1,207 @@
+#include <algorithm>
+#include <numbers>
+
+#include "deploy/io/input_error.h"
+#include "deploy/io/motion_formats.h"
+#include "deploy/io/text.h"
+
+namespace lissom {
+namespace {
+
+constexpr double kHumanHeight = 1.7;  // m
+
+struct BvhJoint {
+  std::string name;  // empty for an end site
+  int parent;
+  Triple offset{};
+  std::vector<size_t> channels = {};  // 0 to 2 move along an axis, 3 to 5 turn about one
+  size_t first_channel = 0;
+};
+
+class BvhReader {
+ public:
+  explicit BvhReader(const std::filesystem::path& path)
+      : path_(path), text_(read_text(path)), lines_(split(text_, '\n')) {
+    if (lower_case(next()) != "hierarchy") fail("not a BVH file: it must start with HIERARCHY");
+    read_hierarchy();
+  }
+
+  PoseTrack read(const MotionOptions& options) {
+    PoseTrack track{path_, {}, {}};
+    for (const BvhJoint& joint : joints_) {
+      if (!joint.name.empty()) track.joints.push_back(joint.name);
+    }
+    std::vector<const BvhJoint*> chain;
+    for (int index = find_joint(options.joint, track); index >= 0; index = joints_[index].parent)
+      chain.insert(chain.begin(), &joints_[index]);
+    const double frames = labelled_number("frames");
+    if (frames < 1 || frames > static_cast<double>(std::min(lines_.size(), kMaxClipFrames)))
+      fail("the frame count must be from 1 to the number of rows; is the file cut short?");
+    const double step = labelled_number("time");
+    if (step <= 0) fail("the frame time must be positive");
+    if (step * options.time_scale > 0.25)
+      track.notes.emplace_back("its frames are more than 0.25 s apart; is the time scale right?");
+    const double scale = options.scale ? 1 : guess_scale(track);
+    while (static_cast<double>(track.poses.size()) < frames) {
+      track.times.push_back(step * static_cast<double>(track.poses.size()));
+      track.poses.push_back(pose_of(chain, read_frame()));
+      track.poses.back().position = scaled(track.poses.back().position, scale);
+    }
+    track.stored_frames = track.poses.size();
+    drop_calibration_pose(track);
+    return track;
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const { throw InputError(path_, line_, cause); }
+
+  void fill_line() {
+    for (; pending_.empty(); ++line_) {
+      if (line_ == lines_.size()) fail("the file ends early; is it cut short?");
+      pending_ = words(lines_[line_]);
+      std::ranges::reverse(pending_);
+    }
+  }
+  std::string_view next() {
+    fill_line();
+    const std::string_view word = pending_.back();
+    pending_.pop_back();
+    return word;
+  }
+  double to_number(std::string_view word) const {
+    const double value = parse_number(word).value_or(NAN);
+    if (!(std::abs(value) < 1e9)) fail(excerpt(word) + " is not a number below 1e9");
+    return value;
+  }
+  /// After "label:", "label :" or "Frame label:".
+  double labelled_number(std::string_view label) {
+    std::string word = lower_case(next());
+    if (word == "frame") word = lower_case(next());
+    if (!word.starts_with(label)) fail("expected " + excerpt(label) + ", but found " + excerpt(word));
+    std::string_view value = trim(std::string_view(word).substr(label.size()), ":");
+    while (value.empty()) value = trim(next(), ":");
+    return to_number(value);
+  }
+
+  void read_hierarchy() {
+    int open = -1;
+    for (std::string word = lower_case(next()); word != "motion"; word = lower_case(next())) {
+      if (word == "root" || word == "joint" || word == "end") {
+        std::string name(next());
+        while (!pending_.empty() && pending_.back() != "{") name += " " + std::string(next());
+        if (next() != "{") fail("expected '{' after a joint's name");
+        joints_.push_back({word == "end" ? "" : name, open});
+        open = static_cast<int>(joints_.size()) - 1;
+      } else if (open >= 0 && word == "}") {
+        open = joints_[open].parent;
+      } else if (open >= 0 && word == "offset") {
+        for (double& value : joints_[open].offset) value = to_number(next());
+      } else if (open >= 0 && word == "channels" && joints_[open].channels.empty()) {
+        read_channels(joints_[open]);
+      } else {
+        fail("unexpected " + excerpt(word) + " in the hierarchy");
+      }
+    }
+    if (open >= 0 || channels_ == 0) fail("the hierarchy is not closed, or has no channels");
+  }
+
+  void read_channels(BvhJoint& joint) {
+    constexpr std::array<std::string_view, 6> kNames{"xposition", "yposition", "zposition",
+                                                     "xrotation", "yrotation", "zrotation"};
+    joint.first_channel = channels_;
+    for (const double count = to_number(next()); static_cast<double>(joint.channels.size()) < count;
+         ++channels_) {
+      const std::string name = lower_case(next());
+      joint.channels.push_back(std::ranges::find(kNames, name) - kNames.begin());
+      if (joint.channels.back() == kNames.size()) fail("unknown channel " + excerpt(name));
+    }
+  }
+
+  int find_joint(const std::string& wanted, PoseTrack& track) const {
+    if (wanted.empty()) {
+      track.notes.push_back("no joint is named, so the root " + excerpt(joints_.front().name) + " is used");
+      return 0;
+    }
+    std::vector<std::string> names;
+    names.reserve(joints_.size());
+    for (const BvhJoint& joint : joints_) names.push_back(joint.name);
+    return static_cast<int>(find_named(path_, "joint", wanted, names));
+  }
+
+  /// BVH has no unit. Bones add up along the longest path from one end to another: a person's is foot to
+  /// hand.
+  double guess_scale(PoseTrack& track) const {
+    constexpr double kReach = 1.25;  // that path, in heights
+    std::vector<double> below(joints_.size());
+    double longest = 0;
+    for (size_t i = joints_.size(); i-- > 0;) {
+      if (joints_[i].parent < 0) continue;
+      double& other = below[joints_[i].parent];
+      const double own = below[i] + length(joints_[i].offset);
+      longest = std::max(longest, own + other);
+      other = std::max(other, own);
+    }
+    const double scale = longest > 1e-6 ? kReach * kHumanHeight / longest : 1;
+    track.notes.push_back("BVH has no unit, so " + std::to_string(scale) +
+                          " m is assumed, as for a person 1.7 m tall; give a scale to change it");
+    return scale;
+  }
+
+  std::vector<double> read_frame() {
+    fill_line();
+    if (pending_.size() != channels_)
+      fail(std::to_string(pending_.size()) + " values, but the hierarchy has " + std::to_string(channels_) +
+           " channels");
+    std::vector<double> values(channels_);
+    for (double& value : values) value = to_number(next());
+    return values;
+  }
+
+  static Pose pose_of(const std::vector<const BvhJoint*>& chain, const std::vector<double>& values) {
+    Pose pose;
+    for (const BvhJoint* joint : chain) {
+      Triple offset = joint->offset;
+      const Quaternion parent = pose.rotation;
+      size_t at = joint->first_channel;
+      for (const size_t channel : joint->channels) {
+        Triple turn{};
+        (channel < 3 ? offset : turn)[channel % 3] = values[at++];
+        pose.rotation = compose(pose.rotation, from_rotation_vector(scaled(turn, std::numbers::pi / 180)));
+      }
+      pose.position = added(pose.position, rotate(parent, offset));
+    }
+    return pose;
+  }
+
+  /// Converters often put a T-pose before the capture.
+  static void drop_calibration_pose(PoseTrack& track) {
+    constexpr size_t kCompared = 10;
+    if (track.poses.size() <= kCompared + 1) return;
+    const auto jump = [&](size_t i) {
+      return length(
+          to_rotation_vector(compose(inverse(track.poses[i].rotation), track.poses[i + 1].rotation)));
+    };
+    double usual = 0.01;  // rad
+    for (size_t i = 1; i <= kCompared; ++i) usual = std::max(usual, jump(i));
+    if (jump(0) < 5 * usual) return;
+    track.times.erase(track.times.begin());
+    track.poses.erase(track.poses.begin());
+    track.notes.emplace_back("the first frame jumps to the second, so it is skipped as a calibration pose");
+  }
+
+  std::filesystem::path path_;
+  std::string text_;
+  std::vector<std::string_view> lines_;
+  size_t line_ = 0;
+  std::vector<std::string_view> pending_;  // the rest of the line, last word first
+  std::vector<BvhJoint> joints_;
+  size_t channels_ = 0;
+};
+
+}  // namespace
+
+PoseTrack read_bvh(const std::filesystem::path& path, const MotionOptions& options) {
+  return BvhReader(path).read(options);
+}
+
+}  // namespace lissom

@@ -1,0 +1,117 @@
+#include "deploy/io/pose_columns.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <map>
+
+#include "deploy/io/input_error.h"
+#include "deploy/io/text.h"
+
+namespace lissom {
+namespace {
+
+constexpr std::array<std::string_view, kPoseFields> kFieldNames{"t", "x", "y", "z", "qx", "qy", "qz", "qw"};
+
+std::optional<PoseField> field_named(std::string name) {
+  std::erase_if(name, [](char c) { return std::string_view(" _.#").find(c) != std::string_view::npos; });
+  if (name == "time" || name == "timestamp" || name == "seconds") return kTime;
+  for (size_t field = 0; field < kPoseFields; ++field) {
+    if (name == kFieldNames[field]) return static_cast<PoseField>(field);
+  }
+  const size_t axis = name.empty() ? std::string_view::npos : std::string_view("xyzw").find(name.back());
+  if (axis == std::string_view::npos) return std::nullopt;
+  name.pop_back();
+  if (axis < 3 &&
+      (name == "t" || name == "p" || name == "pos" || name == "position" || name == "translation"))
+    return static_cast<PoseField>(kX + axis);
+  if (name == "quat" || name == "quaternion" || name == "rot" || name == "rotation" || name == "orientation")
+    return static_cast<PoseField>(kQx + axis);
+  return std::nullopt;
+}
+
+/// The unit is NaN if the column names one that does not suit it.
+PoseColumn parse_column(std::string_view cell) {
+  static const std::map<std::string, double> kTimeUnits{{"s", 1},     {"sec", 1},   {"seconds", 1},
+                                                        {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}};
+  static const std::map<std::string, double> kLengthUnits{
+      {"m", 1}, {"cm", 0.01}, {"mm", 1e-3}, {"in", 0.0254}, {"ft", 0.3048}};
+  const std::string text = lower_case(cell);
+  PoseColumn column{std::string(cell), field_named(text)};
+  if (column.field) return column;
+  const size_t bracket = text.find_first_of("([");
+  const size_t split = bracket != std::string::npos ? bracket : text.find_last_of("_ /");
+  if (split == std::string::npos) return column;
+  const std::optional<PoseField> field = field_named(text.substr(0, split));
+  const std::string unit(trim(text.substr(split + 1), " )]"));
+  const auto& units = field == kTime ? kTimeUnits : kLengthUnits;
+  const bool known = field < kQx && units.contains(unit);
+  if (!known && bracket == std::string::npos) return column;  // such as x_velocity
+  return {column.name, field,
+          known          ? units.at(unit)
+          : unit.empty() ? 1
+                         : std::numeric_limits<double>::quiet_NaN()};
+}
+
+bool may_be_rotation(const std::string& name) {
+  const std::string text = lower_case(name);
+  const auto mentions = [&](const char* word) { return text.find(word) != std::string::npos; };
+  return (text.size() <= 3 && text.find_first_of("qrw") == 0) ||
+         std::ranges::any_of(std::array{"rot", "quat", "euler", "angle", "orient", "yaw", "pitch", "roll"},
+                             mentions);
+}
+
+void check_header(const std::filesystem::path& path, size_t number, const PoseHeader& header) {
+  const auto fail = [&](const std::string& cause) {
+    throw InputError(path, number, cause + "; " + kExpectedHeader);
+  };
+  const auto uses = [&](size_t field) {
+    return std::ranges::count(header.columns, static_cast<PoseField>(field), &PoseColumn::field);
+  };
+  const bool rotates = uses(kQx) + uses(kQy) + uses(kQz) + uses(kQw) > 0;
+  for (const PoseColumn& column : header.columns) {
+    if (column.field && std::isnan(column.unit))
+      fail("column " + excerpt(column.name) + " has an unknown unit");
+    if (!column.field && !rotates && may_be_rotation(column.name))
+      fail("unknown column " + excerpt(column.name) + ": a rotation must be a quaternion");
+  }
+  for (size_t field = 0; field < kPoseFields; ++field) {
+    const bool required = field < kQx || rotates;
+    if (uses(field) > 1 || (required && uses(field) == 0))
+      fail("column " + excerpt(kFieldNames[field]) + (uses(field) == 0 ? " is missing" : " is repeated"));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string_view> cells_of(std::string_view line, char separator) {
+  if (separator == ' ') return words(line);
+  std::vector<std::string_view> cells;
+  bool quoted = false;
+  for (size_t start = 0, at = 0; at <= line.size(); ++at) {
+    if (at < line.size() && line[at] == '"') quoted = !quoted;
+    if (at < line.size() && (quoted || line[at] != separator)) continue;
+    cells.push_back(trim(line.substr(start, at - start), " \t\"\xC2\xA0"));
+    start = at + 1;
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,
+                                            std::string_view line) {
+  for (const char separator : {',', ';', '\t', '|', ' '}) {
+    PoseHeader header{separator, {}};
+    for (const std::string_view cell : cells_of(line, separator))
+      header.columns.push_back(parse_column(cell));
+    const auto known = std::ranges::count_if(
+        header.columns, [](const PoseColumn& column) { return column.field.has_value(); });
+    if (known < (separator == ' ' ? 4 : 2)) continue;
+    check_header(path, number, header);
+    return header;
+  }
+  return std::nullopt;
+}
+
+}  // namespace lissom

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lissom {
+
+enum PoseField : size_t { kTime, kX, kY, kZ, kQx, kQy, kQz, kQw, kPoseFields };
+
+struct PoseColumn {
+  std::string name;                // as written
+  std::optional<PoseField> field;  // empty for a column that is ignored
+  double unit = 1;                 // in seconds or metres
+};
+
+struct PoseHeader {
+  char separator;  // a space stands for any run of blanks
+  std::vector<PoseColumn> columns;
+};
+
+inline constexpr const char* kExpectedHeader = "the header must be t,x,y,z or t,x,y,z,qx,qy,qz,qw";
+
+/// Trimmed and unquoted, without the empty cells at the end.
+std::vector<std::string_view> cells_of(std::string_view line, char separator);
+
+/// Empty when the line is a title. Throws InputError for a header that cannot be used.
+std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,
+                                            std::string_view line);
+
+}  // namespace lissom

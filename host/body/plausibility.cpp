@@ -1,0 +1,59 @@
+#include "host/body/plausibility.h"
+
+#include <fmt/format.h>
+
+#include <Eigen/Dense>
+
+namespace lissom {
+namespace {
+
+/// The share of the rest volume that is in tets crushed to under half of theirs.
+double crushed_share(const Mesh& rest, const Points& settled) {
+  const auto volume = [](const Points& x, const std::array<int, 4>& tet) {
+    return Eigen::Matrix3d(x(Eigen::all, std::array{tet[1], tet[2], tet[3]}).colwise() - x.col(tet[0]))
+        .determinant();
+  };
+  double crushed = 0;
+  double total = 1e-300;
+  for (const auto& tet : rest.tets) {
+    const double original = volume(rest.positions, tet);
+    total += std::abs(original);
+    if (volume(settled, tet) / original < 0.5) crushed += std::abs(original);
+  }
+  return crushed / total;
+}
+
+double mean_strain(const Body& body, const Points& settled) {
+  double change = 0;
+  double total = 0;
+  for_each_element(body.elements, [&](const auto& element) {
+    const auto edge = [&](const Points& x) {
+      return (x.col(element.vertices[1]) - x.col(element.vertices[0])).norm();
+    };
+    change += std::abs(edge(settled) - edge(body.rest.positions));
+    total += edge(body.rest.positions);
+  });
+  return change / total;
+}
+
+}  // namespace
+
+std::vector<std::string> plausibility_warnings(const Body& body, const Points& settled) {
+  std::vector<std::string> warnings;
+  if (body.size() < 0.02 || body.size() > (body.kind == MeshKind::kRods ? 3 : 6)) {
+    warnings.push_back(
+        fmt::format("the object is {:.3g} m across, an implausible size; check [mesh] scale", body.size()));
+  }
+  const double sag = (settled - body.rest.positions).colwise().norm().maxCoeff();
+  const bool slumps =
+      body.kind == MeshKind::kSolid && (sag > 0.5 * body.size() || crushed_share(body.rest, settled) > 0.01);
+  if (slumps || mean_strain(body, settled) > 0.2) {
+    warnings.push_back(
+        fmt::format("the material collapses under its own weight, by {:.3g} m; stiffen it, make the object "
+                    "smaller, or attach more of it",
+                    sag));
+  }
+  return warnings;
+}
+
+}  // namespace lissom

@@ -1,0 +1,134 @@
+// The default scene's meshes, in node order and placed by their nodes.
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/mesh/gltf_file.h"
+#include "host/mesh/mesh_builder.h"
+#include "host/mesh/readers.h"
+
+namespace lissom {
+namespace {
+
+SurfaceMaterial gltf_material(const GltfFile& file, const tinygltf::Material& source) {
+  const tinygltf::PbrMetallicRoughness& pbr = source.pbrMetallicRoughness;
+  SurfaceMaterial material{source.name};
+  if (pbr.baseColorFactor.size() == 4) std::ranges::copy(pbr.baseColorFactor, material.colour.begin());
+  if (pbr.baseColorTexture.index < 0) return material;
+  if (const int image = file.at(file.model.textures, pbr.baseColorTexture.index, "texture").source;
+      image >= 0) {
+    const std::vector<unsigned char>& bytes = file.at(file.model.images, image, "image").image;
+    material.texture.assign(bytes.begin(), bytes.end());
+  }
+  return material;
+}
+
+/// A skinned mesh ignores its node, and stands in its bind pose where its first joint puts it.
+Eigen::Affine3d mesh_to_world(const GltfFile& file, int node) {
+  if (file.model.nodes[node].skin < 0) return file.world(node);
+  const tinygltf::Skin& skin = file.at(file.model.skins, file.model.nodes[node].skin, "skin");
+  Eigen::Affine3d joint = file.world(file.at(skin.joints, 0, "joint"));
+  if (skin.inverseBindMatrices < 0) return joint;
+  const Eigen::MatrixXd inverses = file.values(skin.inverseBindMatrices, 16);
+  if (inverses.cols() == 0) file.fail("a skin has no inverse bind matrices");
+  return joint * Eigen::Affine3d(Eigen::Matrix4d::Map(inverses.data()));
+}
+
+class GltfNodeReader {
+ public:
+  GltfNodeReader(const GltfFile& file, int node, MeshBuilder& builder)
+      : file_(file), builder_(builder), to_world_(mesh_to_world(file, node)) {}
+
+  void add(const tinygltf::Primitive& primitive) {
+    const auto position = primitive.attributes.find("POSITION");
+    if (position == primitive.attributes.end() || primitive.mode == TINYGLTF_MODE_POINTS) return;
+    const Eigen::MatrixXd points = file_.values(position->second, 3);
+    const auto [shared, fresh] = first_points_.try_emplace(position->second, builder_.point_count());
+    if (fresh) add_points(points, attribute(primitive, "COLOR_0", 3, points.cols()));
+    const int first = shared->second;
+    std::vector<int> order = vertex_order(primitive, points.cols());
+    for (int& index : order) index += first;
+    if (primitive.mode < TINYGLTF_MODE_TRIANGLES) return add_lines(primitive.mode, std::move(order));
+
+    if (primitive.material >= 0) file_.at(file_.model.materials, primitive.material, "material");
+    const Eigen::MatrixXd uvs = attribute(primitive, "TEXCOORD_0", 2, points.cols());
+    for (size_t i = 2; i < order.size(); i += primitive.mode == TINYGLTF_MODE_TRIANGLES ? 3 : 1) {
+      Face face{order[primitive.mode == TINYGLTF_MODE_TRIANGLE_FAN ? 0 : i - 2], order[i - 1], order[i]};
+      const bool backwards = primitive.mode == TINYGLTF_MODE_TRIANGLE_STRIP && i % 2 == 1;
+      if (backwards != (to_world_.linear().determinant() < 0)) std::swap(face[0], face[1]);
+      std::array<Uv, 3> corners{};
+      for (int k = 0; k < 3 && uvs.size() > 0; ++k)
+        corners[k] = {static_cast<float>(uvs(0, face[k] - first)),
+                      static_cast<float>(1 - uvs(1, face[k] - first))};
+      builder_.add_polygon(face, std::span(corners).first(uvs.size() > 0 ? 3 : 0), primitive.material);
+    }
+  }
+
+ private:
+  /// Empty if the primitive has none.
+  Eigen::MatrixXd attribute(const tinygltf::Primitive& primitive, const std::string& name, int rows,
+                            Eigen::Index count) const {
+    if (!primitive.attributes.contains(name)) return {};
+    Eigen::MatrixXd values = file_.values(primitive.attributes.at(name), 0);
+    if (values.rows() < rows || values.cols() != count) file_.fail(name + " does not match POSITION");
+    return values;
+  }
+
+  std::vector<int> vertex_order(const tinygltf::Primitive& primitive, Eigen::Index count) const {
+    std::vector<int> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    if (primitive.indices < 0) return order;
+    order.clear();
+    const Eigen::MatrixXd indices = file_.values(primitive.indices, 1);
+    for (const double index : indices.reshaped()) {
+      if (index < 0 || index >= static_cast<double>(count))
+        file_.fail("a primitive uses a vertex that it does not have");
+      order.push_back(static_cast<int>(index));
+    }
+    return order;
+  }
+
+  void add_points(const Eigen::MatrixXd& points, const Eigen::MatrixXd& colours) {
+    for (const auto& point : points.colwise()) builder_.add_point(to_world_ * Eigen::Vector3d(point));
+    for (Eigen::Index i = 0; i < colours.cols(); ++i) {
+      Colour& colour = builder_.mesh.appearance.colours.emplace_back(Colour{1, 1, 1, 1});
+      std::copy_n(colours.col(i).data(), std::min<Eigen::Index>(colours.rows(), 4), colour.begin());
+    }
+  }
+
+  void add_lines(int mode, std::vector<int> order) {
+    if (mode == TINYGLTF_MODE_LINE_LOOP && !order.empty()) order.push_back(order.front());
+    for (size_t i = 1; i < order.size(); i += mode == TINYGLTF_MODE_LINE ? 2 : 1)
+      builder_.add_line({order[i - 1], order[i]});
+  }
+
+  const GltfFile& file_;
+  MeshBuilder& builder_;
+  Eigen::Affine3d to_world_;
+  std::map<int, int> first_points_;  // by accessor, which primitives may share
+};
+
+}  // namespace
+
+Mesh read_gltf(const std::filesystem::path& path) {
+  const GltfFile file(path);
+  const tinygltf::Model& model = file.model;
+  MeshBuilder builder(path);
+  builder.mesh.appearance.gltf_file = path;
+  for (const tinygltf::Material& material : model.materials)
+    builder.mesh.appearance.materials.push_back(gltf_material(file, material));
+  const auto in_scene = [&](int node) {
+    if (model.scenes.empty()) return true;
+    return std::ranges::count(file.at(model.scenes, std::max(model.defaultScene, 0), "scene").nodes,
+                              file.lineage(node).front()) > 0;
+  };
+  for (int node = 0; node < std::ssize(model.nodes); ++node) {
+    if (model.nodes[node].mesh < 0 || !in_scene(node)) continue;
+    GltfNodeReader reader(file, node, builder);
+    for (const auto& primitive : file.at(model.meshes, model.nodes[node].mesh, "mesh").primitives)
+      reader.add(primitive);
+  }
+  return builder.finish();
+}
+
+}  // namespace lissom

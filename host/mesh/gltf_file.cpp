@@ -1,0 +1,167 @@
+#include "host/mesh/gltf_file.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "deploy/io/files.h"
+#include "deploy/io/input_error.h"
+#include "deploy/io/text.h"
+#include "host/mesh/mesh.h"
+#include "host/mesh/scalar_type.h"
+
+namespace lissom {
+namespace {
+
+/// tinygltf passes an image in a buffer view without checking the view, so those are copied later.
+bool keep_image(tinygltf::Image* image, int, std::string*, std::string*, int, int, const unsigned char* bytes,
+                int size, void*) {
+  if (image->bufferView < 0) image->image.assign(bytes, bytes + size);
+  return true;
+}
+
+bool read_companion(std::vector<unsigned char>* bytes, std::string* error, const std::string& path, void*) {
+  try {
+    const std::string content = read_file(path);
+    bytes->assign(content.begin(), content.end());
+    return true;
+  } catch (const InputError& failure) {
+    if (error != nullptr) *error += failure.what();
+    return false;
+  }
+}
+
+ScalarType gltf_scalar(int component_type) {
+  const auto bytes = static_cast<size_t>(tinygltf::GetComponentSizeInBytes(component_type));
+  if (component_type >= TINYGLTF_COMPONENT_TYPE_FLOAT) return {ScalarType::kReal, bytes};
+  return {component_type % 2 == 0 ? ScalarType::kSigned : ScalarType::kUnsigned, bytes};
+}
+
+}  // namespace
+
+GltfFile::GltfFile(std::filesystem::path path) : path_(std::move(path)) {
+  std::string bytes = read_file(path_);
+  const bool binary = bytes.starts_with("glTF");
+  if (!binary) bytes = decode_text(path_, std::move(bytes));
+  for (const char* extension : {"\"KHR_draco_mesh_compression\"", "\"EXT_meshopt_compression\""}) {
+    if (bytes.find(extension) != std::string::npos)
+      fail(fmt::format("uses {}; export it without compression", extension));
+  }
+  tinygltf::TinyGLTF loader;
+  loader.SetImageLoader(keep_image, nullptr);
+  loader.SetFsCallbacks({tinygltf::FileExists, [](const std::string& name, void*) { return name; },
+                         read_companion, tinygltf::WriteWholeFile, nullptr});
+  std::string error;
+  std::string warning;
+  const std::string folder = std::filesystem::absolute(path_).parent_path().string();
+  const auto size = static_cast<unsigned>(bytes.size());
+  const bool loaded =
+      binary ? loader.LoadBinaryFromMemory(&model, &error, &warning,
+                                           reinterpret_cast<const unsigned char*>(bytes.data()), size, folder)
+             : loader.LoadASCIIFromString(&model, &error, &warning, bytes.data(), size, folder);
+  if (!loaded) fail("cannot be read as glTF: " + error.substr(0, std::min<size_t>(error.find('\n'), 300)));
+
+  for (const tinygltf::BufferView& view : model.bufferViews) {
+    const size_t available = at(model.buffers, view.buffer, "buffer").data.size();
+    if (view.byteOffset > available || view.byteLength > available - view.byteOffset)
+      fail("a buffer view reaches past its buffer");
+  }
+  for (tinygltf::Image& image : model.images) {
+    if (image.bufferView < 0) continue;
+    const tinygltf::BufferView& view = at(model.bufferViews, image.bufferView, "buffer view");
+    const unsigned char* first = model.buffers[view.buffer].data.data() + view.byteOffset;
+    image.image.assign(first, first + view.byteLength);
+  }
+  parents_.assign(model.nodes.size(), -1);
+  for (int node = 0; node < std::ssize(model.nodes); ++node) {
+    for (const int child : model.nodes[node].children) {
+      if (at(parents_, child, "node") >= 0) fail(fmt::format("node {} has two parents", child));
+      parents_[child] = node;
+    }
+  }
+}
+
+void GltfFile::fail(const std::string& cause) const { throw InputError(path_, cause); }
+
+Eigen::MatrixXd GltfFile::read_view(int index, size_t offset, int component_type, int components,
+                                    size_t count) const {
+  const tinygltf::BufferView& view = at(model.bufferViews, index, "buffer view");
+  if (tinygltf::GetComponentSizeInBytes(component_type) < 0)
+    fail("an accessor has an unknown component type");
+  const ScalarType type = gltf_scalar(component_type);
+  const size_t size = components * type.bytes;
+  const size_t stride = view.byteStride == 0 ? size : view.byteStride;
+  if (count > 0 && (offset > view.byteLength || (count - 1) * stride + size > view.byteLength - offset))
+    fail(fmt::format("an accessor of {} elements reaches past buffer view {}", count, index));
+  const char* data = reinterpret_cast<const char*>(model.buffers[view.buffer].data.data());
+  return Eigen::MatrixXd::NullaryExpr(
+      components, static_cast<Eigen::Index>(count), [&](Eigen::Index row, Eigen::Index column) {
+        return type.decode(data + view.byteOffset + offset + column * stride + row * type.bytes, false);
+      });
+}
+
+Eigen::MatrixXd GltfFile::values(int index, int components) const {
+  const tinygltf::Accessor& accessor = at(model.accessors, index, "accessor");
+  const int stored = tinygltf::GetNumComponentsInType(accessor.type);
+  if (stored < 1 || (components != 0 && stored != components))
+    fail(fmt::format("accessor {} has the wrong type", index));
+  const size_t limit = stored == 1 ? size_t{3} * kMaxElements : kMaxVertices;
+  if (accessor.count > limit)
+    fail(fmt::format("accessor {} has {} elements, more than the limit of {}", index, accessor.count, limit));
+  if (accessor.bufferView < 0 && !accessor.sparse.isSparse)
+    fail(fmt::format("accessor {} has no data", index));
+  const auto count = static_cast<Eigen::Index>(accessor.count);
+  Eigen::MatrixXd result = accessor.bufferView < 0 ? Eigen::MatrixXd::Zero(stored, count).eval()
+                                                   : read_view(accessor.bufferView, accessor.byteOffset,
+                                                               accessor.componentType, stored, count);
+  if (const auto& sparse = accessor.sparse; sparse.isSparse) {
+    if (sparse.count < 0 || sparse.count > count)
+      fail(fmt::format("accessor {} has a bad sparse count", index));
+    const Eigen::MatrixXd columns = read_view(sparse.indices.bufferView, sparse.indices.byteOffset,
+                                              sparse.indices.componentType, 1, sparse.count);
+    const Eigen::MatrixXd changed = read_view(sparse.values.bufferView, sparse.values.byteOffset,
+                                              accessor.componentType, stored, sparse.count);
+    for (int i = 0; i < sparse.count; ++i) {
+      if (!(columns(i) >= 0 && columns(i) < static_cast<double>(count)))
+        fail(fmt::format("accessor {} has a bad sparse index", index));
+      result.col(static_cast<Eigen::Index>(columns(i))) = changed.col(i);
+    }
+  }
+  if (!result.allFinite()) fail(fmt::format("accessor {} holds a value that is not finite", index));
+  const ScalarType type = gltf_scalar(accessor.componentType);
+  if (!accessor.normalized || type.kind == ScalarType::kReal) return result;
+  return (result / (std::exp2(8 * type.bytes - size_t{type.kind == ScalarType::kSigned}) - 1)).cwiseMax(-1);
+}
+
+NodeTransform GltfFile::local(int index) const {
+  const tinygltf::Node& node = at(model.nodes, index, "node");
+  NodeTransform transform;
+  const auto copy = [&](const std::vector<double>& from, size_t size, double* to) {
+    if (!from.empty() && from.size() != size) fail(fmt::format("node {} has a malformed transform", index));
+    std::ranges::copy(from, to);
+  };
+  copy(node.translation, 3, transform.translation.data());
+  copy(node.rotation, 4, transform.rotation.coeffs().data());
+  copy(node.scale, 3, transform.scale.data());
+  copy(node.matrix, 16, transform.matrix.data());
+  return transform;
+}
+
+std::vector<int> GltfFile::lineage(int node) const {
+  constexpr size_t kDeepest = 1000;
+  std::vector<int> nodes{node};
+  while (at(parents_, nodes.back(), "node") >= 0) {
+    if (nodes.size() == kDeepest) fail("its nodes form a loop, or nest more than 1,000 deep");
+    nodes.push_back(parents_[nodes.back()]);
+  }
+  std::ranges::reverse(nodes);
+  return nodes;
+}
+
+Eigen::Affine3d GltfFile::world(int node) const {
+  Eigen::Affine3d transform = Eigen::Affine3d::Identity();
+  for (const int step : lineage(node)) transform = transform * local(step).affine();
+  return transform;
+}
+
+}  // namespace lissom

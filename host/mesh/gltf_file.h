@@ -1,0 +1,52 @@
+#pragma once
+
+#include <tiny_gltf.h>
+
+#include <Eigen/Geometry>
+#include <filesystem>
+
+namespace lissom {
+
+/// A node's place in its parent.
+struct NodeTransform {
+  Eigen::Vector3d translation{0, 0, 0};
+  Eigen::Quaterniond rotation{1, 0, 0, 0};
+  Eigen::Vector3d scale{1, 1, 1};
+  Eigen::Affine3d matrix = Eigen::Affine3d::Identity();  // for a node that has none of the above
+
+  Eigen::Affine3d affine() const {
+    return matrix * Eigen::Translation3d(translation) * rotation.normalized() * scale.asDiagonal();
+  }
+};
+
+/// A glTF or GLB file, with the checks that tinygltf leaves to its caller. Faults throw InputError.
+class GltfFile {
+ public:
+  /// Images are kept as the bytes of their files.
+  explicit GltfFile(std::filesystem::path path);
+
+  /// One column for each of the accessor's elements, which must have `components` values, or 0 for any.
+  Eigen::MatrixXd values(int accessor, int components) const;
+  NodeTransform local(int node) const;
+  /// The node's ancestors, outermost first, and then itself.
+  std::vector<int> lineage(int node) const;
+  Eigen::Affine3d world(int node) const;
+
+  template <class Item>
+  const Item& at(const std::vector<Item>& items, int index, const char* what) const {
+    if (index < 0 || index >= std::ssize(items))
+      fail(std::string("refers to a missing ") + what + ", number " + std::to_string(index));
+    return items[index];
+  }
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  tinygltf::Model model;
+
+ private:
+  Eigen::MatrixXd read_view(int view, size_t offset, int component_type, int components, size_t count) const;
+
+  std::filesystem::path path_;
+  std::vector<int> parents_;
+};
+
+}  // namespace lissom

@@ -1,0 +1,177 @@
+// MSH 1, 2 and 4.1, as text or binary.
+
+#include <fmt/format.h>
+
+#include <climits>
+#include <unordered_map>
+
+#include "deploy/io/files.h"
+#include "deploy/io/text.h"
+#include "host/mesh/mesh_builder.h"
+#include "host/mesh/readers.h"
+#include "host/mesh/token_reader.h"
+
+namespace lissom {
+namespace {
+
+class GmshReader {
+ public:
+  explicit GmshReader(const std::filesystem::path& path) : reader_(path, read_file(path)), builder_(path) {}
+
+  Mesh read() {
+    for (std::string section(reader_.next()); !section.empty(); section = reader_.next()) {
+      if (!section.starts_with('$'))
+        reader_.fail("expected a Gmsh section such as $MeshFormat, but found " + excerpt(section));
+      reader_.end_line();
+      if (section == "$MeshFormat") read_format();
+      if (section == "$NOD" || section == "$Nodes") version_ < 4 ? read_nodes() : read_node_blocks();
+      if (section == "$ELM" || section == "$Elements") version_ < 4 ? read_elements() : read_element_blocks();
+      const std::string end = (version_ < 2 ? "$END" : "$End") + section.substr(1);
+      const bool whole =
+          section == "$NOD" || section == "$Nodes" || section == "$ELM" || section == "$Elements";
+      if (!whole) {
+        reader_.skip_past(end);
+      } else if (reader_.next() != end) {
+        reader_.fail("expected " + end + "; the section holds more than its count says");
+      }
+    }
+    return builder_.finish();
+  }
+
+ private:
+  void read_format() {
+    version_ = reader_.number("a format version");
+    if (version_ >= 3 && version_ != 4.1)
+      reader_.fail(fmt::format("MSH version {} is not supported; save it as 4.1 or 2.2", version_));
+    const bool binary = reader_.integer("a file type", 0, 1) == 1;
+    size_type_ = reader_.integer("a data size", 4, 8) == 4 ? kUint32 : kUint64;
+    if (!binary) return;
+    reader_.end_line();
+    reader_.order = ByteOrder::kLittleEndian;
+    if (reader_.number("a byte-order mark", kInt32) != 1) reader_.order = ByteOrder::kBigEndian;
+  }
+
+  int small(std::string_view what) { return reader_.integer(what, 0, INT_MAX, kInt32); }
+  double tag() { return reader_.number("a tag", version_ < 4 ? kInt32 : size_type_); }
+  int size(std::string_view what, int limit) { return reader_.count(what, limit, size_type_); }
+
+  void name_node(double name) {
+    if (!indices_.emplace(name, indices_.size()).second)
+      reader_.fail(fmt::format("node {} is listed twice", name));
+  }
+
+  const CellType& cell_type() {
+    using enum CellType::Shape;
+    static const std::map<int, CellType> kTypes{{1, {kLine, 2}},
+                                                {2, {kPolygon, 3}},
+                                                {3, {kPolygon, 4}},
+                                                {4, {kTet, 4}},
+                                                {5, {kRefused, 8, 0, "hexahedra"}},
+                                                {6, {kRefused, 6, 0, "prisms"}},
+                                                {7, {kRefused, 5, 0, "pyramids"}},
+                                                {8, {kLine, 3, 2}},
+                                                {9, {kPolygon, 6, 3}},
+                                                {10, {kPolygon, 9, 4}},
+                                                {11, {kTet, 10, 4}},
+                                                {12, {kRefused, 27, 0, "hexahedra"}},
+                                                {13, {kRefused, 18, 0, "prisms"}},
+                                                {14, {kRefused, 14, 0, "pyramids"}},
+                                                {15, {kIgnored, 1}},
+                                                {16, {kPolygon, 8, 4}},
+                                                {17, {kRefused, 20, 0, "hexahedra"}},
+                                                {18, {kRefused, 15, 0, "prisms"}},
+                                                {19, {kRefused, 13, 0, "pyramids"}},
+                                                {21, {kPolygon, 10, 3}},
+                                                {23, {kPolygon, 15, 3}},
+                                                {26, {kLine, 4, 2}},
+                                                {27, {kLine, 5, 2}},
+                                                {29, {kTet, 20, 4}},
+                                                {30, {kTet, 35, 4}}};
+    const int number = small("an element type");
+    if (!kTypes.contains(number)) reader_.fail(fmt::format("Gmsh element type {} is not supported", number));
+    return kTypes.at(number);
+  }
+
+  void read_cell(const CellType& type) {
+    std::vector<int> nodes(type.nodes);
+    for (int& node : nodes) {
+      const double name = tag();
+      const auto found = indices_.find(name);
+      if (found == indices_.end())
+        reader_.fail(fmt::format("an element uses node {}, which is not listed", name));
+      node = found->second;
+    }
+    builder_.add_cell(type, nodes);
+  }
+
+  void read_nodes() {
+    const int count = reader_.count("a node count", kMaxVertices);
+    reader_.end_line();
+    for (int i = 0; i < count; ++i) {
+      name_node(tag());
+      builder_.add_point(reader_.point(kFloat64));
+    }
+  }
+
+  void read_elements() {
+    int left = reader_.count("an element count", kMaxElements);
+    reader_.end_line();
+    const bool binary = reader_.order != ByteOrder::kText;
+    while (left > 0) {
+      if (!binary) tag();
+      const CellType& type = cell_type();
+      const int run = binary ? reader_.integer("an element count", 1, left, kInt32) : 1;
+      const int tags = version_ < 2 ? 3 : small("a tag count");
+      for (int i = 0; i < run; ++i) {
+        reader_.skip_numbers(size_t{binary} + tags, kInt32);
+        read_cell(type);
+      }
+      left -= run;
+    }
+  }
+
+  /// Returns how many blocks follow.
+  int read_block_header(std::string_view what, int limit) {
+    const int blocks = size("a block count", kMaxElements);
+    size(what, limit);
+    reader_.skip_numbers(2, size_type_);
+    return blocks;
+  }
+
+  void read_node_blocks() {
+    for (int blocks = read_block_header("a node count", kMaxVertices); blocks > 0; --blocks) {
+      const int dimension = reader_.integer("a dimension", 0, 3, kInt32);
+      reader_.skip_numbers(1, kInt32);
+      const int parameters = dimension * reader_.integer("a parametric flag", 0, 1, kInt32);
+      const int count = size("a node count", kMaxVertices);
+      for (int i = 0; i < count; ++i) name_node(tag());
+      for (int i = 0; i < count; ++i) {
+        builder_.add_point(reader_.point(kFloat64));
+        reader_.skip_numbers(parameters, kFloat64);
+      }
+    }
+  }
+
+  void read_element_blocks() {
+    for (int blocks = read_block_header("an element count", kMaxElements); blocks > 0; --blocks) {
+      reader_.skip_numbers(2, kInt32);
+      const CellType& type = cell_type();
+      for (int count = size("an element count", kMaxElements); count > 0; --count) {
+        tag();
+        read_cell(type);
+      }
+    }
+  }
+
+  TokenReader reader_;
+  MeshBuilder builder_;
+  double version_ = 1;
+  ScalarType size_type_ = kUint64;
+  std::unordered_map<double, int> indices_;  // by tag
+};
+
+}  // namespace
+
+Mesh read_gmsh(const std::filesystem::path& path) { return GmshReader(path).read(); }
+
+}  // namespace lissom

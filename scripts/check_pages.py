@@ -1,0 +1,117 @@
+"""Bakes a small scene and uses its three pages in headless Chromium, as a person would."""
+
+import io
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from commands import run
+from numpy.typing import NDArray
+from PIL import Image
+from playwright.sync_api import Browser, Page, sync_playwright
+
+HOSTILE_NAME = "<img src=x onerror=document.title='run'><!--<script>&amp;\"</script><b>.toml"
+QUICK = ["motion.frames=600", "train.basis=24", "train.autoencoder_steps=200", "train.integrator_steps=800"]
+
+
+@contextmanager
+def opened(browser: Browser, file: Path, screenshot: Path) -> Iterator[Page]:
+    """Fails on any script error, and on any request for another file."""
+    page = browser.new_page(viewport={"width": 1100, "height": 900}, offline=True)
+    faults: list[str] = []
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+    page.on("request", lambda request: None if request.is_navigation_request() else faults.append(request.url))
+    page.goto(file.as_uri())
+    page.wait_for_timeout(500)
+    assert page.inner_text("h1").endswith(HOSTILE_NAME) and page.title().endswith(HOSTILE_NAME), faults
+    assert page.locator("img, b").count() == 0
+    yield page
+    page.screenshot(path=screenshot)
+    page.close()
+    assert not faults, faults
+
+
+def pixels(page: Page, canvas: str) -> NDArray[np.int64]:
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return np.array(Image.open(io.BytesIO(page.locator(canvas).screenshot())).convert("RGB"), dtype=np.int64)
+
+
+def silhouette(page: Page, canvas: str) -> NDArray[np.bool_]:
+    """The mesh is coloured, and all else is grey."""
+    mask: NDArray[np.bool_] = np.ptp(pixels(page, canvas), axis=2) > 40
+    assert mask.sum() > 500, f"{canvas} shows no mesh"
+    return mask
+
+
+def overlap(a: NDArray[np.bool_], b: NDArray[np.bool_]) -> float:
+    return float((a & b).sum() / (a | b).sum())
+
+
+def drag(page: Page, pixels_right: int) -> None:
+    page.mouse.move(300, 300)
+    page.mouse.down()
+    page.mouse.move(300 + pixels_right, 300, steps=4)
+    page.mouse.up()
+
+
+def check_preview(page: Page) -> None:
+    red, green, blue = np.moveaxis(pixels(page, "#rest"), 2, 0)
+    assert ((red > 2 * green) & (red > 2 * blue)).sum() > 30, "no attached vertex is marked"
+    assert overlap(silhouette(page, "#rest"), silhouette(page, "#settled")) < 0.9, "the tail does not sag"
+
+
+def check_report(page: Page) -> None:
+    assert page.inner_text("#verdict").startswith(("Good", "Fair"))
+    assert "total_us" in page.inner_text("#timings")
+    page.wait_for_function("document.getElementById('scrub').value > 3")
+    page.fill("#scrub", "0")
+    start = silhouette(page, "#model")
+    page.fill("#scrub", "50")
+    later = silhouette(page, "#model")
+    assert page.inner_text("#frame") == "1.67 s"
+    assert overlap(start, later) < 0.8 < overlap(later, silhouette(page, "#simulation"))
+    drag(page, 120)
+    assert overlap(later, silhouette(page, "#model")) < 0.8, "dragging one view does not orbit the other"
+    for plot in ("#error", "#energy"):
+        assert (np.ptp(pixels(page, plot), axis=2) > 40).sum() > 300, f"{plot} shows no curve"
+
+
+def check_live(page: Page) -> None:
+    page.wait_for_function("window.lissom")
+    start = silhouette(page, "#view")
+    page.evaluate("""() => {
+        const rest = window.lissom.positions.slice();
+        window.swing = 0;
+        setInterval(() => window.lissom.positions.forEach((x, i) => swing = Math.max(swing, Math.abs(x - rest[i]))), 5);
+    }""")
+    page.wait_for_timeout(300)
+    assert page.evaluate("window.swing") < 0.003
+    drag(page, 250)
+    page.wait_for_function("window.swing > 0.02 && window.lissom.pose[0] > 0.1")
+    assert overlap(start, silhouette(page, "#view")) < 0.5
+
+
+def main() -> None:
+    screenshots = Path(sys.argv[1])
+    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
+        scene = Path(name) / HOSTILE_NAME  # its slash makes a folder
+        folder = scene.parent
+        Path(run("lissom", "example", "tail", "-o", folder, "--json")["scene"]).rename(scene)
+        run("lissom", "preview", scene, "-o", folder / "preview.html", "--json")
+        run("lissom", "bake", scene, "-o", folder, "--json", *(f"--set={line}" for line in QUICK))
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+        )
+        for kind, check in (("preview", check_preview), ("report", check_report), ("live", check_live)):
+            with opened(browser, folder / f"{kind}.html", screenshots / f"{kind}.png") as page:
+                check(page)
+            print(f"The {kind} page works.")
+
+
+if __name__ == "__main__":
+    main()

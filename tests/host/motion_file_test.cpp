@@ -1,0 +1,91 @@
+#include "host/motion/motion_file.h"
+
+#include "tests/host/format_samples.h"
+#include "tests/support/files.h"
+
+namespace lissom {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+class MotionFileTest : public testing::Test {
+ protected:
+  PoseTrack sample(const std::string& name) {
+    return read_motion(folder.write(name, format_samples().at(name)), options);
+  }
+  auto reading_csv(const std::string& text) {
+    return [=, this] { read_motion(folder.write("m.csv", text), options); };
+  }
+  static auto near(const Triple& expected) { return testing::Pointwise(testing::DoubleNear(1e-6), expected); }
+
+  MotionOptions options;
+  TempFolder folder;
+};
+
+TEST_F(MotionFileTest, ABvhJointFollowsItsParentsInChannelOrder) {
+  options.joint = "left arm";
+  options.scale = 0.5;
+  const PoseTrack track = sample("motion.bvh");
+  EXPECT_THAT(track.times, testing::ElementsAre(0, 0.2));
+  EXPECT_THAT(track.poses[0].position, near({0, 1, 0}));
+  EXPECT_THAT(track.poses[1].position, near({0.5, 0, 1}));  // Rz(90) Rx(90) takes +y to +z
+  EXPECT_THAT(rotate(track.poses[1].rotation, {1, 0, 0}), near({0, 1, 0}));
+  options.joint = "Head";
+  EXPECT_THAT([&] { sample("motion.bvh"); }, refuses("no joint 'Head'", "'Hips' 'Left Arm'"));
+}
+
+TEST_F(MotionFileTest, ABvhCalibrationPoseIsSkippedAndTheUnitIsReported) {
+  std::string text =
+      "HIERARCHY\nROOT a {\nCHANNELS 1 Yrotation\n}\nMOTION\nFrames: 13\nFrame Time: 0.01\n0\n";
+  for (int frame = 0; frame < 12; ++frame) text += std::to_string(70 + frame) + "\n";
+  const PoseTrack track = read_motion(folder.write("a.bvh", text), options);
+  EXPECT_EQ(track.stored_frames, 13);
+  EXPECT_EQ(track.poses.size(), 12);
+  EXPECT_THAT(track.notes, Contains(HasSubstr("no unit")));
+}
+
+TEST_F(MotionFileTest, ATumTrajectoryTurnsToYUp) {
+  options.up = 'z';
+  options.relative = true;
+  const PoseTrack track = sample("motion.txt");
+  EXPECT_EQ(track.times[1] - track.times[0], 0.5);
+  EXPECT_THAT(track.poses[1].position, near({0, 1, 0}));
+  EXPECT_THAT(to_rotation_vector(track.poses[1].rotation), near({0, 2 * std::asin(0.6), 0}));
+}
+
+TEST_F(MotionFileTest, ATrackersCsvKeepsItsUnitsAndSaysWhatItSkipped) {
+  const PoseTrack track = sample("motion.csv");
+  EXPECT_THAT(track.times, testing::ElementsAre(0, 0.5));
+  EXPECT_THAT(track.poses[1].position, near({1.505, 0, 0}));
+  EXPECT_THAT(track.notes, testing::ElementsAre(HasSubstr("'frame' is ignored"), HasSubstr("1 rows repeat"),
+                                                HasSubstr("1 rows have no pose")));
+  EXPECT_EQ(
+      read_motion(folder.write("m.csv", "t,x,y,z\n\"0,5\",\"1,25\",0,0\n"), options).poses[0].position[0],
+      1.25);
+}
+
+TEST_F(MotionFileTest, AGapIsBridgedAndReported) {
+  const PoseTrack track =
+      read_motion(folder.write("m.csv", "t,x,y,z\n0,0,0,0\n0.01,0,0,0\n0.02,0,0,0\n1.02,1,0,0\n"), options);
+  EXPECT_THAT(track.notes, Contains(HasSubstr("1 gaps")));
+  EXPECT_THAT(resample(track, 0.26)[2].position, near({0.5, 0, 0}));
+}
+
+TEST_F(MotionFileTest, WhatIsAmbiguousInACsvIsRefused) {
+  EXPECT_THAT(reading_csv("t,x,y,z,yaw\n0,0,0,0,9\n"), refuses("'yaw'", "quaternion"));
+  EXPECT_THAT(reading_csv("t,x (furlong),y,z\n0,0,0,0\n"), refuses("unknown unit"));
+  EXPECT_THAT(reading_csv("t;x;y;z\n0,5;1.234;0;0\n"), refuses("m.csv:2:", "thousands separator"));
+}
+
+TEST_F(MotionFileTest, AGltfNodeFollowsItsParentsCurve) {
+  options.joint = "child";
+  EXPECT_THAT(resample(sample("motion.gltf"), 0.25)[1].position, near({0.15625, 2, 0}));
+  options.animation = "step";
+  const Clip steps = resample(sample("motion.gltf"), 0.25);
+  EXPECT_THAT(steps[3].position, near({0, 2, 0}));
+  EXPECT_THAT(steps[4].position, near({1, 2, 0}));
+}
+
+}  // namespace
+}  // namespace lissom

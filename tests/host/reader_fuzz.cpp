@@ -1,0 +1,65 @@
+// libFuzzer's entry for every mesh, motion and material reader. The input's first line is the file's
+// extension.
+
+#include <unistd.h>
+
+#include <fstream>
+
+#include "deploy/io/input_error.h"
+#include "host/mesh/mesh.h"
+#include "host/motion/motion_file.h"
+#include "tests/host/format_samples.h"
+
+namespace {
+
+namespace fs = std::filesystem;
+
+void put(const fs::path& path, std::string_view bytes) { std::ofstream(path, std::ios::binary) << bytes; }
+
+template <class Read>
+void allow_refusal(const Read& read) {
+  try {
+    read();
+  } catch (const lissom::InputError& error) {
+    if (error.what()[0] == '\0') std::abort();
+  }
+}
+
+}  // namespace
+
+/// Writes the seeds into the corpus, which is the last argument.
+extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
+  const fs::path corpus = (*arguments)[*count - 1];
+  if (!fs::is_directory(corpus)) return 0;
+  for (const auto& [name, bytes] : lissom::format_samples())
+    put(corpus / name, fs::path(name).extension().string() + "\n" + bytes);
+  put(corpus / "tetgen", ".node\n4 3 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n|1 4 0\n1 1 2 3 4\n");
+  put(corpus / "library", ".mtl\nnewmtl a\nKd 1 0 0\nd 0.5\nmap_Kd -s 1 1 1 a.png\n");
+  return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  const std::string extension(bytes.substr(0, bytes.find('\n')));
+  const bool plain = extension.size() > 1 && extension.size() < 6 &&
+                     extension.find_first_not_of("abcdefghijklmnopqrstuvwxyz", 1) == std::string::npos;
+  if (!plain || extension[0] != '.' || extension.size() == size || extension == ".fbx")
+    return -1;  // that one is Assimp's
+  bytes.remove_prefix(extension.size() + 1);
+  const fs::path path = fs::temp_directory_path() / ("fuzz-" + std::to_string(getpid()) + extension);
+  const size_t split = extension == ".node" ? bytes.find('|') : std::string_view::npos;
+  if (split != std::string_view::npos) put(fs::path(path).replace_extension(".ele"), bytes.substr(split + 1));
+  put(path, bytes.substr(0, split));
+
+  if (lissom::is_mesh_file(path)) allow_refusal([&] { lissom::surface_triangles(lissom::read_mesh(path)); });
+  if (extension == ".mtl") {
+    std::vector<std::string> notes;
+    lissom::read_material_library(path, notes);
+  } else if (!lissom::is_mesh_file(path) || lissom::is_gltf_file(path)) {
+    allow_refusal([&] {
+      const lissom::PoseTrack track = lissom::read_motion(path, {});
+      lissom::resample(track, std::max(1e-3, (track.times.back() - track.times.front()) / 20));
+    });
+  }
+  return 0;
+}

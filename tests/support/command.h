@@ -1,0 +1,45 @@
+#pragma once
+
+#include <fmt/format.h>
+#include <sys/wait.h>
+
+#include <Eigen/Core>
+#include <cstring>
+#include <nlohmann/json.hpp>
+
+#include "tests/support/files.h"
+
+namespace lissom {
+
+inline constexpr const char* kBrief =
+    " --set train.autoencoder_steps=30 --set train.integrator_steps=250 --set motion.frames=120";
+
+/// Runs the two commands as a user does, in a folder of the test's own.
+class CommandFixture : public testing::Test {
+ protected:
+  /// Returns the exit code.
+  int run(const std::string& line) {
+    const int status =
+        std::system(fmt::format("cd '{}' && export PATH='{}':\"$PATH\" && {{ {}; }} >out 2>err",
+                                (folder / "").string(), program_folder().string(), line)
+                        .c_str());
+    out = read_file(folder / "out");
+    err = read_file(folder / "err");
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  }
+  nlohmann::json json(const std::string& line) {
+    EXPECT_EQ(run(line + " --json"), 0) << err;
+    return nlohmann::json::parse(out);
+  }
+  Eigen::VectorXf trajectory(const std::string& name) {
+    const std::string bytes = read_file(folder / name).substr(128);
+    Eigen::VectorXf values(bytes.size() / sizeof(float));
+    std::memcpy(values.data(), bytes.data(), bytes.size());
+    return values;
+  }
+
+  TempFolder folder;
+  std::string out, err;
+};
+
+}  // namespace lissom

@@ -1,0 +1,16 @@
+#include "training/view/flipbook.h"
+
+namespace lissom {
+
+Pca make_flipbook(Frames frames, int most) {
+  constexpr double kLeftOut = 0.003;
+  const Eigen::Index rows = frames.rows();
+  if ((frames.colwise() - frames.col(0)).cwiseAbs().maxCoeff() < 1e-7F)
+    return {frames.col(0), RowMatrix::Zero(rows, 1), RowMatrix::Zero(frames.cols(), 1), 0};
+  Pca pca = principal_components(std::move(frames),
+                                 Eigen::VectorXf::Constant(rows, 3 / static_cast<float>(rows)), {}, most);
+  pca.keep(pca.fewest_vectors(1, most, kLeftOut));
+  return pca;
+}
+
+}  // namespace lissom

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+
+#include "host/mesh/appearance.h"
+#include "host/mesh/gltf_file.h"
+
+namespace lissom {
+
+/// A glTF model whose data all goes into one binary buffer.
+class GlbWriter {
+ public:
+  GlbWriter();
+
+  /// Each returns the accessor. `values` has a column per element; `target` is 0 for animation data.
+  int add_floats(const Eigen::MatrixXf& values, int target);
+  int add_indices(std::span<const int> indices);
+  /// In the same order. Those from a glTF file keep all their textures and extensions.
+  void add_materials(const Appearance& appearance);
+  void write(const std::filesystem::path& path);
+
+  tinygltf::Model model;
+
+ private:
+  int add_view(std::span<const std::byte> bytes, int target);
+  void embed_image(tinygltf::Image& image);
+};
+
+}  // namespace lissom

@@ -1,0 +1,80 @@
+// Calls the C API of lissom.h, as compiled to WebAssembly, with 32-bit pointers.
+
+const STATUS_LIMITED = 1 | 2;
+const STATUS_ASLEEP = 16;
+
+// The runtime makes no system call unless it aborts.
+const noSystem = new Proxy({}, { get: (_, name) => () => { throw new Error(`the runtime called ${name}`); } });
+const { instance: { exports: api } } =
+  await WebAssembly.instantiate(unpack(Uint8Array, data.runtime), { wasi_snapshot_preview1: noSystem });
+api._initialize();
+
+const memory = (Type, address, count) => new Type(api.memory.buffer, address, count);
+function copyIn(values) {
+  const address = api.malloc(values.byteLength);
+  memory(values.constructor, address, values.length).set(values);
+  return address;
+}
+function check(result) {
+  if (result !== 0) throw new Error(`the runtime returned error ${result}`);
+}
+function create(call) {
+  const address = api.malloc(4);
+  check(call(address));
+  return memory(Uint32Array, address, 1)[0];
+}
+
+const modelFile = unpack(Uint8Array, data.model);
+const model = create((result) => api.lissom_model_load(copyIn(modelFile), modelFile.length, result));
+const instance = create((result) => api.lissom_instance_create(model, result));
+const vertices = api.lissom_model_vertex_count(model);
+const positionsAddress = api.malloc(12 * vertices);
+const outputAddress = copyIn(Uint32Array.of(positionsAddress, 0, 0, 0, vertices, 1)); // in the driver's frame
+const poseAddress = copyIn(Float64Array.from(STILL));
+
+// x, y, z, turn and tilt. A spring pulls the driver to the mouse, whose own steps would be violent jolts.
+const [goal, place, speed] = [0, 1, 2].map(() => [0, 0, 0, 0, 0]);
+function follow(seconds) {
+  const rate = 12; // 1/s
+  const decay = Math.exp(-rate * seconds);
+  goal.forEach((value, i) => {
+    const [lag, push] = [place[i] - value, speed[i] + rate * (place[i] - value)];
+    place[i] = value + (lag + push * seconds) * decay;
+    speed[i] = (speed[i] - rate * push * seconds) * decay;
+  });
+  const [sy, cy, sx, cx] = [place[3], place[4]].flatMap((angle) => [Math.sin(angle / 2), Math.cos(angle / 2)]);
+  return [...place.slice(0, 3), cy * sx, sy * cx, -sy * sx, cy * cx];
+}
+
+const camera = new Camera(mesh.rest);
+camera.distance *= 1.7;
+const view = new View(element("view"), camera, (dx, dy, event) => {
+  if (event.buttons !== 1) return false;
+  const [right, up] = camera.axes();
+  if (event.shiftKey) {
+    goal[3] += 0.008 * dx;
+    goal[4] += 0.004 * dy;
+  } else {
+    for (let i = 0; i < 3; ++i) goal[i] += view.metresPerPixel() * (dx * right[i] - dy * up[i]);
+  }
+  return true;
+});
+element("reset").onclick = () => goal.fill(0);
+
+let cost = 0; // microseconds; averaged, because browsers blur their clock
+eachFrame((seconds) => {
+  const dt = Math.min(seconds, 0.1);
+  const pose = follow(dt);
+  memory(Float64Array, poseAddress, 7).set(pose);
+  const start = performance.now();
+  check(api.lissom_advance(instance, dt, poseAddress));
+  check(api.lissom_decode(instance, outputAddress));
+  cost += 0.02 * (1000 * (performance.now() - start) - cost);
+  const positions = memory(Float32Array, positionsAddress, 3 * vertices);
+  view.draw(positions, pose, PLAYED);
+
+  const status = api.lissom_status(instance);
+  const state = status & STATUS_LIMITED ? "beyond the trained range" : status & STATUS_ASLEEP ? "asleep" : "moving";
+  element("status").textContent = `${vertices} vertices, about ${cost.toFixed(0)} µs a frame, ${state}`;
+  window.lissom = { pose, positions }; // for scripts and the console
+});
