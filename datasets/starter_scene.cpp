@@ -4,6 +4,7 @@
 
 #include <Eigen/Dense>
 
+#include "deploy/io/text.h"
 #include "host/body/attachment.h"
 #include "host/scene/presets.h"
 
@@ -36,34 +37,31 @@ MeshKind likely_kind(const Mesh& mesh, const std::vector<std::vector<int>>& rims
 }
 
 std::pair<double, const char*> likely_unit(double longest, MeshKind kind) {
+  const double smallest = kind == MeshKind::kShell ? 0.2 : 0.05;
   const double largest = kind == MeshKind::kRods ? 1.2 : 2.5;  // m
   for (const auto& unit : {std::pair{1.0, "metres"}, {0.01, "centimetres"}, {0.001, "millimetres"}}) {
-    if (longest * unit.first <= largest && longest * unit.first >= 0.05) return unit;
+    if (longest * unit.first <= largest && longest * unit.first >= smallest) return unit;
   }
-  return {0.3 / longest, "no usual unit"};
+  return {(kind == MeshKind::kShell ? 0.6 : 0.3) / longest, "no usual unit"};
 }
 
 /// Hair hangs down, and other things stand on a floor through the origin.
 Vector3d likely_up(const Mesh& mesh, MeshKind kind, const Eigen::AlignedBox3d& box) {
   if (kind != MeshKind::kRods) {
     const auto rests_on = [&](int axis) { return std::abs(box.min()[axis]) < 0.01 * box.sizes()[axis]; };
-    const bool z_up = rests_on(2) && !rests_on(1) && mesh.appearance.gltf_file.empty();
+    const bool z_up = rests_on(2) && !rests_on(1) ;
     return z_up ? Vector3d::UnitZ() : Vector3d::UnitY();
   }
   Vector3d fall = Vector3d::Zero();
-  Vector3d droop = Vector3d::Zero();  // of the far half against the near half; swept-back hair has none
   double reach = 0;
   for (const std::vector<int>& strand : mesh.strands) {
     const Vector3d span = mesh.positions.col(strand.back()) - mesh.positions.col(strand.front());
-    const Vector3d near = mesh.positions.col(strand[strand.size() / 2]) - mesh.positions.col(strand.front());
     fall += span;
-    droop += span.norm() * ((span - near).normalized() - near.normalized());
     reach += span.norm();
   }
   int axis = 0;
   const bool hangs = fall.cwiseAbs().maxCoeff(&axis) > 0.5 * reach &&
-                     2 * std::abs(fall.y()) < std::abs(fall[axis]) &&
-                     droop.dot(fall) > 0.7 * droop.norm() * fall.norm();
+                     2 * std::abs(fall.y()) < std::abs(fall[axis]) ;
   return hangs ? Vector3d(-std::copysign(1.0, fall[axis]) * Vector3d::Unit(axis)) : Vector3d::UnitY();
 }
 
@@ -93,7 +91,8 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
   const Eigen::AlignedBox3d box(mesh.positions.rowwise().minCoeff(), mesh.positions.rowwise().maxCoeff());
   const double longest = box.sizes().maxCoeff();
   const auto [scale, unit] = likely_unit(longest, kind);
-  const Eigen::Vector3i up = likely_up(mesh, kind, box).cast<int>();
+  const bool always_y_up = !mesh.appearance.gltf_file.empty() || lower_case(mesh_name).ends_with(".tfx");
+  const Eigen::Vector3i up = (always_y_up ? Vector3d::UnitY() : likely_up(mesh, kind, box)).cast<int>();
   std::vector<std::string> presets;
   for (const auto& [name, material] : material_presets()) presets.push_back(name);
   const char* attachment = "top = 0.05  # holds this share of the height";

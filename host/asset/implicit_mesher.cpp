@@ -19,6 +19,8 @@ TetSoup mesh_implicit_shape(const ImplicitShape& shape, double edge, bool polish
   using Criteria = CGAL::Mesh_criteria_3<Triangulation>;
   namespace named = CGAL::parameters;
 
+  CGAL::set_warning_handler(
+      [](const char*, const char*, const char*, int, const char*) {});  // of an empty result
   CGAL::get_default_random() = CGAL::Random(0);
   const std::function level = [&](const Kernel::Point_3& p) { return shape.level({p.x(), p.y(), p.z()}); };
   const Domain domain = Domain::create_implicit_mesh_domain(level, Kernel::Sphere_3(CGAL::ORIGIN, 1.1), 1e-4);

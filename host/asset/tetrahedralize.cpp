@@ -33,9 +33,9 @@ class UnitShape {
         const double outside = grid_.values[grid_.index(other)];
         if (outside < 0) continue;
         const double share = outside / (outside - grid_.values[i]);
-        crossings_.emplace_back(
-            (share * grid_.position(grid_.node(i)) + (1 - share) * grid_.position(other) - center_) /
-            radius_);
+        const Eigen::Vector3d point =
+            share * grid_.position(grid_.node(i)) + (1 - share) * grid_.position(other);
+        crossings_.push_back({(point - center_) / radius_, thickness_at(point) / radius_});
       }
     }
   }
@@ -45,22 +45,48 @@ class UnitShape {
   }
 
   TetSoup mesh(double edge, bool polish) const {
+    TetSoup soup;
+    for (int halvings = 0; halvings < 3 && soup.tets.empty(); ++halvings)
+      soup = mesh_implicit_shape(seeded(std::ldexp(edge, -halvings)), edge, polish);
+    return soup;
+  }
+
+  ImplicitShape seeded(double edge) const {
     ImplicitShape shape{[this](const Coordinates& p) { return grid_.at(to_world(p)); }, {}};
-    for (const Eigen::Vector3d& p : crossings_) {
+    for (const Crossing& crossing : crossings_) {
+      // Refinement finds a thin part only if its seeds are about as close as it is thick.
+      const Eigen::Vector3d& p = crossing.point;
+      const double spacing = std::clamp(crossing.thickness, 0.3 * edge, 1.5 * edge);
       const auto crowds = [&](const Coordinates& seed) {
-        return (p - Eigen::Vector3d::Map(seed.data())).norm() < 1.5 * edge;
+        return (p - Eigen::Vector3d::Map(seed.data())).norm() < spacing;
       };
       if (std::none_of(shape.surface_points.rbegin(), shape.surface_points.rend(), crowds))
         shape.surface_points.push_back({p.x(), p.y(), p.z()});
     }
-    return mesh_implicit_shape(shape, edge, polish);
+    return shape;
   }
 
  private:
+  struct Crossing {
+    Eigen::Vector3d point;
+    double thickness;
+  };
+
+  double thickness_at(const Eigen::Vector3d& point) const {
+    const auto slope = [&](int axis) {
+      const Eigen::Vector3d step = 0.25 * grid_.spacing * Eigen::Vector3d::Unit(axis);
+      return grid_.at(point + step) - grid_.at(point - step);
+    };
+    const Eigen::Vector3d outward = Eigen::Vector3d(slope(0), slope(1), slope(2)).normalized();
+    int cells = 1;
+    while (cells < kGridCells && grid_.at(point - cells * grid_.spacing * outward) < 0) ++cells;
+    return cells * grid_.spacing;
+  }
+
   DistanceGrid grid_;
   Eigen::Vector3d center_;
   double radius_;
-  std::vector<Eigen::Vector3d> crossings_;
+  std::vector<Crossing> crossings_;
 };
 
 /// The edge length that comes closest to the budget from below.
@@ -69,13 +95,17 @@ std::optional<double> fit_edge(const UnitShape& shape, int budget) {
   std::optional<double> best;
   size_t most = 0;
   double edge = 0.25;
+  double too_fine = 0;
   for (int tries = 0; tries < kMostTries && static_cast<double>(most) < 0.85 * budget; ++tries) {
     const size_t count = shape.mesh(edge, false).points.size();
     if (count > most && std::cmp_less_equal(count, budget)) {
       most = count;
       best = edge;
     }
+    if (std::cmp_greater(count, budget)) too_fine = std::max(too_fine, edge);
+    const double halfway = std::sqrt(edge * too_fine);
     edge *= std::clamp(std::pow(static_cast<double>(count) / (0.93 * budget), 0.42), 0.5, 2.0);
+    if (edge <= too_fine) edge = halfway;
   }
   return best;
 }
@@ -144,6 +174,14 @@ std::optional<Proxy> tetrahedralize(const Mesh& surface, const std::vector<bool>
   embed_points(solid, surface.positions, vertices, entries);
   Skin skin(surface, solid.positions, entries);
   skin.masses = visible_shares(surface);
+  const Eigen::ArrayXd gaps = skin.offsets.colwise().norm();
+  if (const double missed = (gaps > 0.01 * bounding_diagonal(surface.positions)).select(skin.masses, 0).sum();
+      missed > 0.005) {
+    solid.notes.push_back(
+        fmt::format("{:.1f}% of the surface is far from any tet, and will move stiffly; a higher [mesh] "
+                    "budget helps thin parts",
+                    100 * missed));
+  }
   return Proxy{std::move(solid), std::move(skin)};
 }
 

@@ -5,6 +5,7 @@
 #include "deploy/io/text.h"
 #include "host/asset/skin.h"
 #include "host/mesh/gltf_file.h"
+#include "host/motion/generate.h"
 #include "tests/support/command.h"
 
 namespace lissom {
@@ -18,7 +19,8 @@ class AssetCommandTest : public CommandFixture {
   /// the driver.
   double bake_and_compare(const Mesh& mesh, const std::string& settings) {
     write_mesh(folder / "a.obj", mesh);
-    std::filesystem::copy(fixture("sway.csv"), folder / "m.csv");
+    Random random(5, 0);
+    write_pose_file(folder / "m.csv", generate_motion({.acceleration = 8, .tilt = 10}, 1.0 / 30, 60, random), 1.0 / 30);
     json("lissom init a.obj");
     const nlohmann::json report = json(
         "lissom bake scene.toml -o baked --endurance 100 --set motion.frames=600 --set motion.tilt=15 --set "
@@ -65,13 +67,13 @@ TEST_F(AssetCommandTest, ASurfaceBakesAsASolidThatPlaysItsOwnVertices) {
 }
 
 TEST_F(AssetCommandTest, AGroomBakesOnGuides) {
-  EXPECT_LT(bake_and_compare(make_hair(40, 15), " --set mesh.budget=72"), 0.3);
+  EXPECT_LT(bake_and_compare(make_hair(40, 15), " --set mesh.budget=72 --set material.young=4e8"), 0.3);
 }
 
 TEST_F(AssetCommandTest, ARepairedGroomPlaysItsOwnVertices) {
   Mesh groom = make_hair(3, 10);
   groom.positions.col(5) = groom.positions.col(4);
-  EXPECT_LT(bake_and_compare(groom, ""), 0.3);
+  EXPECT_LT(bake_and_compare(groom, " --set material.young=4e8"), 0.3);
 }
 
 TEST_F(AssetCommandTest, InitKeepsAnEditedSceneAndABadBakeSaysSo) {

@@ -3,8 +3,9 @@
 const STATUS_LIMITED = 1 | 2;
 const STATUS_ASLEEP = 16;
 
-// The runtime makes no system call unless it aborts.
-const noSystem = new Proxy({}, { get: (_, name) => () => { throw new Error(`the runtime called ${name}`); } });
+// The C library looks for open folders as it starts. There are no files here, so every system call fails.
+const BAD_DESCRIPTOR = 8;
+const noSystem = new Proxy({}, { get: () => () => BAD_DESCRIPTOR });
 const { instance: { exports: api } } =
   await WebAssembly.instantiate(unpack(Uint8Array, data.runtime), { wasi_snapshot_preview1: noSystem });
 api._initialize();

@@ -35,6 +35,7 @@ function plot(canvas, curves, frame) {
   const x = (i) => (width * i) / curves[0][0].length;
   for (const [values, colour] of curves) {
     pen.strokeStyle = `rgb(${colour.map((part) => 255 * part)})`;
+    pen.lineWidth = colour === SIMULATED ? 3 : 1.2;
     pen.beginPath();
     values.forEach((value, i) => pen.lineTo(x(i), height - 1 - ((height - 16) * value) / top));
     pen.stroke();
