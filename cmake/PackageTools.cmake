@@ -6,7 +6,4 @@ install(RUNTIME_DEPENDENCY_SET tool_libraries
   DIRECTORIES "${LibTorch_LIBRARY_DIR}"
   LIBRARY DESTINATION lib/lissom COMPONENT tools EXCLUDE_FROM_ALL)
 install(FILES "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/lissom.wasm" DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL OPTIONAL)
-if(TARGET lissom_cuda)
-  install(TARGETS lissom_cuda DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL OPTIONAL)
-endif()
 set_target_properties(lissom PROPERTIES INSTALL_RPATH "$ORIGIN/../lib/lissom")

@@ -6,6 +6,8 @@
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
+#include "host/file_lock.h"
+#include "host/interrupt.h"
 #include "host/parallel.h"
 #include "host/progress.h"
 #include "host/sim/simulator.h"
@@ -15,20 +17,39 @@ namespace {
 
 constexpr size_t kPoseValues = sizeof(Pose) / sizeof(double);
 
-/// 64-bit FNV-1a over the bytes of values that have no padding.
-class Hash {
- public:
-  template <class Range>
-  void add(const Range& values) {
-    for (const std::byte byte : std::as_bytes(std::span(std::data(values), std::size(values)))) {
-      value_ = (value_ ^ static_cast<uint64_t>(byte)) * 0x100000001b3;
-    }
+/// False if the take has to be simulated.
+bool load_stored(const std::filesystem::path& path, const Body& body, Take& take) {
+  if (!std::filesystem::exists(path)) return false;
+  try {
+    take.frames = read_take(path).frames;
+  } catch (const InputError& error) {
+    fmt::print(stderr, "{}; simulating it again\n", error.what());
   }
-  uint64_t value() const { return value_; }
+  return take.frames.rows() == body.rest.positions.size() && take.frames.cols() == std::ssize(take.poses);
+}
+
+/// The right to simulate one take. If two processes ever both get it, they only do the same work twice.
+class TakeClaim {
+ public:
+  explicit TakeClaim(const std::filesystem::path& take) : path_(take.string() + ".lock"), lock_(path_) {}
+  TakeClaim(const TakeClaim&) = delete;
+  ~TakeClaim() {
+    std::error_code ignored;
+    if (held_) std::filesystem::remove(path_, ignored);
+  }
+
+  bool acquire(bool wait) {
+    if (wait) lock_.lock();
+    return held_ = wait || lock_.try_lock();
+  }
 
  private:
-  uint64_t value_ = 0xcbf29ce484222325;
+  std::filesystem::path path_;
+  FileLock lock_;
+  bool held_ = false;
 };
+
+}  // namespace
 
 Hash hash_physics(const Scene& scene, const Body& body) {
   const Material& material = scene.automatic_material ? body.material : scene.material;
@@ -44,18 +65,7 @@ Hash hash_physics(const Scene& scene, const Body& body) {
   return hash;
 }
 
-/// False if the take has to be simulated.
-bool load_stored(const std::filesystem::path& path, const Body& body, Take& take) {
-  if (!std::filesystem::exists(path)) return false;
-  try {
-    take.frames = read_take(path).frames;
-  } catch (const InputError& error) {
-    fmt::print(stderr, "{}; simulating it again\n", error.what());
-  }
-  return take.frames.rows() == body.rest.positions.size() && take.frames.cols() == std::ssize(take.poses);
-}
-
-}  // namespace
+void hash_motion(const Take& take, Hash& hash) { hash.add(take.poses); }
 
 void write_take(const std::filesystem::path& path, const Take& take) {
   ArchiveWriter writer;
@@ -86,7 +96,7 @@ Take read_take(const std::filesystem::path& path) {
 }
 
 void simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
-                    const std::filesystem::path& folder) {
+                    const std::filesystem::path& folder, size_t worker, size_t workers) {
   std::vector<Take*> takes;
   size_t total = 0;
   for (Takes* group : groups) {
@@ -106,11 +116,16 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
   const Hash physics = hash_physics(scene, body);
   std::atomic<size_t> simulated = 0;
   std::atomic<size_t> reused = 0;
-  parallel_for(takes.size(), [&](size_t index) {
+  std::vector<uint8_t> obtained(takes.size());
+  const auto obtain = [&](size_t index, bool wait) {
+    if (obtained[index] != 0) return;
     Take& take = *takes[index];
     Hash hash = physics;
-    hash.add(take.poses);
+    hash_motion(take, hash);
     const std::filesystem::path path = folder / fmt::format("{:016x}.lst", hash.value());
+    std::optional<TakeClaim> claim;
+    if (!std::filesystem::exists(path) && !claim.emplace(path).acquire(wait)) return;
+    obtained[index] = 1;
     if (load_stored(path, body, take)) {
       reused += take.poses.size();
       return;
@@ -118,6 +133,7 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
     take.frames.resize(body.rest.positions.size(), std::ssize(take.poses));
     try {
       simulate(body, scene.simulation, take.poses, [&](size_t frame, const Points& positions) {
+        stop_if_requested();
         take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
         progress.update(static_cast<double>(++simulated) / static_cast<double>(total - reused));
       });
@@ -125,7 +141,18 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
       throw InputError(scene.file, fmt::format("in {}, {}", take.name, error.what()));
     }
     write_take(path, take);
-  });
+  };
+  try {
+    // Its own share, then whatever nobody has started, and last what others are working on.
+    parallel_for(takes.size(), [&](size_t i) {
+      if (i % workers == worker) obtain(i, false);
+    });
+    for (const bool wait : {false, true}) parallel_for(takes.size(), [&](size_t i) { obtain(i, wait); });
+  } catch (const InputError&) {
+    std::error_code has_takes;
+    if (std::filesystem::is_directory(folder)) std::filesystem::remove(folder, has_takes);
+    throw;
+  }
   progress.finish(fmt::format("{} frames simulated, {} reused", simulated.load(), reused.load()));
 }
 

@@ -1,7 +1,7 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
 find_package(fmt REQUIRED GLOBAL)
 find_package(OpenMP REQUIRED GLOBAL)
-find_package(tomlplusplus REQUIRED)
+find_package(tomlplusplus REQUIRED GLOBAL)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
 find_library(ASSIMP_LIBRARY assimp REQUIRED)
@@ -32,7 +32,7 @@ lissom_tune_for_this_machine(lissom_assets)
 lissom_library(lissom_host
   body/attachment.cpp body/auto_material.cpp body/body.cpp body/plausibility.cpp body/rest_elements.cpp
   energy/elements.cpp energy/hessians.cpp
-  motion/generate.cpp progress.cpp
+  file_lock.cpp interrupt.cpp motion/generate.cpp progress.cpp
   scene/scene.cpp scene/table_reader.cpp
   sim/cholesky.cpp sim/minimizer.cpp sim/simulator.cpp sim/step_problem.cpp
   PUBLIC lissom_assets OpenMP::OpenMP_CXX

@@ -22,12 +22,12 @@ bool Progress::due() const { return watch_.seconds() >= next_print_; }
 
 void Progress::update(double share_done, std::optional<double> loss) {
   const std::lock_guard lock(mutex_);
-  if (!due() || share_done <= 0) return;
+  if (!due() || share_done <= first_share_) return;
   const double elapsed = watch_.seconds();
   next_print_ = elapsed + (terminal_ ? 0.2 : 15);
   fmt::print(stderr, "{}{:<12}{:3.0f}%{}  {} left{}", terminal_ ? kClearLine : "", stage_, 100 * share_done,
              loss ? fmt::format("  loss {:.4g}", *loss) : "",
-             clock_text(elapsed * (1 - share_done) / share_done), terminal_ ? "" : "\n");
+             clock_text(elapsed * (1 - share_done) / (share_done - first_share_)), terminal_ ? "" : "\n");
 }
 
 void Progress::finish(const std::string& summary) {

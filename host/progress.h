@@ -25,6 +25,8 @@ class Progress {
   /// Whether update() would print now; lets a caller skip fetching a loss that would not be shown.
   bool due() const;
   void update(double share_done, std::optional<double> loss = std::nullopt);
+  /// The share that an earlier run did, which the time left must not count.
+  void resume_from(double share) { first_share_ = share; }
   void finish(const std::string& summary);
   double seconds() const { return watch_.seconds(); }
 
@@ -33,6 +35,7 @@ class Progress {
   bool terminal_;
   Stopwatch watch_;
   double next_print_;
+  double first_share_ = 0;
   std::mutex mutex_;
 };
 

@@ -4,7 +4,8 @@ include(GoogleTest)
 # The only file that holds this checkout's paths, so that ccache can share the others between checkouts.
 lissom_library(lissom_test_paths support/paths.cpp)
 target_compile_definitions(lissom_test_paths PRIVATE
-  LISSOM_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/fixtures" LISSOM_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  LISSOM_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/fixtures" LISSOM_SCRIPT_DIR="${PROJECT_SOURCE_DIR}/scripts"
+  LISSOM_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 # lissom_test(<name> <sources>... PRIVATE <libraries>...)
 function(lissom_test name)
@@ -67,7 +68,16 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
-  lissom_test(command_test training/asset_command_test.cpp training/bake_test.cpp
-    PRIVATE lissom_datasets nlohmann_json::nlohmann_json)
+  lissom_test(command_test training/asset_command_test.cpp training/bake_test.cpp training/farm_test.cpp
+    training/resume_test.cpp
+    PRIVATE lissom_reduced nlohmann_json::nlohmann_json)
   add_dependencies(command_test lissom lissom-run)
+
+  if(TARGET lissom_mpi)
+    lissom_program(ranks_test training/ranks_test.cpp PRIVATE lissom_cases GTest::gtest)
+    target_compile_options(ranks_test PRIVATE -O1)
+    add_dependencies(ranks_test lissom_mpi)
+    add_test(NAME ranks_test COMMAND "${PROJECT_SOURCE_DIR}/scripts/mpirun-here" 2 $<TARGET_FILE:ranks_test>)
+    set_tests_properties(ranks_test PROPERTIES TIMEOUT 300)
+  endif()
 endif()

@@ -17,6 +17,8 @@ namespace lissom {
 
 namespace fs = std::filesystem;
 
+constexpr const char* kPartial = ".partial-";
+
 std::string read_file(const fs::path& path, size_t at_most) {
   std::error_code error;
   if (!fs::exists(path, error)) throw InputError(path, "no such file");
@@ -38,7 +40,7 @@ AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
   if (path_.has_parent_path()) fs::create_directories(path_.parent_path(), error);
   // A rename would replace a device such as /dev/null.
   if (!fs::is_other(path_, error)) {
-    temporary_ = path_.string() + ".partial-" + std::to_string(std::random_device{}());
+    temporary_ = path_.string() + kPartial + std::to_string(std::random_device{}());
   }
   file_ = std::fopen((temporary_.empty() ? path_ : temporary_).string().c_str(), "wb");
   if (file_ == nullptr) fail();
@@ -75,6 +77,15 @@ void write_file(const fs::path& path, std::string_view bytes) {
   AtomicFile file(path);
   file.write(bytes.data(), bytes.size());
   file.commit();
+}
+
+void remove_partial_files(const fs::path& folder, const std::vector<std::string>& names) {
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    const auto is_of = [&](const std::string& name) {
+      return entry.path().filename().string().starts_with(name + kPartial);
+    };
+    if (std::ranges::any_of(names, is_of)) fs::remove(entry.path());
+  }
 }
 
 }  // namespace lissom

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace lissom {
 
@@ -32,5 +33,8 @@ class AtomicFile {
 };
 
 void write_file(const std::filesystem::path& path, std::string_view bytes);
+
+/// Removes what killed writers of those files left in the folder. Nobody may be writing them now.
+void remove_partial_files(const std::filesystem::path& folder, const std::vector<std::string>& names);
 
 }  // namespace lissom

@@ -15,12 +15,12 @@ using testing::HasSubstr;
 
 class AssetCommandTest : public CommandFixture {
  protected:
-  /// The largest distance between playback and simulation, as a share of the farthest that a vertex moves on
-  /// the driver.
+  /// Returns the RMS distance between playback and simulation, as a share of the motion's size.
   double bake_and_compare(const Mesh& mesh, const std::string& settings) {
     write_mesh(folder / "a.obj", mesh);
     Random random(5, 0);
-    write_pose_file(folder / "m.csv", generate_motion({.acceleration = 8, .tilt = 10}, 1.0 / 30, 60, random), 1.0 / 30);
+    write_pose_file(folder / "m.csv", generate_motion({.acceleration = 8, .tilt = 10}, 1.0 / 30, 60, random),
+                    1.0 / 30);
     json("lissom init a.obj");
     const nlohmann::json report = json(
         "lissom bake scene.toml -o baked --endurance 100 --set motion.frames=600 --set motion.tilt=15 --set "

@@ -4,12 +4,11 @@
 #include <omp.h>
 #include <sys/resource.h>
 
-#include <nlohmann/json.hpp>
-
 #include "datasets/take_store.h"
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/tools/player.h"
+#include "host/interrupt.h"
 #include "host/progress.h"
 #include "training/cli/report_text.h"
 #include "training/cli/scene_inputs.h"
@@ -19,6 +18,10 @@
 #include "training/eval/export.h"
 #include "training/eval/quality.h"
 #include "training/onnx/onnx_export.h"
+#include "training/run/journal.h"
+#include "training/run/json_file.h"
+#include "training/run/training_inputs.h"
+#include "training/train/recipe.h"
 #include "training/train/trainer.h"
 #include "training/view/pages.h"
 
@@ -27,10 +30,6 @@ namespace {
 
 constexpr int kReportVersion = 1;
 constexpr const char* kWasmRuntime = "lissom.wasm";
-
-void write_json(const std::filesystem::path& path, const Json& json) {
-  write_file(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
-}
 
 double peak_memory_mb() {
   rusage usage{};
@@ -46,11 +45,31 @@ Pipeline::Pipeline(PipelineOptions options)
       scene_(read_scene(options_.scene, options_.overrides)),
       body_(load_body(scene_)),
       motion_(plan_motion(scene_)),
-      hardware_{open_accelerator(options_.device)} {
+      hardware_{open_accelerator(options_.device, *options_.ranks), false, options_.ranks} {
   hardware_.capture_graphs = options_.cuda_graph && hardware_.accelerator;
-  const AtomicFile writable(folder_ / "report.json");
+  if (const int ranks = options_.ranks->count(); resolve_recipe(scene_.train, body_, 1).batch < ranks)
+    scene_.fail("train.batch", fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
+  if (options_.ranks->leads()) claim_folder();
+  options_.ranks->wait_for_all();
+  catch_stop_signals();
   if (!motion_.test_is_held_out)
     fmt::print(stderr, "warning: a test clip is also trained on, so the report will flatter the model\n");
+}
+
+void Pipeline::claim_folder() {
+  if (!lock_.emplace(folder_ / ".lock").try_lock())
+    throw InputError(folder_, "another run is using this folder; wait for it, or choose another with -o");
+  remove_partial_files(folder_, {"checkpoint.lsc", "trained.lsm", "training.json", "model.lsm", "model.onnx",
+                                 "report.json", "report.html", "live.html"});
+  const AtomicFile writable(folder_ / "report.json");
+}
+
+Json Pipeline::finished_training(const std::string& inputs) const {
+  const Json summary = read_json_object(folder_ / "training.json");
+  const bool current = summary.value("inputs", Json()) == inputs &&
+                       std::filesystem::exists(folder_ / "trained.lsm") &&
+                       summary.value("model_checksum", Json()) == crc32(read_file(folder_ / "trained.lsm"));
+  return current ? summary : Json();
 }
 
 void Pipeline::simulate(const std::vector<Takes*>& groups) {
@@ -58,7 +77,8 @@ void Pipeline::simulate(const std::vector<Takes*>& groups) {
     return;
   const Stopwatch watch;
   simulate_takes(scene_, body_, groups,
-                 options_.cache.empty() ? folder_ / "takes" : std::filesystem::path(options_.cache));
+                 options_.cache.empty() ? folder_ / "takes" : std::filesystem::path(options_.cache),
+                 options_.ranks->rank(), options_.ranks->count());
   simulation_seconds_ += watch.seconds();
 }
 
@@ -72,15 +92,30 @@ ModelData Pipeline::read_stage_model(const char* name, const char* command, cons
 }
 
 Json Pipeline::train() {
+  const Ranks& ranks = *options_.ranks;
+  const uint64_t inputs = hash_training_inputs(scene_, body_, motion_);
+  const std::string inputs_text = fmt::format("{:016x}", inputs);
+  if (ranks.leads() && options_.fresh) Journal::remove_checkpoints(folder_);
+  Json earlier = ranks.leads() && !options_.fresh ? finished_training(inputs_text) : Json();
+  std::array skip{earlier.is_null() ? 0.0 : 1.0};
+  ranks.sum(skip);
+  if (skip[0] > 0) {
+    fmt::print(stderr, "trained.lsm is up to date; --fresh trains it again\n");
+    return earlier;
+  }
+  Journal journal(folder_, inputs, options_.checkpoint_seconds, ranks);
   simulate({&motion_.train, &motion_.validation});
   warn_if_implausible(body_, frame_points(motion_.train.front(), 0));
   const Stopwatch watch;
-  const Trained trained = train_model(scene_, body_, motion_.train, motion_.validation, hardware_);
-  write_file(folder_ / "trained.lsm", serialize_model(trained.model, Precision::kFloat));
+  const Trained trained = train_model(scene_, body_, motion_.train, motion_.validation, hardware_, &journal);
+  if (!ranks.leads()) return {};
+  const std::string bytes = serialize_model(trained.model, Precision::kFloat);
+  write_file(folder_ / "trained.lsm", bytes);
   Json summary{{"format_version", kReportVersion},
                {"recipe", scene_.train.recipe == RecipeName::kPaper ? "paper" : "default"},
                {"seed", scene_.train.seed},
                {"threads", omp_get_max_threads()},
+               {"ranks", ranks.count()},
                {"device", hardware_.accelerator ? hardware_.accelerator->name() : "cpu"},
                {"backend", trained.backend},
                {"training_frames", frame_count(motion_.train)},
@@ -91,8 +126,11 @@ Json Pipeline::train() {
                {"autoencoder_seconds", trained.autoencoder_seconds},
                {"integrator_seconds", trained.integrator_seconds},
                {"training_seconds", watch.seconds()},
-               {"peak_memory_mb", peak_memory_mb()}};
+               {"peak_memory_mb", peak_memory_mb()},
+               {"inputs", inputs_text},
+               {"model_checksum", crc32(bytes)}};
   write_json(folder_ / "training.json", summary);
+  Journal::remove_checkpoints(folder_);
   return summary;
 }
 
@@ -153,10 +191,8 @@ Json Pipeline::evaluate() {
       {"decode_us", times.decode_us},
       {"total_us", times.total_us}};
   check_simulated_model(data, quality.motion_size, report);
-  if (std::filesystem::exists(folder_ / "training.json")) {
-    const Json training = Json::parse(read_file(folder_ / "training.json"), nullptr, false);
-    if (training.is_object()) report["training"] = training;
-  }
+  if (const Json training = read_json_object(folder_ / "training.json"); !training.empty())
+    report["training"] = training;
   write_json(folder_ / "report.json", report);
   write_file(folder_ / "report.html", playback_report_page({scene_.file.string(), body_, data.step}, model,
                                                            motion_.test, quality, report));
@@ -178,7 +214,10 @@ Json Pipeline::live() {
 Json Pipeline::bake() {
   simulate({&motion_.train, &motion_.validation, &motion_.test});
   train();
+  if (!options_.ranks->leads()) return {};
+  stop_if_requested();
   export_model();
+  stop_if_requested();
   if (std::filesystem::exists(beside_program(kWasmRuntime))) live();
   return evaluate();
 }

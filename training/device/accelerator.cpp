@@ -3,33 +3,63 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
-#include <filesystem>
+#include <array>
 
 namespace lissom {
 
-std::shared_ptr<const Accelerator> open_accelerator(const std::string& request) {
+namespace {
+
+bool has_gpu_driver() { return dlopen("libcuda.so.1", RTLD_LAZY) != nullptr; }
+
+void* load_cuda_back_end() {
+  return dlopen(beside_program("liblissom_cuda.so").c_str(), RTLD_NOW | RTLD_GLOBAL);
+}
+
+int device_count(void* library) {
+  return reinterpret_cast<decltype(&lissom_cuda_device_count)>(dlsym(library, "lissom_cuda_device_count"))();
+}
+
+std::shared_ptr<const Accelerator> open_here(const std::string& request, const Ranks& ranks) {
   const bool automatic = request == "auto";
-  if (request == "cpu" || (automatic && dlopen("libcuda.so.1", RTLD_LAZY) == nullptr)) return nullptr;
+  if (request == "cpu" || (automatic && !has_gpu_driver())) return nullptr;
   const auto unavailable = [&](const std::string& cause) {
     if (!automatic)
       throw std::runtime_error(fmt::format("--device {}: {}; --device cpu needs no GPU", request, cause));
     fmt::print(stderr, "training on the CPU: {}\n", cause);
     return nullptr;
   };
-  const auto plugin = beside_program("liblissom_cuda.so");
-  if (!std::filesystem::exists(plugin))
+  if (!std::filesystem::exists(beside_program("liblissom_cuda.so")))
     return unavailable("this build has no CUDA support; build again with nvcc on PATH");
-  void* library = dlopen(plugin.c_str(), RTLD_NOW | RTLD_GLOBAL);
+  void* library = load_cuda_back_end();
   if (library == nullptr) return unavailable(fmt::format("the CUDA back end does not load: {}", dlerror()));
 
-  const int count =
-      reinterpret_cast<decltype(&lissom_cuda_device_count)>(dlsym(library, "lissom_cuda_device_count"))();
-  const size_t colon = request.find(':');
-  const int index = colon == std::string::npos ? 0 : std::stoi(request.substr(colon + 1));
+  const int count = device_count(library);
   if (count == 0) return unavailable("no CUDA GPU was found, or its driver is missing or too old");
+  const size_t colon = request.find(':');
+  // A launcher may show each rank only its own GPU.
+  const int index =
+      colon == std::string::npos ? ranks.local_rank() % count : std::stoi(request.substr(colon + 1));
   if (index >= count) return unavailable(fmt::format("the GPUs here are numbered 0 to {}", count - 1));
   return std::shared_ptr<const Accelerator>(
       reinterpret_cast<decltype(&lissom_cuda_open)>(dlsym(library, "lissom_cuda_open"))(index));
+}
+
+}  // namespace
+
+std::shared_ptr<const Accelerator> open_accelerator(const std::string& request, const Ranks& ranks) {
+  std::shared_ptr<const Accelerator> accelerator = open_here(request, ranks);
+  if (ranks.count() == 1) return accelerator;
+  std::array with_gpu{accelerator ? 1.0 : 0.0};
+  ranks.sum(with_gpu);
+  if (with_gpu[0] > 0 && with_gpu[0] < ranks.count())
+    throw std::runtime_error("only some ranks have a GPU; give each one, or pass --device cpu");
+  if (accelerator) accelerator->join(ranks);
+  return accelerator;
+}
+
+int count_gpus() {
+  void* library = has_gpu_driver() ? load_cuda_back_end() : nullptr;
+  return library == nullptr ? 0 : device_count(library);
 }
 
 }  // namespace lissom

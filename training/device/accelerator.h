@@ -3,8 +3,10 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <stdexcept>
 #include <string>
 
+#include "training/cluster/ranks.h"
 #include "training/potential/backend.h"
 
 namespace lissom {
@@ -20,6 +22,12 @@ class Accelerator {
   virtual std::unique_ptr<Potential> make_potential(const ReducedBody& body) const = 0;
   /// Records the device work of `enqueue` as a graph without running it, and returns what runs the graph.
   virtual std::function<void()> capture(const std::function<void()>& enqueue) const = 0;
+  /// Opens an NCCL communicator with the other ranks' devices. Every rank must call it.
+  virtual void join(const Ranks& /*ranks*/) const {}
+  /// Enqueues an all-reduce of device memory, in place.
+  virtual void sum_over_ranks(std::span<float> /*values*/) const {
+    throw std::logic_error("this device cannot communicate");
+  }
 };
 
 /// Optional parts are kept in the running program's folder.
@@ -31,14 +39,18 @@ inline std::filesystem::path beside_program(const char* name) {
 struct Hardware {
   std::shared_ptr<const Accelerator> accelerator;  // null for the CPU
   bool capture_graphs = false;
+  std::shared_ptr<const Ranks> ranks = std::make_shared<Ranks>();
 
   int cuda_index() const { return accelerator ? accelerator->index() : -1; }
 };
 
 /// `request` is auto, cpu, cuda or cuda:N. Null means the CPU. Throws std::runtime_error for a GPU that is
 /// asked for and not there. Call it before any other use of LibTorch, which looks for its CUDA half only
-/// once.
-std::shared_ptr<const Accelerator> open_accelerator(const std::string& request);
+/// once. Without a number, each rank on a machine takes a GPU of its own.
+std::shared_ptr<const Accelerator> open_accelerator(const std::string& request, const Ranks& ranks = {});
+
+/// Those that training could use.
+int count_gpus();
 
 }  // namespace lissom
 

@@ -3,6 +3,7 @@
 #include <ATen/cuda/CUDAGraph.h>
 #include <ATen/ops/zeros.h>
 #include <c10/cuda/CUDAGuard.h>
+#include <nccl.h>
 
 #include "cuda/device_potential.h"
 #include "training/device/accelerator.h"
@@ -38,6 +39,12 @@ c10::cuda::CUDAStream start_stream(c10::DeviceIndex index) {
   return c10::cuda::getStreamFromPool(false, index);  // the default stream cannot be captured
 }
 
+void check_nccl(ncclResult_t result) {
+  if (result == ncclSuccess) return;
+  throw std::runtime_error(std::string("NCCL: ") + ncclGetErrorString(result) +
+                           "; each rank needs a GPU of its own");
+}
+
 class CudaAccelerator : public Accelerator {
  public:
   explicit CudaAccelerator(c10::DeviceIndex index) : index_(index), guard_(start_stream(index)) {}
@@ -65,9 +72,27 @@ class CudaAccelerator : public Accelerator {
     return [graph] { graph->replay(); };
   }
 
+  void join(const Ranks& ranks) const override {
+    ncclUniqueId id{};
+    if (ranks.leads()) check_nccl(ncclGetUniqueId(&id));
+    std::string bytes(id.internal, sizeof id.internal);
+    ranks.broadcast(bytes);
+    bytes.copy(id.internal, sizeof id.internal);
+    ncclComm_t opened = nullptr;
+    check_nccl(ncclCommInitRank(&opened, ranks.count(), id, ranks.rank()));
+    communicator_.reset(opened);
+  }
+
+  void sum_over_ranks(std::span<float> values) const override {
+    check_nccl(ncclAllReduce(values.data(), values.data(), values.size(), ncclFloat, ncclSum,
+                             communicator_.get(), c10::cuda::getCurrentCUDAStream()));
+  }
+
  private:
   c10::DeviceIndex index_;
   c10::cuda::CUDAStreamGuard guard_;
+  // Aborted rather than destroyed, which would wait for ranks that may be gone.
+  mutable std::unique_ptr<ncclComm, decltype(&ncclCommAbort)> communicator_{nullptr, ncclCommAbort};
 };
 
 }  // namespace

@@ -113,6 +113,14 @@ std::vector<Tensor> Network::parameters() const {
   return parameters;
 }
 
+std::vector<Tensor> Network::statistics() const {
+  std::vector<Tensor> statistics;
+  for (const Layer& layer : layers_) {
+    if (layer.norm) statistics.insert(statistics.end(), {layer.norm->mean, layer.norm->variance});
+  }
+  return statistics;
+}
+
 NetworkData Network::data() const {
   const at::NoGradGuard no_grad;
   NetworkData data{to_vector(input_center_), to_vector(input_gain_),   to_vector(output_center_),

@@ -27,6 +27,8 @@ class Network {
   /// Makes the first outputs copies of the inputs, whatever training does.
   void pass_inputs_through();
   std::vector<Tensor> parameters() const;
+  /// Batch norm's running means and variances.
+  std::vector<Tensor> statistics() const;
   /// With batch norm folded into the weights.
   NetworkData data() const;
 

@@ -10,7 +10,7 @@ namespace lissom {
 namespace {
 
 void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const Hardware& hardware,
-                       Autoencoder& result) {
+                       Journal* journal, Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(hardware.cuda_index()));
   result.latents = coefficients.narrow(1, 0, latent).contiguous();
   result.decoder = Network({recipe.decoder_layers, true, false}, result.latents, coefficients, true);
@@ -21,12 +21,12 @@ void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const H
     const Tensor batch = coefficients.index_select(0, random_rows(coefficients, recipe.batch));
     return ((result.decoder.forward(batch.narrow(1, 0, latent)) - batch) * gain).square().mean();
   };
-  result.report =
-      run_stage({"autoencoder", recipe.autoencoder, result.decoder.parameters(), loss, {}, {}}, hardware);
+  result.report = run_stage({"autoencoder", recipe.autoencoder, result.decoder.parameters(), loss, {}, {}},
+                            hardware, journal);
 }
 
 void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shapes, int latent,
-                       const Hardware& hardware, Autoencoder& result) {
+                       const Hardware& hardware, Journal* journal, Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(hardware.cuda_index()));
   const Tensor unit_latents = at::cat({at::ones({1, latent}), -at::ones({1, latent})}).to(shapes.device());
   const std::vector<int> mirrored(recipe.decoder_layers.rbegin(), recipe.decoder_layers.rend());
@@ -48,7 +48,9 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
     return at::mse_loss(at::linear(result.decoder.forward(encode(batch, true), true), expand), batch) /
            pca.variance;
   };
-  result.report = run_stage({"autoencoder", recipe.autoencoder, parameters, loss, {}, {}}, hardware);
+  Stage stage{"autoencoder", recipe.autoencoder, parameters, loss, {}, {}, false, encoder.statistics()};
+  std::ranges::copy(result.decoder.statistics(), std::back_inserter(stage.statistics));
+  result.report = run_stage(stage, hardware, journal);
 
   const at::NoGradGuard no_grad;
   result.latents = encode(shapes, false);
@@ -58,7 +60,7 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
 }  // namespace
 
 Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step,
-                              const Hardware& hardware) {
+                              const Hardware& hardware, Journal* journal) {
   Progress progress("basis");
   Autoencoder result;
   Subspace& subspace = result.subspace;
@@ -93,9 +95,9 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
     train_both_halves(recipe, pca,
                       at::from_blob(centered.data(), {centered.cols(), centered.rows()})
                           .to(device_at(hardware.cuda_index())),
-                      latent, hardware, result);
+                      latent, hardware, journal, result);
   } else {
-    train_pca_decoder(recipe, pca, latent, hardware, result);
+    train_pca_decoder(recipe, pca, latent, hardware, journal, result);
   }
   return result;
 }

@@ -48,13 +48,24 @@ void Optimizer::track(size_t index, const Tensor& gradient) {
   momenta_[index].copy_(basis->into(momentum));
 }
 
-std::vector<Tensor> Optimizer::gradients_of(const Tensor& loss) const {
+std::vector<Tensor> take_gradients(const Tensor& loss, const std::vector<Tensor>& parameters) {
   loss.backward();
   std::vector<Tensor> gradients;
-  gradients.reserve(parameters_.size());
-  for (const Tensor& parameter : parameters_)
+  gradients.reserve(parameters.size());
+  for (const Tensor& parameter : parameters)
     gradients.push_back(std::exchange(parameter.mutable_grad(), Tensor()));
   return gradients;
+}
+
+std::vector<Tensor> Optimizer::state() const {
+  std::vector<Tensor> tensors{count_};
+  for (size_t i = 0; i < parameters_.size(); ++i) {
+    tensors.insert(tensors.end(), {momenta_[i], second_moments_[i]});
+    if (const std::optional<Eigenbasis>& basis = bases_[i])
+      tensors.insert(tensors.end(),
+                     {basis->row_covariance, basis->column_covariance, basis->rows, basis->columns});
+  }
+  return tensors;
 }
 
 void Optimizer::step(std::vector<Tensor> gradients, double rate) {

@@ -4,6 +4,9 @@
 
 namespace lissom {
 
+/// Backpropagates, and returns the gradient of each parameter.
+std::vector<Tensor> take_gradients(const Tensor& loss, const std::vector<Tensor>& parameters);
+
 /// Fused Adam. With `precondition` it runs in the eigenbasis of each weight matrix's gradient covariances
 /// (SOAP, Vyas et al. 2024), which copes with the potential's stiff directions. A step never reads a value
 /// back from the device.
@@ -11,9 +14,12 @@ class Optimizer {
  public:
   Optimizer(std::vector<Tensor> parameters, bool precondition);
 
-  /// Backpropagates, and returns the gradient of each parameter.
-  std::vector<Tensor> gradients_of(const Tensor& loss) const;
+  std::vector<Tensor> gradients_of(const Tensor& loss) const { return take_gradients(loss, parameters_); }
   void step(std::vector<Tensor> gradients, double rate);
+
+  /// With the number of steps taken, these tensors are all that it remembers.
+  std::vector<Tensor> state() const;
+  void resume_at(int64_t steps) { steps_ = steps; }
 
  private:
   struct Eigenbasis {

@@ -21,6 +21,11 @@ Samples Samples::rows(const Tensor& indices) const {
           drivers.index_select(0, indices), exact.index_select(0, indices)};
 }
 
+Samples Samples::part(int64_t first, int64_t count) const {
+  const auto cut = [&](const Tensor& field) { return field.narrow(0, first, count); };
+  return {cut(last), cut(before), cut(next), cut(drivers), cut(exact)};
+}
+
 Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
                  const std::vector<Clip>& practice)
     : recipe_(recipe) {

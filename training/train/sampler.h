@@ -14,6 +14,7 @@ struct Samples {
   Tensor exact;  // 1 where `next` is the simulator's answer to this very input, else 0
 
   Samples rows(const Tensor& indices) const;
+  Samples part(int64_t first, int64_t count) const;
 };
 
 /// Draws the integrator's batches from the simulated takes and from the model's own rollouts.

@@ -8,6 +8,8 @@
 
 namespace lissom {
 
+class Journal;
+
 struct Stage {
   std::string name;
   Schedule schedule;
@@ -19,7 +21,18 @@ struct Stage {
   /// Optional; runs before each step, with the share of the stage that is done. True if it replaced a tensor
   /// that `loss` reads.
   std::function<bool(int64_t step, double share)> refresh;
+  /// Whether `loss` is this rank's part of the batch's. Otherwise every rank computes all of it.
+  bool splits_batch = false;
+  std::vector<Tensor> statistics = {};  // what `loss` updates by itself, which a checkpoint must hold too
 };
+
+struct Gradient {
+  Tensor loss;
+  std::vector<Tensor> by_parameter;
+};
+
+/// Of one fresh batch, summed over the ranks.
+Gradient differentiate(const Stage& stage, const Hardware& hardware);
 
 struct StageReport {
   int64_t steps = 0;
@@ -27,7 +40,8 @@ struct StageReport {
   double score = 0;  // the best validation score, or without validation the last loss
 };
 
-/// Throws std::runtime_error if training diverges.
-StageReport run_stage(const Stage& stage, const Hardware& hardware);
+/// Resumes from `journal`, if there is one, and saves to it. Throws std::runtime_error if training diverges,
+/// and Interrupted on request.
+StageReport run_stage(const Stage& stage, const Hardware& hardware, Journal* journal = nullptr);
 
 }  // namespace lissom

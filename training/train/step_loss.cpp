@@ -2,6 +2,7 @@
 
 #include "training/potential/potential.h"
 #include "training/potential/potential_op.h"
+#include "training/train/tensor_state.h"
 
 namespace lissom {
 namespace {
@@ -18,7 +19,7 @@ Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
 
 StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
                    const LatentModel& model, const Samples& simulated, const Hardware& hardware)
-    : recipe_(recipe), model_(model) {
+    : recipe_(recipe), hardware_(hardware), model_(model) {
   const at::NoGradGuard no_grad;
   const at::Device device = simulated.next.device();
   const int64_t vertices = body.vertex_count();
@@ -61,7 +62,17 @@ Tensor StepLoss::mean_travel(const Samples& batch, const std::array<Tensor, 2>& 
   return (moved.squeeze(2) + travel_of(batch.drivers)).norm(2, 1);
 }
 
-Tensor StepLoss::operator()(const Samples& batch) const {
+Tensor StepLoss::median_over_ranks(const Tensor& values, int64_t total) const {
+  const Tensor all = at::zeros({total}, values.options());
+  all.narrow(0, hardware_.ranks->share_of(total).first, values.numel()).copy_(values);
+  sum_over_ranks(all, hardware_);
+  return std::get<0>(all.median(0));
+}
+
+Tensor StepLoss::operator()(const Samples& whole_batch) const {
+  const int64_t total = whole_batch.next.size(0);
+  const auto [first, count] = hardware_.ranks->share_of(total);
+  const Samples batch = whole_batch.part(first, count);
   const Tensor next = model_.predict(batch.last, batch.before, batch.drivers);
   const std::array<Tensor, 2> history = decode_history(batch);
   const auto misses = [&] { return (next - batch.next).square().sum(1); };
@@ -75,7 +86,7 @@ Tensor StepLoss::operator()(const Samples& batch) const {
     if (recipe_.clip_gradients) {     // a few violent samples would otherwise drown the rest
       constexpr double kLargest = 3;  // times the batch's median
       const Tensor sizes = potential.gradient.norm(2, 1) + 1e-30;
-      losses = losses * (kLargest * std::get<0>(sizes.median(0)) / sizes).clamp_max(1);
+      losses = losses * (kLargest * median_over_ranks(sizes, total) / sizes).clamp_max(1);
     }
     // A finite basis is stiffer than the mesh, most of all where elements collapse. The simulated frames show
     // by how much.
@@ -83,7 +94,7 @@ Tensor StepLoss::operator()(const Samples& batch) const {
   }
   if (recipe_.balancing)
     losses = losses / (mean_travel(batch, history) / typical_travel_).clamp_min(kBalancingFloor);
-  return scale_ * losses.mean();
+  return (scale_ * (static_cast<double>(count) / static_cast<double>(total))) * losses.mean();
 }
 
 }  // namespace lissom

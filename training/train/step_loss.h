@@ -13,7 +13,8 @@ class StepLoss {
   StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
            const LatentModel& model, const Samples& simulated, const Hardware& hardware);
 
-  Tensor operator()(const Samples& batch) const;
+  /// This rank's part of the batch's mean loss.
+  Tensor operator()(const Samples& whole_batch) const;
   const char* backend() const { return potential_ ? potential_->name() : "none"; }
 
  private:
@@ -22,7 +23,11 @@ class StepLoss {
   /// How far the mean vertex moved through the world in the last step.
   Tensor mean_travel(const Samples& batch, const std::array<Tensor, 2>& history) const;
 
+  /// The median of `values` and those of the other ranks, `total` in all.
+  Tensor median_over_ranks(const Tensor& values, int64_t total) const;
+
   Recipe recipe_;
+  Hardware hardware_;
   const LatentModel& model_;
   std::unique_ptr<Potential> potential_;
   Tensor center_mean_, center_basis_;  // the subspace, averaged over the vertices

@@ -40,15 +40,9 @@ void store_geometry(const Body& body, const Subspace& subspace, ModelData& model
   store_topology(body.rest, subspace.links, model);
 }
 
-}  // namespace
-
-void set_thread_count(int threads) {
-  at::set_num_threads(threads);
-  omp_set_num_threads(threads);
-}
-
-Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
-                    const Hardware& hardware) {
+Trained train_with(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
+                   const Hardware& hardware, Journal* journal,
+                   const std::function<StageReport(const Stage&)>& run_integrator) {
   seed_libtorch(scene.train.seed, hardware);
   const at::Device device = device_at(hardware.cuda_index());
   const Recipe recipe = resolve_recipe(scene.train, body, frame_count(train));
@@ -57,7 +51,7 @@ Trained train_model(const Scene& scene, const Body& body, const Takes& train, co
   std::copy_n(scene.simulation.gravity.data(), 3, data.gravity.begin());
   data.encoding = recipe.encoding;
 
-  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, hardware);
+  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, hardware, journal);
   const Tensor& latents = autoencoder.latents;
   store_geometry(body, autoencoder.subspace, data);
   data.rest_latent = to_vector(latents[0]);
@@ -94,6 +88,7 @@ Trained train_model(const Scene& scene, const Body& body, const Takes& train, co
   Stage stage{"integrator", recipe.integrator, model.integrator.parameters(), {}, {}, {}};
   if (recipe.tune_decoder)
     std::ranges::copy(model.decoder.parameters(), std::back_inserter(stage.parameters));
+  stage.splits_batch = true;
   stage.loss = [&] { return step_loss(sampler.draw()); };
   stage.refresh = [&](int64_t step, double share) {
     const bool due = recipe.practice && share >= kPracticeFrom && step % kStepsPerRollout == 0;
@@ -103,9 +98,30 @@ Trained train_model(const Scene& scene, const Body& body, const Takes& train, co
   stage.validate = [&] {
     return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
   };
-  const StageReport report = run_stage(stage, hardware);
+  const StageReport report = run_integrator(stage);
   return {snapshot(),     step_loss.backend(),      report.score, autoencoder.report.seconds,
           report.seconds, autoencoder.report.steps, report.steps};
+}
+
+}  // namespace
+
+void set_thread_count(int threads) {
+  at::set_num_threads(threads);
+  omp_set_num_threads(threads);
+}
+
+Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
+                    const Hardware& hardware, Journal* journal) {
+  return train_with(scene, body, train, validation, hardware, journal,
+                    [&](const Stage& stage) { return run_stage(stage, hardware, journal); });
+}
+
+void visit_integrator_stage(const Scene& scene, const Body& body, const Takes& train,
+                            const Hardware& hardware, const std::function<void(const Stage&)>& visit) {
+  train_with(scene, body, train, train, hardware, nullptr, [&](const Stage& stage) {
+    visit(stage);
+    return StageReport{};
+  });
 }
 
 }  // namespace lissom

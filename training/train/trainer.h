@@ -7,6 +7,9 @@
 
 namespace lissom {
 
+class Journal;
+struct Stage;
+
 struct Trained {
   ModelData model;
   std::string backend;
@@ -22,6 +25,10 @@ void set_thread_count(int threads);
 
 /// The same seed, takes and thread count give the same model, unless the scene trains by the clock.
 Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
-                    const Hardware& hardware);
+                    const Hardware& hardware, Journal* journal = nullptr);
+
+/// The same, but stops short of training the integrator and shows `visit` that stage instead.
+void visit_integrator_stage(const Scene& scene, const Body& body, const Takes& train,
+                            const Hardware& hardware, const std::function<void(const Stage&)>& visit);
 
 }  // namespace lissom

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace lissom {
+
+/// Runs a program with no shell between, appending both its outputs to `log`, and passes a stop signal on to
+/// it. Returns its exit code, or 128 plus the signal that ended it. It is stopped if this process dies.
+int run_process(const std::vector<std::string>& arguments, const std::filesystem::path& log);
+
+/// The log's last line that is not empty.
+std::string last_line(const std::filesystem::path& log);
+
+}  // namespace lissom
