@@ -1,5 +1,6 @@
 #include "datasets/shapes.h"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <numbers>
 #include <numeric>
@@ -52,6 +53,10 @@ void add_tet_grid(Mesh& mesh, const std::array<int, 3>& points, const Placement&
     do {
       mesh.tets.push_back(
           {start, start + moves[0], start + moves[0] + moves[1], start + moves[0] + moves[1] + moves[2]});
+      auto& tet = mesh.tets.back();
+      const Eigen::Matrix3d edges = mesh.positions(Eigen::all, std::array{tet[1], tet[2], tet[3]}).colwise() -
+                                    mesh.positions.col(start);
+      if (edges.determinant() < 0) std::swap(tet[2], tet[3]);
     } while (std::ranges::next_permutation(moves).found);
   }
 }

@@ -49,7 +49,7 @@ std::pair<double, const char*> likely_unit(double longest, MeshKind kind) {
 Vector3d likely_up(const Mesh& mesh, MeshKind kind, const Eigen::AlignedBox3d& box) {
   if (kind != MeshKind::kRods) {
     const auto rests_on = [&](int axis) { return std::abs(box.min()[axis]) < 0.01 * box.sizes()[axis]; };
-    const bool z_up = rests_on(2) && !rests_on(1) ;
+    const bool z_up = rests_on(2) && !rests_on(1);
     return z_up ? Vector3d::UnitZ() : Vector3d::UnitY();
   }
   Vector3d fall = Vector3d::Zero();
@@ -60,8 +60,8 @@ Vector3d likely_up(const Mesh& mesh, MeshKind kind, const Eigen::AlignedBox3d& b
     reach += span.norm();
   }
   int axis = 0;
-  const bool hangs = fall.cwiseAbs().maxCoeff(&axis) > 0.5 * reach &&
-                     2 * std::abs(fall.y()) < std::abs(fall[axis]) ;
+  const bool hangs =
+      fall.cwiseAbs().maxCoeff(&axis) > 0.5 * reach && 2 * std::abs(fall.y()) < std::abs(fall[axis]);
   return hangs ? Vector3d(-std::copysign(1.0, fall[axis]) * Vector3d::Unit(axis)) : Vector3d::UnitY();
 }
 
@@ -95,6 +95,8 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
   const Eigen::Vector3i up = (always_y_up ? Vector3d::UnitY() : likely_up(mesh, kind, box)).cast<int>();
   std::vector<std::string> presets;
   for (const auto& [name, material] : material_presets()) presets.push_back(name);
+  const MotionLimits limits =
+      kind == MeshKind::kRods ? MotionLimits{12, 60, 180, 3000} : MotionLimits{};  // heads turn fast
   const char* attachment = "top = 0.05  # holds this share of the height";
   if (kind == MeshKind::kRods) attachment = "roots = \"clamped\"  # or \"pinned\", which lets them pivot";
   if (kind == MeshKind::kShell && rims.size() > 1)
@@ -126,12 +128,21 @@ preset = "auto"
 # bottom = 0.05
 # box = [[-1, 0.2, -1], [1, 1, 1]]  # min and max corner in metres, after scale and rotate
 # vertices = [0, 15]  # 0-based, in file order
+
+# The model learns random motion up to these limits. `train = ["walk.bvh"]` and `joint = "Head"` use your own instead.
+[motion]
+acceleration = 12  # m/s^2
+tilt = {tilt}  # degrees from upright
+turn = {turn}  # degrees either way
+angular_acceleration = {spin}  # degrees/s^2
 )",
       fmt::arg("name", toml_string(mesh_name)), fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]),
       fmt::arg("scale", scale), fmt::arg("unit", unit), fmt::arg("size", scale * longest),
       fmt::arg("about_x", -90 * up.z()), fmt::arg("about_z", 90 * up.x()),
       fmt::arg("origin", fmt::join(likely_origin(mesh, kind, box), ", ")),
-      fmt::arg("presets", fmt::join(presets, ", ")), fmt::arg("attachment", attachment));
+      fmt::arg("presets", fmt::join(presets, ", ")), fmt::arg("attachment", attachment),
+      fmt::arg("tilt", limits.tilt), fmt::arg("turn", limits.turn),
+      fmt::arg("spin", limits.angular_acceleration));
 }
 
 }  // namespace lissom

@@ -26,6 +26,13 @@ void catch_stop_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+void keeping_signal_handlers(const std::function<void()>& call) {
+  struct sigaction kept{};
+  sigaction(SIGTERM, nullptr, &kept);
+  call();
+  sigaction(SIGTERM, &kept, nullptr);
+}
+
 int stop_signal() { return requested_stop; }
 
 void stop_if_requested() {

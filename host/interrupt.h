@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <stdexcept>
 
 namespace lissom {
@@ -17,5 +18,8 @@ int stop_signal();
 void request_stop(int signal_number);
 /// Throws Interrupted if there is one.
 void stop_if_requested();
+
+/// Calls a library that installs signal handlers of its own, and puts ours back exactly as they were.
+void keeping_signal_handlers(const std::function<void()>& call);
 
 }  // namespace lissom

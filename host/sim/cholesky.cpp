@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "host/interrupt.h"
+
 namespace lissom {
 
 using Eigen::Index;
@@ -29,8 +31,8 @@ void Cholesky::find_supernodes(const Sparse& pattern) {
   common.nmethods = 3;                             // the better of AMD and METIS
   for (size_t& width : common.nrelax) width /= 3;  // these count columns, which are blocks here
   cholmod_factor* factor = nullptr;
-#pragma omp critical(lissom_metis)  // it has global random state
-  factor = cholmod_analyze(&view, &common);
+#pragma omp critical(lissom_metis)                                             // it has global random state
+  keeping_signal_handlers([&] { factor = cholmod_analyze(&view, &common); });  // METIS makes them one-shot
   if (factor != nullptr) {
     const auto* firsts = static_cast<const int*>(factor->super);
     const auto* row_starts = static_cast<const int*>(factor->pi);

@@ -3,7 +3,9 @@
 #include <gmock/gmock.h>
 
 #include <Eigen/Dense>
+#include <csignal>
 
+#include "host/interrupt.h"
 #include "host/motion/generate.h"
 #include "tests/support/bodies.h"
 
@@ -28,6 +30,17 @@ class SimulatorTest : public testing::TestWithParam<MeshKind> {
   SimulationSettings settings;
   Clip clip;
 };
+
+TEST(SimulatorDeathTest, LeavesTheStopHandlerInPlace) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto signal_twice = [] {
+    catch_stop_signals();
+    const Simulator simulator(small_specimen(MeshKind::kSolid).body, {});
+    for (int i = 0; i < 2; ++i) std::raise(SIGTERM);
+    std::exit(stop_signal());
+  };
+  EXPECT_EXIT(signal_twice(), testing::ExitedWithCode(SIGTERM), "");
+}
 
 TEST_P(SimulatorTest, StepsSatisfyImplicitEulerInWorldSpace) {
   const std::vector<Points> frames = run(clip);

@@ -25,7 +25,8 @@ class AssetCommandTest : public CommandFixture {
     const nlohmann::json report = json(
         "lissom bake scene.toml -o baked --endurance 100 --set motion.frames=600 --set motion.tilt=15 --set "
         "train.basis=24"
-        " --set train.autoencoder_steps=200 --set train.integrator_steps=1000 --set train.batch=96" +
+        " --set train.autoencoder_steps=200 --set train.integrator_steps=1000 --set train.batch=96 --set "
+        "motion.angular_acceleration=1000" +
         settings);
     EXPECT_EQ(report["vertices"], mesh.vertex_count());
     EXPECT_LT(report["relative_error"], 0.3);
