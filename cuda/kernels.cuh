@@ -94,19 +94,32 @@ static __global__ void vertex_energies(int count, const VertexTerms* vertices, c
   add_block_energy(sum, partials);
 }
 
+static __global__ void contact_energies(int count, const VertexTerms* vertices, ColliderView colliders,
+                                        Field positions, Field gradient, Field partials) {
+  float sum = 0;
+  for_each_item(count, positions.samples, [&](int vertex, int sample) {
+    Vec3<float> total = gradient.load(vertex, sample);
+    sum += contact_energy(colliders, vertices[vertex].contact, positions.load(vertex, sample), total);
+    gradient.store(vertex, sample, total);
+  });
+  add_block_energy(sum, partials);
+}
+
 /// The elements must share no vertex.
 template <class Element>
-__global__ void element_energies(int count, const Element* elements, Field positions, Field gradient,
-                                 Field partials) {
+__global__ void element_energies(int count, const Element* elements, const StepFrame<float>* frames,
+                                 Field positions, Field gradient, Field partials) {
   float sum = 0;
   for_each_item(count, positions.samples, [&](int item, int sample) {
     const Element element = elements[item];
     Vec3<float> x[Element::kVertices];
     Vec3<float> local[Element::kVertices];
     for (int i = 0; i < Element::kVertices; ++i) x[i] = positions.load(element.vertices[i], sample);
-    sum += energy(element, x, local);
+    const float stiffness = frames[sample].stiffness;
+    sum += stiffness * energy(element, x, local);
     for (int i = 0; i < Element::kVertices; ++i) {
-      gradient.store(element.vertices[i], sample, gradient.load(element.vertices[i], sample) + local[i]);
+      gradient.store(element.vertices[i], sample,
+                     gradient.load(element.vertices[i], sample) + stiffness * local[i]);
     }
   });
   add_block_energy(sum, partials);

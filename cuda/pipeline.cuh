@@ -57,7 +57,12 @@ class Pipeline {
         basis_(body.basis),
         vertices_(body.vertices),
         links_(body.links),
-        chains_(find_chains(body.links)) {
+        chains_(find_chains(body.links)),
+        capsules_(body.colliders.capsules),
+        planes_(body.colliders.planes),
+        fields_(body.colliders.fields),
+        samples_(body.colliders.samples),
+        law_(body.colliders.law) {
     for_each_kind([&](const auto& list) { upload(list); }, body.elements);
   }
 
@@ -102,11 +107,23 @@ class Pipeline {
     launch(fill_rows, 1, zeros, total);
     launch(vertex_energies, count(vertices_), Device::pointer(vertices_), frames, positions, gradient, before,
            partials);
+    if (count(capsules_) + count(planes_) + count(fields_) > 0) {
+      const ColliderView colliders{law_,
+                                   Device::pointer(capsules_),
+                                   Device::pointer(planes_),
+                                   Device::pointer(fields_),
+                                   Device::pointer(samples_),
+                                   count(capsules_),
+                                   count(planes_),
+                                   count(fields_)};
+      launch(contact_energies, count(vertices_), Device::pointer(vertices_), colliders, positions, gradient,
+             partials);
+    }
     const auto launch_colours = [&](const auto& coloured) {
       using Element = typename std::decay_t<decltype(coloured)>::Kind;
       const Element* next = Device::pointer(coloured.elements);
       for (const int size : coloured.colour_sizes) {
-        launch(element_energies<Element>, size, std::exchange(next, next + size), positions, gradient,
+        launch(element_energies<Element>, size, std::exchange(next, next + size), frames, positions, gradient,
                partials);
       }
     };
@@ -151,6 +168,11 @@ class Pipeline {
   Buffer<VertexTerms> vertices_;
   Buffer<LinkTerms> links_;
   Buffer<Chain> chains_;
+  Buffer<Capsule> capsules_;
+  Buffer<Plane> planes_;
+  Buffer<DistanceField> fields_;
+  Buffer<float> samples_;
+  ContactLaw law_;
   std::tuple<Coloured<Tet<float>>, Coloured<Triangle<float>>, Coloured<Hinge<float>>,
              Coloured<RodStretch<float>>, Coloured<RodBend<float>>>
       elements_;

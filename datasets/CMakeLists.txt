@@ -1,3 +1,3 @@
-lissom_library(lissom_datasets examples.cpp motion_plan.cpp shapes.cpp starter_scene.cpp take_store.cpp
+lissom_library(lissom_datasets control_plan.cpp examples.cpp motion_plan.cpp shapes.cpp starter_scene.cpp take_store.cpp
   PUBLIC lissom_host lissom_runtime)
 target_compile_options(lissom_datasets PRIVATE -O2)

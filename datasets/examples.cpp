@@ -21,6 +21,7 @@ struct Example {
   std::string settings;  // the scene from just after the mesh's file name
   std::vector<Clip> train;
   std::vector<Clip> test;
+  Mesh collider = {};  // written as collider.obj
 };
 
 Example tail(const fs::path&) {
@@ -36,6 +37,64 @@ box = [[-1, -0.001, -1], [1, 1, 1]]
 )",
           {},
           {}};
+}
+
+Example tail_slider(const fs::path& none) {
+  Example example = tail(none);
+  example.settings += R"(
+[controls]
+stiffness = [0.3, 3]
+damping = [0, 10]
+)";
+  return example;
+}
+
+Example hair_on_head(const fs::path&) {
+  return {make_combed_hair(80, 15),
+          R"(
+[material]
+preset = "hair"
+
+[[collider]]  # head
+shape = "sphere"
+center = [0, 0, 0]
+radius = 0.09
+
+[[collider]]  # neck
+shape = "capsule"
+from = [0, -0.05, 0]
+to = [0, -0.25, 0]
+radius = 0.05
+)",
+          {},
+          {}};
+}
+
+Example cape(const fs::path&) {
+  return {make_cape(15, 22),
+          R"(
+[material]
+young = 2e5
+thickness = 0.01
+
+[attach]
+top = 0.001
+
+[[collider]]
+shape = "mesh"
+file = "collider.obj"
+
+[controls]
+wind = 5
+
+[motion]  # of a chest
+acceleration = 8
+tilt = 20
+angular_acceleration = 600
+)",
+          {},
+          {},
+          make_torso()};
 }
 
 /// A clip from the driver's speed at each frame. `place` turns the distance so far into a pose.
@@ -179,6 +238,9 @@ box = [[-1, -1, -1], [0.001, 1, 1]]
 const std::map<std::string, Example (*)(const fs::path&)>& examples() {
   static const std::map<std::string, Example (*)(const fs::path&)> kExamples{
       {"tail", tail},
+      {"tail-slider", tail_slider},
+      {"hair-on-head", hair_on_head},
+      {"cape", cape},
       {"hair-translation", hair_translation},
       {"hair-rotation", hair_rotation},
       {"cloth", cloth},
@@ -209,16 +271,19 @@ fs::path write_example(const std::string& name, const fs::path& folder, const fs
   const Example example = examples().at(name)(mesh_file);
   const std::string mesh_name = name + (example.mesh.tets.empty() ? ".obj" : ".mesh");
   write_mesh(folder / mesh_name, example.mesh);
+  if (example.collider.vertex_count() > 0) write_mesh(folder / "collider.obj", example.collider);
   std::string scene = fmt::format("[mesh]\nfile = \"{}\"\n{}", mesh_name, example.settings);
   if (!example.train.empty()) {
     scene += "\n[motion]\n" + write_clips(folder, "train", example.train) +
              write_clips(folder, "test", example.test);
   }
+  write_file(folder / "scene.toml", scene);
   Random random(2025, 1);
   write_pose_file(folder / "play.csv",
-                  example.test.empty() ? generate_motion({}, kStep, 300, random) : example.test.back(),
+                  example.test.empty()
+                      ? generate_motion(read_scene(folder / "scene.toml").motion.limits, kStep, 300, random)
+                      : example.test.back(),
                   kStep);
-  write_file(folder / "scene.toml", scene);
   return folder / "scene.toml";
 }
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <functional>
 
+#include "datasets/control_plan.h"
+#include "deploy/io/control_track.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
 #include "host/motion/generate.h"
@@ -13,14 +15,19 @@
 namespace lissom {
 namespace {
 
-/// Each purpose draws from its own random stream, so no two share motion.
-enum class Purpose : uint8_t { kTrain, kValidation, kTest, kPractice };
-
 constexpr size_t kClipFrames = 300;
 constexpr size_t kFewestFrames = 10;
 
 Random stream_for(const Scene& scene, Purpose purpose) {
   return {static_cast<uint32_t>(scene.motion.seed), static_cast<uint32_t>(purpose)};
+}
+
+void add_controls(const Scene& scene, Purpose purpose, Takes& takes) {
+  constexpr uint32_t kFirstControlStream = 16;
+  plan_controls(
+      scene.controls, purpose,
+      {static_cast<uint32_t>(scene.motion.seed), kFirstControlStream + static_cast<uint32_t>(purpose)},
+      takes);
 }
 
 bool same_pose(const Pose& a, const Pose& b) { return a.position == b.position && a.rotation == b.rotation; }
@@ -35,7 +42,10 @@ Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& f
   for (const auto& file : files) {
     const PoseTrack track = read_motion(file, scene.motion.reading);
     print_notes(file, track.notes);
-    takes.push_back({file.filename().string(), resample(track, scene.simulation.step), {}});
+    takes.push_back({file.filename().string(),
+                     resample(track, scene.simulation.step),
+                     {},
+                     resample_controls(track, scene.simulation.step, {}, scene.controls, scene.file)});
     const Clip& poses = takes.back().poses;
     if (poses.size() < kFewestFrames) {
       throw InputError(
@@ -83,7 +93,8 @@ MotionPlan plan_motion(const Scene& scene) {
                   read_takes(scene, motion.test)};
   const auto complete = [&](Takes& takes, Purpose purpose, const char* name, size_t frames) {
     if (takes.empty()) takes = make_takes(scene, plan.train, purpose, name, frames);
-    if (std::ranges::none_of(takes, moves)) {
+    add_controls(scene, purpose, takes);
+    if (std::ranges::none_of(takes, moves) && !scene.controls.has_wind()) {
       scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
     }
   };
@@ -97,10 +108,15 @@ MotionPlan plan_motion(const Scene& scene) {
   return plan;
 }
 
+Takes practice_takes(const Scene& scene, const Takes& train, size_t frames) {
+  Takes takes = make_takes(scene, train, Purpose::kPractice, "practice", frames);
+  add_controls(scene, Purpose::kPractice, takes);
+  return takes;
+}
+
 std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t frames) {
   std::vector<Clip> clips;
-  for (Take& take : make_takes(scene, train, Purpose::kPractice, "practice", frames))
-    clips.push_back(std::move(take.poses));
+  for (Take& take : practice_takes(scene, train, frames)) clips.push_back(std::move(take.poses));
   return clips;
 }
 

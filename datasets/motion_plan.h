@@ -10,9 +10,13 @@ struct Take {
   std::string name;
   Clip poses;
   Frames frames;
+  ControlTrack controls = {};
 };
 
 using Takes = std::vector<Take>;
+
+/// Each purpose draws from its own random stream, so no two share motion.
+enum class Purpose : uint8_t { kTrain, kValidation, kTest, kPractice };
 
 /// Training learns from `train` and selects by `validation`. Only the final report sees `test`.
 struct MotionPlan {
@@ -28,6 +32,8 @@ MotionPlan plan_motion(const Scene& scene);
 /// More motion of the training kind, in clips that total at least `frames`. The loss needs no labels, so this
 /// is never simulated.
 std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t frames);
+/// The same, with controls.
+Takes practice_takes(const Scene& scene, const Takes& train, size_t frames);
 
 size_t frame_count(const Takes& takes);
 

@@ -136,4 +136,48 @@ Mesh make_hair(int strands, int points) {
   return mesh;
 }
 
+Mesh make_combed_hair(int strands, int points) {
+  constexpr double kScalp = 0.092;
+  Mesh mesh;
+  for (int strand = 0; strand < strands; ++strand) {
+    const double around = 0.9 + (2 * pi - 1.8) * std::fmod(strand * (3 - std::sqrt(5.0)) / 2, 1);
+    const double root = std::acos(0.93 - 0.9 * (strand + 0.5) / strands);  // from the crown
+    const double length = 0.3 - 0.07 * root;
+    const int first = add_grid_points(mesh, {points, 1, 1}, [&](const Vector3d& line) {
+      const double s = length * line.x();
+      const double radius = kScalp + 0.012 * (1 - std::exp(-s / 0.015));
+      const double polar = std::min(pi / 2, root + s / 0.1);
+      const double hanging = s - 0.1 * (polar - root);
+      return Vector3d(radius * std::sin(polar) * std::sin(around), radius * std::cos(polar) - hanging,
+                      radius * std::sin(polar) * std::cos(around));
+    });
+    std::vector<int>& vertices = mesh.strands.emplace_back(points);
+    std::iota(vertices.begin(), vertices.end(), first);
+  }
+  return mesh;
+}
+
+Mesh make_torso() {
+  Mesh mesh;
+  add_triangle_grid(mesh, {33, 25}, [](const Vector3d& square) {
+    const double height = (1 - std::cos(pi * square.y())) / 2;
+    const double girth = std::pow(std::max(0.0, std::sin(pi * square.y())), 0.35) *
+                         (1 - 0.18 * std::exp(-std::pow((height - 0.55) / 0.2, 2)));
+    return Vector3d(0.19 * girth * std::sin(2 * pi * square.x()), 0.03 - 0.85 * height,
+                    0.115 * girth * std::cos(2 * pi * square.x()));
+  });
+  return mesh;
+}
+
+Mesh make_cape(int columns, int rows) {
+  Mesh mesh;
+  add_triangle_grid(mesh, {columns, rows}, [](const Vector3d& square) {
+    const double around = 1.5 * (square.x() - 0.5);
+    const double flare = 0.045 * (1 - std::exp(-square.y() / 0.1)) + 0.05 * square.y();
+    return Vector3d((0.17 + flare + 0.1 * square.y()) * std::sin(around), -0.75 * square.y(),
+                    -(0.105 + flare) * (0.5 + 0.5 * std::cos(around)));
+  });
+  return mesh;
+}
+
 }  // namespace lissom

@@ -23,5 +23,12 @@ Mesh make_beam(double length, double side, int along, int across);
 Mesh make_hanging_sheet(double width, double height, int columns, int rows);
 /// Curved strands that spring from a ring of scalp around the origin and hang down.
 Mesh make_hair(int strands, int points);
+/// Shoulder-length strands that are combed down over a head of radius 0.09 m at the origin, and leave the
+/// face at +z free.
+Mesh make_combed_hair(int strands, int points);
+/// A closed trunk with shoulders just below y = 0, facing +z.
+Mesh make_torso();
+/// Hangs from y = 0 around the back of that torso.
+Mesh make_cape(int columns, int rows);
 
 }  // namespace lissom

@@ -6,6 +6,7 @@
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
+#include "host/energy/colliders.h"
 #include "host/file_lock.h"
 #include "host/interrupt.h"
 #include "host/parallel.h"
@@ -62,10 +63,21 @@ Hash hash_physics(const Scene& scene, const Body& body) {
   hash.add(body.rest.positions);
   hash.add(std::vector<char>(body.attached.begin(), body.attached.end()));
   for_each_element(body.elements, [&](const auto& element) { hash.add(element.vertices); });
+  if (body.controls.any()) hash.add(std::array{body.controls});
+  if (const auto& contact = body.contact) {
+    hash.add(std::array{contact->law});
+    hash.add(contact->capsules);
+    hash.add(contact->planes);
+    hash.add(contact->fields);
+    hash.add(contact->samples);
+  }
   return hash;
 }
 
-void hash_motion(const Take& take, Hash& hash) { hash.add(take.poses); }
+void hash_motion(const Take& take, Hash& hash) {
+  hash.add(take.poses);
+  hash.add(take.controls);
+}
 
 void write_take(const std::filesystem::path& path, const Take& take) {
   ArchiveWriter writer;
@@ -132,11 +144,14 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
     }
     take.frames.resize(body.rest.positions.size(), std::ssize(take.poses));
     try {
-      simulate(body, scene.simulation, take.poses, [&](size_t frame, const Points& positions) {
-        stop_if_requested();
-        take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
-        progress.update(static_cast<double>(++simulated) / static_cast<double>(total - reused));
-      });
+      simulate(
+          body, scene.simulation, take.poses,
+          [&](size_t frame, const Points& positions) {
+            stop_if_requested();
+            take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
+            progress.update(static_cast<double>(++simulated) / static_cast<double>(total - reused));
+          },
+          take.controls);
     } catch (const ConvergenceError& error) {
       throw InputError(scene.file, fmt::format("in {}, {}", take.name, error.what()));
     }

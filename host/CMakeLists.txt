@@ -30,10 +30,11 @@ target_compile_options(lissom_assets PRIVATE -O2)
 lissom_tune_for_this_machine(lissom_assets)
 
 lissom_library(lissom_host
-  body/attachment.cpp body/auto_material.cpp body/body.cpp body/plausibility.cpp body/rest_elements.cpp
+  body/attachment.cpp body/auto_material.cpp body/body.cpp body/obstacles.cpp body/plausibility.cpp
+  body/rest_elements.cpp
   energy/elements.cpp energy/hessians.cpp
   file_lock.cpp interrupt.cpp motion/generate.cpp progress.cpp
-  scene/scene.cpp scene/table_reader.cpp
+  scene/feature_tables.cpp scene/scene.cpp scene/table_reader.cpp
   sim/cholesky.cpp sim/minimizer.cpp sim/simulator.cpp sim/step_problem.cpp
   PUBLIC lissom_assets OpenMP::OpenMP_CXX
   PRIVATE tomlplusplus::tomlplusplus ${CHOLMOD_LIBRARY})

@@ -1,4 +1,4 @@
-"""Runs inside Blender: takes a textured mesh through Lissom in each format, and checks the GLB that comes back."""
+"""Runs inside Blender: takes a textured mesh through Lissom in each format, and checks the result."""
 
 import sys
 import tempfile
@@ -48,7 +48,16 @@ def farthest_from(points: NDArray[np.float64], others: NDArray[np.float64]) -> f
 def check_round_trip(mesh_file: Path, uvs: NDArray[np.float64]) -> None:
     scene, glb, frames = (mesh_file.with_suffix(suffix) for suffix in (".toml", ".out.glb", ".npy"))
     run("lissom", "init", mesh_file, "-o", scene, "--kind", "solid", "--force", "--json")
-    options = (scene, "--set", "mesh.budget=300", "--set", "mesh.rotate=[0,0,0]", "--motion", MOTION, "--json")
+    options = (
+        scene,
+        "--set",
+        "mesh.budget=300",
+        "--set",
+        "mesh.rotate=[0,0,0]",
+        "--motion",
+        MOTION,
+        "--json",
+    )
     run("lissom", "animate", *options, "-o", glb)
     run("lissom", "simulate", *options, "-o", frames)
     expected = np.load(frames) @ np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])  # Blender has Z up

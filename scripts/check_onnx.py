@@ -13,6 +13,8 @@ Array = NDArray[np.float64]
 
 STEP = 1 / 30
 GRAVITY = np.array([0, -9.81, 0])
+STIFFNESS, DAMPING, WIND, DRAG = 1.5, 4.0, np.array([1.0, 0, -0.5]), 2.0
+CONTROLS = f"[controls]\nstiffness = [1, 2]\ndamping = [0, 6]\nwind = 2\ndrag = {DRAG}\n"
 SETTINGS = """
 [material]
 young = 2e7
@@ -56,10 +58,16 @@ def features(positions: Array, angles: Array, world_axes: bool) -> Array:
     return np.array([*shift, 0, 0, last, 0, 0, before - 2 * last])
 
 
-def disagreement(folder: Path, strands: bool, recipe: str) -> float:
+def with_controls(plain: Array, positions: Array, angle: float) -> Array:
+    air = 1 - np.exp(-DRAG * STEP)
+    shift = plain[:3] + air * about_z(angle).T @ (STEP * WIND - (positions[1] - positions[2]))
+    return np.array([*shift, *plain[3:], np.log(STIFFNESS), (1 - air) * np.expm1(-DAMPING * STEP)])
+
+
+def disagreement(folder: Path, strands: bool, recipe: str, controls: bool) -> float:
     """The RMS distance between the two rollouts, as a share of the motion's."""
     write_mesh(folder / "mesh.obj", strands)
-    (folder / "scene.toml").write_text(f"[mesh]\nfile = 'mesh.obj'\n{SETTINGS}")
+    (folder / "scene.toml").write_text(f"[mesh]\nfile = 'mesh.obj'\n{SETTINGS}{CONTROLS * controls}")
     run(
         "lissom",
         "bake",
@@ -79,7 +87,17 @@ def disagreement(folder: Path, strands: bool, recipe: str) -> float:
     positions, angles = np.outer(wave, [0.05, 0, 0.1]), 0.15 * wave
     table = np.column_stack([times, positions, 0 * wave, 0 * wave, np.sin(angles / 2), np.cos(angles / 2)])
     np.savetxt(folder / "m.csv", table, delimiter=",", header="t,x,y,z,qx,qy,qz,qw", comments="")
-    run("lissom-run", folder / "model.lsm", "--motion", folder / "m.csv", "-o", folder / "m.npy", "--json")
+    flags = ["--stiffness", STIFFNESS, "--damping", DAMPING, "--wind", *WIND] * controls
+    run(
+        "lissom-run",
+        folder / "model.lsm",
+        "--motion",
+        folder / "m.csv",
+        "-o",
+        folder / "m.npy",
+        "--json",
+        *flags,
+    )
     played = np.load(folder / "m.npy")[-60:]
 
     session = onnxruntime.InferenceSession(folder / "model.onnx")
@@ -87,9 +105,12 @@ def disagreement(folder: Path, strands: bool, recipe: str) -> float:
     frames = []
     for frame in range(3, len(times)):
         recent = frame - np.arange(4)
-        given = features(positions[recent], angles[recent], recipe == "paper").astype(np.float32)[None]
+        given = features(positions[recent], angles[recent], recipe == "paper")
+        if controls:
+            given = with_controls(given, positions[recent], angles[frame])
         outputs = session.run(
-            ["next", "shape", "anchors"], {"last": last, "before": before, "features": given}
+            ["next", "shape", "anchors"],
+            {"last": last, "before": before, "features": given.astype(np.float32)[None]},
         )
         (last, shape, anchors), before = outputs, last
         rotation = about_z(angles[frame])
@@ -104,10 +125,16 @@ def disagreement(folder: Path, strands: bool, recipe: str) -> float:
 
 def main() -> None:
     worst = 0.0
-    for strands, recipe in [(False, "default"), (True, "default"), (False, "paper")]:
+    cases = [
+        (False, "default", False),
+        (True, "default", False),
+        (False, "paper", False),
+        (True, "default", True),
+    ]
+    for strands, recipe, controls in cases:
         with tempfile.TemporaryDirectory() as folder:
-            share = disagreement(Path(folder), strands, recipe)
-        print(f"{strands=}, {recipe=}: ONNX Runtime differs by {share:.2%} of the motion")
+            share = disagreement(Path(folder), strands, recipe, controls)
+        print(f"{strands=}, {recipe=}, {controls=}: ONNX Runtime differs by {share:.2%} of the motion")
         worst = max(worst, np.nan_to_num(share, nan=np.inf))
     sys.exit(0 if worst < 0.01 else 1)
 

@@ -1,7 +1,5 @@
 """Bakes a small scene and uses its three pages in headless Chromium, as a person would."""
 
-import io
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -9,13 +7,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from browser import launch, picture
 from commands import run
 from numpy.typing import NDArray
-from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
 HOSTILE_NAME = "<img src=x onerror=document.title='run'><!--<script>&amp;\"</script><b>.toml"
-QUICK = ["motion.frames=600", "train.basis=24", "train.autoencoder_steps=200", "train.integrator_steps=800"]
+QUICK = [
+    "motion.frames=600",
+    "train.basis=24",
+    "train.autoencoder_steps=200",
+    "train.integrator_steps=1200",
+    "controls.wind=4",
+]
 
 
 @contextmanager
@@ -25,7 +29,9 @@ def opened(browser: Browser, file: Path, screenshot: Path) -> Iterator[Page]:
     faults: list[str] = []
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
-    page.on("request", lambda request: None if request.is_navigation_request() else faults.append(request.url))
+    page.on(
+        "request", lambda request: None if request.is_navigation_request() else faults.append(request.url)
+    )
     page.goto(file.as_uri())
     page.wait_for_timeout(500)
     assert page.inner_text("h1").endswith(HOSTILE_NAME) and page.title().endswith(HOSTILE_NAME), faults
@@ -37,8 +43,7 @@ def opened(browser: Browser, file: Path, screenshot: Path) -> Iterator[Page]:
 
 
 def pixels(page: Page, canvas: str) -> NDArray[np.int64]:
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return np.array(Image.open(io.BytesIO(page.locator(canvas).screenshot())).convert("RGB"), dtype=np.int64)
+    return np.array(picture(page, canvas), dtype=np.int64)
 
 
 def silhouette(page: Page, canvas: str) -> NDArray[np.bool_]:
@@ -87,10 +92,19 @@ def check_live(page: Page) -> None:
     page.evaluate("""() => {
         const rest = window.lissom.positions.slice();
         window.swing = 0;
-        setInterval(() => window.lissom.positions.forEach((x, i) => swing = Math.max(swing, Math.abs(x - rest[i]))), 5);
+        const note = (x, i) => swing = Math.max(swing, Math.abs(x - rest[i]));
+        setInterval(() => window.lissom.positions.forEach(note), 5);
     }""")
     page.wait_for_timeout(300)
     assert page.evaluate("window.swing") < 0.003
+    for slider, value, undone in (("Stiffness", "0.45", "0"), ("Wind", "4", "0")):
+        page.fill(f"input[name={slider}]", value)
+        page.wait_for_function("window.swing > 0.01")
+        page.fill(f"input[name={slider}]", undone)
+        page.wait_for_timeout(3000)
+        page.evaluate("window.swing = 0")
+        page.wait_for_timeout(200)
+        assert page.evaluate("window.swing") < 0.008, f"the tail does not return when {slider} is undone"
     drag(page, 250)
     page.wait_for_function("window.swing > 0.02 && window.lissom.pose[0] > 0.1")
     assert overlap(start, silhouette(page, "#view")) < 0.5
@@ -101,12 +115,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         scene = Path(name) / HOSTILE_NAME  # its slash makes a folder
         folder = scene.parent
-        Path(run("lissom", "example", "tail", "-o", folder, "--json")["scene"]).rename(scene)
+        Path(run("lissom", "example", "tail-slider", "-o", folder, "--json")["scene"]).rename(scene)
         run("lissom", "preview", scene, "-o", folder / "preview.html", "--json")
         run("lissom", "bake", scene, "-o", folder, "--json", *(f"--set={line}" for line in QUICK))
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
-        )
+        browser = launch(playwright)
         for kind, check in (("preview", check_preview), ("report", check_report), ("live", check_live)):
             with opened(browser, folder / f"{kind}.html", screenshots / f"{kind}.png") as page:
                 check(page)

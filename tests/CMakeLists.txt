@@ -37,7 +37,8 @@ function(lissom_sanitized test sanitizer filter)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "LISSOM_ABUSE_FRAMES=10000;OMP_NUM_THREADS=1")
 endfunction()
 
-lissom_test(runtime_test deploy/format_test.cpp deploy/io_test.cpp deploy/kernel_test.cpp deploy/playback_test.cpp
+lissom_test(runtime_test
+  deploy/controls_test.cpp deploy/format_test.cpp deploy/io_test.cpp deploy/kernel_test.cpp deploy/playback_test.cpp
   PRIVATE lissom_peers hwy::hwy)
 lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom_player)
 if(NOT CMAKE_CROSSCOMPILING)
@@ -50,7 +51,8 @@ endif()
 if(LISSOM_TOOLS)
   lissom_test(physics_test
     datasets/dataset_test.cpp
-    host/beam_theory_test.cpp host/energy_test.cpp host/input_test.cpp host/simulator_test.cpp
+    host/beam_theory_test.cpp host/contact_test.cpp host/controls_test.cpp host/energy_test.cpp
+    host/input_test.cpp host/simulator_test.cpp
     PRIVATE lissom_datasets)
 
   find_package(ZLIB REQUIRED)
@@ -69,7 +71,7 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
   lissom_test(command_test training/asset_command_test.cpp training/bake_test.cpp training/farm_test.cpp
-    training/resume_test.cpp
+    training/control_command_test.cpp training/resume_test.cpp
     PRIVATE lissom_reduced nlohmann_json::nlohmann_json)
   add_dependencies(command_test lissom lissom-run)
 

@@ -1,7 +1,7 @@
 # Everything that needs no LibTorch headers, which compile slowly.
 lissom_library(lissom_reduced
   cluster/ranks.cpp device/accelerator.cpp
-  eval/dress.cpp eval/endurance.cpp eval/export.cpp eval/quality.cpp
+  eval/dress.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
   networks/driver_rows.cpp
   onnx/graph.cpp onnx/onnx_export.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "deploy/format/controls.h"
+
 namespace lissom {
 
 inline constexpr int kMaxLatent = 64;
@@ -66,6 +68,7 @@ struct ModelData {
   std::vector<uint32_t> links;      // vertex and parent, parents first; a linked vertex's shape is its edge
   std::vector<float> link_lengths;  // m
   std::vector<uint32_t> triangles;  // the visible surface
+  ControlRanges controls = {};      // kDriverFrame only
 
   size_t vertices() const { return mean.size() / 3; }
   size_t latent() const { return rest_latent.size(); }

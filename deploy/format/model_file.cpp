@@ -72,11 +72,16 @@ void check_model(const ModelData& model) {
   require(length(model.gravity) <= 1e4, "gravity");
   require(latent > 0 && latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
   require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
-  check_network(model.integrator, (local ? 1 : 2) * latent + feature_count(model.encoding));
+  check_network(model.integrator, (local ? 1 : 2) * latent + feature_count(model));
   check_network(model.decoder, latent);
-  check_range(model.driver_range, feature_count(model.encoding));
+  check_range(model.driver_range, feature_count(model));
   check_range(model.latent_range, latent);
   check_range(model.coefficient_range, model.coefficients());
+  const auto& [stiffness, damping, wind, drag] = model.controls;
+  require(stiffness[0] >= 1e-6 && stiffness[0] <= stiffness[1] && damping[0] >= 0 &&
+              damping[0] <= damping[1] && wind >= 0 && wind <= 1e6 && drag >= 0 &&
+              (local || !model.controls.any()),
+          "controls");
   require(model.moments.size() == (local ? latent * moment_count(latent) : 0), "moments");
   require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
   require(model.basis.size() == uint64_t{model.mean.size()} * model.coefficients(), "basis");
@@ -126,6 +131,10 @@ std::string serialize_model(const ModelData& model, Precision precision) {
       writer.add(name, values);
     }
   });
+  // Without controls it stays version 1, which every runtime plays.
+  if (!model.controls.any()) return writer.finish({kModelFile.magic, 1, kModelFile.name});
+  const auto& [stiffness, damping, wind, drag] = model.controls;
+  writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
   return writer.finish(kModelFile);
 }
 
@@ -141,6 +150,10 @@ ModelData parse_model(std::string_view bytes) {
   model.encoding = static_cast<Encoding>(encoding[0]);
   model.integrator.layers = empty_layers(reader.integers("integrator.layers"));
   model.decoder.layers = empty_layers(reader.integers("decoder.layers"));
+  if (const std::vector<double> c = reader.doubles("controls"); reader.version() >= 2) {
+    require(c.size() == 6, "controls");
+    model.controls = {{c[0], c[1]}, {c[2], c[3]}, c[4], c[5]};
+  }
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");
   for_each_array(model, [&](const std::string& name, std::vector<float>& values, bool) {

@@ -5,7 +5,7 @@
 
 namespace lissom {
 
-inline constexpr ArchiveKind kModelFile{"LSM\x1A", 1, "model"};
+inline constexpr ArchiveKind kModelFile{"LSM\x1A", 2, "model"};
 
 /// How layer weights and the basis are stored. Everything else is always float32.
 enum class Precision : uint8_t { kHalf, kFloat };

@@ -12,7 +12,8 @@
 namespace lissom {
 namespace {
 
-constexpr std::array<std::string_view, kPoseFields> kFieldNames{"t", "x", "y", "z", "qx", "qy", "qz", "qw"};
+constexpr std::array<std::string_view, kPoseFields> kFieldNames{
+    "t", "x", "y", "z", "qx", "qy", "qz", "qw", "stiffness", "damping", "windx", "windy", "windz"};
 
 std::optional<PoseField> field_named(std::string name) {
   std::erase_if(name, [](char c) { return std::string_view(" _.#").find(c) != std::string_view::npos; });
@@ -77,7 +78,7 @@ void check_header(const std::filesystem::path& path, size_t number, const PoseHe
       fail("unknown column " + excerpt(column.name) + ": a rotation must be a quaternion");
   }
   for (size_t field = 0; field < kPoseFields; ++field) {
-    const bool required = field < kQx || rotates;
+    const bool required = field < kQx || (rotates && field <= kQw);
     if (uses(field) > 1 || (required && uses(field) == 0))
       fail("column " + excerpt(kFieldNames[field]) + (uses(field) == 0 ? " is missing" : " is repeated"));
   }

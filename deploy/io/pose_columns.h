@@ -7,7 +7,22 @@
 
 namespace lissom {
 
-enum PoseField : size_t { kTime, kX, kY, kZ, kQx, kQy, kQz, kQw, kPoseFields };
+enum PoseField : size_t {
+  kTime,
+  kX,
+  kY,
+  kZ,
+  kQx,
+  kQy,
+  kQz,
+  kQw,
+  kStiffness,
+  kDamping,
+  kWindX,
+  kWindY,
+  kWindZ,
+  kPoseFields
+};
 
 struct PoseColumn {
   std::string name;                // as written

@@ -45,6 +45,10 @@ PoseTrack converted(PoseTrack track, const MotionOptions& options) {
     if (!(length(pose.position) <= 1e9))
       throw InputError(track.file, "a position is beyond the limit of 1e9 m");
   }
+  for (Controls& controls : track.controls) {
+    const auto [x, y, z] = controls.wind;
+    if (options.up != 'y') controls.wind = options.up == 'z' ? Triple{x, z, -y} : Triple{-y, x, z};
+  }
   for (double& time : track.times) time *= options.time_scale;
   note_gaps(track);
   return track;
@@ -56,23 +60,32 @@ PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions&
   return converted(skeleton ? read_bvh(path, options) : read_pose_table(path), options);
 }
 
-Clip resample(const PoseTrack& track, double step) {
+void for_each_frame(const PoseTrack& track, double step,
+                    const std::function<void(size_t, size_t, double)>& visit) {
   constexpr double kRoundedTimestamp = 0.02;  // steps; a last time such as 3.333 still counts as a frame
   const double steps = (track.times.back() - track.times.front()) / step + kRoundedTimestamp;
   if (!(steps < kMaxClipFrames)) {
     throw InputError(track.file, "lasts more than the limit of 10,000,000 frames; is t in seconds?");
   }
-  Clip clip(static_cast<size_t>(steps) + 1, track.poses.back());
   const auto elapsed = [&](size_t row) { return track.times[row] - track.times.front(); };
   size_t next = 1;
-  for (size_t frame = 0; frame < clip.size(); ++frame) {
+  for (size_t frame = 0; frame <= static_cast<size_t>(steps); ++frame) {
     const double time = static_cast<double>(frame) * step;
     while (next < track.times.size() && elapsed(next) < time) ++next;
-    if (next == track.times.size()) break;
-    clip[frame] =
-        interpolate(track.poses[next - 1], track.poses[next],
-                    (time - elapsed(next - 1)) / std::max(elapsed(next) - elapsed(next - 1), 1e-300));
+    if (next == track.times.size()) {
+      visit(next - 1, next - 1, 0);
+    } else {
+      visit(next - 1, next, (time - elapsed(next - 1)) / std::max(elapsed(next) - elapsed(next - 1), 1e-300));
+    }
   }
+}
+
+Clip resample(const PoseTrack& track, double step) {
+  Clip clip;
+  for_each_frame(track, step, [&](size_t earlier, size_t later, double share) {
+    clip.push_back(earlier == later ? track.poses[later]
+                                    : interpolate(track.poses[earlier], track.poses[later], share));
+  });
   return clip;
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <vector>
 
+#include "deploy/format/controls.h"
 #include "deploy/io/motion_options.h"
 #include "deploy/runtime/pose.h"
 
@@ -21,6 +23,7 @@ struct PoseTrack {
   size_t stored_frames = 0;              // those that were skipped too
   std::vector<std::string> joints = {};  // that the file offers
   std::vector<std::string> notes = {};   // what was repaired or assumed, for the user
+  ControlTrack controls = {};            // empty, or for each pose, with NaN where the file has no column
 };
 
 /// Reads a CSV, a TUM trajectory or a BVH joint; docs/assets.md describes them. Throws InputError.
@@ -29,6 +32,11 @@ bool is_gltf_file(const std::filesystem::path& path);
 
 /// Applies the options' units and axes, and notes any gap.
 PoseTrack converted(PoseTrack track, const MotionOptions& options);
+
+/// Calls visit(earlier row, later row, share of the way between them) at the first time + k * step, for each
+/// k.
+void for_each_frame(const PoseTrack& track, double step,
+                    const std::function<void(size_t, size_t, double)>& visit);
 
 /// Frame k is the pose at the first time + k * step.
 Clip resample(const PoseTrack& track, double step);

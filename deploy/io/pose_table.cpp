@@ -33,7 +33,7 @@ class PoseRows {
     if (given > named ||
         std::any_of(header_.columns.begin() + static_cast<ptrdiff_t>(given), header_.columns.end(), is_read))
       fail(std::to_string(given) + " values, but there are " + std::to_string(named) + " columns");
-    std::array<double, kPoseFields> row{0, 0, 0, 0, 0, 0, 0, 1};
+    std::array<double, kPoseFields> row{0, 0, 0, 0, 0, 0, 0, 1, NAN, NAN, NAN, NAN, NAN};
     for (size_t i = 0; i < named; ++i) {
       const PoseColumn& column = header_.columns[i];
       if (column.field) row[*column.field] = column.unit * value_of(cells[i], column);
@@ -60,7 +60,7 @@ class PoseRows {
       const std::optional<PoseField> field = header_.columns[i].field;
       const bool blank = cells[i].empty() || lower_case(cells[i]) == "nan";
       if (field == kTime ? blank || cells[i].find_first_not_of("0123456789.,eE+-") != std::string_view::npos
-                         : field && !blank)
+                         : field && field <= kQw && !blank)
         return false;
     }
     return true;
@@ -94,6 +94,8 @@ class PoseRows {
     }
     track_.times.push_back(row[kTime]);
     track_.poses.push_back({position, normalized(rotation)});
+    if (std::any_of(row.begin() + kStiffness, row.end(), [](double value) { return !std::isnan(value); }))
+      track_.controls.push_back({row[kStiffness], row[kDamping], {row[kWindX], row[kWindY], row[kWindZ]}});
   }
 
   PoseTrack track_;

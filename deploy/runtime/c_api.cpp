@@ -44,6 +44,15 @@ bool fits(const lissom_output& output, size_t vertices) {
          (output.space == LISSOM_SPACE_WORLD || output.space == LISSOM_SPACE_DRIVER);
 }
 
+constexpr double kFloatRounding = 1e-6;  // a game's slider is a float, whose ends may just miss the range
+
+lissom_result assign_control(double& field, const std::array<double, 2>& range, double value) {
+  if (!(value >= (1 - kFloatRounding) * range[0] && value <= (1 + kFloatRounding) * range[1]))
+    return LISSOM_ERROR_ARGUMENT;
+  field = std::clamp(value, range[0], range[1]);
+  return LISSOM_OK;
+}
+
 template <class Action>
 lissom_result without_exceptions(const Action& action) {
   try {
@@ -113,10 +122,21 @@ const uint32_t* lissom_model_triangles(const lissom_model* model, size_t* triang
   return model != nullptr ? model->triangles.data() : nullptr;
 }
 
+int lissom_model_control_range(const lissom_model* model, lissom_control control, double* low, double* high) {
+  if (model == nullptr || static_cast<unsigned>(control) > LISSOM_CONTROL_WIND) return 0;
+  const lissom::ControlRanges& ranges = model->controls;
+  const std::array range =
+      std::array{ranges.stiffness, ranges.damping, std::array{0.0, ranges.wind}}[control];
+  if (low != nullptr) *low = range[0];
+  if (high != nullptr) *high = range[1];
+  return range[0] < range[1] ? 1 : 0;
+}
+
 lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance) {
   if (instance != nullptr) *instance = nullptr;
   if (model == nullptr || instance == nullptr) return LISSOM_ERROR_ARGUMENT;
-  *instance = new (std::nothrow) lissom_instance{model, {.teleport_distance = 1 + model->size}, {}};
+  *instance = new (std::nothrow)
+      lissom_instance{model, {.teleport_distance = 1 + model->size, .controls = model->controls.usual()}, {}};
   if (*instance == nullptr) return LISSOM_ERROR_MEMORY;
   (*instance)->state.latents.fill(model->rest_latent);
   return LISSOM_OK;
@@ -145,8 +165,20 @@ lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, doub
       return assign(settings.sleep, 0, 1);
     case LISSOM_SETTING_INHERIT_VELOCITY:
       return assign(settings.inherit_velocity, 0, 1);
+    case LISSOM_SETTING_STIFFNESS:
+      return assign_control(settings.controls.stiffness, instance->model->controls.stiffness, value);
+    case LISSOM_SETTING_DAMPING:
+      return assign_control(settings.controls.damping, instance->model->controls.damping, value);
   }
   return LISSOM_ERROR_ARGUMENT;
+}
+
+lissom_result lissom_set_wind(lissom_instance* instance, double x, double y, double z) {
+  const lissom::Triple wind{x, y, z};
+  if (instance == nullptr || !(lissom::length(wind) <= (1 + kFloatRounding) * instance->model->controls.wind))
+    return LISSOM_ERROR_ARGUMENT;
+  instance->settings.controls.wind = wind;
+  return LISSOM_OK;
 }
 
 lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose) {

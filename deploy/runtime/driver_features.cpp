@@ -25,13 +25,30 @@ void driver_features(Encoding encoding, const PoseHistory& poses, double step, c
   append(added(before, last, -2));
 }
 
-std::array<std::array<float, 9>, 2> frame_changes(const float* features) {
-  const Triple last{features[3], features[4], features[5]};
-  const std::array turns{last, added({features[6], features[7], features[8]}, last, 2)};
+void add_control_features(const ControlRanges& ranges, const Controls& controls, const PoseHistory& poses,
+                          double step, float* features) {
+  if (!ranges.any()) return;
+  const Coasting coasting(ranges, controls, step);
+  const Triple shift =
+      rotate(inverse(poses[0].rotation),
+             coasting.air_shift(controls, step, added(poses[1].position, poses[2].position, -1)));
+  for (size_t axis = 0; axis < 3; ++axis) features[axis] += static_cast<float>(shift[axis]);
+  features += feature_count(Encoding::kDriverFrame);
+  if (ranges.has_stiffness()) *features++ = static_cast<float>(std::log(controls.stiffness));
+  if (ranges.has_damping()) *features = static_cast<float>(coasting.damped);
+}
+
+std::array<std::array<float, 9>, 2> frame_changes(const float* features, const Coasting& coasting) {
+  const Triple turn{features[3], features[4], features[5]};
+  const Rotation last = to_matrix(from_rotation_vector(turn));
+  const Rotation before =
+      to_matrix(from_rotation_vector(added({features[6], features[7], features[8]}, turn, 2)));
   std::array<std::array<float, 9>, 2> changes{};
-  for (size_t k = 0; k < 2; ++k) {
-    const Rotation matrix = to_matrix(from_rotation_vector(turns[k]));
-    for (size_t i = 0; i < 9; ++i) changes[k][i] = static_cast<float>(matrix[i] - (i % 4 == 0 ? 1 : 0));
+  for (size_t i = 0; i < 9; ++i) {
+    const double identity = i % 4 == 0 ? 1 : 0;
+    changes[0][i] =
+        static_cast<float>((coasting.last * last[i] + coasting.damped * before[i]) / 2 - identity);
+    changes[1][i] = static_cast<float>(-coasting.before * before[i] - identity);
   }
   return changes;
 }

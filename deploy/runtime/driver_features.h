@@ -3,7 +3,7 @@
 // What the integrator is told about the driver. Training calls the same functions.
 
 #include "deploy/format/model_data.h"
-#include "deploy/runtime/pose.h"
+#include "deploy/runtime/coasting.h"
 
 namespace lissom {
 
@@ -16,6 +16,12 @@ constexpr size_t feature_count(Encoding encoding) {
   return encoding == Encoding::kDriverFrame ? 9 : kMaxFeatures;
 }
 
+/// With an input for the stiffness and the damping, if they can change.
+inline size_t feature_count(const ModelData& model) {
+  return feature_count(model.encoding) + size_t{model.controls.has_stiffness()} +
+         size_t{model.controls.has_damping()};
+}
+
 /// The length of the vector that ModelData::moments multiplies.
 constexpr size_t moment_count(size_t latent) { return 9 * (latent + 1) + 3; }
 
@@ -26,9 +32,14 @@ constexpr size_t moment_count(size_t latent) { return 9 * (latent + 1) + 3; }
 void driver_features(Encoding encoding, const PoseHistory& poses, double step, const Triple& gravity,
                      float* features);
 
-/// From kDriverFrame features, the rotations to the last two steps' frames, each minus the identity;
-/// row-major.
-std::array<std::array<float, 9>, 2> frame_changes(const float* features);
+/// Adds the air's push to the shift in kDriverFrame features, and appends the controls' own inputs: the log
+/// of the stiffness, and Coasting::damped.
+void add_control_features(const ControlRanges& ranges, const Controls& controls, const PoseHistory& poses,
+                          double step, float* features);
+
+/// From kDriverFrame features, row-major D1 and D2 such that shapes x1 and x2 coast to
+/// 2 (I + D1) x1 - (I + D2) x2. Without damping or drag, I + Dk is the rotation to that step's frame.
+std::array<std::array<float, 9>, 2> frame_changes(const float* features, const Coasting& coasting = {});
 
 /// How far past its range a value may go, as a share of the range's width.
 inline constexpr float kRangeSlack = 0.1F;

@@ -16,6 +16,7 @@ struct InstanceSettings {
   int max_steps = 8;
   bool sleep = true;
   bool inherit_velocity = true;
+  Controls controls = {};
 };
 
 enum class InstanceStage : uint8_t { kUnplaced, kJustReset, kRunning };

@@ -18,7 +18,7 @@ bool within_calm(const float* a, const float* b, const float* gain, size_t count
 }
 
 bool sleeps(const PackedModel& model, InstanceState& state, const float* features) {
-  const size_t count = feature_count(model.encoding);
+  const size_t count = model.features;
   const std::vector<float>& gain = model.integrator.input_gain();
   const bool calm = within_calm(features, state.calm_features.data(), &gain[gain.size() - count], count) &&
                     within_calm(state.latents[0].data(), state.latents[1].data(),
@@ -29,10 +29,11 @@ bool sleeps(const PackedModel& model, InstanceState& state, const float* feature
 }
 
 /// Where the body would coast to without elastic forces, in latent coordinates.
-void project_inertial_target(const PackedModel& model, const InstanceState& state, const float* features,
-                             float* target) {
+void project_inertial_target(const PackedModel& model, const InstanceState& state, const Controls& controls,
+                             const float* features, float* target) {
   const auto& [last, before] = state.latents;
-  const auto [to_last, to_before] = frame_changes(features);
+  const auto [to_last, to_before] = frame_changes(
+      features, model.controls.any() ? Coasting(model.controls, controls, model.step) : Coasting());
   std::array<float, moment_count(kMaxLatent)> terms;
   float* term = terms.data();
   for (size_t k = 0; k < 9; ++k) {
@@ -58,6 +59,8 @@ void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool 
     std::copy_n(history.begin(), state.step_poses.size(), state.step_poses.begin());
     std::array<float, kMaxFeatures> features;
     driver_features(model.encoding, history, model.step, model.gravity, features.data());
+    const Controls& controls = group[n]->settings.controls;
+    add_control_features(model.controls, controls, history, model.step, features.data());
     if (hold_within(model.driver_range, features.data())) state.status |= LISSOM_STATUS_INPUT_LIMITED;
     if (may_sleep && group[n]->settings.sleep && sleeps(model, state, features.data())) {
       state.status |= LISSOM_STATUS_ASLEEP;
@@ -67,12 +70,12 @@ void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool 
     state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
     float* input = values[count].data();
     if (local) {
-      project_inertial_target(model, state, features.data(), input);
+      project_inertial_target(model, state, controls, features.data(), input);
     } else {
       std::copy_n(state.latents[0].begin(), model.latent, input);
       std::copy_n(state.latents[1].begin(), model.latent, input + model.latent);
     }
-    std::copy_n(features.begin(), feature_count(model.encoding), input + (local ? 1 : 2) * model.latent);
+    std::copy_n(features.begin(), model.features, input + (local ? 1 : 2) * model.latent);
     awake[count++] = &state;
   }
   model.integrator.run(values, count);

@@ -92,6 +92,8 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       step(data.step),
       gravity(data.gravity),
       encoding(data.encoding),
+      controls(data.controls),
+      features(feature_count(data)),
       latent(data.latent()),
       coefficients(data.coefficients()),
       integrator(data.integrator, kernels),

@@ -37,6 +37,8 @@ struct PackedModel {
   double step;
   Triple gravity;
   Encoding encoding;
+  ControlRanges controls;
+  size_t features;
   size_t latent;
   size_t coefficients;
   PackedNetwork integrator;

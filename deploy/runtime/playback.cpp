@@ -128,7 +128,7 @@ void reset(lissom_instance& instance, const Pose& pose) {
   state.latents.fill(instance.model->rest_latent);
   state.step_poses.fill(pose);
   state.frame_poses.fill(pose);
-  lissom_instance settling{instance.model, {}, state};
+  lissom_instance settling{instance.model, {.controls = instance.settings.controls}, state};
   const std::array group{&settling};
   for (int i = 0; i < kSettlingSteps && (settling.state.status & LISSOM_STATUS_ASLEEP) == 0; ++i) {
     integrate(group, &pose, true);

@@ -15,7 +15,7 @@ template <class State, class Visit>
 void for_each_field(const PackedModel& model, State& state, const Visit& visit) {
   const auto whole = [&](auto& field) { visit(&field, sizeof field); };
   for (auto& latent : state.latents) visit(latent.data(), model.latent * sizeof(float));
-  visit(state.calm_features.data(), feature_count(model.encoding) * sizeof(float));
+  visit(state.calm_features.data(), model.features * sizeof(float));
   whole(state.step_poses);
   whole(state.frame_poses);
   whole(state.frame_dt);

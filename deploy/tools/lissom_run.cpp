@@ -13,6 +13,7 @@ struct Options {
   std::string model;
   std::string motion;
   MotionOptions reading;
+  ControlRequest controls;
   std::string output;
   bool bench = false;
   bool json = false;
@@ -22,8 +23,10 @@ void play_motion(const Model& model, const Options& options) {
   const PoseTrack track = read_pose_file(options.motion, options.reading);
   print_notes(track.file, track.notes);
   const Clip clip = resample(track, model.time_step());
+  const ControlTrack controls =
+      resample_controls(track, model.time_step(), options.controls, control_ranges(model), options.model);
   TrajectoryWriter writer(options.output, clip.size(), model.vertex_count());
-  const size_t limited = play(model, clip, LISSOM_SPACE_WORLD,
+  const size_t limited = play(model, clip, controls, LISSOM_SPACE_WORLD,
                               [&](size_t, std::span<const float> positions) { writer.append(positions); });
   writer.commit();
   std::printf(options.json ? "{\"frames\": %zu, \"vertices\": %zu, \"limited_frames\": %zu}\n"
@@ -52,6 +55,7 @@ int main(int argc, char** argv) {
     CLI::Option* motion =
         app.add_option("--motion", options.motion, "The driver's poses, as CSV, TUM or BVH");
     lissom::add_motion_flags(app, options.reading);
+    lissom::add_control_flags(app, options.controls);
     motion->needs(
         app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
     app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);

@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "deploy/io/motion_options.h"
+#include "deploy/io/control_track.h"
 
 namespace lissom {
 
@@ -19,6 +19,17 @@ inline void add_motion_flags(CLI::App& command, MotionOptions& options) {
           "--up", [&](const std::string& axis) { options.up = axis[0]; }, "The motion's up axis")
       ->check(CLI::IsMember({"x", "y", "z"}));
   command.add_flag("--relative", options.relative, "Start the motion at the origin, upright");
+}
+
+inline void add_control_flags(CLI::App& command, ControlRequest& request) {
+  command.add_option("--stiffness", request.stiffness,
+                     "A multiplier, unless the motion has a stiffness column");
+  command.add_option("--damping", request.damping, "Per second, unless the motion has a damping column");
+  command
+      .add_option_function<Triple>(
+          "--wind", [&](const Triple& wind) { request.wind = wind; },
+          "X Y Z in m/s, unless the motion has wind_x, wind_y or wind_z columns")
+      ->delimiter(',');
 }
 
 }  // namespace lissom

@@ -52,12 +52,33 @@ lissom_pose to_c_pose(const Pose& pose) {
   return {{p[0], p[1], p[2]}, {q[0], q[1], q[2], q[3]}};
 }
 
+ControlRanges control_ranges(const Model& model) {
+  ControlRanges ranges;
+  lissom_model_control_range(model.get(), LISSOM_CONTROL_STIFFNESS, &ranges.stiffness[0],
+                             &ranges.stiffness[1]);
+  lissom_model_control_range(model.get(), LISSOM_CONTROL_DAMPING, &ranges.damping[0], &ranges.damping[1]);
+  lissom_model_control_range(model.get(), LISSOM_CONTROL_WIND, nullptr, &ranges.wind);
+  return ranges;
+}
+
+void set_controls(Instance& instance, const Controls& controls) {
+  check(instance.set(LISSOM_SETTING_STIFFNESS, controls.stiffness));
+  check(instance.set(LISSOM_SETTING_DAMPING, controls.damping));
+  check(instance.set_wind(controls.wind[0], controls.wind[1], controls.wind[2]));
+}
+
 size_t play(const Model& model, const Clip& clip, lissom_space space,
+            const std::function<void(size_t, std::span<const float>)>& visit) {
+  return play(model, clip, {}, space, visit);
+}
+
+size_t play(const Model& model, const Clip& clip, const ControlTrack& controls, lissom_space space,
             const std::function<void(size_t, std::span<const float>)>& visit) {
   Instance instance(model);
   std::vector<float> positions(3 * model.vertex_count());
   size_t limited = 0;
   for (size_t frame = 0; frame < clip.size(); ++frame) {
+    if (!controls.empty()) set_controls(instance, controls[frame]);
     check(instance.step(to_c_pose(clip[frame])));
     check(instance.decode(positions.data(), model.vertex_count(), space));
     if ((instance.status() & (LISSOM_STATUS_INPUT_LIMITED | LISSOM_STATUS_STATE_LIMITED)) != 0) ++limited;

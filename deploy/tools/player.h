@@ -24,6 +24,13 @@ lissom_pose to_c_pose(const Pose& pose);
 size_t play(const Model& model, const Clip& clip, lissom_space space,
             const std::function<void(size_t frame, std::span<const float> positions)>& visit);
 
+/// The same under controls. Throws std::runtime_error if one is outside the model's range.
+size_t play(const Model& model, const Clip& clip, const ControlTrack& controls, lissom_space space,
+            const std::function<void(size_t frame, std::span<const float> positions)>& visit);
+void set_controls(Instance& instance, const Controls& controls);
+/// Without the drag, which the C API does not tell.
+ControlRanges control_ranges(const Model& model);
+
 /// Median microseconds per frame on one thread, with warm caches.
 struct FrameTimes {
   double integrate_us;

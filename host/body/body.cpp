@@ -11,6 +11,7 @@
 #include "host/asset/tetrahedralize.h"
 #include "host/body/attachment.h"
 #include "host/body/auto_material.h"
+#include "host/body/obstacles.h"
 #include "host/body/rest_elements.h"
 #include "host/mesh/topology.h"
 
@@ -37,6 +38,15 @@ MeshKind choose_kind(const Scene& scene, Mesh& mesh) {
   if (kind == MeshKind::kRods || !mesh.tets.empty()) mesh.triangles.clear();
   if (kind != MeshKind::kRods) mesh.strands.clear();
   return kind;
+}
+
+/// With its `size`, if it has one, turned into a scale.
+MeshSettings with_scale(MeshSettings settings, const Points& positions) {
+  if (settings.size)
+    settings.scale =
+        *settings.size / (positions.rowwise().maxCoeff() - positions.rowwise().minCoeff()).maxCoeff();
+  settings.size.reset();
+  return settings;
 }
 
 Proxy choose_proxy(const Scene& scene, MeshKind kind, Mesh mesh, const std::vector<bool>& held) {
@@ -132,9 +142,7 @@ const Mesh& Body::visible() const { return skin ? skin->mesh : rest; }
 Points Body::show(const Points& positions) const { return skin ? skin->deform(positions) : positions; }
 
 Points placed(const MeshSettings& settings, const Points& positions) {
-  const double longest = (positions.rowwise().maxCoeff() - positions.rowwise().minCoeff()).maxCoeff();
-  Eigen::Matrix3d matrix =
-      (settings.size ? *settings.size / longest : settings.scale) * Eigen::Matrix3d::Identity();
+  Eigen::Matrix3d matrix = with_scale(settings, positions).scale * Eigen::Matrix3d::Identity();
   for (int axis = 0; axis < 3; ++axis) {
     matrix = Eigen::AngleAxisd(settings.rotate[axis] * std::numbers::pi / 180, Eigen::Vector3d::Unit(axis)) *
              matrix;
@@ -147,7 +155,8 @@ Body make_body(const Scene& scene) { return make_body(scene, read_mesh(scene.mes
 Body make_body(const Scene& scene, Mesh mesh) {
   Body body;
   body.kind = choose_kind(scene, mesh);
-  mesh.positions = placed(scene.mesh, mesh.positions);
+  const MeshSettings placement = with_scale(scene.mesh, mesh.positions);
+  mesh.positions = placed(placement, mesh.positions);
   if (const double size = bounding_diagonal(mesh.positions); !(size >= 1e-4 && size <= 1e4)) {
     scene.fail("mesh.scale",
                fmt::format("the object is {:g} m across, outside 0.0001 to 10,000 m; set [mesh] scale "
@@ -169,6 +178,11 @@ Body make_body(const Scene& scene, Mesh mesh) {
     if (body.masses[vertex] == 0) body.attached[vertex] = true;
   }
   check_attachment(scene, body);
+  body.controls = scene.controls;
+  if (!scene.contact.colliders.empty()) {
+    body.obstacles = std::make_shared<const Obstacles>(make_obstacles(scene, placement, body.size()));
+    if (scene.contact.enabled) body.contact = {body.obstacles, &body.obstacles->colliders};
+  }
   return body;
 }
 

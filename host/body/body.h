@@ -8,6 +8,8 @@
 
 namespace lissom {
 
+struct Colliders;
+struct Obstacles;
 struct Skin;
 
 /// A mesh made physical: what the simulator and the training loss both evaluate. Without a skin, its vertices
@@ -19,9 +21,12 @@ struct Body {
   /// Vertices that follow the driver exactly: the chosen ones, and those that no element uses.
   std::vector<bool> attached;
   Elements<double> elements;
-  Material material = {};                 // with nothing left open
-  std::shared_ptr<const Skin> skin = {};  // the user's mesh, if another is simulated in its place
-  std::vector<int> file_vertices = {};    // for messages; empty unless repairs renumbered them
+  Material material = {};                           // with nothing left open
+  std::shared_ptr<const Skin> skin = {};            // the user's mesh, if another is simulated in its place
+  std::vector<int> file_vertices = {};              // for messages; empty unless repairs renumbered them
+  std::shared_ptr<const Obstacles> obstacles = {};  // null without colliders
+  std::shared_ptr<const Colliders> contact = {};    // theirs, unless contact is turned off
+  ControlRanges controls = {};
 
   int vertex_count() const { return rest.vertex_count(); }
   double size() const { return bounding_diagonal(rest.positions); }

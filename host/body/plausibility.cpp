@@ -4,6 +4,8 @@
 
 #include <Eigen/Dense>
 
+#include "host/body/obstacles.h"
+
 namespace lissom {
 namespace {
 
@@ -53,6 +55,12 @@ std::vector<std::string> plausibility_warnings(const Body& body, const Points& s
                     "smaller, or attach more of it",
                     sag));
   }
+  int buried = 0;
+  for (int v = 0; body.contact && v < body.vertex_count(); ++v)
+    buried += int{body.masses[v] > 0 &&
+                  body.obstacles->distance(body.rest.positions.col(v)) < -body.contact->law.margin};
+  if (buried > 0)
+    warnings.push_back(fmt::format("{} vertices start deep inside a collider; move or shrink it", buried));
   return warnings;
 }
 

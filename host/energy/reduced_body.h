@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/energy/colliders.h"
 #include "host/energy/elements.h"
 #include "host/energy/step_terms.h"
 
@@ -14,6 +15,7 @@ struct ReducedBody {
   std::vector<VertexTerms> vertices;
   std::vector<LinkTerms> links;  // parents first
   Elements<float> elements;
+  Colliders colliders = {};
 };
 
 /// Row-major arrays with one row per sample, in the back end's own memory.

@@ -31,6 +31,7 @@ struct StepFrame {
   Mat3<T> before;
   Mat3<T> anchor;
   Vec3<T> shift;
+  T stiffness;  // multiplies the elastic energy
 };
 
 inline constexpr int kStepFrameValues = sizeof(StepFrame<float>) / sizeof(float);
@@ -41,6 +42,7 @@ struct VertexTerms {
                   // exactly
   Vec3<float> rest;
   Vec3<float> anchor;
+  float contact = 0;  // the weight of its contact energy
 };
 
 template <class T>

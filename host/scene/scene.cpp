@@ -3,6 +3,7 @@
 #include "deploy/format/model_data.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
+#include "host/scene/feature_tables.h"
 #include "host/scene/presets.h"
 #include "host/scene/table_reader.h"
 
@@ -187,14 +188,17 @@ Scene read_scene(const std::filesystem::path& path, const std::vector<std::strin
   });
   for (const std::string& line : overrides) apply_override(scene, root, line);
 
-  const TableReader top_level(scene, root, "",
-                              {"mesh", "material", "attach", "motion", "simulation", "train"});
+  const TableReader top_level(
+      scene, root, "",
+      {"mesh", "material", "attach", "motion", "simulation", "train", "collider", "contact", "controls"});
   read_material_table(scene, root);
   read_attach_table(scene, root);
   read_simulation_table(scene, root);
   read_train_table(scene, root);
   read_mesh_table(scene, root);
   read_motion_table(scene, root);
+  read_contact_tables(scene, root);
+  read_controls_table(scene, root);
   return scene;
 }
 

@@ -7,8 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "deploy/format/controls.h"
 #include "deploy/io/motion_options.h"
 #include "host/mesh/mesh.h"
+#include "host/scene/contact_settings.h"
 #include "host/scene/recipe.h"
 
 namespace lissom {
@@ -84,6 +86,8 @@ struct Scene {
   TrainSettings train;
   std::map<std::string, size_t> lines;  // of each table and "table.key"
   bool automatic_material = false;
+  ContactSettings contact = {};
+  ControlRanges controls = {};
 
   /// Throws an InputError that points at `key` ("table" or "table.key") in the scene file.
   [[noreturn]] void fail(const std::string& key, const std::string& cause) const;

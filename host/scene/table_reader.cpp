@@ -85,6 +85,17 @@ std::optional<int> TableReader::integer(const std::string& key, Bounds bounds) c
   return to_integer(key, *find(key), bounds);
 }
 
+std::optional<std::array<double, 2>> TableReader::range(const std::string& key, Bounds bounds) const {
+  const toml::node* node = find(key);
+  if (node == nullptr) return std::nullopt;
+  const toml::array* list = node->as_array();
+  if (list != nullptr && list->size() != 2) fail(key, "must be [lowest, highest], or one number");
+  const std::array ends{to_number(key, list != nullptr ? list->front() : *node, bounds),
+                        to_number(key, list != nullptr ? list->back() : *node, bounds)};
+  if (ends[0] > ends[1]) fail(key, "must give the lowest value first");
+  return ends;
+}
+
 std::optional<std::string> TableReader::text(const std::string& key) const {
   if (find(key) == nullptr) return std::nullopt;
   if (!find(key)->is_string()) fail(key, "must be text in quotes");

@@ -23,6 +23,8 @@ class TableReader {
 
   std::optional<double> number(const std::string& key, Bounds bounds) const;
   std::optional<int> integer(const std::string& key, Bounds bounds) const;
+  /// [lowest, highest], or one number for both.
+  std::optional<std::array<double, 2>> range(const std::string& key, Bounds bounds) const;
   std::optional<std::string> text(const std::string& key) const;
   std::optional<bool> flag(const std::string& key) const;
   std::optional<std::vector<int>> integers(const std::string& key, Bounds bounds) const;

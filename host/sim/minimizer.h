@@ -17,6 +17,7 @@ class Minimizer {
   /// `tolerance` is the largest coordinate change, in metres, that a further iteration may still propose.
   Minimizer(StepProblem problem, const SimulationSettings& settings, double tolerance);
 
+  void set_stiffness(double multiplier) { problem_.set_stiffness(multiplier); }
   /// Moves this component's columns of `positions` from the first guess to the minimum. False if it did not
   /// converge.
   bool minimize(const Points& target, double step, Points& positions, SolverCounts& counts);

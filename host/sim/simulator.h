@@ -19,7 +19,9 @@ class Simulator {
  public:
   Simulator(const Body& body, const SimulationSettings& settings);
 
-  /// Rests the body under gravity with the driver held at `pose`.
+  /// For the calls that follow. It starts with the usual ones.
+  void set_controls(const Controls& controls);
+  /// Rests the body under gravity and wind with the driver held at `pose`.
   void settle(const Pose& pose);
   /// Advances one time step, at the end of which the driver is at `pose`.
   void step(const Pose& pose);
@@ -32,6 +34,8 @@ class Simulator {
   void solve(const Points& target, double step, Points& positions);
 
   SimulationSettings settings_;
+  ControlRanges ranges_;
+  Controls controls_;
   double tolerance_;  // m
   std::vector<Minimizer> components_;
   Points positions_;
@@ -44,7 +48,8 @@ class Simulator {
 /// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame in the driver's
 /// frame.
 void simulate(const Body& body, const SimulationSettings& settings, const Clip& clip,
-              const std::function<void(size_t frame, const Points& positions)>& visit);
+              const std::function<void(size_t frame, const Points& positions)>& visit,
+              const ControlTrack& controls = {});
 
 Eigen::Matrix3d rotation_of(const Pose& pose);
 Points to_world(const Points& positions, const Pose& pose);

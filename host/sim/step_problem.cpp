@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "host/energy/colliders.h"
+
 namespace lissom {
 namespace {
 
@@ -45,6 +47,7 @@ std::vector<StepProblem> StepProblem::split(const Body& body) {
     });
     problem.positions_ = body.rest.positions(Eigen::all, vertices);
     problem.masses_ = body.masses(components[i]).transpose().replicate(3, 1).reshaped();
+    problem.contact_ = body.contact;
     problem.build_pattern();
   }
   return problems;
@@ -80,17 +83,21 @@ void StepProblem::scatter(const Eigen::VectorXd& unknowns, Points& points) const
 
 void StepProblem::set_target(const Points& target, double step) {
   target_ = gather(target);
-  inertia_ = masses_ / (step * step);
+  inertia_ = masses_ / (step * step * stiffness_);
 }
 
 double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient) {
   Eigen::VectorXd::Map(positions_.data(), unknowns.size()) = unknowns;
   gradient_.setZero(3, positions_.cols());
   const double elastic = accumulate_all(elements_, as_vec3(positions_), as_vec3(gradient_));
+  double contact = 0;
+  for (size_t v = 0; contact_ && v < free_vertices_.size(); ++v)
+    contact += contact_energy(contact_->view(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
+                              as_vec3(gradient_)[v]);
   gradient = inertia_.cwiseProduct(unknowns - target_);
   const double inertial = 0.5 * gradient.dot(unknowns - target_);
   gradient += Eigen::VectorXd::Map(gradient_.data(), unknowns.size());
-  return inertial + elastic;
+  return inertial + elastic + contact;
 }
 
 const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& unknowns, HessianKind kind) {
@@ -110,7 +117,22 @@ const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& u
     });
   });
   for (int i = 0; i < inertia_.size(); ++i) hessian_.valuePtr()[starts[i] + i % 3] += inertia_[i];
+  if (contact_) add_contact_hessian();
   return hessian_;
+}
+
+/// Without the colliders' curvature, which on a convex one only adds negative modes.
+void StepProblem::add_contact_hessian() {
+  const int* starts = hessian_.outerIndexPtr();
+  for (size_t v = 0; v < free_vertices_.size(); ++v) {
+    for_each_distance(contact_->view(), as_vec3(positions_)[v], [&](double distance, const Vec3<double>& n) {
+      const Eigen::Vector3d normal(n.x, n.y, n.z);
+      const Eigen::OuterStride<> stride(starts[3 * v + 1] - starts[3 * v]);
+      Eigen::Matrix3d::Map(hessian_.valuePtr() + starts[3 * v], stride) +=
+          masses_[3 * v] / stiffness_ * contact_response(contact_->law, distance).stiffness * normal *
+          normal.transpose();
+    });
+  }
 }
 
 }  // namespace lissom

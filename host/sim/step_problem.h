@@ -8,7 +8,8 @@
 namespace lissom {
 
 /// One implicit Euler step of one free component, as a minimisation over its free vertices:
-/// sum of m / (2 h^2) |x - target|^2, plus the elastic energy.
+/// sum of m / (2 h^2) |x - target|^2, plus the elastic and contact energies. All is divided by the stiffness
+/// multiplier, which leaves the elastic energy as it is.
 class StepProblem {
  public:
   /// One problem for each of the body's free components.
@@ -19,6 +20,8 @@ class StepProblem {
   void scatter(const Eigen::VectorXd& unknowns, Points& points) const;
 
   void set_target(const Points& target, double step);
+  /// Takes effect at the next set_target().
+  void set_stiffness(double multiplier) { stiffness_ = multiplier; }
   double evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient);
   /// Holds the 3 x 3 blocks on and below the diagonal.
   const Eigen::SparseMatrix<double>& hessian(const Eigen::VectorXd& unknowns, HessianKind kind);
@@ -27,12 +30,15 @@ class StepProblem {
 
  private:
   void build_pattern();
+  void add_contact_hessian();
 
   std::vector<int> free_vertices_;  // in the body
   Elements<double> elements_;       // on the columns of positions_
   Points positions_;                // the free vertices, then the attached ones that elements touch
   Points gradient_;
   Eigen::VectorXd masses_;  // per unknown
+  std::shared_ptr<const Colliders> contact_;
+  double stiffness_ = 1;
   Eigen::VectorXd inertia_;
   Eigen::VectorXd target_;
   Eigen::SparseMatrix<double> hessian_;

@@ -2,6 +2,8 @@
 
 #include "datasets/shapes.h"
 #include "host/body/body.h"
+#include "host/body/obstacles.h"
+#include "tests/support/temp_folder.h"
 
 namespace lissom {
 
@@ -30,6 +32,26 @@ inline Specimen small_specimen(MeshKind kind) {
   scene.attach.box = {Eigen::Vector3d(-9, -1e-6, -9), Eigen::Vector3d(9, 9, 9)};
   return {scene,
           make_body(scene, kind == MeshKind::kSolid ? make_tail(3, 7) : make_hanging_sheet(0.3, 0.3, 5, 5))};
+}
+
+/// Adds a collider of each shape where the specimens swing, and every control.
+inline Specimen with_contact_and_controls(Specimen specimen) {
+  Scene& scene = specimen.scene;
+  const TempFolder folder;
+  Mesh box;
+  add_tet_grid(box, {2, 2, 2}, [](const Eigen::Vector3d& p) -> Eigen::Vector3d {
+    return 0.15 * p - Eigen::Vector3d(0.05, 0.35, 0.19);
+  });
+  write_mesh(folder / "box.mesh", box);
+  scene.contact.margin = 0.03;
+  scene.contact.strength = 100;
+  scene.contact.colliders = {{ColliderShape::kSphere, {0.1, -0.2, 0.08}, {0.1, -0.2, 0.08}, 0.05},
+                             {ColliderShape::kCapsule, {-0.1, -0.15, 0.06}, {0, -0.25, 0.06}, 0.03},
+                             {.shape = ColliderShape::kPlane, .start = {0, -0.32, 0}, .normal = {0.2, 1, 0}},
+                             {.shape = ColliderShape::kMesh, .file = folder / "box.mesh", .resolution = 12}};
+  scene.controls = {{0.5, 3}, {0, 6}, 3, 2};
+  specimen.body = make_body(scene, specimen.body.rest);
+  return specimen;
 }
 
 inline constexpr std::array kAllKinds{MeshKind::kSolid, MeshKind::kShell, MeshKind::kRods};

@@ -8,7 +8,7 @@ namespace lissom {
 namespace {
 
 using Backend = std::unique_ptr<Potential> (*)(const ReducedBody&);
-using Parameters = std::tuple<Backend, MeshKind, Encoding>;
+using Parameters = std::tuple<Backend, MeshKind, Encoding, bool>;
 
 constexpr int kSamples = 37;  // fills no tile or block evenly
 
@@ -41,7 +41,15 @@ class PotentialTest : public testing::TestWithParam<Parameters> {
     if (!potential) GTEST_SKIP() << "no CUDA GPU";
   }
 
-  ReducedCase problem{std::get<1>(GetParam()), std::get<2>(GetParam()), kSamples};
+  static Body chosen_body() {
+    const Specimen plain = small_specimen(std::get<1>(GetParam()));
+    if (!std::get<3>(GetParam())) return plain.body;
+    Body body = with_contact_and_controls(plain).body;
+    if (std::get<2>(GetParam()) == Encoding::kWorldAxes) body.controls = {};  // the paper's encoding has none
+    return body;
+  }
+
+  ReducedCase problem{chosen_body(), std::get<2>(GetParam()), kSamples};
   std::unique_ptr<Potential> potential;
 };
 
@@ -62,7 +70,7 @@ TEST_P(PotentialTest, StaysFiniteOnOneSampleFarFromAnyRealState) {
 
 auto on(Backend backend) {
   return testing::Combine(testing::Values(backend), testing::ValuesIn(kAllKinds),
-                          testing::Values(Encoding::kDriverFrame, Encoding::kWorldAxes));
+                          testing::Values(Encoding::kDriverFrame, Encoding::kWorldAxes), testing::Bool());
 }
 
 INSTANTIATE_TEST_SUITE_P(Simd, PotentialTest,
@@ -72,7 +80,9 @@ INSTANTIATE_TEST_SUITE_P(Gpu, PotentialTest, on(make_gpu_potential));
 
 TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
-    ReducedCase problem(kind, Encoding::kDriverFrame, kSamples);
+    Body body = with_contact_and_controls(small_specimen(kind)).body;
+    body.contact = nullptr;
+    ReducedCase problem(body, Encoding::kDriverFrame, kSamples);
     problem.body.elements.hinges.clear();
     expect_reference(problem, *make_quartic_potential(problem.body, problem.subspace, problem.settings.step));
   }

@@ -3,9 +3,12 @@
 namespace lissom {
 
 void simulate_into(Take& take, const Body& body, const SimulationSettings& settings) {
-  simulate(body, settings, take.poses, [&](size_t frame, const Points& x) {
-    take.frames.col(static_cast<Eigen::Index>(frame)) = x.reshaped().cast<float>();
-  });
+  simulate(
+      body, settings, take.poses,
+      [&](size_t frame, const Points& x) {
+        take.frames.col(static_cast<Eigen::Index>(frame)) = x.reshaped().cast<float>();
+      },
+      take.controls);
 }
 
 ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(std::move(simulated)) {
@@ -14,6 +17,10 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   Random random(4, 0);
   poses = generate_motion({}, settings.step, kFrames, random);
   Takes takes{{"take", poses, Frames(body.rest.positions.size(), kFrames)}};
+  if (body.controls.any()) takes[0].controls.resize(kFrames);
+  for (Controls& now : takes[0].controls)
+    now = {random.uniform(0.5, 3), random.uniform(0, 6), scaled(random.direction(), 2)};
+  controls = takes[0].controls;
   simulate_into(takes[0], body, settings);
   subspace.encoding = encoding;
   if (encoding == Encoding::kWorldAxes) {
@@ -29,8 +36,9 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
 
   ModelData model;
   model.encoding = encoding;
+  model.controls = body.controls;
   std::vector<DriverRow> rows;
-  append_driver_rows(model, poses, rows);
+  append_driver_rows(model, poses, rows, controls);
   for (RowMatrix* matrix : {&current, &last, &before}) matrix->resize(samples, subspace.size());
   frames.resize(samples, kStepFrameValues);
   for (int i = 0; i < samples; ++i) {
@@ -85,15 +93,24 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
     return to_world(local(q, poses[frame - age]), poses[frame - age]);
   };
   const double h = settings.step;
-  const Points lag = (world(coefficients, 0) - 2 * world(last.row(sample).cast<double>(), 1) +
-                      world(before.row(sample).cast<double>(), 2))
-                         .colwise() -
-                     h * h * settings.gravity;
+  const Controls now = body.controls.at(controls, frame);
+  const Points last_world = world(last.row(sample).cast<double>(), 1);
+  const Points rigid = to_world(local(last.row(sample).cast<double>(), poses[frame - 1]), poses[frame - 2]);
+  // The last step's move: the driver's part, and what damping leaves of the body's own. Drag then blends in
+  // the wind.
+  const Points move =
+      last_world - rigid + std::exp(-now.damping * h) * (rigid - world(before.row(sample).cast<double>(), 2));
+  const double kept = std::exp(-body.controls.drag * h);
+  const Points lag =
+      (world(coefficients, 0) - last_world - kept * move).colwise() -
+      Eigen::Vector3d((1 - kept) * h * Eigen::Vector3d::Map(now.wind.data()) + h * h * settings.gravity);
   const Points x = local(coefficients, poses[frame]);
   Points unused = x;
   double joules = lag.colwise().squaredNorm().dot(body.masses) / (2 * h * h) +
-                  accumulate_all(body.elements, as_vec3(x), as_vec3(unused));
+                  now.stiffness * accumulate_all(body.elements, as_vec3(x), as_vec3(unused));
   for (int v = 0; v < body.vertex_count(); ++v) {
+    if (body.contact && !body.attached[v])
+      joules += contact_energy(body.contact->view(), body.masses[v], as_vec3(x)[v], as_vec3(unused)[v]);
     if (body.attached[v]) joules += 1e5 * (x.col(v) - body.rest.positions.col(v)).squaredNorm();
   }
   double scaled = joules * h * h / body.masses.sum();

@@ -33,6 +33,7 @@ struct ReducedCase {
   Body body;
   SimulationSettings settings;
   Clip poses;
+  ControlTrack controls;
   Subspace subspace;
   ReducedBody reduced;
   std::vector<int> frame_of_sample;

@@ -66,7 +66,8 @@ Json preview_scene(const Scene& scene, const fs::path& page) {
   return facts;
 }
 
-Json animate_scene(const Scene& scene, const fs::path& model_file, const Clip& clip, const fs::path& output) {
+Json animate_scene(const Scene& scene, const fs::path& model_file, Take take, const fs::path& output) {
+  const Clip& clip = take.poses;
   const std::string format = lower_case(output.extension().string());
   if (format != ".glb" && format != ".obj")
     throw InputError(output, "must end in .glb, or in .obj for a sequence");
@@ -76,17 +77,17 @@ Json animate_scene(const Scene& scene, const fs::path& model_file, const Clip& c
     throw InputError(output, fmt::format("{} frames of {} vertices pass the limit of 4 GB", clip.size(),
                                          mesh.vertex_count()));
   const AtomicFile writable(output);
-  Take take{"", clip, Frames(mesh.positions.size(), clip.size())};
+  take.frames.resize(mesh.positions.size(), std::ssize(clip));
   Json result{{"output", output.string()}, {"frames", clip.size()}, {"vertices", mesh.vertex_count()}};
   if (model_file.empty()) {
-    simulate_visible(scene, body, clip, [&](size_t frame, const Points& positions) {
+    simulate_visible(scene, body, take, [&](size_t frame, const Points& positions) {
       take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
     });
   } else {
     const Model model = read_model(model_file);
     check_model_fits(model_file, model.vertex_count(), model.time_step(), scene, mesh);
-    result["limited_frames"] =
-        play(model, clip, LISSOM_SPACE_DRIVER, [&](size_t frame, std::span<const float> positions) {
+    result["limited_frames"] = play(
+        model, clip, take.controls, LISSOM_SPACE_DRIVER, [&](size_t frame, std::span<const float> positions) {
           std::ranges::copy(positions, take.frames.col(static_cast<Eigen::Index>(frame)).data());
         });
   }

@@ -12,7 +12,7 @@ Json init_scene(const std::filesystem::path& mesh_file, const std::filesystem::p
 Json preview_scene(const Scene& scene, const std::filesystem::path& page);
 
 /// Plays the model, or without one the simulator, and writes a .glb or an .obj sequence.
-Json animate_scene(const Scene& scene, const std::filesystem::path& model_file, const Clip& clip,
+Json animate_scene(const Scene& scene, const std::filesystem::path& model_file, Take take,
                    const std::filesystem::path& output);
 
 }  // namespace lissom

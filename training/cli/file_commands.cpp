@@ -54,14 +54,19 @@ Json inspect_gltf(const std::filesystem::path& path) {
 }
 
 Json inspect_model(const ModelData& model) {
-  return {{"type", "model"},
-          {"vertices", model.vertices()},
-          {"surface_triangles", model.triangles.size() / 3},
-          {"latent", model.latent()},
-          {"basis", model.coefficients()},
-          {"step", model.step},
-          {"gravity", model.gravity},
-          {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
+  Json facts{{"type", "model"},
+             {"vertices", model.vertices()},
+             {"surface_triangles", model.triangles.size() / 3},
+             {"latent", model.latent()},
+             {"basis", model.coefficients()},
+             {"step", model.step},
+             {"gravity", model.gravity},
+             {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
+  const ControlRanges& controls = model.controls;
+  if (controls.has_stiffness()) facts["controls"]["stiffness"] = controls.stiffness;
+  if (controls.has_damping()) facts["controls"]["damping"] = controls.damping;
+  if (controls.has_wind()) facts["controls"]["wind"] = {0.0, controls.wind};
+  return facts;
 }
 
 }  // namespace
@@ -82,13 +87,14 @@ Json inspect_file(const std::filesystem::path& path) {
 }
 
 Json simulate_file(const Scene& scene, const std::filesystem::path& motion,
-                   const std::filesystem::path& output) {
+                   const std::filesystem::path& output, const ControlRequest& controls) {
   const Body body = load_body(scene);
-  const Clip clip = load_clip(motion, scene.motion.reading, scene.simulation.step);
+  const Take take = load_take(scene, motion, controls);
+  const Clip& clip = take.poses;
   const int vertices = body.visible().vertex_count();
   TrajectoryWriter writer(output, clip.size(), vertices);
   const Stopwatch watch;
-  simulate_visible(scene, body, clip, [&](size_t frame, const Points& positions) {
+  simulate_visible(scene, body, take, [&](size_t frame, const Points& positions) {
     const Eigen::Matrix3Xf world = to_world(positions, clip[frame]).cast<float>();
     writer.append({world.data(), static_cast<size_t>(world.size())});
   });
@@ -98,7 +104,9 @@ Json simulate_file(const Scene& scene, const std::filesystem::path& motion,
 
 Json convert_motion(const std::filesystem::path& motion, const MotionOptions& options, double step,
                     const std::filesystem::path& output) {
-  const Clip clip = load_clip(motion, options, step);
+  const PoseTrack track = load_track(motion, options);
+  if (!track.controls.empty()) print_notes(motion, {"only the poses are converted, not the controls"});
+  const Clip clip = resample(track, step);
   write_pose_file(output, clip, step);
   return {{"output", output.string()}, {"frames", clip.size()}};
 }

@@ -22,6 +22,7 @@ struct Arguments {
   std::string example;
   std::string model;
   MotionOptions reading;
+  ControlRequest controls;
   std::optional<MeshKind> kind;
   double rate = 30;  // Hz
   std::shared_ptr<Ranks> ranks = std::make_shared<Ranks>();
@@ -162,12 +163,12 @@ void add_asset_commands(CLI::App& app, Arguments& arguments) {
   CLI::App* animate =
       add_command(app, arguments, "animate", "Write a rollout as an animated GLB or an OBJ sequence", [&] {
         const Scene scene = arguments.scene();
-        return animate_scene(scene, arguments.model,
-                             load_clip(arguments.file, scene.motion.reading, scene.simulation.step),
+        return animate_scene(scene, arguments.model, load_take(scene, arguments.file, arguments.controls),
                              arguments.output);
       });
   add_scene_options(animate, arguments);
   add_motion_options(animate, arguments, "--motion");
+  add_control_flags(*animate, arguments.controls);
   animate->add_option("--model", arguments.model, "The model to play; default: the simulator");
   animate->add_option("-o,--output", arguments.output, "NAME.glb, or NAME.obj for NAME_0000.obj onwards")
       ->required();
@@ -249,10 +250,11 @@ void describe(CLI::App& app, Arguments& arguments) {
   add_farm_commands(app, arguments);
 
   CLI::App* simulate = add_command(app, arguments, "simulate", "Run the full-space simulator alone", [&] {
-    return simulate_file(arguments.scene(), arguments.file, arguments.output);
+    return simulate_file(arguments.scene(), arguments.file, arguments.output, arguments.controls);
   });
   add_scene_options(simulate, arguments);
   add_motion_options(simulate, arguments, "--motion");
+  add_control_flags(*simulate, arguments.controls);
   simulate->add_option("-o,--output", arguments.output, "The trajectory to write, as .npy")->required();
 
   add_command(app, arguments, "inspect", "Show what a mesh, motion or model file holds",

@@ -16,6 +16,7 @@
 #include "training/eval/dress.h"
 #include "training/eval/endurance.h"
 #include "training/eval/export.h"
+#include "training/eval/penetration.h"
 #include "training/eval/quality.h"
 #include "training/onnx/onnx_export.h"
 #include "training/run/journal.h"
@@ -88,6 +89,8 @@ ModelData Pipeline::read_stage_model(const char* name, const char* command, cons
     throw InputError(path, fmt::format("no such file; run `lissom {}` first", command));
   ModelData model = read_model_data(path);
   check_model_fits(path, model.vertices(), model.step, scene_, mesh);
+  if (model.controls != scene_.controls)
+    throw InputError(path, "was trained with other [controls] than " + scene_.file.string());
   return model;
 }
 
@@ -190,6 +193,18 @@ Json Pipeline::evaluate() {
       {"integrate_us", times.integrate_us},
       {"decode_us", times.decode_us},
       {"total_us", times.total_us}};
+  if (body_.obstacles) {
+    const Penetration played = measure_penetration(model, body_, motion_.test);
+    const Penetration simulated = measure_penetration(body_, motion_.test);
+    report["contact"] = {{"share_clear", played.share_clear},
+                         {"deepest_m", played.deepest},
+                         {"simulated_share_clear", simulated.share_clear},
+                         {"simulated_deepest_m", simulated.deepest}};
+    if (body_.contact && (played.share_clear < 0.99 || played.deepest > 0.01))
+      fmt::print(stderr,
+                 "warning: playback enters a collider by up to {:.1f} mm; a wider [contact] margin helps\n",
+                 1000 * played.deepest);
+  }
   check_simulated_model(data, quality.motion_size, report);
   if (const Json training = read_json_object(folder_ / "training.json"); !training.empty())
     report["training"] = training;

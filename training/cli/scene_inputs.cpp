@@ -19,10 +19,19 @@ Body load_body(const Scene& scene) {
   return body;
 }
 
-Clip load_clip(const std::filesystem::path& path, const MotionOptions& options, double step) {
-  const PoseTrack track = read_motion(path, options);
+PoseTrack load_track(const std::filesystem::path& path, const MotionOptions& options) {
+  PoseTrack track = read_motion(path, options);
   print_notes(path, track.notes);
-  return resample(track, step);
+  return track;
+}
+
+Take load_take(const Scene& scene, const std::filesystem::path& path, const ControlRequest& request) {
+  const PoseTrack track = load_track(path, scene.motion.reading);
+  const double step = scene.simulation.step;
+  return {path.string(),
+          resample(track, step),
+          {},
+          resample_controls(track, step, request, scene.controls, scene.file)};
 }
 
 std::vector<std::string> warn_if_implausible(const Body& body, const Points& settled) {
@@ -31,16 +40,20 @@ std::vector<std::string> warn_if_implausible(const Body& body, const Points& set
   return warnings;
 }
 
-void simulate_visible(const Scene& scene, const Body& body, const Clip& clip,
+void simulate_visible(const Scene& scene, const Body& body, const Take& take,
                       const std::function<void(size_t, const Points&)>& visit) {
+  const Clip& clip = take.poses;
   Progress progress("simulate");
   try {
-    simulate(body, scene.simulation, clip, [&](size_t frame, const Points& positions) {
-      visit(frame, body.show(positions));
-      progress.update(static_cast<double>(frame + 1) / static_cast<double>(clip.size()));
-    });
+    simulate(
+        body, scene.simulation, clip,
+        [&](size_t frame, const Points& positions) {
+          visit(frame, body.show(positions));
+          progress.update(static_cast<double>(frame + 1) / static_cast<double>(clip.size()));
+        },
+        take.controls);
   } catch (const ConvergenceError& error) {
-    throw InputError(scene.file, error.what());
+    throw InputError(scene.file, fmt::format("on {}, {}", take.name, error.what()));
   }
   progress.finish(fmt::format("{} frames", clip.size()));
 }

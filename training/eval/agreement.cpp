@@ -33,8 +33,9 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
   double largest = 0;
   for (const Take& take : takes) {
     std::vector<DriverRow> rows;
-    append_driver_rows(model, take.poses, rows);
+    append_driver_rows(model, take.poses, rows, take.controls);
     Instance instance(runtime);
+    set_controls(instance, model.controls.at(take.controls, 0));
     instance.reset(to_c_pose(take.poses.front()));
     for (size_t frame = 1; frame < rows.size(); ++frame) {
       const auto latent = [&](size_t age) {
@@ -46,6 +47,7 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
       Eigen::VectorXf expected = Eigen::VectorXf::Map(shape.const_data_ptr<float>(), shape.numel());
       finish_shape(model, rows[frame].frame, expected);
 
+      set_controls(instance, model.controls.at(take.controls, frame));
       instance.step(to_c_pose(take.poses[frame]));
       instance.decode(played.data(), model.vertices(), LISSOM_SPACE_DRIVER);
       const double distance = std::sqrt((played - expected).cwiseAbs2().dot(weights));

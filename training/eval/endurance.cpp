@@ -1,5 +1,6 @@
 #include "training/eval/endurance.h"
 
+#include "datasets/control_plan.h"
 #include "deploy/tools/player.h"
 #include "host/motion/generate.h"
 #include "host/sim/simulator.h"
@@ -42,7 +43,11 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
     Clip clip = vary_motion(takes[random.below(takes.size())].poses, random);
     clip.resize(std::min(clip.size(), frames - result.frames));
     instance.teleport(to_c_pose(clip.front()));
+    Takes sweep{{"", clip, {}}};
+    plan_controls(body.controls, Purpose::kPractice, {1, static_cast<uint32_t>(result.frames)}, sweep);
+    size_t index = 0;
     for (const Pose& next : clip) {
+      set_controls(instance, body.controls.at(sweep[0].controls, index++));
       instance.step(to_c_pose(pose = next));
       const Points points = decode();
       result.largest_displacement =
@@ -54,6 +59,7 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
     }
     result.frames += clip.size();
   }
+  set_controls(instance, body.controls.usual());
   for (int frame = 0; frame * settings.step < kRestSeconds; ++frame) instance.step(to_c_pose(pose));
   Simulator simulator(body, settings);
   simulator.settle(pose);

@@ -16,7 +16,7 @@ struct Endurance {
   double rest_error = 0;  // the farthest vertex from the simulated rest pose, 20 s after the driver stops
 };
 
-/// Plays endless variations of `takes`, then stops the driver.
+/// Plays endless variations of `takes` while any controls jump and sweep, then stops the driver.
 Endurance measure_endurance(const Model& model, const Body& body, const SimulationSettings& settings,
                             const Takes& takes, size_t frames);
 

@@ -33,9 +33,10 @@ ModelData compact_model(const ModelData& trained, const Body& body, const Takes&
   Takes whole = validation;
   const Model full = load_model(trained, Precision::kHalf);
   for (Take& take : whole) {
-    play(full, take.poses, LISSOM_SPACE_DRIVER, [&](size_t frame, std::span<const float> positions) {
-      std::ranges::copy(positions, take.frames.col(static_cast<Eigen::Index>(frame)).data());
-    });
+    play(full, take.poses, take.controls, LISSOM_SPACE_DRIVER,
+         [&](size_t frame, std::span<const float> positions) {
+           std::ranges::copy(positions, take.frames.col(static_cast<Eigen::Index>(frame)).data());
+         });
   }
   constexpr double kLeftOut = 0.01;  // of the motion's size
   constexpr size_t kFewest = 8;

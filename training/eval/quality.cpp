@@ -55,7 +55,7 @@ Quality measure_quality(const Model& model, const Body& body, const Takes& takes
   size_t limited = 0;
   for (const Take& take : takes) {
     limited +=
-        play(model, take.poses, LISSOM_SPACE_DRIVER,
+        play(model, take.poses, take.controls, LISSOM_SPACE_DRIVER,
              [&](size_t frame, std::span<const float> positions) { meter.add(take, frame, positions); });
   }
   Quality quality = meter.result();

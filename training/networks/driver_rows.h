@@ -16,8 +16,9 @@ struct DriverRow {
 
 inline constexpr int kDriverRowValues = sizeof(DriverRow) / sizeof(float);
 
-/// One row per pose, for a driver that was still before the clip began. Uses the model's step, gravity and
-/// encoding, and holds the features within its driver range as the runtime does.
-void append_driver_rows(const ModelData& model, const Clip& clip, std::vector<DriverRow>& rows);
+/// One row per pose, for a driver that was still before the clip began. Uses the model's step, gravity,
+/// controls and encoding, and holds the features within its driver range as the runtime does.
+void append_driver_rows(const ModelData& model, const Clip& clip, std::vector<DriverRow>& rows,
+                        const ControlTrack& track = {});
 
 }  // namespace lissom

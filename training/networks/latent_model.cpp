@@ -9,14 +9,16 @@ Tensor columns(const Tensor& drivers, size_t byte_offset, size_t count) {
 
 }  // namespace
 
-Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips) {
+Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips,
+                    const std::vector<ControlTrack>& controls) {
   std::vector<DriverRow> rows;
-  for (const Clip& clip : clips) append_driver_rows(model, clip, rows);
+  for (size_t i = 0; i < clips.size(); ++i)
+    append_driver_rows(model, clips[i], rows, controls.empty() ? ControlTrack{} : controls[i]);
   return to_tensor(reinterpret_cast<const float*>(rows.data()), {std::ssize(rows), kDriverRowValues});
 }
 
-Tensor features_of(const Tensor& drivers, Encoding encoding) {
-  return columns(drivers, offsetof(DriverRow, features), feature_count(encoding));
+Tensor features_of(const Tensor& drivers, Encoding encoding, size_t control_inputs) {
+  return columns(drivers, offsetof(DriverRow, features), feature_count(encoding) + control_inputs);
 }
 Tensor step_frames_of(const Tensor& drivers) {
   return columns(drivers, offsetof(DriverRow, frame), kStepFrameValues);
@@ -39,6 +41,7 @@ Tensor SoftRange::hold(const Tensor& values) const {
 
 LatentModel::LatentModel(const ModelData& data)
     : encoding(data.encoding),
+      control_inputs(feature_count(data) - feature_count(data.encoding)),
       integrator(data.integrator),
       decoder(data.decoder),
       latent_range(data.latent_range) {
@@ -46,7 +49,7 @@ LatentModel::LatentModel(const ModelData& data)
 }
 
 Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers) const {
-  const Tensor features = features_of(drivers, encoding);
+  const Tensor features = features_of(drivers, encoding, control_inputs);
   if (encoding == Encoding::kWorldAxes) return at::cat({last, before, features}, 1);
   const Tensor one = at::ones({last.size(0), 1}, last.options());
   const Tensor changes = columns(drivers, offsetof(DriverRow, changes), 18).unsqueeze(2);

@@ -6,8 +6,9 @@
 namespace lissom {
 
 /// A tensor of DriverRow, and its groups of columns.
-Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips);
-Tensor features_of(const Tensor& drivers, Encoding encoding);
+Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips,
+                    const std::vector<ControlTrack>& controls = {});
+Tensor features_of(const Tensor& drivers, Encoding encoding, size_t control_inputs = 0);
 Tensor step_frames_of(const Tensor& drivers);
 Tensor travel_of(const Tensor& drivers);
 
@@ -34,6 +35,7 @@ struct LatentModel {
   }
 
   Encoding encoding = Encoding::kDriverFrame;
+  size_t control_inputs = 0;
   Network integrator;
   Network decoder;
   Tensor moments;

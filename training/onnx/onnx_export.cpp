@@ -16,7 +16,7 @@ class StepGraph : public OnnxGraph {
     const Value last = input("last", {1, latent_});
     const Value before = input("before", {1, latent_});
     const Value features =
-        hold(model.driver_range, input("features", {1, static_cast<int64_t>(feature_count(model.encoding))}));
+        hold(model.driver_range, input("features", {1, static_cast<int64_t>(feature_count(model))}));
     const Value inputs = model.encoding == Encoding::kWorldAxes
                              ? join({last, before, features})
                              : join({inertial_target(last, before, features), features});
@@ -88,11 +88,21 @@ class StepGraph : public OnnxGraph {
   Value inertial_target(const Value& last, const Value& before, const Value& features) {
     const Value one = constant(std::array{1.0F}, {1, 1});
     const Value turn = columns(features, {3, 4, 5});
-    const Value by_last = multiply(frame_change(turn), join({one, last}));
-    const Value by_before =
-        multiply(frame_change(add(columns(features, {6, 7, 8}), add(turn, turn))), join({one, before}));
-    const Value terms =
-        join({reshape(subtract(add(by_last, by_last), by_before), {1, -1}), columns(features, {0, 1, 2})});
+    const Value identity = constant(std::array<float, 9>{1, 0, 0, 0, 1, 0, 0, 0, 1}, {9, 1});
+    const Value to_last = frame_change(turn);
+    const Value to_before = frame_change(add(columns(features, {6, 7, 8}), add(turn, turn)));
+    // Coasting's three weights sum to 1.
+    const Coasting usual(model_.controls, model_.controls.usual(), model_.step);
+    const Value damped = model_.controls.has_damping()
+                             ? columns(features, {static_cast<int64_t>(feature_count(model_)) - 1})
+                             : scalar(static_cast<float>(usual.damped));
+    const Value lost = subtract(scalar(static_cast<float>(usual.air)), damped);  // 1 + Coasting::before
+    const Value by_last =
+        subtract(add(multiply(scalar(static_cast<float>(usual.last)), to_last), multiply(damped, to_before)),
+                 multiply(lost, identity));
+    const Value by_before = add(multiply(subtract(lost, scalar(1)), to_before), multiply(lost, identity));
+    const Value turned = add(multiply(by_last, join({one, last})), multiply(by_before, join({one, before})));
+    const Value terms = join({reshape(turned, {1, -1}), columns(features, {0, 1, 2})});
     return add(subtract(add(last, last), before), affine(terms, model_.moments, std::vector<float>(latent_)));
   }
 

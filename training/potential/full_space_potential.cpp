@@ -39,6 +39,9 @@ class FullSpacePotential : public TiledPotential {
 
     Vec3<Pack>* gradient = last;
     const Vec3<Pack> zero{0.0F, 0.0F, 0.0F};
+    const ColliderView colliders = body_.colliders.view();
+    // The elements add their gradient unscaled, so the others' is divided by the stiffness until they have.
+    const Pack compliance = 1.0F / frame.stiffness;
     Pack energy = 0.0F;
     for (size_t v = 0; v < body_.vertices.size(); ++v) {
       const VertexTerms& vertex = body_.vertices[v];
@@ -50,10 +53,12 @@ class FullSpacePotential : public TiledPotential {
       } else {
         gradient[v] = zero;
       }
+      if (vertex.contact > 0) energy += contact_energy(colliders, vertex.contact, points[v], gradient[v]);
+      gradient[v] = compliance * gradient[v];
     }
-    energy += accumulate_all(body_.elements, points, gradient);
+    energy += frame.stiffness * accumulate_all(body_.elements, points, gradient);
     for (size_t v = 0; v < body_.vertices.size(); ++v)
-      gradient[v] = transpose_times(frame.current, gradient[v]);
+      gradient[v] = frame.stiffness * transpose_times(frame.current, gradient[v]);
     for (size_t i = edges.size(); i-- > 0;) {
       const LinkTerms& link = body_.links[i];
       gradient[link.parent] = gradient[link.parent] + gradient[link.vertex];

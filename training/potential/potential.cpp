@@ -9,7 +9,8 @@ constexpr double kBoundaryPenalty = 1e5;  // the paper's w_bc, J/m^2
 
 bool quartic_is_cheaper(const Body& body, const Subspace& subspace) {
   const Elements<double>& elements = body.elements;
-  if (subspace.encoding != Encoding::kDriverFrame || !elements.hinges.empty() || !elements.stretches.empty())
+  if (subspace.encoding != Encoding::kDriverFrame || body.contact || !elements.hinges.empty() ||
+      !elements.stretches.empty())
     return false;
   constexpr double kPerElement = 300;  // in the time of one multiply-add of a matrix product
   const double r = subspace.size();
@@ -42,10 +43,12 @@ ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step)
   const bool world = subspace.encoding == Encoding::kWorldAxes;
   for (int v = 0; v < body.vertex_count(); ++v) {
     const bool penalized = world && body.attached[v] && body.kind != MeshKind::kRods;
-    reduced.vertices.push_back({static_cast<float>(body.masses[v] / total_mass),
-                                static_cast<float>(penalized ? 2 * kBoundaryPenalty * scale : 0),
-                                broadcast<float>(as_vec3(body.rest.positions)[v]),
-                                world ? as_vec3(subspace.anchors)[v] : Vec3<float>{0, 0, 0}});
+    reduced.vertices.push_back(
+        {static_cast<float>(body.masses[v] / total_mass),
+         static_cast<float>(penalized ? 2 * kBoundaryPenalty * scale : 0),
+         broadcast<float>(as_vec3(body.rest.positions)[v]),
+         world ? as_vec3(subspace.anchors)[v] : Vec3<float>{0, 0, 0},
+         static_cast<float>(body.contact && !body.attached[v] ? body.masses[v] * scale : 0)});
   }
   for (const Link& link : subspace.links) {
     // Straining every edge by some share costs about what moving the body by that share of its size does.
@@ -53,6 +56,7 @@ ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step)
     const double stiffness = reduced.vertices[link.vertex].mass * reach * reach;
     reduced.links.push_back({link.vertex, link.parent, link.length, static_cast<float>(stiffness)});
   }
+  if (body.contact) reduced.colliders = *body.contact;
   drop_linked_stretches(subspace.links, reduced.elements);
   return reduced;
 }

@@ -58,6 +58,10 @@ class QuarticPotential : public TiledPotential {
       step.gradient.pack(p)[k] += by_products.pack(p)[index] * u.pack(p)[l];
       step.gradient.pack(p)[l] += by_products.pack(p)[index] * u.pack(p)[k];
     });
+    for (int p = 0; p < kTilePacks; ++p) {
+      *step.energy.pack(p) *= step.frame(p).stiffness;
+      for (int k = 0; k < pairs_.size; ++k) step.gradient.pack(p)[k] *= step.frame(p).stiffness;
+    }
     inertia_.add(step);
   }
 

@@ -3,11 +3,12 @@
 // The CPU back ends work on tiles of samples, with one sample in each SIMD lane.
 
 #include <algorithm>
+#include <array>
 #include <experimental/simd>
 #include <numbers>
 #include <vector>
 
-#include "host/energy/vec3.h"
+#include "host/energy/contact.h"
 
 namespace lissom {
 
@@ -33,6 +34,20 @@ struct ScalarOps<Pack> {
     where(cosine < 0.0F, result) = std::numbers::pi_v<float> - result;
     where(sine < 0.0F, result) = -result;
     return result;
+  }
+};
+
+template <>
+struct Lanes<Pack> {
+  template <class Function>
+  static LISSOM_ELEMENT Pack each(const Vec3<Pack>& x, Vec3<Pack>& normal, const Function& function) {
+    std::array<float, kPackLanes> values;
+    std::array<Vec3<float>, kPackLanes> normals;
+    for (int i = 0; i < kPackLanes; ++i)
+      values[i] = function(Vec3<float>{x.x[i], x.y[i], x.z[i]}, normals[i]);
+    normal = {Pack([&](size_t i) { return normals[i].x; }), Pack([&](size_t i) { return normals[i].y; }),
+              Pack([&](size_t i) { return normals[i].z; })};
+    return {values.data(), std::experimental::element_aligned};
   }
 };
 

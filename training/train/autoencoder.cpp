@@ -75,6 +75,7 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
   Eigen::SparseMatrix<float> stiffness;
   if (recipe.stiff_basis) {
     Body unlinked = body;
+    unlinked.contact = nullptr;  // one frame's contacts say little about the others'
     drop_linked_stretches(subspace.links, unlinked.elements);
     stiffness = scaled_stiffness(unlinked, takes.front().frames.col(0), step);
   }

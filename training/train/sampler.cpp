@@ -27,7 +27,7 @@ Samples Samples::part(int64_t first, int64_t count) const {
 }
 
 Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
-                 const std::vector<Clip>& practice)
+                 const std::vector<Clip>& practice, const std::vector<ControlTrack>& practice_controls)
     : recipe_(recipe) {
   std::vector<Samples> parts;
   int64_t first = 0;
@@ -36,18 +36,23 @@ Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& take
     const Tensor own = latents.narrow(0, first, frames);
     const Tensor from_rest = at::cat({own.narrow(0, 0, 1), own.narrow(0, 0, 1), own});
     parts.push_back({from_rest.narrow(0, 1, frames), from_rest.narrow(0, 0, frames), own,
-                     driver_table(model, {take.poses}).to(latents.device()),
+                     driver_table(model, {take.poses}, {take.controls}).to(latents.device()),
                      at::ones({frames}, latents.options())});
     first += frames;
   }
   pool_ = simulated_ = joined(parts);
   if (practice.empty()) return;
-  practice_drivers_ = driver_table(model, practice).to(latents.device());
+  practice_drivers_ = driver_table(model, practice, practice_controls).to(latents.device());
   std::vector<Clip> still;
-  for (const Clip& clip : practice) {
-    for (size_t frame = still.size() % 7; frame < clip.size(); frame += 7) still.push_back({clip[frame]});
+  std::vector<ControlTrack> still_controls;
+  for (size_t i = 0; i < practice.size(); ++i) {
+    const ControlTrack track = practice_controls.empty() ? ControlTrack{} : practice_controls[i];
+    for (size_t frame = still.size() % 7; frame < practice[i].size(); frame += 7) {
+      still.push_back({practice[i][frame]});
+      still_controls.push_back({model.controls.at(track, frame)});
+    }
   }
-  still_drivers_ = driver_table(model, still).to(latents.device());
+  still_drivers_ = driver_table(model, still, still_controls).to(latents.device());
 }
 
 Tensor Sampler::all_drivers() const {

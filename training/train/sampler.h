@@ -22,7 +22,7 @@ class Sampler {
  public:
   /// `latents` has a row for each frame of `takes`.
   Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
-          const std::vector<Clip>& practice);
+          const std::vector<Clip>& practice, const std::vector<ControlTrack>& practice_controls = {});
 
   const Samples& simulated() const { return simulated_; }
   /// Every driver row that a batch can hold.

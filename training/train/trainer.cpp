@@ -50,16 +50,23 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   data.step = scene.simulation.step;
   std::copy_n(scene.simulation.gravity.data(), 3, data.gravity.begin());
   data.encoding = recipe.encoding;
+  data.controls = body.controls;
 
   const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, hardware, journal);
   const Tensor& latents = autoencoder.latents;
   store_geometry(body, autoencoder.subspace, data);
   data.rest_latent = to_vector(latents[0]);
-  Sampler sampler(recipe, data, train, latents,
-                  recipe.practice ? practice_motion(scene, train, kPracticeFrames) : std::vector<Clip>{});
+  std::vector<Clip> practice;
+  std::vector<ControlTrack> practice_controls;
+  for (Take& take : recipe.practice ? practice_takes(scene, train, kPracticeFrames) : Takes{}) {
+    practice.push_back(std::move(take.poses));
+    practice_controls.push_back(std::move(take.controls));
+  }
+  Sampler sampler(recipe, data, train, latents, practice, practice_controls);
 
   LatentModel model;
   model.encoding = recipe.encoding;
+  model.control_inputs = feature_count(data) - feature_count(data.encoding);
   model.decoder = recipe.tune_decoder ? autoencoder.decoder : Network(autoencoder.decoder.data(), device);
   if (recipe.encoding == Encoding::kDriverFrame) {
     const RowMatrix moments = inertia_moments(body, autoencoder.subspace, static_cast<int>(latents.size(1)));
@@ -67,7 +74,8 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
     data.moments = to_vector(model.moments);
   }
   if (recipe.limits) {
-    data.driver_range = range_of(features_of(sampler.all_drivers(), recipe.encoding), 0.05);
+    data.driver_range =
+        range_of(features_of(sampler.all_drivers(), recipe.encoding, model.control_inputs), 0.05);
     data.latent_range = range_of(latents, 0.25);
     data.coefficient_range = range_of(model.decoder.forward(latents), 1);
     model.latent_range = SoftRange(data.latent_range, device);

@@ -6,6 +6,7 @@
 
 #include "deploy/tools/player.h"
 #include "host/asset/skin.h"
+#include "host/body/obstacles.h"
 #include "training/view/flipbook.h"
 #include "training/view/web_files.h"
 
@@ -61,6 +62,7 @@ std::string assemble(const char* name, const PageSubject& subject, Json data) {
   data["step"] = subject.step;
   data["mesh"] = mesh_data(subject.body.visible());
   data["mesh"]["attached"] = base64(attached_marks(subject.body));
+  if (subject.body.obstacles) data["colliders"] = mesh_data(subject.body.obstacles->surface);
   std::string json;
   for (const char c : data.dump(-1, ' ', false, Json::error_handler_t::replace)) {
     c == '<' ? json.append("\\u003c") : json.append(1, c);  // or a name could end the script element
@@ -100,11 +102,13 @@ std::string playback_report_page(const PageSubject& subject, const Model& model,
   for (const Take& take : takes) {
     const Clip clip(take.poses.begin(),
                     take.poses.begin() + std::min(std::ssize(take.poses), shown - std::ssize(poses)));
-    play(model, clip, LISSOM_SPACE_DRIVER, [&](size_t frame, std::span<const float> positions) {
-      frames.col(std::ssize(poses)) = subject.body.show(frame_points(take, frame)).reshaped().cast<float>();
-      std::ranges::copy(positions, frames.col(shown + std::ssize(poses)).data());
-      poses.push_back(clip[frame]);
-    });
+    play(model, clip, take.controls, LISSOM_SPACE_DRIVER,
+         [&](size_t frame, std::span<const float> positions) {
+           frames.col(std::ssize(poses)) =
+               subject.body.show(frame_points(take, frame)).reshaped().cast<float>();
+           std::ranges::copy(positions, frames.col(shown + std::ssize(poses)).data());
+           poses.push_back(clip[frame]);
+         });
   }
   const int vectors = static_cast<int>(std::clamp<size_t>(kMostBasisValues / rows, 4, 96));
   return assemble("report", subject,

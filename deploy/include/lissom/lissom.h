@@ -56,6 +56,17 @@ LISSOM_API double lissom_model_time_step(const lissom_model* model);
 /* The visible surface, three vertex indices a triangle, owned by the model. Rods have none. */
 LISSOM_API const uint32_t* lissom_model_triangles(const lissom_model* model, size_t* triangle_count);
 
+typedef enum lissom_control {
+  LISSOM_CONTROL_STIFFNESS = 0,
+  LISSOM_CONTROL_DAMPING = 1,
+  LISSOM_CONTROL_WIND = 2 /* its speed */
+} lissom_control;
+
+/* 1 if the model was trained with this control, else 0. `low` and `high` may be null; they get its range,
+ * which without the control is the one value in force. */
+LISSOM_API int lissom_model_control_range(const lissom_model* model, lissom_control control, double* low,
+                                          double* high);
+
 /* Instances */
 
 /* The first pose that an instance is given resets it there. */
@@ -75,10 +86,17 @@ typedef enum lissom_setting {
   LISSOM_SETTING_SLEEP = 4,
   /* 0 or 1, default 1. The velocity of the first frame after a reset is taken as already there, not as a
      jolt. */
-  LISSOM_SETTING_INHERIT_VELOCITY = 5
+  LISSOM_SETTING_INHERIT_VELOCITY = 5,
+  /* A multiplier, within the model's range; default the value nearest 1. */
+  LISSOM_SETTING_STIFFNESS = 6,
+  /* 1/s, within the model's range; default its lowest. The rate at which motion on the driver decays. */
+  LISSOM_SETTING_DAMPING = 7
 } lissom_setting;
 
 LISSOM_API lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, double value);
+/* m/s in world axes, no faster than the model's range; default still air. Like any setting, it may change on
+ * any frame. */
+LISSOM_API lissom_result lissom_set_wind(lissom_instance* instance, double x, double y, double z);
 
 /* Puts the object at rest, settled under gravity at `pose`. Costs up to 300 steps. */
 LISSOM_API lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose);

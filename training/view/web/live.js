@@ -62,6 +62,48 @@ const view = new View(element("view"), camera, (dx, dy, event) => {
 });
 element("reset").onclick = () => goal.fill(0);
 
+/// Null if the model lacks that lissom_control.
+function controlRange(control) {
+  const address = api.malloc(16);
+  return api.lissom_model_control_range(model, control, address, address + 8) ? [...memory(Float64Array, address, 2)] : null;
+}
+
+/// `apply` gets the slider's position, and returns the text to show.
+function addSlider(name, [min, max], start, apply) {
+  const label = append(element("controls"), "label", name);
+  const slider = Object.assign(append(label, "input"), { type: "range", name, step: "any", min, max });
+  const output = append(label, "output");
+  slider.value = start;
+  slider.oninput = () => (output.textContent = apply(+slider.value));
+  slider.oninput();
+}
+
+const [SETTING_STIFFNESS, SETTING_DAMPING] = [6, 7];
+const [stiffness, damping, wind] = [0, 1, 2].map(controlRange);
+if (stiffness) {
+  addSlider("Stiffness", stiffness.map(Math.log10), 0, (power) => {
+    check(api.lissom_set(instance, SETTING_STIFFNESS, 10 ** power));
+    return `× ${(10 ** power).toFixed(2)}`;
+  });
+}
+if (damping) {
+  addSlider("Damping", damping, damping[0], (rate) => {
+    check(api.lissom_set(instance, SETTING_DAMPING, rate));
+    return `${rate.toFixed(1)} /s`;
+  });
+}
+if (wind) {
+  const air = { speed: 0, heading: 0 };
+  const blow = (name, unit) => (value) => {
+    air[name] = value;
+    const angle = (air.heading * Math.PI) / 180;
+    check(api.lissom_set_wind(instance, air.speed * Math.sin(angle), 0, -air.speed * Math.cos(angle)));
+    return value.toFixed(1) + unit;
+  };
+  addSlider("Wind", wind, 0, blow("speed", " m/s"));
+  addSlider("Heading", [-180, 180], 0, blow("heading", "°"));
+}
+
 let cost = 0; // microseconds; averaged, because browsers blur their clock
 eachFrame((seconds) => {
   const dt = Math.min(seconds, 0.1);
