@@ -65,6 +65,9 @@ shape = "capsule"
 from = [0, -0.05, 0]
 to = [0, -0.25, 0]
 radius = 0.05
+
+[motion]
+frames = 9000  # contact has more cases to show
 )",
           {},
           {}};

@@ -2,29 +2,60 @@
 
 #include "host/body/rest_elements.h"
 #include "host/sim/cholesky.h"
-#include "host/sim/step_problem.h"
+#include "host/sim/simulator.h"
 
 namespace lissom {
 namespace {
 
 constexpr double kEarthGravity = 9.81;
 
-/// The strain that only one tet in a hundred passes, by its most strained edge.
-double high_strain(const Mesh& rest, const Points& moved) {
+/// The strain that only one element in a hundred passes, by its most strained edge. `strain` is given an edge
+/// at rest and that edge in `field`.
+template <size_t Corners, class Strain>
+double high_strain(const std::vector<std::array<int, Corners>>& elements, const Points& rest,
+                   const Points& field, const Strain& strain) {
   std::vector<double> strains;
-  for (const auto& tet : rest.tets) {
-    double& strain = strains.emplace_back();
-    for (int pair = 0; pair < 16; ++pair) {
-      const auto across = [&](const Points& x) -> Eigen::Vector3d {
-        return x.col(tet[pair / 4]) - x.col(tet[pair % 4]);
-      };
-      if (pair / 4 < pair % 4)
-        strain = std::max(strain, std::abs(across(moved).dot(across(rest.positions))) /
-                                      across(rest.positions).squaredNorm());
+  for (const auto& element : elements) {
+    double& largest = strains.emplace_back();
+    for (size_t a = 1; a < Corners; ++a) {
+      for (size_t b = 0; b < a; ++b) {
+        const auto edge = [&](const Points& x) -> Eigen::Vector3d {
+          return x.col(element[a]) - x.col(element[b]);
+        };
+        largest = std::max(largest, std::abs(strain(edge(rest), edge(field))));
+      }
     }
   }
   std::ranges::sort(strains);
   return strains[strains.size() * 99 / 100];
+}
+
+Body trial_body(Scene scene, Body body, const Material& material) {
+  scene.material = material;
+  add_elements(body, scene);
+  for (int v = 0; v < body.vertex_count(); ++v) body.attached[v] = body.attached[v] || body.masses[v] == 0;
+  return body;
+}
+
+/// How many times stiffer a shell's membrane must be where its weight gathers, hanging upright or aslant.
+double membrane_stiffening_needed(const Body& body) {
+  constexpr double kStrain = 0.09;  // beyond this, motion crushes triangles flat
+  const auto stretch = [](const Eigen::Vector3d& rest, const Eigen::Vector3d& now) {
+    return now.norm() / rest.norm() - 1;
+  };
+  double needed = 1;
+  Simulator simulator(body, {.tolerance = 1e-4});
+  for (const Triple& tilt : {Triple{0, 0, 0}, Triple{0.5, 0, 0.5}}) {
+    try {
+      simulator.settle({.rotation = from_rotation_vector(tilt)});
+    } catch (const ConvergenceError&) {
+      return 10;
+    }
+    needed = std::max(
+        needed,
+        high_strain(body.rest.triangles, body.rest.positions, simulator.positions(), stretch) / kStrain);
+  }
+  return needed * needed;  // StVK stiffens as it stretches, so the strain understates the load
 }
 
 /// How many times stiffer the solid must be, by linear theory, to bear its own weight from any side.
@@ -45,10 +76,13 @@ double stiffening_needed(const Body& body) {
       problem.scatter(values, moved[axis]);
     }
   }
+  const auto linear = [](const Eigen::Vector3d& rest, const Eigen::Vector3d& change) {
+    return change.dot(rest) / rest.squaredNorm();
+  };
   double needed = 0;
   for (const Points& field : moved)
     needed = std::max({needed, field.colwise().norm().maxCoeff() / (kDeflection * body.size()),
-                       high_strain(body.rest, field) / kStrain});
+                       high_strain(body.rest.tets, body.rest.positions, field, linear) / kStrain});
   return needed;
 }
 
@@ -63,22 +97,21 @@ double rounded_modulus(double value) {
 Material fit_material(const Scene& scene, const Body& body) {
   Material material = scene.material;
   const double weight_stress = material.density * kEarthGravity * body.size();  // Pa
-  double young = 4e7;
   if (body.kind == MeshKind::kRods) material.radius = material.radius.value_or(0.0007);
-  if (body.kind == MeshKind::kShell) {  // broad folds, which a small basis can hold
-    material.thickness = material.thickness.value_or(0.033 * body.size());
-    young = 18 * weight_stress;
+  if (body.kind == MeshKind::kShell)
+    material.thickness = material.thickness.value_or(0.033 * body.size());  // for broad folds
+  if (material.young > 0) return material;
+
+  material.young = body.kind == MeshKind::kRods ? 4e7 : 18 * weight_stress;
+  if (body.kind == MeshKind::kSolid)
+    material.young *= std::min(stiffening_needed(trial_body(scene, body, material)), 1e4);
+  if (body.kind == MeshKind::kShell) {
+    const double factor = membrane_stiffening_needed(trial_body(scene, body, material));
+    material.young *= factor;
+    if (!scene.material.thickness)
+      material.thickness = material.thickness.value_or(0) / std::sqrt(factor);  // keeps the drape
   }
-  if (body.kind == MeshKind::kSolid && material.young == 0) {
-    Scene trial_scene = scene;
-    trial_scene.material.young = weight_stress;
-    Body trial = body;
-    add_elements(trial, trial_scene);
-    for (int v = 0; v < trial.vertex_count(); ++v)
-      trial.attached[v] = trial.attached[v] || trial.masses[v] == 0;
-    young = weight_stress * std::min(stiffening_needed(trial), 1e5);
-  }
-  if (material.young == 0) material.young = rounded_modulus(young);
+  material.young = rounded_modulus(material.young);
   return material;
 }
 

@@ -25,9 +25,9 @@ class GltfFile {
   /// Images are kept as the bytes of their files.
   explicit GltfFile(std::filesystem::path path);
 
-  /// One column for each of the accessor's elements, which must have `components` values, or 0 for any.
-  Eigen::MatrixXd values(int accessor, int components) const;
-  NodeTransform local(int node) const;
+  /// One column for each element of that accessor, which must have `components` values, or 0 for any.
+  Eigen::MatrixXd values(int index, int components) const;
+  NodeTransform local(int index) const;
   /// The node's ancestors, outermost first, and then itself.
   std::vector<int> lineage(int node) const;
   Eigen::Affine3d world(int node) const;
@@ -43,7 +43,7 @@ class GltfFile {
   tinygltf::Model model;
 
  private:
-  Eigen::MatrixXd read_view(int view, size_t offset, int component_type, int components, size_t count) const;
+  Eigen::MatrixXd read_view(int index, size_t offset, int component_type, int components, size_t count) const;
 
   std::filesystem::path path_;
   std::vector<int> parents_;

@@ -82,8 +82,7 @@ double TokenReader::any_number(std::string_view what, ScalarType type) {
   const std::string_view token = text ? next() : std::string_view(text_).substr(at_, type.bytes);
   if (token.size() < (text ? 1 : type.bytes)) fail(fmt::format("the file ends where {} is expected", what));
   if (!text) {
-    at_ += type.bytes;
-    return type.decode(token.data(), order == ByteOrder::kBigEndian);
+    return type.decode(&text_[std::exchange(at_, at_ + type.bytes)], order == ByteOrder::kBigEndian);
   }
   const std::optional<double> value = parse_number(token);
   if (!value) {

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "host/energy/colliders.h"
+#include "host/sim/crush_barrier.h"
 
 namespace lissom {
 namespace {
@@ -89,7 +90,14 @@ void StepProblem::set_target(const Points& target, double step) {
 double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient) {
   Eigen::VectorXd::Map(positions_.data(), unknowns.size()) = unknowns;
   gradient_.setZero(3, positions_.cols());
-  const double elastic = accumulate_all(elements_, as_vec3(positions_), as_vec3(gradient_));
+  double elastic = accumulate_all(elements_, as_vec3(positions_), as_vec3(gradient_));
+  for (const Triangle<double>& triangle : elements_.triangles) {
+    const CrushBarrier barrier(triangle, as_vec3(positions_));
+    if (barrier.energy == 0) continue;
+    elastic += barrier.energy;
+    gradient_(Eigen::all, triangle.vertices) +=
+        barrier.slope * Eigen::Matrix3d::Map(&barrier.area_gradient[0].x);
+  }
   double contact = 0;
   for (size_t v = 0; contact_ && v < free_vertices_.size(); ++v)
     contact += contact_energy(contact_->view(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
@@ -108,7 +116,12 @@ const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& u
   for_each_element(elements_, [&]<class Element>(const Element& element) {
     Vec3<double> x[Element::kVertices];
     for (int i = 0; i < Element::kVertices; ++i) x[i] = as_vec3(positions_)[element.vertices[i]];
-    const Hessian<Element::kVertices> local = lissom::hessian(element, x, kind);
+    Hessian<Element::kVertices> local = lissom::hessian(element, x, kind);
+    if constexpr (std::is_same_v<Element, Triangle<double>>) {
+      const CrushBarrier barrier(element, as_vec3(positions_));
+      const auto by_area = Eigen::Vector<double, 9>::Map(&barrier.area_gradient[0].x);
+      if (barrier.energy > 0) local += barrier.curvature * by_area * by_area.transpose();
+    }
     for_each_block(element, free_vertices_.size(), [&](int a, int b) {
       const int column = 3 * element.vertices[b];
       const Eigen::OuterStride<> stride(starts[column + 1] - starts[column]);

@@ -31,6 +31,20 @@ class SimulatorTest : public testing::TestWithParam<MeshKind> {
   Clip clip;
 };
 
+TEST(Shell, TooSoftToStandIsCrushedButNeverFlat) {
+  Mesh sheet;
+  add_triangle_grid(sheet, {4, 4},
+                    [](const Eigen::Vector3d& p) { return Eigen::Vector3d(0.1 * p.x(), 0.1 * p.y(), 0); });
+  const Body body = cantilever(sheet, {3e3, 0.3, 1000, 0.2, {}}).body;
+  Simulator simulator(body, {.gravity = {-9.81, 0, 0}});
+  simulator.settle({});
+  const Points& x = simulator.positions();
+  double smallest = 1;
+  for (const auto& [a, b, c] : sheet.triangles)
+    smallest = std::min(smallest, (x.col(b) - x.col(a)).cross(x.col(c) - x.col(a)).norm() * 900);
+  EXPECT_THAT(smallest, testing::AllOf(testing::Gt(0.05), testing::Lt(0.25)));
+}
+
 TEST(SimulatorDeathTest, LeavesTheStopHandlerInPlace) {
   GTEST_FLAG_SET(death_test_style, "threadsafe");
   const auto signal_twice = [] {

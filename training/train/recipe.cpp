@@ -16,6 +16,11 @@ Recipe default_recipe(const Body& body) {
   } else {  // at that rate, thin bodies are unstable
     recipe.integrator = {body.kind == MeshKind::kRods ? 5000 : 8000, std::nullopt, 3e-3, true, true};
   }
+  if (body.kind == MeshKind::kRods && body.contact) {  // each strand meets the colliders in its own way
+    recipe.decoder_layers = recipe.integrator_layers = {128, 128, 128};
+    recipe.integrator.steps = 10'000;
+    recipe.integrator.rate = 6e-3;
+  }
   recipe.batch = 256;
   recipe.noise = 0.1;
   recipe.linear_start = recipe.restore_edges = recipe.soften_membrane = recipe.tune_decoder = true;
