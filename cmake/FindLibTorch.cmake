@@ -15,7 +15,8 @@ if(LibTorch_FOUND AND NOT TARGET LibTorch::cpu)
   add_library(LibTorch::cpu INTERFACE IMPORTED GLOBAL)
   target_include_directories(LibTorch::cpu INTERFACE "${LibTorch_INCLUDE_DIR}")
   # By name, because CMake would warn that the libgomp beside them hides the compiler's, which is what is wanted.
-  target_link_options(LibTorch::cpu INTERFACE "-L${LibTorch_LIBRARY_DIR}" "LINKER:-rpath,${LibTorch_LIBRARY_DIR}")
+  target_link_options(LibTorch::cpu INTERFACE "-L${LibTorch_LIBRARY_DIR}")
+  list(APPEND CMAKE_BUILD_RPATH "${LibTorch_LIBRARY_DIR}")
   target_link_libraries(LibTorch::cpu INTERFACE torch_cpu c10)
   # LibTorch brings the headers of its own fmt, but no library for them.
   target_compile_definitions(LibTorch::cpu INTERFACE FMT_HEADER_ONLY)
