@@ -66,6 +66,9 @@ from = [0, -0.05, 0]
 to = [0, -0.25, 0]
 radius = 0.05
 
+[contact]
+strength = 1500
+
 [motion]
 frames = 9000  # contact has more cases to show
 )",
@@ -94,6 +97,14 @@ wind = 5
 acceleration = 8
 tilt = 20
 angular_acceleration = 600
+# Contact and wind together need more training than the default.
+frames = 9000
+
+[train]
+decoder_layers = [128, 128, 128]
+integrator_layers = [128, 128, 128]
+integrator_steps = 12000
+rate = 0.006
 )",
           {},
           {},

@@ -8,15 +8,18 @@ from commands import Json, run
 
 NO_CONTROLS = ["controls.stiffness=1", "controls.damping=0", "controls.wind=0"]
 NO_CONTACT = ["contact.enabled=false"]
-WINDS = [(1.3, 0.4, -3.1), (-3.7, 0, -0.9), (0.8, -0.3, 2.2), (2.9, 1.1, -3.6)]  # m/s
+WINDS = 16
+HIGHEST_WIND = 5  # m/s
 TIMING_ROUNDS = 15
 
 
 def bake(folder: Path, variant: str, settings: list[str]) -> Json:
+    """A variant with settings also goes without the extra training that the features need."""
+    scene = folder / f"{variant}.toml"
+    text = (folder / "scene.toml").read_text()
+    scene.write_text(text.split("# Contact and wind together")[0] if settings else text)
     overrides = (f"--set={line}" for line in settings)
-    return run(
-        "lissom", "bake", folder / "scene.toml", "-o", folder / variant, "--threads", 1, "--json", *overrides
-    )
+    return run("lissom", "bake", scene, "-o", folder / variant, "--threads", 1, "--json", *overrides)
 
 
 def print_quality(name: str, report: Json) -> None:
@@ -45,7 +48,10 @@ def print_cost(folder: Path) -> None:
 def print_settling(folder: Path, size: float) -> None:
     """The wind rises over the first second and blows for 20 more."""
     motion, simulated, played = (folder / name for name in ("wind.csv", "simulated.npy", "played.npy"))
-    for wind in WINDS:
+    random = np.random.default_rng(0)
+    shares = []
+    for direction in random.normal(size=(WINDS, 3)):
+        wind = random.uniform(0.3, 1) * HIGHEST_WIND * direction / np.linalg.norm(direction)
         steady = ",".join(map(str, wind))
         motion.write_text(
             f"t,x,y,z,wind_x,wind_y,wind_z\n0,0,0,0,0,0,0\n1,0,0,0,{steady}\n21,0,0,0,{steady}\n"
@@ -53,9 +59,11 @@ def print_settling(folder: Path, size: float) -> None:
         run("lissom", "simulate", folder / "scene.toml", "--motion", motion, "-o", simulated, "--json")
         run("lissom-run", folder / "full/model.lsm", "--motion", motion, "-o", played, "--json")
         truth = np.load(simulated)
-        moved = np.linalg.norm(truth[-1] - truth[0], axis=1).max() / size
-        missed = np.linalg.norm(np.load(played)[-30:] - truth[-30:], axis=2).max() / size
-        print(f"wind {wind}: moves the cloth by {moved:.1%} of its size; worst vertex off by {missed:.1%}")
+        moved = np.linalg.norm(truth[-1] - truth[0], axis=1)
+        missed = np.linalg.norm(np.load(played)[-30:] - truth[-30:], axis=2)
+        shares.append([moved.max() / size, np.sqrt(np.mean(missed**2)) / size, missed.max() / size])
+    for name, values in zip(("moved", "RMS miss", "worst vertex"), np.sort(shares, axis=0).T, strict=True):
+        print(f"steady wind, {name}, % of size:", " ".join(f"{100 * value:.1f}" for value in values))
 
 
 def main() -> None:

@@ -40,7 +40,7 @@ lissom_library(lissom_farm farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/pla
 target_compile_options(lissom_farm PRIVATE -O1)
 
 lissom_library(lissom_commands
-  cli/asset_commands.cpp cli/file_commands.cpp cli/pipeline.cpp cli/report_text.cpp cli/scene_inputs.cpp
+  cli/asset_commands.cpp cli/file_commands.cpp cli/pipeline.cpp cli/report_page.cpp cli/scene_inputs.cpp
   PUBLIC lissom_view
   PRIVATE lissom_training)
 lissom_program(lissom cli/main.cpp PRIVATE lissom_commands lissom_farm)

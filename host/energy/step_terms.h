@@ -31,7 +31,7 @@ struct StepFrame {
   Mat3<T> before;
   Mat3<T> anchor;
   Vec3<T> shift;
-  T stiffness;  // multiplies the elastic energy
+  T stiffness = T(1);  // multiplies the elastic energy
 };
 
 inline constexpr int kStepFrameValues = sizeof(StepFrame<float>) / sizeof(float);

@@ -8,7 +8,7 @@
 #include "host/interrupt.h"
 #include "training/cli/asset_commands.h"
 #include "training/cli/file_commands.h"
-#include "training/cli/report_text.h"
+#include "training/cli/report_page.h"
 #include "training/farm/farm.h"
 #include "training/train/trainer.h"
 

@@ -10,7 +10,7 @@
 #include "deploy/tools/player.h"
 #include "host/interrupt.h"
 #include "host/progress.h"
-#include "training/cli/report_text.h"
+#include "training/cli/report_page.h"
 #include "training/cli/scene_inputs.h"
 #include "training/eval/agreement.h"
 #include "training/eval/dress.h"

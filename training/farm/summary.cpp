@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "host/file_lock.h"
+#include "training/view/html.h"
 #include "training/view/web_files.h"
 
 namespace lissom {
@@ -26,23 +27,14 @@ std::string cell_text(const Json& job, const std::string& key) {
   return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-/// Writes every byte for which `is_plain` fails in the given form.
-template <class IsPlain>
-std::string escaped(std::string_view text, const char* form, const IsPlain& is_plain) {
+std::string as_url(const std::string& name) {
   std::string safe;
-  for (const uint8_t c : text)
-    safe += is_plain(c) ? std::string(1, static_cast<char>(c)) : fmt::format(fmt::runtime(form), c);
+  for (const uint8_t c : name)
+    safe += std::isalnum(c) != 0 ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
   return safe;
 }
 
 std::string summary_page(const Json& status) {
-  const auto as_html = [](const std::string& text) {
-    return escaped(text, "&#{};",
-                   [](char c) { return std::string_view("&<>\"'").find(c) == std::string_view::npos; });
-  };
-  const auto as_url = [](const std::string& text) {
-    return escaped(text, "%{:02X}", [](uint8_t c) { return std::isalnum(c) != 0; });
-  };
   std::string table = "<tr>";
   for (const auto& [key, title] : kColumns) table += fmt::format("<th>{}", title);
   for (const Json& job : status["jobs"]) {
@@ -50,7 +42,7 @@ std::string summary_page(const Json& status) {
                                                 : job["state"] == "failed" ? "notice poor"
                                                                            : "");
     for (const auto& [key, title] : kColumns) {
-      const std::string text = as_html(cell_text(job, key));
+      const std::string text = html_text(cell_text(job, key));
       const bool links = key == std::string_view("variant") && job["state"] == "done";
       table += links ? fmt::format("<td><a href=\"jobs/{}/{}/report.html\">{}</a>", as_url(job["asset"]),
                                    as_url(job["variant"]), text)

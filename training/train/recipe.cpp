@@ -18,7 +18,7 @@ Recipe default_recipe(const Body& body) {
   }
   if (body.kind == MeshKind::kRods && body.contact) {  // each strand meets the colliders in its own way
     recipe.decoder_layers = recipe.integrator_layers = {128, 128, 128};
-    recipe.integrator.steps = 10'000;
+    recipe.integrator.steps = 14'000;
     recipe.integrator.rate = 6e-3;
   }
   recipe.batch = 256;

@@ -1,8 +1,10 @@
-#include "training/cli/report_text.h"
+#include "training/cli/report_page.h"
 
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+
+#include "training/view/html.h"
 
 namespace lissom {
 namespace {
@@ -48,6 +50,15 @@ std::string report_text(const Json& report) {
   std::string text;
   for (const auto& [name, value] : flat_rows(report)) text += fmt::format("{:<32} {}\n", name, value);
   return text;
+}
+
+std::string report_page(const std::string& title, const Json& report) {
+  std::string rows;
+  for (const auto& [name, value] : flat_rows(report))
+    rows += fmt::format("<tr><th>{}<td>{}\n", html_text(name), html_text(value));
+  return fmt::format(
+      "<!doctype html>\n<meta charset=\"utf-8\">\n<title>{0}</title>\n<h1>{0}</h1>\n<table>\n{1}</table>\n",
+      html_text(title), rows);
 }
 
 }  // namespace lissom
