@@ -1,5 +1,8 @@
 # Enables CUDA if there is an nvcc that matches LibTorch's CUDA half.
-option(LISSOM_CUDA "Build the CUDA back end if nvcc is found" ON)
+if(EXISTS /dev/nvidiactl)
+  set(has_gpu ON)
+endif()
+option(LISSOM_CUDA "Build the CUDA back end if nvcc is found; the default where there is a GPU" ${has_gpu})
 
 if(LISSOM_CUDA AND TARGET LibTorch::cuda)
   find_program(LISSOM_NVCC nvcc HINTS ENV CUDA_HOME PATH_SUFFIXES bin)

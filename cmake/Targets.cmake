@@ -9,8 +9,11 @@ function(lissom_configure target)
   target_include_directories(${target} PRIVATE "${root}")
   set_target_properties(${target} PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
   if(NOT MSVC)
-    target_compile_options(${target} PRIVATE
-      "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow;-fno-math-errno;$<$<BOOL:${LISSOM_WERROR}>:-Werror>>")
+    # Structs are filled in by name, and leave out what keeps its default.
+    set(options -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno)
+    target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C,CXX>:${options};$<$<BOOL:${LISSOM_WERROR}>:-Werror>>"
+      # GCC takes every file of a unity build for a header.
+      "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>")
   endif()
 endfunction()
 

@@ -77,7 +77,7 @@ size_t DevicePotential::workspace_floats(int samples) const { return state_->wor
 
 void DevicePotential::evaluate(const PotentialBatch& batch, float* workspace, cublasHandle_t blas,
                                cudaStream_t stream) const {
-  state_->evaluate({blas, stream}, batch, workspace);
+  state_->evaluate({.blas = blas, .stream = stream}, batch, workspace);
 }
 
 }  // namespace lissom::cuda

@@ -1,10 +1,11 @@
 #pragma once
 
-// The order of launches, written against a Device so that the tests can run it on a CPU. A Device has
-//   kMaxItemBlocks                          along y; each strides over the items and owns a row of partial
-//   energies template <class T> Buffer               memory that the kernels can read, built from a
-//   std::vector static pointer(buffer) static sort_by_key(keys, buffer)        stable launch(kernel, grid,
-//   block, arguments...) gemm(...)                               as cublasSgemm, with alpha = 1
+// The order of launches, written against a Device so that the tests can run it on a CPU. A Device has:
+// - kMaxItemBlocks, along y. Each strides over the items and owns a row of partial energies.
+// - Buffer<T>, memory that the kernels can read, built from a std::vector, and pointer(buffer).
+// - sort_by_key(keys, buffer), which is stable.
+// - launch(kernel, grid, block, arguments...).
+// - gemm(...), as cublasSgemm with alpha = 1.
 
 #include <algorithm>
 #include <tuple>
@@ -35,18 +36,11 @@ std::vector<int> colour_elements(const std::vector<Element>& elements, size_t ve
 inline std::vector<Chain> find_chains(const std::vector<LinkTerms>& links) {
   std::vector<Chain> chains;
   for (int i = 0; i < static_cast<int>(links.size()); ++i) {
-    if (i == 0 || links[i].parent != links[i - 1].vertex) chains.push_back({i, i});
+    if (i == 0 || links[i].parent != links[i - 1].vertex) chains.push_back({.first = i, .end = i});
     ++chains.back().end;
   }
   return chains;
 }
-
-template <class Device, class Element>
-struct ColouredElements {
-  using Kind = Element;
-  typename Device::template Buffer<Element> elements;  // sorted by colour
-  std::vector<int> colour_sizes;
-};
 
 template <class Device>
 class Pipeline {
@@ -63,7 +57,7 @@ class Pipeline {
         fields_(body.colliders.fields),
         samples_(body.colliders.samples),
         law_(body.colliders.law) {
-    for_each_kind([&](const auto& list) { upload(list); }, body.elements);
+    for_each_kind(body.elements, [&](const auto& list) { upload(list); });
   }
 
   size_t workspace_floats(int samples) const {
@@ -143,7 +137,11 @@ class Pipeline {
   using Buffer = typename Device::template Buffer<T>;
 
   template <class Element>
-  using Coloured = ColouredElements<Device, Element>;
+  struct Coloured {
+    using Kind = Element;
+    Buffer<Element> elements;  // sorted by colour
+    std::vector<int> colour_sizes;
+  };
 
   template <class Values>
   static int count(const Values& values) {
@@ -173,9 +171,7 @@ class Pipeline {
   Buffer<DistanceField> fields_;
   Buffer<float> samples_;
   ContactLaw law_;
-  std::tuple<Coloured<Tet<float>>, Coloured<Triangle<float>>, Coloured<Hinge<float>>,
-             Coloured<RodStretch<float>>, Coloured<RodBend<float>>>
-      elements_;
+  PerEnergy<Coloured, float> elements_;
 };
 
 }  // namespace lissom::cuda

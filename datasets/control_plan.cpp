@@ -28,7 +28,9 @@ Controls draw_controls(const ControlRanges& ranges, Purpose purpose, size_t spel
   const double damping =
       std::lerp(ranges.damping[0], ranges.damping[1], std::clamp(random.uniform(-0.4, 1.1), 0.0, 1.0));
   const double speed = ranges.wind * std::clamp(random.uniform(-0.15, 1.15), 0.0, 1.0);
-  return {std::clamp(stiffness, softest, stiffest), damping, scaled(random.direction(), speed)};
+  return {.stiffness = std::clamp(stiffness, softest, stiffest),
+          .damping = damping,
+          .wind = scaled(random.direction(), speed)};
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "datasets/motion_plan.h"
-#include "host/motion/random.h"
+#include "host/math/random.h"
 
 namespace lissom {
 

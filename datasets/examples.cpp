@@ -7,6 +7,7 @@
 
 #include "datasets/shapes.h"
 #include "deploy/io/files.h"
+#include "deploy/io/pose_file.h"
 #include "host/motion/generate.h"
 
 namespace lissom {
@@ -25,8 +26,8 @@ struct Example {
 };
 
 Example tail(const fs::path&) {
-  return {make_tail(5, 22),
-          R"(
+  return {.mesh = make_tail(5, 22),
+          .settings = R"(
 [material]
 young = 1e5
 poisson = 0.45
@@ -35,8 +36,8 @@ density = 1000
 [attach]
 box = [[-1, -0.001, -1], [1, 1, 1]]
 )",
-          {},
-          {}};
+          .train = {},
+          .test = {}};
 }
 
 Example tail_slider(const fs::path& none) {
@@ -50,8 +51,8 @@ damping = [0, 10]
 }
 
 Example hair_on_head(const fs::path&) {
-  return {make_combed_hair(80, 15),
-          R"(
+  return {.mesh = make_combed_hair(80, 15),
+          .settings = R"(
 [material]
 preset = "hair"
 
@@ -72,13 +73,13 @@ strength = 1500
 [motion]
 frames = 9000  # contact has more cases to show
 )",
-          {},
-          {}};
+          .train = {},
+          .test = {}};
 }
 
 Example cape(const fs::path&) {
-  return {make_cape(15, 22),
-          R"(
+  return {.mesh = make_cape(15, 22),
+          .settings = R"(
 [material]
 young = 2e5
 thickness = 0.01
@@ -106,9 +107,9 @@ integrator_layers = [128, 128, 128]
 integrator_steps = 12000
 rate = 0.006
 )",
-          {},
-          {},
-          make_torso()};
+          .train = {},
+          .test = {},
+          .collider = make_torso()};
 }
 
 /// A clip from the driver's speed at each frame. `place` turns the distance so far into a pose.
@@ -117,7 +118,7 @@ Clip travel(int frames, const Speed& speed, const Place& place) {
   Clip clip;
   double distance = 0;
   for (int frame = 0; frame < frames; ++frame) {
-    clip.push_back(place(distance));
+    clip.emplace_back(place(distance));
     distance += speed(frame) * kStep;
   }
   return clip;
@@ -136,7 +137,7 @@ roots = "clamped"
 Example hair_translation(const fs::path&) {
   const auto along_x = [](double x) { return Pose{.position = {x, 0, 0}}; };
   const auto reversal = [](int frame) { return frame / 10 % 2 == 0 ? 1.0 : -1.0; };
-  Example example{make_hair(60, 30), kHair, {}, {}};
+  Example example{.mesh = make_hair(60, 30), .settings = kHair, .train = {}, .test = {}};
   for (int i = 1; i <= 12; ++i) {
     example.train.push_back(travel(100, [&](int frame) { return 0.05 * i * reversal(frame); }, along_x));
   }
@@ -151,7 +152,10 @@ Example hair_rotation(const fs::path&) {
         100, [=](int) { return rate; },
         [](double angle) { return Pose{.rotation = from_rotation_vector({0, angle, 0})}; });
   };
-  Example example{make_hair(120, 30), kHair, {}, {spin(2.625), spin(4.125), spin(6.75)}};
+  Example example{.mesh = make_hair(120, 30),
+                  .settings = kHair,
+                  .train = {},
+                  .test = {spin(2.625), spin(4.125), spin(6.75)}};
   for (int i = 0; i < 7; ++i) example.train.push_back(spin(1.5 + 0.75 * i));
   return example;
 }
@@ -165,8 +169,8 @@ void split_sequence(Example& example, const MotionLimits& limits, size_t train_f
 }
 
 Example cloth(const fs::path&) {
-  Example example{make_hanging_sheet(0.6, 0.8, 12, 16),
-                  R"(
+  Example example{.mesh = make_hanging_sheet(0.6, 0.8, 12, 16),
+                  .settings = R"(
 [material]
 young = 1e6
 poisson = 0.45
@@ -176,18 +180,18 @@ thickness = 0.003
 [attach]
 vertices = [0, 11]
 )",
-                  {},
-                  {}};
+                  .train = {},
+                  .test = {}};
   split_sequence(example, {.acceleration = 12, .tilt = 0, .turn = 0}, 750, 750);
   for (Clip* clip : {example.train.data(), example.test.data()}) {
-    for (Pose& pose : *clip) pose.position = {0, 0, pose.position[2]};
+    for (DriverPose& pose : *clip) pose = pose.moved_to({0, 0, pose.frame().position[2]});
   }
   return example;
 }
 
 Example armadillo(const fs::path& mesh_file) {
-  Example example{read_mesh(mesh_file),
-                  R"(rotate = [0, 0, 180]
+  Example example{.mesh = read_mesh(mesh_file),
+                  .settings = R"(rotate = [0, 0, 180]
 
 [material]
 young = 3e5
@@ -197,8 +201,8 @@ density = 1000
 [attach]
 box = [[-1, -0.025, -1], [1, 1, 1]]
 )",
-                  {},
-                  {}};
+                  .train = {},
+                  .test = {}};
   // Half a metre tall, centred, with its soles on y = 0.
   Points& points = example.mesh.positions;
   const Eigen::Vector3d low = points.rowwise().minCoeff();
@@ -210,8 +214,8 @@ box = [[-1, -0.025, -1], [1, 1, 1]]
 }
 
 Example bunny_ears(const fs::path&) {
-  Example example{make_bunny_ears(),
-                  R"(
+  Example example{.mesh = make_bunny_ears(),
+                  .settings = R"(
 [material]
 young = 1e6
 poisson = 0.48
@@ -220,8 +224,8 @@ density = 1000
 [attach]
 box = [[-1, -1, -1], [1, 0.081, 1]]
 )",
-                  {},
-                  {}};
+                  .train = {},
+                  .test = {}};
   split_sequence(example, {.tilt = 20, .turn = 60}, 540, 360);
   return example;
 }
@@ -235,8 +239,8 @@ Example beam(const fs::path&) {
           return Pose{.rotation = from_rotation_vector({0, 0, (share - 1) * std::numbers::pi / 2})};
         });
   };
-  return {make_beam(0.5, 0.05, 31, 4),
-          R"(
+  return {.mesh = make_beam(0.5, 0.05, 31, 4),
+          .settings = R"(
 [material]
 young = 2e6
 poisson = 0.48
@@ -245,8 +249,8 @@ density = 1000
 [attach]
 box = [[-1, -1, -1], [0.001, 1, 1]]
 )",
-          {drop(100)},
-          {drop(300)}};
+          .train = {drop(100)},
+          .test = {drop(300)}};
 }
 
 const std::map<std::string, Example (*)(const fs::path&)>& examples() {

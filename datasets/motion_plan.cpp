@@ -6,9 +6,7 @@
 #include <functional>
 
 #include "datasets/control_plan.h"
-#include "deploy/io/control_track.h"
 #include "deploy/io/input_error.h"
-#include "deploy/io/text.h"
 #include "host/motion/generate.h"
 #include "host/motion/motion_file.h"
 
@@ -30,22 +28,16 @@ void add_controls(const Scene& scene, Purpose purpose, Takes& takes) {
       takes);
 }
 
-bool same_pose(const Pose& a, const Pose& b) { return a.position == b.position && a.rotation == b.rotation; }
-
 /// The clip's length if it never moves.
 size_t first_move(const Clip& clip) {
-  return std::ranges::adjacent_find(clip, std::not_fn(same_pose)) - clip.begin();
+  return std::ranges::adjacent_find(clip, std::not_equal_to{}) - clip.begin();
 }
 
-Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& files) {
+Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& files,
+                 const Monitor& monitor) {
   Takes takes;
   for (const auto& file : files) {
-    const PoseTrack track = read_motion(file, scene.motion.reading);
-    print_notes(file, track.notes);
-    takes.push_back({file.filename().string(),
-                     resample(track, scene.simulation.step),
-                     {},
-                     resample_controls(track, scene.simulation.step, {}, scene.controls, scene.file)});
+    takes.push_back(take_of_file(scene, file, {}, monitor));
     const Clip& poses = takes.back().poses;
     if (poses.size() < kFewestFrames) {
       throw InputError(
@@ -67,14 +59,14 @@ Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const 
                     : vary_motion(train[random.below(train.size())].poses, random);
     if (purpose != Purpose::kPractice)
       clip.resize(std::min(clip.size(), std::max(2 * each, first_move(clip) + each)));
-    takes.push_back({fmt::format("generated {} clip {}", name, takes.size() + 1), std::move(clip), {}});
+    takes.push_back(
+        {.name = fmt::format("generated {} clip {}", name, takes.size() + 1), .poses = std::move(clip)});
   }
   return takes;
 }
 
 bool contains(const Takes& takes, const Take& wanted) {
-  return std::ranges::any_of(
-      takes, [&](const Take& take) { return std::ranges::equal(take.poses, wanted.poses, same_pose); });
+  return std::ranges::any_of(takes, [&](const Take& take) { return take.poses == wanted.poses; });
 }
 
 bool moves(const Take& take) { return first_move(take.poses) < take.poses.size(); }
@@ -87,10 +79,21 @@ size_t frame_count(const Takes& takes) {
   return frames;
 }
 
-MotionPlan plan_motion(const Scene& scene) {
+Take take_of_file(const Scene& scene, const std::filesystem::path& file, const ControlRequest& request,
+                  const Monitor& monitor) {
+  const PoseTrack track = read_motion(file, scene.motion.reading);
+  monitor.note(file, track.notes);
+  const double step = scene.simulation.step;
+  return {.name = file.string(),
+          .poses = resample(track, step),
+          .controls = resample_controls(track, step, request, scene.controls, scene.file)};
+}
+
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor) {
   const MotionSettings& motion = scene.motion;
-  MotionPlan plan{read_takes(scene, motion.train), read_takes(scene, motion.validation),
-                  read_takes(scene, motion.test)};
+  MotionPlan plan{.train = read_takes(scene, motion.train, monitor),
+                  .validation = read_takes(scene, motion.validation, monitor),
+                  .test = read_takes(scene, motion.test, monitor)};
   const auto complete = [&](Takes& takes, Purpose purpose, const char* name, size_t frames) {
     if (takes.empty()) takes = make_takes(scene, plan.train, purpose, name, frames);
     add_controls(scene, purpose, takes);
@@ -112,12 +115,6 @@ Takes practice_takes(const Scene& scene, const Takes& train, size_t frames) {
   Takes takes = make_takes(scene, train, Purpose::kPractice, "practice", frames);
   add_controls(scene, Purpose::kPractice, takes);
   return takes;
-}
-
-std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t frames) {
-  std::vector<Clip> clips;
-  for (Take& take : practice_takes(scene, train, frames)) clips.push_back(std::move(take.poses));
-  return clips;
 }
 
 }  // namespace lissom

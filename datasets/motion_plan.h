@@ -1,6 +1,7 @@
 #pragma once
 
-#include "deploy/io/pose_file.h"
+#include "deploy/io/control_track.h"
+#include "host/base/monitor.h"
 #include "host/scene/scene.h"
 
 namespace lissom {
@@ -10,7 +11,7 @@ struct Take {
   std::string name;
   Clip poses;
   Frames frames;
-  ControlTrack controls = {};
+  ControlTrack controls;
 };
 
 using Takes = std::vector<Take>;
@@ -24,15 +25,23 @@ struct MotionPlan {
   Takes validation;
   Takes test;
   bool test_is_held_out = true;  // false if the scene lists one clip as both test and training or validation
+
+  /// Practice has none.
+  Takes& takes_for(Purpose purpose) {
+    return *std::array{&train, &validation, &test}.at(static_cast<size_t>(purpose));
+  }
 };
 
 /// Reads or generates the scene's motion; nothing is simulated yet. Throws InputError.
-MotionPlan plan_motion(const Scene& scene);
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {});
+
+/// One motion file at the scene's time step, with its controls and no frames yet. Throws InputError.
+Take take_of_file(const Scene& scene, const std::filesystem::path& file, const ControlRequest& request,
+                  const Monitor& monitor);
 
 /// More motion of the training kind, in clips that total at least `frames`. The loss needs no labels, so this
 /// is never simulated.
-std::vector<Clip> practice_motion(const Scene& scene, const Takes& train, size_t frames);
-/// The same, with controls.
+
 Takes practice_takes(const Scene& scene, const Takes& train, size_t frames);
 
 size_t frame_count(const Takes& takes);

@@ -96,7 +96,9 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
   std::vector<std::string> presets;
   for (const auto& [name, material] : material_presets()) presets.push_back(name);
   const MotionLimits limits =
-      kind == MeshKind::kRods ? MotionLimits{12, 60, 180, 3000} : MotionLimits{};  // heads turn fast
+      kind == MeshKind::kRods
+          ? MotionLimits{.acceleration = 12, .tilt = 60, .turn = 180, .angular_acceleration = 3000}
+          : MotionLimits{};  // heads turn fast
   const char* attachment = "top = 0.05  # holds this share of the height";
   if (kind == MeshKind::kRods) attachment = "roots = \"clamped\"  # or \"pinned\", which lets them pivot";
   if (kind == MeshKind::kShell && rims.size() > 1)

@@ -3,28 +3,27 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 
+#include "datasets/take_file.h"
+#include "datasets/take_key.h"
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
-#include "host/energy/colliders.h"
-#include "host/file_lock.h"
-#include "host/interrupt.h"
-#include "host/parallel.h"
-#include "host/progress.h"
+#include "host/base/file_lock.h"
+#include "host/base/parallel.h"
+#include "host/base/progress.h"
 #include "host/sim/simulator.h"
 
 namespace lissom {
 namespace {
 
-constexpr size_t kPoseValues = sizeof(Pose) / sizeof(double);
-
 /// False if the take has to be simulated.
-bool load_stored(const std::filesystem::path& path, const Body& body, Take& take) {
+bool load_stored(const std::filesystem::path& path, const Body& body, Take& take, const Monitor& monitor) {
   if (!std::filesystem::exists(path)) return false;
   try {
     take.frames = read_take(path).frames;
   } catch (const InputError& error) {
-    fmt::print(stderr, "{}; simulating it again\n", error.what());
+    monitor.tell(NoticeKind::kStatus, fmt::format("{}; simulating it again", error.what()));
   }
   return take.frames.rows() == body.rest.positions.size() && take.frames.cols() == std::ssize(take.poses);
 }
@@ -39,8 +38,8 @@ class TakeClaim {
     if (held_) std::filesystem::remove(path_, ignored);
   }
 
-  bool acquire(bool wait) {
-    if (wait) lock_.lock();
+  bool acquire(bool wait, const Monitor& monitor) {
+    if (wait) lock_.lock(monitor);
     return held_ = wait || lock_.try_lock();
   }
 
@@ -52,63 +51,9 @@ class TakeClaim {
 
 }  // namespace
 
-Hash hash_physics(const Scene& scene, const Body& body) {
-  const Material& material = scene.automatic_material ? body.material : scene.material;
-  const SimulationSettings& settings = scene.simulation;
-  Hash hash;
-  hash.add(std::array{material.young, material.poisson, material.density, material.thickness.value_or(0),
-                      material.radius.value_or(0), settings.step, settings.tolerance});
-  hash.add(std::array{settings.solver});
-  hash.add(settings.gravity);
-  hash.add(body.rest.positions);
-  hash.add(std::vector<char>(body.attached.begin(), body.attached.end()));
-  for_each_element(body.elements, [&](const auto& element) { hash.add(element.vertices); });
-  if (body.controls.any()) hash.add(std::array{body.controls});
-  if (const auto& contact = body.contact) {
-    hash.add(std::array{contact->law});
-    hash.add(contact->capsules);
-    hash.add(contact->planes);
-    hash.add(contact->fields);
-    hash.add(contact->samples);
-  }
-  return hash;
-}
-
-void hash_motion(const Take& take, Hash& hash) {
-  hash.add(take.poses);
-  hash.add(take.controls);
-}
-
-void write_take(const std::filesystem::path& path, const Take& take) {
-  ArchiveWriter writer;
-  writer.add("poses", std::span(take.poses.front().position.data(), kPoseValues * take.poses.size()));
-  writer.add("frames", std::span(take.frames.data(), take.frames.size()));
-  write_file(path, writer.finish(kTakeFile));
-}
-
-Take read_take(const std::filesystem::path& path) {
-  const std::string bytes = read_file(path);
-  try {
-    const ArchiveReader reader(bytes, kTakeFile);
-    const std::vector<double> poses = reader.doubles("poses");
-    const std::vector<float> frames = reader.floats("frames");
-    Take take{path.filename().string(), Clip(poses.size() / kPoseValues), {}};
-    if (take.poses.empty() || frames.size() % (3 * take.poses.size()) != 0)
-      throw FormatError("has inconsistent sizes");
-    for (size_t i = 0; i < take.poses.size(); ++i) {
-      const double* p = &poses[i * kPoseValues];
-      take.poses[i] = {{p[0], p[1], p[2]}, {p[3], p[4], p[5], p[6]}};
-    }
-    take.frames =
-        Frames::Map(frames.data(), std::ssize(frames) / std::ssize(take.poses), std::ssize(take.poses));
-    return take;
-  } catch (const FormatError& error) {
-    throw InputError(path, error.what());
-  }
-}
-
-void simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
-                    const std::filesystem::path& folder, size_t worker, size_t workers) {
+SimulationResult simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
+                                const TakeStore& store, const Monitor& monitor) {
+  const auto& folder = store.folder;
   std::vector<Take*> takes;
   size_t total = 0;
   for (Takes* group : groups) {
@@ -124,8 +69,8 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
                            total, body.vertex_count()));
   }
 
-  Progress progress("simulate");
-  const Hash physics = hash_physics(scene, body);
+  Progress progress(monitor, "simulate");
+  const Hash physics = hash_physics(body, scene.simulation);
   std::atomic<size_t> simulated = 0;
   std::atomic<size_t> reused = 0;
   std::vector<uint8_t> obtained(takes.size());
@@ -136,9 +81,9 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
     hash_motion(take, hash);
     const std::filesystem::path path = folder / fmt::format("{:016x}.lst", hash.value());
     std::optional<TakeClaim> claim;
-    if (!std::filesystem::exists(path) && !claim.emplace(path).acquire(wait)) return;
+    if (!std::filesystem::exists(path) && !claim.emplace(path).acquire(wait, monitor)) return;
     obtained[index] = 1;
-    if (load_stored(path, body, take)) {
+    if (load_stored(path, body, take, monitor)) {
       reused += take.poses.size();
       return;
     }
@@ -147,11 +92,10 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
       simulate(
           body, scene.simulation, take.poses,
           [&](size_t frame, const Points& positions) {
-            stop_if_requested();
             take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
             progress.update(static_cast<double>(++simulated) / static_cast<double>(total - reused));
           },
-          take.controls);
+          take.controls, monitor);
     } catch (const ConvergenceError& error) {
       throw InputError(scene.file, fmt::format("in {}, {}", take.name, error.what()));
     }
@@ -160,7 +104,7 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
   try {
     // Its own share, then whatever nobody has started, and last what others are working on.
     parallel_for(takes.size(), [&](size_t i) {
-      if (i % workers == worker) obtain(i, false);
+      if (i % store.workers == store.worker) obtain(i, false);
     });
     for (const bool wait : {false, true}) parallel_for(takes.size(), [&](size_t i) { obtain(i, wait); });
   } catch (const InputError&) {
@@ -169,6 +113,7 @@ void simulate_takes(const Scene& scene, const Body& body, const std::vector<Take
     throw;
   }
   progress.finish(fmt::format("{} frames simulated, {} reused", simulated.load(), reused.load()));
+  return {.simulated_frames = simulated, .reused_frames = reused, .seconds = progress.seconds()};
 }
 
 }  // namespace lissom

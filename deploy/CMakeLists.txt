@@ -9,9 +9,9 @@ endif()
 find_package(hwy 1.0.3 REQUIRED GLOBAL)
 
 lissom_library(lissom_runtime
-  format/archive.cpp format/model_file.cpp
-  runtime/c_api.cpp runtime/decode.cpp runtime/driver_features.cpp runtime/integrate.cpp runtime/kernels.cpp
-  runtime/packed_matrix.cpp runtime/packed_model.cpp runtime/playback.cpp runtime/saved_state.cpp
+  driver/features.cpp format/archive.cpp format/model_file.cpp math/normals.cpp
+  runtime/c_api.cpp runtime/decode.cpp runtime/integrate.cpp runtime/kernels.cpp runtime/packed_matrix.cpp
+  runtime/packed_model.cpp runtime/playback.cpp runtime/saved_state.cpp runtime/settled_shape.cpp runtime/twins.cpp
   PRIVATE hwy::hwy)
 target_include_directories(lissom_runtime PUBLIC include)
 set_target_properties(lissom_runtime PROPERTIES

@@ -1,6 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
 find_package(fmt REQUIRED GLOBAL)
-find_package(OpenMP REQUIRED GLOBAL)
+find_package(Threads REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
@@ -18,7 +18,7 @@ target_compile_options(lissom_mesher PRIVATE -O1 -frounding-math)
 
 # Reading and preparing assets is not where the time goes, so it is compiled quickly.
 lissom_library(lissom_assets
-  asset/guides.cpp asset/repair.cpp asset/skin.cpp asset/tetrahedralize.cpp
+  asset/embedding.cpp asset/guides.cpp asset/repair.cpp asset/tetrahedralize.cpp
   geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp
   mesh/appearance.cpp mesh/fbx.cpp mesh/gltf.cpp mesh/gltf_file.cpp mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
   mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
@@ -29,13 +29,20 @@ lissom_library(lissom_assets
 target_compile_options(lissom_assets PRIVATE -O2)
 lissom_tune_for_this_machine(lissom_assets)
 
+lissom_library(lissom_bodies
+  base/file_lock.cpp base/parallel.cpp base/progress.cpp
+  body/attachment.cpp body/body.cpp body/obstacles.cpp body/plausibility.cpp body/rest_elements.cpp
+  motion/generate.cpp
+  scene/feature_tables.cpp scene/placement.cpp scene/scene.cpp scene/table_reader.cpp
+  PUBLIC lissom_assets lissom_runtime Threads::Threads
+  PRIVATE tomlplusplus::tomlplusplus)
+target_compile_options(lissom_bodies PRIVATE -O2)
+
 lissom_library(lissom_host
-  body/attachment.cpp body/auto_material.cpp body/body.cpp body/obstacles.cpp body/plausibility.cpp
-  body/rest_elements.cpp
-  energy/elements.cpp energy/hessians.cpp
-  file_lock.cpp interrupt.cpp motion/generate.cpp progress.cpp
-  scene/feature_tables.cpp scene/scene.cpp scene/table_reader.cpp
+  driver/driver_rows.cpp driver/frame.cpp
+  energy/hessians.cpp
+  prepare/auto_material.cpp prepare/make_body.cpp
   sim/cholesky.cpp sim/minimizer.cpp sim/simulator.cpp sim/step_problem.cpp
-  PUBLIC lissom_assets OpenMP::OpenMP_CXX
-  PRIVATE tomlplusplus::tomlplusplus ${CHOLMOD_LIBRARY})
+  PUBLIC lissom_bodies
+  PRIVATE ${CHOLMOD_LIBRARY})
 target_include_directories(lissom_host SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})

@@ -24,15 +24,18 @@ need_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
-# need_venv <name> <requirement>...: leaves them in $cache/<name>. An interrupted install is redone.
+# venv_holds <name> <pip argument>...: whether need_venv has finished with just those.
+venv_holds() { [[ "$(cat "$cache/$1/installed" 2>/dev/null)" == "${*:2}" ]]; }
+
+# need_venv <name> <pip argument>...: leaves the packages in $cache/<name>. An interrupted install is redone.
 need_venv() {
+  if venv_holds "$@"; then return; fi
   local venv="$cache/$1"
   shift
-  [[ "$(cat "$venv/installed" 2>/dev/null)" != "$*" ]] || return 0
   need_packages python3 python3-venv ca-certificates
   echo "Installing $* into $venv" >&2
   [[ -x "$venv/bin/pip" ]] || python3 -m venv "$venv"
-  "$venv/bin/pip" install --quiet --no-cache-dir "$@" >&2
+  "$venv/bin/pip" install --quiet --no-cache-dir --no-compile "$@" >&2
   echo "$*" >"$venv/installed"
 }
 

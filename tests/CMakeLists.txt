@@ -39,11 +39,14 @@ endfunction()
 
 lissom_test(runtime_test
   deploy/controls_test.cpp deploy/format_test.cpp deploy/io_test.cpp deploy/kernel_test.cpp deploy/playback_test.cpp
+  deploy/settling_test.cpp
   PRIVATE lissom_peers hwy::hwy)
 lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom_player)
+lissom_test(c_api_test release/c_api_test.cpp PRIVATE lissom::lissom lissom_io)
 if(NOT CMAKE_CROSSCOMPILING)
   get_target_property(runtime_sources lissom_runtime SOURCES)
   list(TRANSFORM runtime_sources PREPEND ../deploy/)
+  set_source_files_properties(../deploy/runtime/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   lissom_sanitized(runtime_test address,undefined * ${runtime_sources})
   lissom_sanitized(runtime_test thread *Threads* ${runtime_sources})
 endif()
@@ -51,8 +54,8 @@ endif()
 if(LISSOM_TOOLS)
   lissom_test(physics_test
     datasets/dataset_test.cpp
-    host/beam_theory_test.cpp host/contact_test.cpp host/controls_test.cpp host/energy_test.cpp
-    host/input_test.cpp host/simulator_test.cpp
+    host/beam_theory_test.cpp host/contact_test.cpp host/controls_test.cpp host/driver_test.cpp
+    host/energy_test.cpp host/input_test.cpp host/parallel_test.cpp host/simulator_test.cpp
     PRIVATE lissom_datasets)
 
   find_package(ZLIB REQUIRED)
@@ -62,6 +65,8 @@ if(LISSOM_TOOLS)
   lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_assets)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
 
+  # Alone, so that a sanitized object can take its place.
+  set_source_files_properties(cuda/shim_potential.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
     PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
@@ -70,9 +75,10 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
-  lissom_test(command_test training/asset_command_test.cpp training/bake_test.cpp training/farm_test.cpp
-    training/control_command_test.cpp training/resume_test.cpp
-    PRIVATE lissom_reduced nlohmann_json::nlohmann_json)
+  lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
+    tools/asset_command_test.cpp tools/bake_test.cpp tools/console_test.cpp tools/control_command_test.cpp
+    tools/farm_test.cpp tools/resume_test.cpp training/bake_library_test.cpp
+    PRIVATE lissom_tools)
   add_dependencies(command_test lissom lissom-run)
 
   if(TARGET lissom_mpi)

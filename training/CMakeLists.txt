@@ -1,55 +1,38 @@
-# Everything that needs no LibTorch headers, which compile slowly.
+find_package(nlohmann_json REQUIRED GLOBAL)
+
+# The arithmetic that needs no LibTorch.
 lissom_library(lissom_reduced
-  cluster/ranks.cpp device/accelerator.cpp
-  eval/dress.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
-  networks/driver_rows.cpp
-  onnx/graph.cpp onnx/onnx_export.cpp
+  eval/dress.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp eval/verdict.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/reduced_inertia.cpp potential/tile.cpp
-  run/checkpoint.cpp run/journal.cpp run/training_inputs.cpp
-  subspace/membrane.cpp subspace/pca.cpp subspace/subspace.cpp
-  train/recipe.cpp
-  PUBLIC lissom_datasets lissom_player ${CMAKE_DL_LIBS})
+  recipe/recipe.cpp
+  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/subspace.cpp
+  PUBLIC lissom_datasets lissom_player)
+
+lissom_library(lissom_run_state
+  cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp
+  PUBLIC lissom_reduced ${CMAKE_DL_LIBS})
 
 lissom_library(lissom_training
   eval/agreement.cpp
-  networks/latent_model.cpp networks/network.cpp
+  networks/latent_model.cpp networks/network.cpp networks/threads.cpp
   potential/potential_op.cpp
   train/autoencoder.cpp train/optimizer.cpp train/sampler.cpp train/stage.cpp train/step_loss.cpp
   train/tensor_state.cpp train/trainer.cpp
-  PUBLIC lissom_reduced LibTorch::cpu)
-# These files only dispatch tensor operations.
-target_compile_options(lissom_training PRIVATE -O1)
+  PUBLIC lissom_run_state LibTorch::cpu)
 
-find_package(nlohmann_json REQUIRED GLOBAL)
-file(GLOB web_files CONFIGURE_DEPENDS view/web/*)
-add_custom_command(OUTPUT web_files.cpp DEPENDS ${web_files} VERBATIM
-  COMMAND ${CMAKE_COMMAND} -DOUTPUT=web_files.cpp "-DFILES=${web_files}" -P "${PROJECT_SOURCE_DIR}/cmake/EmbedFiles.cmake")
-# Generated, so the linter leaves it out.
-lissom_library(lissom_web_files web_files.cpp)
-set_target_properties(lissom_web_files PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+lissom_library(lissom_bake
+  bake/bake.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp bake/scene_stamp.cpp
+  bake/train_stage.cpp bake/training_key.cpp bake/workspace.cpp
+  PUBLIC lissom_run_state nlohmann_json::nlohmann_json
+  PRIVATE $<LINK_ONLY:lissom_training>)
 
-lissom_library(lissom_view view/animated_glb.cpp view/flipbook.cpp view/glb_writer.cpp view/obj_sequence.cpp view/pages.cpp
-  PUBLIC lissom_reduced nlohmann_json::nlohmann_json
-  PRIVATE lissom_web_files)
-target_compile_options(lissom_view PRIVATE -O1)
+# These only dispatch work.
+foreach(target lissom_run_state lissom_training lissom_bake)
+  target_compile_options(${target} PRIVATE -O1)
+endforeach()
 
-lissom_library(lissom_farm farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/plan.cpp farm/process.cpp farm/summary.cpp
-  PUBLIC lissom_reduced nlohmann_json::nlohmann_json
-  PRIVATE lissom_web_files tomlplusplus::tomlplusplus)
-target_compile_options(lissom_farm PRIVATE -O1)
-
-lissom_library(lissom_commands
-  cli/asset_commands.cpp cli/file_commands.cpp cli/pipeline.cpp cli/report_page.cpp cli/scene_inputs.cpp
-  PUBLIC lissom_view
-  PRIVATE lissom_training)
-lissom_program(lissom cli/main.cpp PRIVATE lissom_commands lissom_farm)
-target_compile_options(lissom_commands PRIVATE -O1)
-target_compile_options(lissom PRIVATE -O1)
-# Unlike a run path, this kind also serves the libraries' own needs, which a package relies on.
-target_link_options(lissom PRIVATE LINKER:--disable-new-dtags)
-
-# lissom_plugin(<name> <source> <libraries>...): a back end beside the command, which loads it on demand.
+# lissom_plugin(<name> <source> <libraries>...): a back end beside the program, which loads it on demand.
 function(lissom_plugin name source)
   add_library(${name} MODULE ${source})
   lissom_configure(${name})
@@ -58,7 +41,7 @@ function(lissom_plugin name source)
   target_link_options(${name} PRIVATE LINKER:--no-undefined)
   set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
     INSTALL_RPATH_USE_LINK_PATH ON)
-  add_dependencies(lissom ${name})
+  add_dependencies(lissom_bake ${name})
   install(TARGETS ${name} DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL)
 endfunction()
 
@@ -77,5 +60,3 @@ find_package(MPI COMPONENTS CXX)
 if(MPI_FOUND)
   lissom_plugin(lissom_mpi cluster/mpi_ranks.cpp MPI::MPI_CXX)
 endif()
-
-include(../cmake/PackageTools.cmake)

@@ -21,8 +21,10 @@ std::vector<EigenPlayer::Layer> EigenPlayer::layers_of(const NetworkData& networ
   std::vector<Layer> layers;
   for (const LayerData& layer : network.layers) {
     const size_t rows = layer.bias.size();
-    layers.push_back(
-        {from_rows(layer.weights, rows), from_rows(layer.bias, rows), {}, layer.swish, layer.residual});
+    layers.push_back({.weights = from_rows(layer.weights, rows),
+                      .bias = from_rows(layer.bias, rows),
+                      .swish = layer.swish,
+                      .residual = layer.residual});
   }
   return layers;
 }
@@ -42,7 +44,9 @@ const Eigen::VectorXf& EigenPlayer::run(std::vector<Layer>& layers, const Eigen:
 const Eigen::VectorXf& EigenPlayer::frame(const Pose& pose) {
   const Eigen::Index size = integrator_.back().bias.size();
   poses_ = {pose, poses_[0], poses_[1], poses_[2]};
-  driver_features(Encoding::kWorldAxes, poses_, 0, {}, &input_[2 * size]);
+  std::ranges::copy(
+      driver_features({.encoding = Encoding::kWorldAxes}, poses_, {}, Coasting({}, {}, 0)).values,
+      &input_[2 * size]);
   const Eigen::VectorXf& latent = run(integrator_, input_);
   input_.segment(size, size) = input_.head(size);
   input_.head(size) = latent;

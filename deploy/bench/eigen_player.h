@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "deploy/runtime/driver_features.h"
+#include "deploy/driver/features.h"
 
 namespace lissom {
 

@@ -31,8 +31,12 @@ void register_crowd(const std::string& name, const Model& model, size_t count) {
     for (size_t i = 0; i < count; ++i) {
       handles.push_back(instances.emplace_back(model).get());
       instances.back().set(LISSOM_SETTING_SLEEP, 0);
-      outputs.push_back(
-          {&positions[i * round_up(3 * vertices, 16)], nullptr, 0, 0, vertices, LISSOM_SPACE_WORLD});
+      outputs.push_back({.positions = &positions[i * round_up(3 * vertices, 16)],
+                         .normals = nullptr,
+                         .position_stride = 0,
+                         .normal_stride = 0,
+                         .vertex_capacity = vertices,
+                         .space = LISSOM_SPACE_WORLD});
     }
     return [=, poses = pose_loop(),
             owners = std::pair(std::move(instances), std::move(positions))](size_t frame) {
@@ -62,7 +66,8 @@ void register_all(const char* model_file) {
     register_frames("eigen/" + shape.name, [=] {
       return [peer = EigenPlayer(data), poses = pose_loop()](size_t frame) mutable {
         const auto& [position, rotation] = poses[frame % kLoop];
-        benchmark::DoNotOptimize(peer.frame({std::to_array(position), std::to_array(rotation)}).data());
+        benchmark::DoNotOptimize(
+            peer.frame({.position = std::to_array(position), .rotation = std::to_array(rotation)}).data());
       };
     });
     register_floor("floor/" + shape.name, data);

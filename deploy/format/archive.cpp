@@ -109,7 +109,8 @@ ArchiveReader::ArchiveReader(std::string_view bytes, const ArchiveKind& kind) {
     const auto scalar = take<uint8_t>(bytes);
     if (scalar >= kScalarBytes.size()) throw FormatError("holds an array of an unknown type");
     const auto count = take<uint64_t>(bytes);
-    records_[name] = {static_cast<Scalar>(scalar), take(bytes, count, kScalarBytes[scalar])};
+    records_[name] = {.scalar = static_cast<Scalar>(scalar),
+                      .bytes = take(bytes, count, kScalarBytes[scalar])};
   }
 }
 

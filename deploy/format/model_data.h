@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "deploy/format/controls.h"
+#include "deploy/format/range.h"
 
 namespace lissom {
 
@@ -38,22 +39,21 @@ struct NetworkData {
   size_t outputs() const { return output_center.size(); }
 };
 
-/// The values that training covered, per coordinate. Empty means unlimited.
-struct Range {
-  std::vector<float> low;
-  std::vector<float> high;
-};
-
 enum class Encoding : uint8_t {
   kDriverFrame = 0,  // shapes are in the driver's frame
   kWorldAxes = 1,    // shapes are offsets along world axes from anchors on the driver, as in the paper
 };
 
-/// Everything in a model file. docs/model-format.md gives the equations.
-struct ModelData {
+/// The physics that a model steps under.
+struct ModelSettings {
   double step = 1.0 / 30;                      // s
   std::array<double, 3> gravity{0, -9.81, 0};  // m/s^2
   Encoding encoding = Encoding::kDriverFrame;
+  ControlRanges controls;  // kDriverFrame only
+};
+
+/// Everything in a model file. docs/model-format.md gives the equations.
+struct ModelData : ModelSettings {
   NetworkData integrator;
   NetworkData decoder;
   std::vector<float> rest_latent;
@@ -68,7 +68,10 @@ struct ModelData {
   std::vector<uint32_t> links;      // vertex and parent, parents first; a linked vertex's shape is its edge
   std::vector<float> link_lengths;  // m
   std::vector<uint32_t> triangles;  // the visible surface
-  ControlRanges controls = {};      // kDriverFrame only
+
+  // Where it came from, which playback ignores. Either may be empty.
+  std::vector<uint32_t> scene_stamp;  // a hash of each part of the scene
+  std::vector<uint32_t> source;       // the checksum of the trained model that it was exported from
 
   size_t vertices() const { return mean.size() / 3; }
   size_t latent() const { return rest_latent.size(); }

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "deploy/runtime/driver_features.h"
+#include "deploy/format/feature_layout.h"
+#include "deploy/math/pose.h"
 
 namespace lissom {
 namespace {
@@ -65,23 +66,29 @@ void check_range(const Range& range, size_t size) {
   require(std::ranges::equal(range.low, range.high, std::less_equal{}), "range order");
 }
 
+void check_controls(const ModelSettings& model) {
+  const ControlRanges& ranges = model.controls;
+  for (const Slider& slider : kSliders) {
+    const auto [lowest, highest] = ranges.*slider.range;
+    require(lowest >= 1e-3 * slider.allowed[0] && lowest <= highest, "controls");
+  }
+  require(ranges.wind >= 0 && ranges.wind <= 1e6 && ranges.drag >= 0, "controls");
+  require(model.encoding == Encoding::kDriverFrame || !ranges.any(), "controls");
+}
+
 void check_model(const ModelData& model) {
+  check_controls(model);
   const size_t latent = model.latent();
   const bool local = model.encoding == Encoding::kDriverFrame;
   require(model.step >= kShortestStep && model.step <= kLongestStep, "time step");
   require(length(model.gravity) <= 1e4, "gravity");
   require(latent > 0 && latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
   require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
-  check_network(model.integrator, (local ? 1 : 2) * latent + feature_count(model));
+  check_network(model.integrator, (local ? 1 : 2) * latent + FeatureLayout(model).size());
   check_network(model.decoder, latent);
-  check_range(model.driver_range, feature_count(model));
+  check_range(model.driver_range, FeatureLayout(model).size());
   check_range(model.latent_range, latent);
   check_range(model.coefficient_range, model.coefficients());
-  const auto& [stiffness, damping, wind, drag] = model.controls;
-  require(stiffness[0] >= 1e-6 && stiffness[0] <= stiffness[1] && damping[0] >= 0 &&
-              damping[0] <= damping[1] && wind >= 0 && wind <= 1e6 && drag >= 0 &&
-              (local || !model.controls.any()),
-          "controls");
   require(model.moments.size() == (local ? latent * moment_count(latent) : 0), "moments");
   require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
   require(model.basis.size() == uint64_t{model.mean.size()} * model.coefficients(), "basis");
@@ -107,7 +114,7 @@ std::vector<LayerData> empty_layers(const std::vector<uint32_t>& flags) {
   std::vector<LayerData> layers;
   for (const uint32_t flag : flags) {
     require(flag <= (kSwishFlag | kResidualFlag), "layer flags");
-    layers.push_back({{}, {}, (flag & kSwishFlag) != 0, (flag & kResidualFlag) != 0});
+    layers.push_back({.swish = (flag & kSwishFlag) != 0, .residual = (flag & kResidualFlag) != 0});
   }
   return layers;
 }
@@ -115,7 +122,6 @@ std::vector<LayerData> empty_layers(const std::vector<uint32_t>& flags) {
 }  // namespace
 
 std::string serialize_model(const ModelData& model, Precision precision) {
-  check_model(model);
   ArchiveWriter writer;
   writer.add("step", std::array{model.step});
   writer.add("gravity", model.gravity);
@@ -124,6 +130,8 @@ std::string serialize_model(const ModelData& model, Precision precision) {
   writer.add("decoder.layers", layer_flags(model.decoder));
   writer.add("links", model.links);
   writer.add("triangles", model.triangles);
+  writer.add("scene", model.scene_stamp);
+  writer.add("source", model.source);
   for_each_array(model, [&](const std::string& name, const std::vector<float>& values, bool is_weights) {
     if (is_weights && precision == Precision::kHalf) {
       writer.add_half(name, values);
@@ -132,7 +140,8 @@ std::string serialize_model(const ModelData& model, Precision precision) {
     }
   });
   // Without controls it stays version 1, which every runtime plays.
-  if (!model.controls.any()) return writer.finish({kModelFile.magic, 1, kModelFile.name});
+  if (!model.controls.any())
+    return writer.finish({.magic = kModelFile.magic, .version = 1, .name = kModelFile.name});
   const auto& [stiffness, damping, wind, drag] = model.controls;
   writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
   return writer.finish(kModelFile);
@@ -152,10 +161,12 @@ ModelData parse_model(std::string_view bytes) {
   model.decoder.layers = empty_layers(reader.integers("decoder.layers"));
   if (const std::vector<double> c = reader.doubles("controls"); reader.version() >= 2) {
     require(c.size() == 6, "controls");
-    model.controls = {{c[0], c[1]}, {c[2], c[3]}, c[4], c[5]};
+    model.controls = {.stiffness = {c[0], c[1]}, .damping = {c[2], c[3]}, .wind = c[4], .drag = c[5]};
   }
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");
+  model.scene_stamp = reader.integers("scene");
+  model.source = reader.integers("source");
   for_each_array(model, [&](const std::string& name, std::vector<float>& values, bool) {
     values = reader.floats(name);
   });

@@ -5,13 +5,14 @@
 
 namespace lissom {
 
-inline constexpr ArchiveKind kModelFile{"LSM\x1A", 2, "model"};
+inline constexpr ArchiveKind kModelFile{.magic = "LSM\x1A", .version = 2, .name = "model"};
 
 /// How layer weights and the basis are stored. Everything else is always float32.
 enum class Precision : uint8_t { kHalf, kFloat };
 
-/// Both throw FormatError unless every size and index is consistent.
+/// Writes the model as it is; parse_model() is the one check.
 std::string serialize_model(const ModelData& model, Precision precision);
+/// Throws FormatError unless every size and index is consistent.
 ModelData parse_model(std::string_view bytes);
 
 }  // namespace lissom

@@ -27,7 +27,7 @@ class BvhReader {
   }
 
   PoseTrack read(const MotionOptions& options) {
-    PoseTrack track{path_, {}, {}};
+    PoseTrack track{.file = path_, .times = {}, .poses = {}};
     for (const BvhJoint& joint : joints_) {
       if (!joint.name.empty()) track.joints.push_back(joint.name);
     }
@@ -90,7 +90,7 @@ class BvhReader {
         std::string name(next());
         while (!pending_.empty() && pending_.back() != "{") name += " " + std::string(next());
         if (next() != "{") fail("expected '{' after a joint's name");
-        joints_.push_back({word == "end" ? "" : name, open});
+        joints_.push_back({.name = word == "end" ? "" : name, .parent = open});
         open = static_cast<int>(joints_.size()) - 1;
       } else if (open >= 0 && word == "}") {
         open = joints_[open].parent;

@@ -9,7 +9,7 @@ namespace {
 
 /// Returns the value without any rounding past the range's ends.
 double checked_control(const std::filesystem::path& owner, const char* name, double value,
-                       const std::array<double, 2>& range, double seconds) {
+                       const Interval& range, double seconds) {
   const double rounding = 1e-9 * range[1];
   if (value >= range[0] - rounding && value <= range[1] + rounding)
     return std::clamp(value, range[0], range[1]);
@@ -27,10 +27,11 @@ double checked_control(const std::filesystem::path& owner, const char* name, dou
 
 ControlTrack resample_controls(const PoseTrack& track, double step, const ControlRequest& request,
                                const ControlRanges& ranges, const std::filesystem::path& owner) {
-  if (track.controls.empty() && !request.stiffness && !request.damping && !request.wind) return {};
-  const Controls usual = ranges.usual();
-  const Controls steady{request.stiffness.value_or(usual.stiffness), request.damping.value_or(usual.damping),
-                        request.wind.value_or(usual.wind)};
+  if (track.controls.empty() && request == ControlRequest{}) return {};
+  Controls steady = ranges.usual();
+  steady.wind = request.wind.value_or(steady.wind);
+  for (size_t i = 0; i < kSliders.size(); ++i)
+    steady.*kSliders[i].value = request.sliders[i].value_or(steady.*kSliders[i].value);
   ControlTrack frames;
   for_each_frame(track, step, [&](size_t earlier, size_t later, double share) {
     Controls& now = frames.emplace_back(steady);
@@ -40,13 +41,13 @@ ControlTrack resample_controls(const PoseTrack& track, double step, const Contro
       const auto blend = [&](double from, double to, double& value) {
         value = std::isnan(from) ? value : std::lerp(from, to, share);
       };
-      blend(a.stiffness, b.stiffness, now.stiffness);
-      blend(a.damping, b.damping, now.damping);
+      for (const Slider& slider : kSliders) blend(a.*slider.value, b.*slider.value, now.*slider.value);
       for (size_t axis = 0; axis < 3; ++axis) blend(a.wind[axis], b.wind[axis], now.wind[axis]);
     }
     const double seconds = step * static_cast<double>(frames.size() - 1);
-    now.stiffness = checked_control(owner, "stiffness", now.stiffness, ranges.stiffness, seconds);
-    now.damping = checked_control(owner, "damping", now.damping, ranges.damping, seconds);
+    for (const Slider& slider : kSliders)
+      now.*slider.value =
+          checked_control(owner, slider.name, now.*slider.value, ranges.*slider.range, seconds);
     checked_control(owner, "wind speed", length(now.wind), {0, ranges.wind}, seconds);
   });
   return frames;

@@ -6,9 +6,10 @@ namespace lissom {
 
 /// Values that hold throughout, except where the motion file has a column of its own.
 struct ControlRequest {
-  std::optional<double> stiffness;
-  std::optional<double> damping;
+  std::array<std::optional<double>, kSliders.size()> sliders;
   std::optional<Triple> wind;
+
+  bool operator==(const ControlRequest&) const = default;
 };
 
 /// The controls at each frame of resample(track, step). Empty if neither the file nor the request sets any.

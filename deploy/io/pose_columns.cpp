@@ -12,14 +12,17 @@
 namespace lissom {
 namespace {
 
-constexpr std::array<std::string_view, kPoseFields> kFieldNames{
-    "t", "x", "y", "z", "qx", "qy", "qz", "qw", "stiffness", "damping", "windx", "windy", "windz"};
+std::string_view field_name(size_t field) {
+  constexpr std::array<std::string_view, kFirstSlider> kNames{"t",  "x",  "y",     "z",     "qx",   "qy",
+                                                              "qz", "qw", "windx", "windy", "windz"};
+  return field < kFirstSlider ? kNames[field] : kSliders[field - kFirstSlider].name;
+}
 
 std::optional<PoseField> field_named(std::string name) {
   std::erase_if(name, [](char c) { return std::string_view(" _.#").find(c) != std::string_view::npos; });
   if (name == "time" || name == "timestamp" || name == "seconds") return kTime;
   for (size_t field = 0; field < kPoseFields; ++field) {
-    if (name == kFieldNames[field]) return static_cast<PoseField>(field);
+    if (name == field_name(field)) return static_cast<PoseField>(field);
   }
   const size_t axis = name.empty() ? std::string_view::npos : std::string_view("xyzw").find(name.back());
   if (axis == std::string_view::npos) return std::nullopt;
@@ -39,7 +42,7 @@ PoseColumn parse_column(std::string_view cell) {
   static const std::map<std::string, double> kLengthUnits{
       {"m", 1}, {"cm", 0.01}, {"mm", 1e-3}, {"in", 0.0254}, {"ft", 0.3048}};
   const std::string text = lower_case(cell);
-  PoseColumn column{std::string(cell), field_named(text)};
+  PoseColumn column{.name = std::string(cell), .field = field_named(text)};
   if (column.field) return column;
   const size_t bracket = text.find_first_of("([");
   const size_t split = bracket != std::string::npos ? bracket : text.find_last_of("_ /");
@@ -49,10 +52,11 @@ PoseColumn parse_column(std::string_view cell) {
   const auto& units = field == kTime ? kTimeUnits : kLengthUnits;
   const bool known = field < kQx && units.contains(unit);
   if (!known && bracket == std::string::npos) return column;  // such as x_velocity
-  return {column.name, field,
-          known          ? units.at(unit)
-          : unit.empty() ? 1
-                         : std::numeric_limits<double>::quiet_NaN()};
+  return {.name = column.name,
+          .field = field,
+          .unit = known          ? units.at(unit)
+                  : unit.empty() ? 1
+                                 : std::numeric_limits<double>::quiet_NaN()};
 }
 
 bool may_be_rotation(const std::string& name) {
@@ -80,7 +84,7 @@ void check_header(const std::filesystem::path& path, size_t number, const PoseHe
   for (size_t field = 0; field < kPoseFields; ++field) {
     const bool required = field < kQx || (rotates && field <= kQw);
     if (uses(field) > 1 || (required && uses(field) == 0))
-      fail("column " + excerpt(kFieldNames[field]) + (uses(field) == 0 ? " is missing" : " is repeated"));
+      fail("column " + excerpt(field_name(field)) + (uses(field) == 0 ? " is missing" : " is repeated"));
   }
 }
 
@@ -103,7 +107,7 @@ std::vector<std::string_view> cells_of(std::string_view line, char separator) {
 std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,
                                             std::string_view line) {
   for (const char separator : {',', ';', '\t', '|', ' '}) {
-    PoseHeader header{separator, {}};
+    PoseHeader header{.separator = separator, .columns = {}};
     for (const std::string_view cell : cells_of(line, separator))
       header.columns.push_back(parse_column(cell));
     const auto known = std::ranges::count_if(

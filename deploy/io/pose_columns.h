@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "deploy/format/controls.h"
+
 namespace lissom {
 
 enum PoseField : size_t {
@@ -16,12 +18,11 @@ enum PoseField : size_t {
   kQy,
   kQz,
   kQw,
-  kStiffness,
-  kDamping,
   kWindX,
   kWindY,
   kWindZ,
-  kPoseFields
+  kFirstSlider,
+  kPoseFields = kFirstSlider + kSliders.size()
 };
 
 struct PoseColumn {

@@ -38,9 +38,11 @@ PoseTrack converted(PoseTrack track, const MotionOptions& options) {
   const Pose first = track.poses.front();
   for (Pose& pose : track.poses) {
     if (options.relative)
-      pose = {added(pose.position, first.position, -1), compose(pose.rotation, inverse(first.rotation))};
+      pose = {.position = added(pose.position, first.position, -1),
+              .rotation = compose(pose.rotation, inverse(first.rotation))};
     if (options.up != 'y')
-      pose = {rotate(to_y_up, pose.position), compose(compose(to_y_up, pose.rotation), inverse(to_y_up))};
+      pose = {.position = rotate(to_y_up, pose.position),
+              .rotation = compose(compose(to_y_up, pose.rotation), inverse(to_y_up))};
     pose.position = scaled(pose.position, options.scale.value_or(1));
     if (!(length(pose.position) <= 1e9))
       throw InputError(track.file, "a position is beyond the limit of 1e9 m");
@@ -83,8 +85,8 @@ void for_each_frame(const PoseTrack& track, double step,
 Clip resample(const PoseTrack& track, double step) {
   Clip clip;
   for_each_frame(track, step, [&](size_t earlier, size_t later, double share) {
-    clip.push_back(earlier == later ? track.poses[later]
-                                    : interpolate(track.poses[earlier], track.poses[later], share));
+    clip.emplace_back(earlier == later ? track.poses[later]
+                                       : interpolate(track.poses[earlier], track.poses[later], share));
   });
   return clip;
 }
@@ -92,7 +94,7 @@ Clip resample(const PoseTrack& track, double step) {
 void write_pose_file(const std::filesystem::path& path, const Clip& clip, double step) {
   std::string text = "t,x,y,z,qx,qy,qz,qw\n";
   for (size_t frame = 0; frame < clip.size(); ++frame) {
-    const auto& [p, q] = clip[frame];
+    const auto& [p, q] = clip[frame].frame();
     for (const double value : {static_cast<double>(frame) * step, p[0], p[1], p[2], q[0], q[1], q[2], q[3]}) {
       std::array<char, 32> digits{};
       text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);

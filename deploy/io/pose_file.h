@@ -4,14 +4,11 @@
 #include <functional>
 #include <vector>
 
+#include "deploy/driver/driver_pose.h"
 #include "deploy/format/controls.h"
 #include "deploy/io/motion_options.h"
-#include "deploy/runtime/pose.h"
 
 namespace lissom {
-
-/// One pose per time step.
-using Clip = std::vector<Pose>;
 
 inline constexpr size_t kMaxClipFrames = 10'000'000;
 
@@ -20,10 +17,10 @@ struct PoseTrack {
   std::filesystem::path file;
   std::vector<double> times;  // s
   std::vector<Pose> poses;
-  size_t stored_frames = 0;              // those that were skipped too
-  std::vector<std::string> joints = {};  // that the file offers
-  std::vector<std::string> notes = {};   // what was repaired or assumed, for the user
-  ControlTrack controls = {};            // empty, or for each pose, with NaN where the file has no column
+  size_t stored_frames = 0;         // those that were skipped too
+  std::vector<std::string> joints;  // that the file offers
+  std::vector<std::string> notes;   // what was repaired or assumed, for the user
+  ControlTrack controls;            // empty, or for each pose, with NaN where the file has no column
 };
 
 /// Reads a CSV, a TUM trajectory or a BVH joint; docs/assets.md describes them. Throws InputError.

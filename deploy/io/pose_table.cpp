@@ -11,7 +11,7 @@ namespace {
 class PoseRows {
  public:
   PoseRows(const std::filesystem::path& path, PoseHeader header)
-      : track_{path, {}, {}}, header_(std::move(header)) {
+      : track_{.file = path, .times = {}, .poses = {}}, header_(std::move(header)) {
     for (const PoseColumn& column : header_.columns) {
       if (!column.field && !column.name.empty())
         track_.notes.push_back("column " + excerpt(column.name) + " is ignored");
@@ -93,9 +93,11 @@ class PoseRows {
       return;
     }
     track_.times.push_back(row[kTime]);
-    track_.poses.push_back({position, normalized(rotation)});
-    if (std::any_of(row.begin() + kStiffness, row.end(), [](double value) { return !std::isnan(value); }))
-      track_.controls.push_back({row[kStiffness], row[kDamping], {row[kWindX], row[kWindY], row[kWindZ]}});
+    track_.poses.push_back({.position = position, .rotation = normalized(rotation)});
+    if (std::all_of(row.begin() + kWindX, row.end(), [](double value) { return std::isnan(value); })) return;
+    Controls& controls = track_.controls.emplace_back();
+    controls.wind = {row[kWindX], row[kWindY], row[kWindZ]};
+    for (size_t i = 0; i < kSliders.size(); ++i) controls.*kSliders[i].value = row[kFirstSlider + i];
   }
 
   PoseTrack track_;

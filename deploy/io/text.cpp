@@ -117,9 +117,4 @@ size_t find_named(const std::filesystem::path& path, const std::string& what, co
   throw InputError(path, cause);
 }
 
-void print_notes(const std::filesystem::path& path, const std::vector<std::string>& notes) {
-  for (const std::string& note : notes)
-    std::fprintf(stderr, "%s: note: %s\n", path.string().c_str(), note.c_str());
-}
-
 }  // namespace lissom

@@ -33,7 +33,4 @@ std::string excerpt(std::string_view text);
 size_t find_named(const std::filesystem::path& path, const std::string& what, const std::string& wanted,
                   const std::vector<std::string>& names);
 
-/// Writes each to standard error as "file: note: text".
-void print_notes(const std::filesystem::path& path, const std::vector<std::string>& notes);
-
 }  // namespace lissom

@@ -12,14 +12,22 @@ namespace {
 using lissom::kGroup;
 using lissom::Pose;
 
-Pose raw(const lissom_pose& pose) { return {std::to_array(pose.position), std::to_array(pose.rotation)}; }
+// At a pace of 1.
+constexpr int kUsualMaxSteps = 8;
+constexpr int kHighestMaxSteps = 64;
+
+Pose raw(const lissom_pose& pose) {
+  return {.position = std::to_array(pose.position), .rotation = std::to_array(pose.rotation)};
+}
 
 bool is_valid(const lissom_pose& pose) {
   const double rotation_length = lissom::length(raw(pose).rotation);
   return lissom::length(raw(pose).position) < 1e15 && rotation_length > 1e-6 && rotation_length < 1e6;
 }
 
-Pose to_pose(const lissom_pose& pose) { return {raw(pose).position, lissom::normalized(raw(pose).rotation)}; }
+Pose to_pose(const lissom_pose& pose) {
+  return {.position = raw(pose).position, .rotation = lissom::normalized(raw(pose).rotation)};
+}
 
 lissom_result with_pose(void (*action)(lissom_instance&, const Pose&), lissom_instance* instance,
                         const lissom_pose* pose) {
@@ -46,7 +54,7 @@ bool fits(const lissom_output& output, size_t vertices) {
 
 constexpr double kFloatRounding = 1e-6;  // a game's slider is a float, whose ends may just miss the range
 
-lissom_result assign_control(double& field, const std::array<double, 2>& range, double value) {
+lissom_result assign_control(double& field, const lissom::Interval& range, double value) {
   if (!(value >= (1 - kFloatRounding) * range[0] && value <= (1 + kFloatRounding) * range[1]))
     return LISSOM_ERROR_ARGUMENT;
   field = std::clamp(value, range[0], range[1]);
@@ -118,15 +126,17 @@ size_t lissom_model_vertex_count(const lissom_model* model) {
 double lissom_model_time_step(const lissom_model* model) { return model != nullptr ? model->step : 0; }
 
 const uint32_t* lissom_model_triangles(const lissom_model* model, size_t* triangle_count) {
-  if (triangle_count != nullptr) *triangle_count = model != nullptr ? model->triangles.size() / 3 : 0;
-  return model != nullptr ? model->triangles.data() : nullptr;
+  if (triangle_count != nullptr)
+    *triangle_count = model != nullptr ? model->normals.triangles().size() / 3 : 0;
+  return model != nullptr ? model->normals.triangles().data() : nullptr;
 }
 
 int lissom_model_control_range(const lissom_model* model, lissom_control control, double* low, double* high) {
-  if (model == nullptr || static_cast<unsigned>(control) > LISSOM_CONTROL_WIND) return 0;
-  const lissom::ControlRanges& ranges = model->controls;
-  const std::array range =
-      std::array{ranges.stiffness, ranges.damping, std::array{0.0, ranges.wind}}[control];
+  if (model == nullptr) return 0;
+  const auto slider = std::ranges::find(lissom::kSliders, control, &lissom::Slider::control);
+  if (slider == lissom::kSliders.end() && control != LISSOM_CONTROL_WIND) return 0;
+  const lissom::Interval range = control == LISSOM_CONTROL_WIND ? lissom::Interval{0, model->controls.wind}
+                                                                : model->controls.*slider->range;
   if (low != nullptr) *low = range[0];
   if (high != nullptr) *high = range[1];
   return range[0] < range[1] ? 1 : 0;
@@ -135,8 +145,10 @@ int lissom_model_control_range(const lissom_model* model, lissom_control control
 lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance) {
   if (instance != nullptr) *instance = nullptr;
   if (model == nullptr || instance == nullptr) return LISSOM_ERROR_ARGUMENT;
-  *instance = new (std::nothrow)
-      lissom_instance{model, {.teleport_distance = 1 + model->size, .controls = model->controls.usual()}, {}};
+  *instance = new (std::nothrow) lissom_instance{.model = model,
+                                                 .settings = {.teleport_distance = 1 + model->size,
+                                                              .max_steps = kUsualMaxSteps * model->pace,
+                                                              .controls = model->controls.usual()}};
   if (*instance == nullptr) return LISSOM_ERROR_MEMORY;
   (*instance)->state.latents.fill(model->rest_latent);
   return LISSOM_OK;
@@ -160,17 +172,17 @@ lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, doub
     case LISSOM_SETTING_TELEPORT_ANGLE:
       return assign(settings.teleport_angle, 0, INFINITY);
     case LISSOM_SETTING_MAX_STEPS:
-      return assign(settings.max_steps, 1, 64);
+      return assign(settings.max_steps, 1, kHighestMaxSteps * instance->model->pace);
     case LISSOM_SETTING_SLEEP:
       return assign(settings.sleep, 0, 1);
     case LISSOM_SETTING_INHERIT_VELOCITY:
       return assign(settings.inherit_velocity, 0, 1);
-    case LISSOM_SETTING_STIFFNESS:
-      return assign_control(settings.controls.stiffness, instance->model->controls.stiffness, value);
-    case LISSOM_SETTING_DAMPING:
-      return assign_control(settings.controls.damping, instance->model->controls.damping, value);
+    default:
+      break;
   }
-  return LISSOM_ERROR_ARGUMENT;
+  const auto slider = std::ranges::find(lissom::kSliders, setting, &lissom::Slider::setting);
+  if (slider == lissom::kSliders.end()) return LISSOM_ERROR_ARGUMENT;
+  return assign_control(settings.controls.*slider->value, instance->model->controls.*slider->range, value);
 }
 
 lissom_result lissom_set_wind(lissom_instance* instance, double x, double y, double z) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "deploy/runtime/instance.h"
+#include "deploy/runtime/twins.h"
 
 namespace lissom {
 namespace {
@@ -15,57 +16,56 @@ Affine to_affine(const Pose& pose) {
   return affine;
 }
 
-void aim(ShapeJob& job, Encoding encoding, const Pose& pose, const lissom_output& output) {
+void prepare_job(const PackedModel& model, const Activations& coefficients, const Pose& pose,
+                 const lissom_output& output, ShapeJob& job) {
+  const FixedMatrix& basis = model.shape.basis;
+  job.scale =
+      basis.row_scale[0] * model.kernels.quantize(basis, coefficients.data(), job.coefficients.data());
   const bool world = output.space == LISSOM_SPACE_WORLD;
   const Pose driver_to_output = world ? pose : Pose{};
   const Pose axes_to_output =
       world ? Pose{.position = pose.position} : Pose{.rotation = inverse(pose.rotation)};
   job.anchor_to_output = to_affine(driver_to_output);
-  job.shape_to_output = encoding == Encoding::kDriverFrame ? job.anchor_to_output : to_affine(axes_to_output);
+  job.shape_to_output =
+      model.encoding == Encoding::kDriverFrame ? job.anchor_to_output : to_affine(axes_to_output);
   job.positions = output.positions;
   job.stride = float_stride(output.position_stride);
 }
 
 /// Turns each linked vertex's edge into a position.
-void chain_links(const std::vector<uint32_t>& links, float* positions, size_t stride) {
+void chain_links(const std::vector<uint32_t>& links, const ShapeJob& job) {
   for (size_t i = 0; i < links.size(); i += 2) {
-    float* vertex = positions + links[i] * stride;
-    const float* parent = positions + links[i + 1] * stride;
+    float* vertex = job.positions + links[i] * job.stride;
+    const float* parent = job.positions + links[i + 1] * job.stride;
     for (size_t axis = 0; axis < 3; ++axis) vertex[axis] += parent[axis];
   }
 }
 
-/// Area-weighted.
-void write_normals(const PackedModel& model, const lissom_output& output) {
-  const size_t stride = float_stride(output.normal_stride);
-  const size_t position_stride = float_stride(output.position_stride);
-  for (size_t vertex = 0; vertex < model.shape.vertices; ++vertex)
-    std::fill_n(output.normals + vertex * stride, 3, 0.0F);
-  for (size_t i = 0; i < model.triangles.size(); i += 3) {
-    const uint32_t* corners = &model.triangles[i];
-    const auto edge = [&](size_t corner, size_t axis) {
-      return output.positions[corners[corner] * position_stride + axis % 3] -
-             output.positions[corners[0] * position_stride + axis % 3];
-    };
-    std::array<float, 3> normal;
-    for (size_t k = 0; k < 3; ++k)
-      normal[k] = edge(1, k + 1) * edge(2, k + 2) - edge(1, k + 2) * edge(2, k + 1);
-    for (size_t corner = 0; corner < 3; ++corner) {
-      for (size_t k = 0; k < 3; ++k) output.normals[corners[corner] * stride + k] += normal[k];
-    }
+/// `points` are in the driver's frame.
+void fade_towards_points(const std::vector<float>& points, float share, const ShapeJob& job) {
+  for (size_t i = 0; i < points.size(); ++i) {
+    const float* row = &job.anchor_to_output[4 * (i % 3)];
+    const float* point = &points[i - i % 3];
+    float& value = job.positions[i / 3 * job.stride + i % 3];
+    value += share * (row[0] * point[0] + row[1] * point[1] + row[2] * point[2] + row[3] - value);
   }
-  for (size_t vertex = 0; vertex < model.shape.vertices; ++vertex) {
-    float* normal = output.normals + vertex * stride;
-    const float size = std::sqrt(normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]);
-    const float gain = size > 0 ? 1 / size : 0;
-    for (size_t k = 0; k < 3; ++k) normal[k] *= gain;
-  }
+}
+
+std::vector<float> settled_points(const PackedModel& model, const SettledShape& settled) {
+  Activations coefficients{};
+  settled.fade_towards(coefficients.data(), 1, model.controls.usual().stiffness);
+  std::vector<float> points(3 * model.shape.vertices);
+  ShapeJob job;
+  prepare_job(model, coefficients, {}, {.positions = points.data()}, job);
+  model.kernels.shapes(model.shape, &job, 1);
+  chain_links(model.links, job);
+  return points;
 }
 
 }  // namespace
 
 void decode(std::span<const lissom_instance* const> group, const lissom_output* outputs) {
-  const PackedModel& model = *group.front()->model;
+  const lissom_model& model = *group.front()->model;
   Activations values[kGroup];
   for (size_t n = 0; n < group.size(); ++n) {
     const auto& [last, before] = group[n]->state.latents;
@@ -76,20 +76,28 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
 
   ShapeJob jobs[kGroup];
   for (size_t n = 0; n < group.size(); ++n) {
+    const InstanceSettings& settings = group[n]->settings;
     hold_within(model.coefficient_range, values[n].data());
-    const float faded = 1 - group[n]->settings.weight;
-    for (size_t i = 0; i < model.coefficients; ++i)
-      values[n][i] += faded * (model.rest_coefficients[i] - values[n][i]);
-    const FixedMatrix& basis = model.shape.basis;
-    jobs[n].scale =
-        basis.row_scale[0] * model.kernels.quantize(basis, values[n].data(), jobs[n].coefficients.data());
-    aim(jobs[n], model.encoding, group[n]->state.frame_poses[0], outputs[n]);
+    if (settings.weight < 1 && model.rigid_points.empty())
+      model.settled.fade_towards(values[n].data(), 1 - settings.weight, settings.controls.stiffness);
+    prepare_job(model, values[n], group[n]->state.frame_poses[0], outputs[n], jobs[n]);
   }
   model.kernels.shapes(model.shape, jobs, group.size());
   for (size_t n = 0; n < group.size(); ++n) {
-    chain_links(model.links, jobs[n].positions, jobs[n].stride);
-    if (outputs[n].normals != nullptr) write_normals(model, outputs[n]);
+    chain_links(model.links, jobs[n]);
+    if (const float weight = group[n]->settings.weight; weight < 1)
+      fade_towards_points(model.rigid_points, 1 - weight, jobs[n]);
+    if (outputs[n].normals == nullptr) continue;
+    model.normals.write({.values = jobs[n].positions, .stride = jobs[n].stride},
+                        {.values = outputs[n].normals, .stride = float_stride(outputs[n].normal_stride)});
   }
 }
 
 }  // namespace lissom
+
+lissom_model::lissom_model(const lissom::ModelData& data, uint32_t identity)
+    : PackedModel(data, identity), settled(*this) {
+  std::vector<float> points = lissom::settled_points(*this, settled);
+  normals = {data.triangles, lissom::find_model_twins(data, points, size), {.values = points.data()}};
+  if (encoding == lissom::Encoding::kWorldAxes) rigid_points = std::move(points);
+}

@@ -4,7 +4,8 @@
 
 #include <string_view>
 
-#include "deploy/runtime/packed_model.h"
+#include "deploy/math/normals.h"
+#include "deploy/runtime/settled_shape.h"
 
 namespace lissom {
 
@@ -13,10 +14,10 @@ struct InstanceSettings {
   float weight = 1;
   double teleport_distance = 0;
   double teleport_angle = 1.5707963267948966;
-  int max_steps = 8;
+  int max_steps = 0;
   bool sleep = true;
   bool inherit_velocity = true;
-  Controls controls = {};
+  Controls controls;
 };
 
 enum class InstanceStage : uint8_t { kUnplaced, kJustReset, kRunning };
@@ -37,11 +38,17 @@ struct InstanceState {
 }  // namespace lissom
 
 struct lissom_model : lissom::PackedModel {
-  using PackedModel::PackedModel;
+  lissom_model(const lissom::ModelData& data, uint32_t identity);
+
+  lissom::SettledShape settled;
+  /// That shape in the driver's frame, for a model along world axes, whose coefficients do not turn with the
+  /// driver.
+  std::vector<float> rigid_points;
+  lissom::SurfaceNormals normals;
 };
 
 struct lissom_instance {
-  const lissom::PackedModel* model;
+  const lissom_model* model;
   lissom::InstanceSettings settings;
   lissom::InstanceState state;
 };
@@ -50,8 +57,18 @@ namespace lissom {
 
 // Poses are finite and normalised here. A group is at most kGroup instances of one model.
 
-/// integrate.cpp: one latent step for each instance, ending with the driver at its pose.
-void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool may_sleep);
+/// One object's part in a latent step, which ends with the driver at `pose`.
+struct StepJob {
+  InstanceState* state;
+  const Controls* controls;
+  Pose pose;
+  bool may_sleep;
+};
+
+/// integrate.cpp
+void integrate(const PackedModel& model, std::span<const StepJob> group);
+/// At rest at `pose`, with the status of its last step.
+InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose);
 
 /// playback.cpp: the clock around those steps.
 void reset(lissom_instance& instance, const Pose& pose);

@@ -5,14 +5,16 @@
 namespace lissom {
 namespace {
 
-/// An object is calm while its latent moves less than this per step and its driver input stays within this of
-/// where it was, both in standard deviations of the training data.
+/// An object is calm while its latent moves less than this in a thirtieth of a second and its driver input
+/// stays within this of where it was, both in standard deviations of the training data.
 constexpr float kCalm = 1e-3F;
-constexpr uint32_t kCalmStepsToSleep = 30;
+// At a pace of 1.
+constexpr int kCalmStepsToSleep = 30;
+constexpr int kSettlingSteps = 300;
 
-bool within_calm(const float* a, const float* b, const float* gain, size_t count) {
+bool within_calm(const float* a, const float* b, const float* gain, size_t count, int pace) {
   for (size_t i = 0; i < count; ++i) {
-    if (std::abs((a[i] - b[i]) * gain[i]) > kCalm) return false;
+    if (std::abs((a[i] - b[i]) * gain[i]) * static_cast<float>(pace) > kCalm) return false;
   }
   return true;
 }
@@ -20,49 +22,46 @@ bool within_calm(const float* a, const float* b, const float* gain, size_t count
 bool sleeps(const PackedModel& model, InstanceState& state, const float* features) {
   const size_t count = model.features;
   const std::vector<float>& gain = model.integrator.input_gain();
-  const bool calm = within_calm(features, state.calm_features.data(), &gain[gain.size() - count], count) &&
+  const bool calm = within_calm(features, state.calm_features.data(), &gain[gain.size() - count], count, 1) &&
                     within_calm(state.latents[0].data(), state.latents[1].data(),
-                                model.decoder.input_gain().data(), model.latent);
+                                model.decoder.input_gain().data(), model.latent, model.pace);
   if (!calm) std::copy_n(features, count, state.calm_features.begin());
-  state.calm_steps = calm ? std::min(state.calm_steps + 1, kCalmStepsToSleep) : 0;
-  return state.calm_steps == kCalmStepsToSleep;
+  const auto enough = static_cast<uint32_t>(kCalmStepsToSleep * model.pace);
+  state.calm_steps = calm ? std::min(state.calm_steps + 1, enough) : 0;
+  return state.calm_steps == enough;
 }
 
 /// Where the body would coast to without elastic forces, in latent coordinates.
-void project_inertial_target(const PackedModel& model, const InstanceState& state, const Controls& controls,
-                             const float* features, float* target) {
+void project_inertial_target(const PackedModel& model, const InstanceState& state, const Coasting& coasting,
+                             const Features& features, float* target) {
   const auto& [last, before] = state.latents;
-  const auto [to_last, to_before] = frame_changes(
-      features, model.controls.any() ? Coasting(model.controls, controls, model.step) : Coasting());
+  const auto [to_last, to_before] = frame_changes(features, coasting);
   std::array<float, moment_count(kMaxLatent)> terms;
   float* term = terms.data();
   for (size_t k = 0; k < 9; ++k) {
     *term++ = 2 * to_last[k] - to_before[k];
     for (size_t i = 0; i < model.latent; ++i) *term++ = 2 * to_last[k] * last[i] - to_before[k] * before[i];
   }
-  std::copy_n(features, 3, term);
+  std::copy_n(&features.values[FeatureLayout::kShift.first], FeatureLayout::kShift.count, term);
   for (size_t i = 0; i < model.moments.rows; ++i) target[i] = 2 * last[i] - before[i];
   model.kernels.multiply_add(model.moments, terms.data(), target);
 }
 
 }  // namespace
 
-void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool may_sleep) {
-  const PackedModel& model = *group.front()->model;
+void integrate(const PackedModel& model, std::span<const StepJob> group) {
   const bool local = model.encoding == Encoding::kDriverFrame;
   Activations values[kGroup];
   std::array<InstanceState*, kGroup> awake{};
   size_t count = 0;
-  for (size_t n = 0; n < group.size(); ++n) {
-    InstanceState& state = group[n]->state;
-    const PoseHistory history{poses[n], state.step_poses[0], state.step_poses[1], state.step_poses[2]};
+  for (const StepJob& job : group) {
+    InstanceState& state = *job.state;
+    const PoseHistory history{job.pose, state.step_poses[0], state.step_poses[1], state.step_poses[2]};
     std::copy_n(history.begin(), state.step_poses.size(), state.step_poses.begin());
-    std::array<float, kMaxFeatures> features;
-    driver_features(model.encoding, history, model.step, model.gravity, features.data());
-    const Controls& controls = group[n]->settings.controls;
-    add_control_features(model.controls, controls, history, model.step, features.data());
-    if (hold_within(model.driver_range, features.data())) state.status |= LISSOM_STATUS_INPUT_LIMITED;
-    if (may_sleep && group[n]->settings.sleep && sleeps(model, state, features.data())) {
+    const Coasting coasting(model.controls, *job.controls, model.step);
+    Features features = driver_features(model, history, *job.controls, coasting);
+    if (hold_within(model.driver_range, features.values.data())) state.status |= LISSOM_STATUS_INPUT_LIMITED;
+    if (job.may_sleep && sleeps(model, state, features.values.data())) {
       state.status |= LISSOM_STATUS_ASLEEP;
       state.latents[1] = state.latents[0];
       continue;
@@ -70,12 +69,12 @@ void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool 
     state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
     float* input = values[count].data();
     if (local) {
-      project_inertial_target(model, state, controls, features.data(), input);
+      project_inertial_target(model, state, coasting, features, input);
     } else {
       std::copy_n(state.latents[0].begin(), model.latent, input);
       std::copy_n(state.latents[1].begin(), model.latent, input + model.latent);
     }
-    std::copy_n(features.begin(), model.features, input + (local ? 1 : 2) * model.latent);
+    std::copy_n(features.values.begin(), model.features, input + (local ? 1 : 2) * model.latent);
     awake[count++] = &state;
   }
   model.integrator.run(values, count);
@@ -85,6 +84,16 @@ void integrate(std::span<lissom_instance* const> group, const Pose* poses, bool 
     state.latents[1] = state.latents[0];
     std::copy_n(values[n].begin(), model.latent, state.latents[0].begin());
   }
+}
+
+InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose) {
+  InstanceState state;
+  state.latents.fill(model.rest_latent);
+  state.step_poses.fill(pose);
+  const std::array group{StepJob{.state = &state, .controls = &controls, .pose = pose, .may_sleep = true}};
+  for (int i = 0; i < kSettlingSteps * model.pace && (state.status & LISSOM_STATUS_ASLEEP) == 0; ++i)
+    integrate(model, group);
+  return state;
 }
 
 }  // namespace lissom

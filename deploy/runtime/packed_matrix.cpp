@@ -14,7 +14,11 @@ Aligned<float> padded(std::span<const float> values, size_t size) {
 FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t lanes, size_t panel,
                        bool shared_row_scale) {
   const size_t rows = weights.size() / columns;
-  FixedMatrix matrix{round_up(rows, std::max<size_t>(lanes, 2)), (columns + 1) / 2, {}, {}, {}};
+  FixedMatrix matrix{.rows = round_up(rows, std::max<size_t>(lanes, 2)),
+                     .pairs = (columns + 1) / 2,
+                     .weights = {},
+                     .row_scale = {},
+                     .column_scale = {}};
   matrix.column_scale.resize(round_up(columns, 2 * kMaxLanes));
   for (size_t i = 0; i < rows; ++i) {
     for (size_t j = 0; j < columns; ++j) {
@@ -44,7 +48,7 @@ FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t la
 
 FloatMatrix pack_float(std::span<const float> weights, size_t columns) {
   const size_t rows = weights.size() / columns;
-  FloatMatrix matrix{round_up(rows, kMaxLanes), columns, {}};
+  FloatMatrix matrix{.rows = round_up(rows, kMaxLanes), .columns = columns, .weights = {}};
   matrix.weights.resize(matrix.rows * columns);
   for (size_t i = 0; i < weights.size(); ++i)
     matrix.weights[i % columns * matrix.rows + i / columns] = weights[i];

@@ -21,11 +21,12 @@ Aligned<float> by_panel(const std::vector<float>& rows, size_t width, size_t lan
 
 PackedShape pack_shape(const ModelData& data, size_t lanes) {
   const size_t columns = data.coefficients();
-  PackedShape shape{data.vertices(),
-                    pack_fixed(by_panel(data.basis, columns, lanes), columns, lanes, kBasisPanel, true),
-                    by_panel(data.mean, 1, lanes),
-                    by_panel(data.anchors, 1, lanes),
-                    {}};
+  PackedShape shape{
+      .vertices = data.vertices(),
+      .basis = pack_fixed(by_panel(data.basis, columns, lanes), columns, lanes, kBasisPanel, true),
+      .mean = by_panel(data.mean, 1, lanes),
+      .anchors = by_panel(data.anchors, 1, lanes),
+      .link_lengths = {}};
   if (!data.links.empty()) shape.link_lengths.resize(round_up(data.vertices(), lanes));
   for (size_t i = 0; i < data.link_lengths.size(); ++i)
     shape.link_lengths[data.links[2 * i]] = data.link_lengths[i];
@@ -64,7 +65,10 @@ PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels)
     FixedMatrix matrix = pack_fixed(layer.weights, layer.weights.size() / layer.bias.size(), kernels.lanes,
                                     kLayerPanel, false);
     Aligned<float> bias = padded(layer.bias, matrix.rows);
-    layers_.push_back({std::move(matrix), std::move(bias), layer.swish, layer.residual});
+    layers_.push_back({.matrix = std::move(matrix),
+                       .bias = std::move(bias),
+                       .swish = layer.swish,
+                       .residual = layer.residual});
   }
 }
 
@@ -87,13 +91,11 @@ void PackedNetwork::run(Activations* values, size_t count) const {
 }
 
 PackedModel::PackedModel(const ModelData& data, uint32_t identity)
-    : kernels(best_kernels()),
+    : ModelSettings(data),
+      kernels(best_kernels()),
       fingerprint(identity),
-      step(data.step),
-      gravity(data.gravity),
-      encoding(data.encoding),
-      controls(data.controls),
-      features(feature_count(data)),
+      pace(static_cast<int>(std::ceil(1 / (30 * data.step) - 0.01))),
+      features(FeatureLayout(data).size()),
       latent(data.latent()),
       coefficients(data.coefficients()),
       integrator(data.integrator, kernels),
@@ -104,13 +106,9 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       coefficient_range(data.coefficient_range),
       shape(pack_shape(data, kernels.lanes)),
       links(data.links),
-      triangles(data.triangles),
+
       size(mean_shape_size(data)) {
   std::ranges::copy(data.rest_latent, rest_latent.begin());
-  Activations values;
-  std::ranges::copy(data.rest_latent, values.begin());
-  decoder.run(&values, 1);
-  rest_coefficients.assign(values.data(), values.data() + coefficients);
 }
 
 }  // namespace lissom

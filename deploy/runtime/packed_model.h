@@ -1,6 +1,6 @@
 #pragma once
 
-#include "deploy/runtime/driver_features.h"
+#include "deploy/driver/features.h"
 #include "deploy/runtime/kernels.h"
 
 namespace lissom {
@@ -28,16 +28,15 @@ class PackedNetwork {
 };
 
 /// A ModelData, laid out for the best SIMD target of this CPU. Immutable.
-struct PackedModel {
+struct PackedModel : ModelSettings {
   /// `identity` ties saved states to this model.
   PackedModel(const ModelData& data, uint32_t identity);
 
   const Kernels& kernels;
   uint32_t fingerprint;
-  double step;
-  Triple gravity;
-  Encoding encoding;
-  ControlRanges controls;
+  /// Steps in a thirtieth of a second, and at least 1. Counts of steps are multiplied by it, so that they
+  /// mean the same time at a shorter step.
+  int pace;
   size_t features;
   size_t latent;
   size_t coefficients;
@@ -49,9 +48,9 @@ struct PackedModel {
   Range coefficient_range;
   PackedShape shape;
   std::vector<uint32_t> links;
-  std::vector<uint32_t> triangles;
+
   Latent rest_latent{};
-  std::vector<float> rest_coefficients;
+
   double size;  // m, the mean shape's bounding diagonal
 };
 

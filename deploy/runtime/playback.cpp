@@ -5,7 +5,6 @@
 namespace lissom {
 namespace {
 
-constexpr int kSettlingSteps = 300;
 constexpr double kPhaseRounding = 1e-4;  // steps; so that a dt of 1/30 in float is exactly one step
 
 /// The change from one pose to another: world displacement, and rotation vector in the first pose's frame.
@@ -15,25 +14,26 @@ struct Change {
 };
 
 Change change_between(const Pose& from, const Pose& to) {
-  return {added(to.position, from.position, -1),
-          to_rotation_vector(compose(inverse(from.rotation), to.rotation))};
+  return {.move = added(to.position, from.position, -1),
+          .turn = to_rotation_vector(compose(inverse(from.rotation), to.rotation))};
 }
 
 Change mixed(const Change& a, double a_share, const Change& b, double b_share) {
-  return {added(scaled(a.move, a_share), b.move, b_share), added(scaled(a.turn, a_share), b.turn, b_share)};
+  return {.move = added(scaled(a.move, a_share), b.move, b_share),
+          .turn = added(scaled(a.turn, a_share), b.turn, b_share)};
 }
 
 Pose changed(const Pose& pose, const Change& change) {
-  return {added(pose.position, change.move),
-          normalized(compose(pose.rotation, from_rotation_vector(change.turn)))};
+  return {.position = added(pose.position, change.move),
+          .rotation = normalized(compose(pose.rotation, from_rotation_vector(change.turn)))};
 }
 
 /// Moves the remembered poses by the rigid motion that takes `from` to `to`, which the object does not feel.
 void carry(InstanceState& state, const Pose from, const Pose& to) {  // `from` may be one of those poses
   const Quaternion turn = normalized(compose(to.rotation, inverse(from.rotation)));
   const auto move = [&](Pose& pose) {
-    pose = {added(to.position, rotate(turn, added(pose.position, from.position, -1))),
-            normalized(compose(turn, pose.rotation))};
+    pose = {.position = added(to.position, rotate(turn, added(pose.position, from.position, -1))),
+            .rotation = normalized(compose(turn, pose.rotation))};
   };
   std::ranges::for_each(state.step_poses, move);
   std::ranges::for_each(state.frame_poses, move);
@@ -58,7 +58,8 @@ struct FramePlan {
 void absorb_teleport(lissom_instance& instance, const Change& expected, double dt, const Pose& pose) {
   InstanceState& state = instance.state;
   const Pose heading = changed(state.frame_poses[0], expected);
-  const double allowance = std::max(1.0, dt / instance.model->step);  // a long frame predicts less well
+  const double allowance =
+      std::max(1.0, dt / (instance.model->pace * instance.model->step));  // a long frame predicts less well
   const auto is_far_from = [&](const Pose& other) {
     const Change surprise = change_between(other, pose);
     return length(surprise.move) > allowance * instance.settings.teleport_distance ||
@@ -97,7 +98,8 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
   };
   if (!just_jumped) absorb_teleport(instance, expected(), dt, pose);
 
-  FramePlan plan{state.frame_poses[0], change_between(state.frame_poses[0], pose), {}};
+  FramePlan plan{
+      .start = state.frame_poses[0], .whole = change_between(state.frame_poses[0], pose), .bow = {}};
   if (trust_frames) {  // the parabola through three frames; straight pieces would add jolts at their joints
     const double share = dt / (dt + state.frame_dt);
     plan.bow = mixed(plan.whole, share, expected(), -share);
@@ -125,15 +127,10 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
 void reset(lissom_instance& instance, const Pose& pose) {
   InstanceState& state = instance.state;
   state = {};
-  state.latents.fill(instance.model->rest_latent);
+  state.latents.fill(settle(*instance.model, instance.settings.controls, pose).latents[0]);
   state.step_poses.fill(pose);
   state.frame_poses.fill(pose);
-  lissom_instance settling{instance.model, {.controls = instance.settings.controls}, state};
-  const std::array group{&settling};
-  for (int i = 0; i < kSettlingSteps && (settling.state.status & LISSOM_STATUS_ASLEEP) == 0; ++i) {
-    integrate(group, &pose, true);
-  }
-  state.latents.fill(settling.state.latents[0]);
+
   state.stage = InstanceStage::kJustReset;
 }
 
@@ -148,7 +145,9 @@ void step(lissom_instance& instance, const Pose& pose) {
   if (state.stage == InstanceStage::kUnplaced) return reset(instance, pose);
   state.status = 0;
   state.calm_steps = 0;
-  integrate(std::array{&instance}, &pose, false);
+  integrate(*instance.model,
+            std::array{StepJob{
+                .state = &state, .controls = &instance.settings.controls, .pose = pose, .may_sleep = false}});
   state.frame_poses = {pose, state.step_poses[1]};
   state.frame_dt = instance.model->step;
   state.phase = 0;
@@ -160,16 +159,18 @@ void advance(std::span<lissom_instance* const> group, double dt, const Pose* pos
   std::array<FramePlan, kGroup> plans;
   for (size_t n = 0; n < group.size(); ++n) plans[n] = plan_frame(*group[n], dt, poses[n]);
   for (int index = 0;; ++index) {
-    std::array<lissom_instance*, kGroup> due{};
-    std::array<Pose, kGroup> due_poses;
+    std::array<StepJob, kGroup> due;
     size_t count = 0;
     for (size_t n = 0; n < group.size(); ++n) {
       if (index >= plans[n].steps) continue;
-      due[count] = group[n];
-      due_poses[count++] = plans[n].pose_at_step(index);
+      const InstanceSettings& settings = group[n]->settings;
+      due[count++] = {.state = &group[n]->state,
+                      .controls = &settings.controls,
+                      .pose = plans[n].pose_at_step(index),
+                      .may_sleep = settings.sleep};
     }
     if (count == 0) return;
-    integrate({due.data(), count}, due_poses.data(), true);
+    integrate(*group.front()->model, {due.data(), count});
   }
 }
 

@@ -21,7 +21,7 @@ struct Options {
 
 void play_motion(const Model& model, const Options& options) {
   const PoseTrack track = read_pose_file(options.motion, options.reading);
-  print_notes(track.file, track.notes);
+  for (const std::string& note : track.notes) std::cerr << track.file.string() << ": note: " << note << '\n';
   const Clip clip = resample(track, model.time_step());
   const ControlTrack controls =
       resample_controls(track, model.time_step(), options.controls, control_ranges(model), options.model);

@@ -22,9 +22,11 @@ inline void add_motion_flags(CLI::App& command, MotionOptions& options) {
 }
 
 inline void add_control_flags(CLI::App& command, ControlRequest& request) {
-  command.add_option("--stiffness", request.stiffness,
-                     "A multiplier, unless the motion has a stiffness column");
-  command.add_option("--damping", request.damping, "Per second, unless the motion has a damping column");
+  for (size_t i = 0; i < kSliders.size(); ++i) {
+    const std::string name = kSliders[i].name;
+    command.add_option("--" + name, request.sliders[i],
+                       kSliders[i].meaning + (", unless the motion has a " + name) + " column");
+  }
   command
       .add_option_function<Triple>(
           "--wind", [&](const Triple& wind) { request.wind = wind; },

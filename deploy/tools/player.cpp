@@ -47,29 +47,38 @@ Model load_model(const ModelData& data, Precision precision) {
   return model;
 }
 
+std::string write_model(const std::filesystem::path& path, const ModelData& data, Precision precision) {
+  std::string bytes = serialize_model(data, precision);
+  parse_named(path, bytes);
+  write_file(path, bytes);
+  return bytes;
+}
+
 lissom_pose to_c_pose(const Pose& pose) {
   const auto& [p, q] = pose;
   return {{p[0], p[1], p[2]}, {q[0], q[1], q[2], q[3]}};
 }
 
+void step_to(Instance& instance, const DriverPose& pose) { check(instance.step(to_c_pose(pose.frame()))); }
+
+void teleport_to(Instance& instance, const DriverPose& pose) {
+  check(instance.teleport(to_c_pose(pose.frame())));
+}
+
 ControlRanges control_ranges(const Model& model) {
   ControlRanges ranges;
-  lissom_model_control_range(model.get(), LISSOM_CONTROL_STIFFNESS, &ranges.stiffness[0],
-                             &ranges.stiffness[1]);
-  lissom_model_control_range(model.get(), LISSOM_CONTROL_DAMPING, &ranges.damping[0], &ranges.damping[1]);
+  for (const Slider& slider : kSliders) {
+    auto& [lowest, highest] = ranges.*slider.range;
+    lissom_model_control_range(model.get(), static_cast<lissom_control>(slider.control), &lowest, &highest);
+  }
   lissom_model_control_range(model.get(), LISSOM_CONTROL_WIND, nullptr, &ranges.wind);
   return ranges;
 }
 
 void set_controls(Instance& instance, const Controls& controls) {
-  check(instance.set(LISSOM_SETTING_STIFFNESS, controls.stiffness));
-  check(instance.set(LISSOM_SETTING_DAMPING, controls.damping));
+  for (const Slider& slider : kSliders)
+    check(instance.set(static_cast<lissom_setting>(slider.setting), controls.*slider.value));
   check(instance.set_wind(controls.wind[0], controls.wind[1], controls.wind[2]));
-}
-
-size_t play(const Model& model, const Clip& clip, lissom_space space,
-            const std::function<void(size_t, std::span<const float>)>& visit) {
-  return play(model, clip, {}, space, visit);
 }
 
 size_t play(const Model& model, const Clip& clip, const ControlTrack& controls, lissom_space space,
@@ -79,7 +88,7 @@ size_t play(const Model& model, const Clip& clip, const ControlTrack& controls, 
   size_t limited = 0;
   for (size_t frame = 0; frame < clip.size(); ++frame) {
     if (!controls.empty()) set_controls(instance, controls[frame]);
-    check(instance.step(to_c_pose(clip[frame])));
+    step_to(instance, clip[frame]);
     check(instance.decode(positions.data(), model.vertex_count(), space));
     if ((instance.status() & (LISSOM_STATUS_INPUT_LIMITED | LISSOM_STATUS_STATE_LIMITED)) != 0) ++limited;
     visit(frame, positions);
@@ -89,8 +98,9 @@ size_t play(const Model& model, const Clip& clip, const ControlTrack& controls, 
 
 lissom_pose swaying_pose(double seconds) {
   const double phase = 3 * seconds;
-  return to_c_pose({{0.2 * std::sin(phase), 0.05 * std::sin(2 * phase), 0.1 * std::cos(phase)},
-                    from_rotation_vector({0.1 * std::sin(phase), 0.3 * std::sin(0.7 * phase), 0})});
+  return to_c_pose(
+      {.position = {0.2 * std::sin(phase), 0.05 * std::sin(2 * phase), 0.1 * std::cos(phase)},
+       .rotation = from_rotation_vector({0.1 * std::sin(phase), 0.3 * std::sin(0.7 * phase), 0})});
 }
 
 FrameTimes time_frames(const Model& model) {
@@ -113,7 +123,7 @@ FrameTimes time_frames(const Model& model) {
     decode.push_back(Microseconds(end - stepped).count());
     total.push_back(Microseconds(end - start).count());
   }
-  return {median(integrate), median(decode), median(total)};
+  return {.integrate_us = median(integrate), .decode_us = median(decode), .total_us = median(total)};
 }
 
 }  // namespace lissom

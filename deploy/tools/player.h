@@ -16,15 +16,16 @@ ModelData read_model_data(const std::filesystem::path& path);
 Model read_model(const std::filesystem::path& path);
 
 Model load_model(const ModelData& data, Precision precision);
+/// Returns the file's bytes. Throws InputError, and writes nothing, unless they load.
+std::string write_model(const std::filesystem::path& path, const ModelData& data, Precision precision);
 
 lissom_pose to_c_pose(const Pose& pose);
+void step_to(Instance& instance, const DriverPose& pose);
+void teleport_to(Instance& instance, const DriverPose& pose);
 
 /// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame. Returns how many
-/// frames were held to the trained range.
-size_t play(const Model& model, const Clip& clip, lissom_space space,
-            const std::function<void(size_t frame, std::span<const float> positions)>& visit);
-
-/// The same under controls. Throws std::runtime_error if one is outside the model's range.
+/// frames were held to the trained range. Throws std::runtime_error if a control is outside the model's
+/// range.
 size_t play(const Model& model, const Clip& clip, const ControlTrack& controls, lissom_space space,
             const std::function<void(size_t frame, std::span<const float> positions)>& visit);
 void set_controls(Instance& instance, const Controls& controls);

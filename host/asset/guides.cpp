@@ -84,7 +84,7 @@ std::optional<Proxy> choose_guides(const Mesh& groom, const std::vector<bool>& h
   for (const std::vector<int>& strand : groom.strands) strands.emplace_back(groom.positions, strand);
   const std::vector<int> guides = spread_guides(strands, budget / kGuidePoints);
   if (guides.empty()) return std::nullopt;
-  Mesh rods{Points(3, kGuidePoints * guides.size()), {}, {}, {}};
+  Mesh rods{.positions = Points(3, kGuidePoints * guides.size()), .tets = {}, .triangles = {}, .strands = {}};
   for (int i = 0; i < std::ssize(guides); ++i) {
     rods.positions.middleCols<kGuidePoints>(kGuidePoints * i) = strands[guides[i]].shape;
     std::vector<int>& vertices = rods.strands.emplace_back(kGuidePoints);
@@ -94,7 +94,7 @@ std::optional<Proxy> choose_guides(const Mesh& groom, const std::vector<bool>& h
   rods.notes.push_back(
       fmt::format("{} strands follow {} guides of {} points", strands.size(), guides.size(), kGuidePoints));
 
-  std::vector<SkinWeight> entries;
+  std::vector<EmbeddingWeight> entries;
   std::vector<Link> links;
   for (size_t s = 0; s < strands.size(); ++s) {
     const std::vector<int>& vertices = groom.strands[s];
@@ -102,8 +102,9 @@ std::optional<Proxy> choose_guides(const Mesh& groom, const std::vector<bool>& h
     const auto nearest = nearest_guides(strands[s], strands, guides);
     for (size_t i = 1; i < vertices.size(); ++i) {
       if (held[vertices[i]]) continue;
-      links.push_back(
-          {vertices[i], vertices[i - 1], std::max(kShortestLink, static_cast<float>(arc[i] - arc[i - 1]))});
+      links.push_back({.vertex = vertices[i],
+                       .parent = vertices[i - 1],
+                       .length = std::max(kShortestLink, static_cast<float>(arc[i] - arc[i - 1]))});
       for (const auto& [weight, guide] : nearest) {
         // By distance from the root, so that a short strand does not swing like the tip of a long guide.
         const double at = (kGuidePoints - 1) * arc[i] / std::max(strands[guides[guide]].length(), arc.back());
@@ -113,10 +114,10 @@ std::optional<Proxy> choose_guides(const Mesh& groom, const std::vector<bool>& h
       }
     }
   }
-  Skin skin(groom, rods.positions, entries);
-  skin.links = std::move(links);
-  skin.masses = visible_shares(groom);
-  return Proxy{std::move(rods), std::move(skin)};
+  Embedding embedding(groom, rods.positions, entries);
+  embedding.links = std::move(links);
+  embedding.masses = visible_shares(groom);
+  return Proxy{.mesh = std::move(rods), .embedding = std::move(embedding)};
 }
 
 }  // namespace lissom

@@ -98,24 +98,26 @@ Proxy repair(Mesh mesh, bool weld) {
   note_count(mesh, welded, "duplicate vertices on seams are welded; [mesh] weld = false keeps them apart");
   note_count(mesh, merged, "zero-length segments are merged");
 
-  Mesh clean{mesh.positions, mesh.tets, mesh.triangles, mesh.strands};
+  Mesh clean{
+      .positions = mesh.positions, .tets = mesh.tets, .triangles = mesh.triangles, .strands = mesh.strands};
   for_each_corner(clean, [&](int& vertex) { vertex = twins[vertex]; });
   for (auto& strand : clean.strands) strand.erase(std::unique(strand.begin(), strand.end()), strand.end());
   std::erase_if(clean.strands, [](const auto& strand) { return strand.size() < 2; });
   const size_t dropped = drop_degenerate(clean.triangles) + drop_degenerate(clean.tets);
   note_count(mesh, dropped, "doubled or collapsed elements are left out");
-  if (welded + merged + dropped + extra.size() == 0) return {std::move(mesh), std::nullopt};
+  if (welded + merged + dropped + extra.size() == 0)
+    return {.mesh = std::move(mesh), .embedding = std::nullopt};
 
   clean.notes = mesh.notes;
   const std::vector<int> kept = drop_unused_vertices(clean);
-  std::vector<SkinWeight> entries;
+  std::vector<EmbeddingWeight> entries;
   for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
     const auto found = std::ranges::lower_bound(kept, twins[vertex]);
     if (found != kept.end() && *found == twins[vertex]) entries.emplace_back(vertex, found - kept.begin(), 1);
   }
   embed_points(clean, mesh.positions, extra, entries);
-  Skin skin(std::move(mesh), clean.positions, entries);
-  return {std::move(clean), std::move(skin), kept};
+  Embedding embedding(std::move(mesh), clean.positions, entries);
+  return {.mesh = std::move(clean), .embedding = std::move(embedding), .file_vertices = kept};
 }
 
 }  // namespace lissom

@@ -35,7 +35,8 @@ class UnitShape {
         const double share = outside / (outside - grid_.values[i]);
         const Eigen::Vector3d point =
             share * grid_.position(grid_.node(i)) + (1 - share) * grid_.position(other);
-        crossings_.push_back({(point - center_) / radius_, thickness_at(point) / radius_});
+        crossings_.push_back(
+            {.point = (point - center_) / radius_, .thickness = thickness_at(point) / radius_});
       }
     }
   }
@@ -52,7 +53,8 @@ class UnitShape {
   }
 
   ImplicitShape seeded(double edge) const {
-    ImplicitShape shape{[this](const Coordinates& p) { return grid_.at(to_world(p)); }, {}};
+    ImplicitShape shape{.level = [this](const Coordinates& p) { return grid_.at(to_world(p)); },
+                        .surface_points = {}};
     for (const Crossing& crossing : crossings_) {
       // Refinement finds a thin part only if its seeds are about as close as it is thick.
       const Eigen::Vector3d& p = crossing.point;
@@ -127,10 +129,10 @@ Groups parts_of(const Mesh& mesh) {
 
 /// Returns how many parts it removed.
 size_t drop_loose_parts(Mesh& solid, const Points& points, const std::vector<int>& held) {
-  std::vector<SkinWeight> entries;
+  std::vector<EmbeddingWeight> entries;
   embed_points(solid, points, held, entries);
   std::vector<bool> fixed(solid.vertex_count());
-  for (const SkinWeight& entry : entries) fixed[entry.col()] = true;
+  for (const EmbeddingWeight& entry : entries) fixed[entry.col()] = true;
   Groups parts = parts_of(solid);
   std::set<int> all;
   std::set<int> anchored;
@@ -155,7 +157,10 @@ std::optional<Proxy> tetrahedralize(const Mesh& surface, const std::vector<bool>
   const std::optional<double> edge = fit_edge(shape, budget);
   if (!edge) return std::nullopt;
   TetSoup soup = shape.mesh(*edge, true);
-  Mesh solid{Points(3, soup.points.size()), std::move(soup.tets), {}, {}};
+  Mesh solid{.positions = Points(3, soup.points.size()),
+             .tets = std::move(soup.tets),
+             .triangles = {},
+             .strands = {}};
   for (int v = 0; v < solid.vertex_count(); ++v) solid.positions.col(v) = shape.to_world(soup.points[v]);
 
   std::vector<int> vertices(surface.vertex_count());
@@ -170,19 +175,20 @@ std::optional<Proxy> tetrahedralize(const Mesh& surface, const std::vector<bool>
     solid.notes.push_back(
         fmt::format("{} separate parts are not attached, and ride on the nearest part that is", loose));
 
-  std::vector<SkinWeight> entries;
+  std::vector<EmbeddingWeight> entries;
   embed_points(solid, surface.positions, vertices, entries);
-  Skin skin(surface, solid.positions, entries);
-  skin.masses = visible_shares(surface);
-  const Eigen::ArrayXd gaps = skin.offsets.colwise().norm();
-  if (const double missed = (gaps > 0.01 * bounding_diagonal(surface.positions)).select(skin.masses, 0).sum();
+  Embedding embedding(surface, solid.positions, entries);
+  embedding.masses = visible_shares(surface);
+  const Eigen::ArrayXd gaps = embedding.offsets.colwise().norm();
+  if (const double missed =
+          (gaps > 0.01 * bounding_diagonal(surface.positions)).select(embedding.masses, 0).sum();
       missed > 0.005) {
     solid.notes.push_back(
         fmt::format("{:.1f}% of the surface is far from any tet, and will move stiffly; a higher [mesh] "
                     "budget helps thin parts",
                     100 * missed));
   }
-  return Proxy{std::move(solid), std::move(skin)};
+  return Proxy{.mesh = std::move(solid), .embedding = std::move(embedding)};
 }
 
 }  // namespace lissom

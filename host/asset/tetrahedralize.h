@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/asset/skin.h"
+#include "host/asset/embedding.h"
 
 namespace lissom {
 

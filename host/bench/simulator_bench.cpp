@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "host/motion/generate.h"
+#include "host/prepare/make_body.h"
 #include "host/sim/simulator.h"
 
 namespace lissom {

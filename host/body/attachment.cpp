@@ -8,6 +8,27 @@
 #include "host/mesh/topology.h"
 
 namespace lissom {
+namespace {
+
+[[noreturn]] void refuse_attachment(const Scene& scene, const std::string& cause) {
+  scene.fail(scene.attach.box ? "attach.box" : "attach.vertices", cause);
+}
+
+std::string point_text(const Eigen::Vector3d& p) { return fmt::format("[{:.4g}]", fmt::join(p, ", ")); }
+
+[[noreturn]] void refuse_empty_attachment(const Scene& scene, const Points& x) {
+  refuse_attachment(scene,
+                    fmt::format("the attachment is empty: [attach] needs a box, vertices, top or bottom that "
+                                "select part of the mesh, which spans {} to {} after scale and rotate",
+                                point_text(x.rowwise().minCoeff()), point_text(x.rowwise().maxCoeff())));
+}
+
+void require_a_free_vertex(const Scene& scene, const std::vector<bool>& attached) {
+  if (std::ranges::count(attached, false) == 0)
+    refuse_attachment(scene, "every vertex is attached, so nothing can move");
+}
+
+}  // namespace
 
 std::vector<std::vector<int>> welded_rims(Mesh mesh) {
   const std::vector<int> twins = find_twins(mesh);
@@ -62,6 +83,49 @@ std::vector<bool> chosen_vertices(const Scene& scene, const Mesh& mesh) {
     for (const int vertex : *std::ranges::max_element(rims, {}, height)) chosen[vertex] = true;
   }
   return chosen;
+}
+
+void check_selection(const Scene& scene, const Mesh& mesh, const std::vector<bool>& chosen) {
+  require_a_free_vertex(scene, chosen);
+  if (std::ranges::count(chosen, true) > 0) return;
+  // A box may hold only the inside of a surface that is yet to be filled.
+  const Eigen::AlignedBox3d bounds(mesh.positions.rowwise().minCoeff(), mesh.positions.rowwise().maxCoeff());
+  const auto& box = scene.attach.box;
+  if (!box ||
+      bounds.exteriorDistance(Eigen::AlignedBox3d((*box)[0], (*box)[1])) > 0.02 * bounds.diagonal().norm())
+    refuse_empty_attachment(scene, mesh.positions);
+}
+
+void complete_attachment(const Scene& scene, Body& body) {
+  const int count = body.vertex_count();
+  Groups pieces(count);
+  const auto join = [&](const auto& elements) {
+    for (const auto& element : elements) {
+      for (const int vertex : element) pieces.join(vertex, element[0]);
+    }
+  };
+  join(body.rest.tets);
+  join(body.rest.triangles);
+  join(body.rest.strands);
+  std::vector<bool> used(count);
+  std::vector<bool> held(count);
+  std::vector<int> labels(count);
+  for_each_corner(body.rest, [&](int vertex) {
+    used[vertex] = true;
+    if (body.attached[vertex]) held[pieces.root(vertex)] = true;
+  });
+  if (std::ranges::count(held, true) == 0) refuse_empty_attachment(scene, body.rest.positions);
+  for (int vertex = 0; vertex < count; ++vertex) labels[vertex] = pieces.root(vertex);
+  for (int vertex = 0; vertex < count; ++vertex) {
+    if (!used[vertex]) body.attached[vertex] = true;
+    if (!used[vertex] || held[labels[vertex]]) continue;
+    refuse_attachment(
+        scene,
+        fmt::format("an unattached component would fall away: the {} vertices connected to vertex {} at {}",
+                    std::ranges::count(labels, labels[vertex]), body.file_vertex(vertex),
+                    point_text(body.rest.positions.col(vertex))));
+  }
+  require_a_free_vertex(scene, body.attached);
 }
 
 }  // namespace lissom

@@ -10,10 +10,10 @@ namespace lissom {
 
 struct Colliders;
 struct Obstacles;
-struct Skin;
+struct Embedding;
 
-/// A mesh made physical: what the simulator and the training loss both evaluate. Without a skin, its vertices
-/// are the file's.
+/// A mesh made physical: what the simulator and the training loss both evaluate. Without an embedding, its
+/// vertices are the file's.
 struct Body {
   MeshKind kind = MeshKind::kSolid;
   Mesh rest;               // in metres, in the driver's frame
@@ -21,12 +21,12 @@ struct Body {
   /// Vertices that follow the driver exactly: the chosen ones, and those that no element uses.
   std::vector<bool> attached;
   Elements<double> elements;
-  Material material = {};                           // with nothing left open
-  std::shared_ptr<const Skin> skin = {};            // the user's mesh, if another is simulated in its place
-  std::vector<int> file_vertices = {};              // for messages; empty unless repairs renumbered them
-  std::shared_ptr<const Obstacles> obstacles = {};  // null without colliders
-  std::shared_ptr<const Colliders> contact = {};    // theirs, unless contact is turned off
-  ControlRanges controls = {};
+  Material material;                           // with nothing left open
+  std::shared_ptr<const Embedding> embedding;  // the user's mesh, if another is simulated in its place
+  std::vector<int> file_vertices;              // for messages; empty unless repairs renumbered them
+  std::shared_ptr<const Obstacles> obstacles;  // null without colliders
+  std::shared_ptr<const Colliders> contact;    // theirs, unless contact is turned off
+  ControlRanges controls;
 
   int vertex_count() const { return rest.vertex_count(); }
   double size() const { return bounding_diagonal(rest.positions); }
@@ -35,14 +35,6 @@ struct Body {
   const Mesh& visible() const;
   Points show(const Points& positions) const;
 };
-
-/// Scale, rotation and origin, applied to a mesh as read.
-Points placed(const MeshSettings& settings, const Points& positions);
-
-/// Reads the scene's mesh, repairs or replaces it as rest.notes says, and checks that it can be simulated.
-/// Throws InputError.
-Body make_body(const Scene& scene);
-Body make_body(const Scene& scene, Mesh mesh);
 
 /// The groups of free vertices that elements connect. Each group moves independently of the others.
 std::vector<std::vector<int>> free_components(const Body& body);

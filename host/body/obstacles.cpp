@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "deploy/io/input_error.h"
-#include "host/body/body.h"
 #include "host/geometry/distance_grid.h"
+#include "host/scene/placement.h"
 
 namespace lissom {
 namespace {
@@ -23,8 +23,9 @@ void append_surface(Mesh& all, const Points& points, const std::vector<Face>& fa
 
 void add_capsule(const ColliderSettings& settings, Obstacles& obstacles) {
   const Vector3d axis = settings.end - settings.start;
-  obstacles.colliders.capsules.push_back(
-      {narrowed(settings.start), narrowed(axis), static_cast<float>(settings.radius)});
+  obstacles.colliders.capsules.push_back({.start = narrowed(settings.start),
+                                          .axis = narrowed(axis),
+                                          .radius = static_cast<float>(settings.radius)});
   constexpr int kAround = 24;
   constexpr int kRings = 16;
   const Vector3d along = axis.norm() > 0 ? axis.normalized() : Vector3d::UnitY();
@@ -45,7 +46,8 @@ void add_capsule(const ColliderSettings& settings, Obstacles& obstacles) {
 
 void add_plane(const ColliderSettings& settings, double size, Obstacles& obstacles) {
   const Vector3d normal = settings.normal.normalized();
-  obstacles.colliders.planes.push_back({narrowed(normal), static_cast<float>(normal.dot(settings.start))});
+  obstacles.colliders.planes.push_back(
+      {.normal = narrowed(normal), .offset = static_cast<float>(normal.dot(settings.start))});
   const Vector3d u = size * normal.unitOrthogonal();
   Points corners(3, 4);
   corners << u, normal.cross(u), -u, -normal.cross(u);
@@ -72,10 +74,10 @@ void add_mesh_field(const Scene& scene, const ColliderSettings& settings, MeshSe
       mesh, settings.resolution, 4 + static_cast<int>(settings.resolution * colliders.law.margin / longest));
   if (std::ranges::min(grid.values) >= 0)
     throw InputError(settings.file, "encloses no volume at this resolution, so nothing can collide with it");
-  colliders.fields.push_back({narrowed(grid.origin),
-                              static_cast<float>(grid.spacing),
-                              {grid.size.x(), grid.size.y(), grid.size.z()},
-                              static_cast<int>(colliders.samples.size())});
+  colliders.fields.push_back({.origin = narrowed(grid.origin),
+                              .spacing = static_cast<float>(grid.spacing),
+                              .size = {grid.size.x(), grid.size.y(), grid.size.z()},
+                              .first_sample = static_cast<int>(colliders.samples.size())});
   colliders.samples.insert(colliders.samples.end(), grid.values.begin(), grid.values.end());
   append_surface(obstacles.surface, mesh.positions, surface_triangles(mesh));
 }
@@ -91,8 +93,8 @@ double Obstacles::distance(const Vector3d& point) const {
 
 Obstacles make_obstacles(const Scene& scene, const MeshSettings& main_mesh, double size) {
   Obstacles obstacles;
-  obstacles.colliders.law = {static_cast<float>(scene.contact.margin),
-                             static_cast<float>(scene.contact.strength)};
+  obstacles.colliders.law = {.margin = static_cast<float>(scene.contact.margin),
+                             .strength = static_cast<float>(scene.contact.strength)};
   for (const ColliderSettings& settings : scene.contact.colliders) {
     if (settings.shape == ColliderShape::kPlane) {
       add_plane(settings, size, obstacles);

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Dense>
-
 #include "host/body/obstacles.h"
 
 namespace lissom {
@@ -12,8 +10,8 @@ namespace {
 /// The share of the rest volume that is in tets crushed to under half of theirs.
 double crushed_share(const Mesh& rest, const Points& settled) {
   const auto volume = [](const Points& x, const std::array<int, 4>& tet) {
-    return Eigen::Matrix3d(x(Eigen::all, std::array{tet[1], tet[2], tet[3]}).colwise() - x.col(tet[0]))
-        .determinant();
+    const Eigen::Matrix<double, 3, 4> corners = x(Eigen::all, tet);
+    return simplex_measure<4>(as_vec3(corners));
   };
   double crushed = 0;
   double total = 1e-300;
@@ -28,7 +26,8 @@ double crushed_share(const Mesh& rest, const Points& settled) {
 double mean_strain(const Body& body, const Points& settled) {
   double change = 0;
   double total = 0;
-  for_each_element(body.elements, [&](const auto& element) {
+  const Elements<double> elements = without_solver_guards(body.elements);
+  for_each_element(elements, [&](const auto& element) {
     const auto edge = [&](const Points& x) {
       return (x.col(element.vertices[1]) - x.col(element.vertices[0])).norm();
     };

@@ -4,7 +4,8 @@
 
 namespace lissom {
 
-/// Fills in the body's elements and masses from its rest mesh. Throws InputError on a degenerate element.
+/// Fills in the body's elements and masses from its rest mesh and material. Throws InputError on a degenerate
+/// element.
 void add_elements(Body& body, const Scene& scene);
 
 }  // namespace lissom

@@ -15,14 +15,14 @@ struct Colliders {
 
   bool empty() const { return capsules.empty() && planes.empty() && fields.empty(); }
   ColliderView view() const {
-    return {law,
-            capsules.data(),
-            planes.data(),
-            fields.data(),
-            samples.data(),
-            static_cast<int>(capsules.size()),
-            static_cast<int>(planes.size()),
-            static_cast<int>(fields.size())};
+    return {.law = law,
+            .capsules = capsules.data(),
+            .planes = planes.data(),
+            .fields = fields.data(),
+            .samples = samples.data(),
+            .capsule_count = static_cast<int>(capsules.size()),
+            .plane_count = static_cast<int>(planes.size()),
+            .field_count = static_cast<int>(fields.size())};
   }
 };
 

@@ -2,7 +2,7 @@
 
 // Frictionless contact between a vertex and the colliders, all in the driver's frame.
 
-#include "host/energy/vec3.h"
+#include "host/math/vec3.h"
 
 namespace lissom {
 

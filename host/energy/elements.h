@@ -1,46 +1,49 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstring>
 #include <vector>
 
-#include "host/energy/hinge.h"
-#include "host/energy/rod.h"
-#include "host/energy/stvk.h"
+#include "host/energy/energies.h"
 
 namespace lissom {
 
 /// Every elastic element of a body.
 template <class Real>
 struct Elements {
-  std::vector<Tet<Real>> tets;
-  std::vector<Triangle<Real>> triangles;
-  std::vector<Hinge<Real>> hinges;
-  std::vector<RodStretch<Real>> stretches;
-  std::vector<RodBend<Real>> bends;
+  PerEnergy<std::vector, Real> lists;
 
-  void add(const Tet<Real>& tet) { tets.push_back(tet); }
-  void add(const Triangle<Real>& triangle) { triangles.push_back(triangle); }
-  void add(const Hinge<Real>& hinge) { hinges.push_back(hinge); }
-  void add(const RodStretch<Real>& stretch) { stretches.push_back(stretch); }
-  void add(const RodBend<Real>& bend) { bends.push_back(bend); }
+  template <class Element>
+  std::vector<Element>& of() {
+    return std::get<std::vector<Element>>(lists);
+  }
+  template <class Element>
+  const std::vector<Element>& of() const {
+    return std::get<std::vector<Element>>(lists);
+  }
 };
 
-/// Calls `visit` once for each kind of element, with that kind's vector from each of `sets`.
-template <class Visit, class... Sets>
-void for_each_kind(const Visit& visit, Sets&... sets) {
-  visit(sets.tets...);
-  visit(sets.triangles...);
-  visit(sets.hinges...);
-  visit(sets.stretches...);
-  visit(sets.bends...);
+/// Calls `visit` once for each energy, with its vector of elements.
+template <class Set, class Visit>
+void for_each_kind(Set& elements, const Visit& visit) {
+  std::apply([&](auto&... lists) { (visit(lists), ...); }, elements.lists);
 }
 
 template <class Set, class Visit>
 void for_each_element(Set& elements, const Visit& visit) {
-  for_each_kind(
-      [&](auto& list) {
-        for (auto& element : list) visit(element);
-      },
-      elements);
+  for_each_kind(elements, [&](auto& list) {
+    for (auto& element : list) visit(element);
+  });
+}
+
+/// Calls visit.operator()<Element>() for each energy, in double precision.
+template <class Visit>
+void for_each_energy(const Visit& visit) {
+  const Elements<double> none;
+  for_each_kind(none,
+                [&]<class Element>(const std::vector<Element>&) { visit.template operator()<Element>(); });
 }
 
 /// Adds the element's gradient at the body's `positions` into `gradient`, and returns its energy.
@@ -60,17 +63,53 @@ LISSOM_ELEMENT T accumulate(const Element& element, const Vec3<T>* positions, Ve
 template <class T, class Real>
 T accumulate_all(const Elements<Real>& elements, const Vec3<T>* positions, Vec3<T>* gradient) {
   T total = T(Real(0));
-  for_each_kind(
-      [&](const auto& list) {
-        T sum = T(Real(0));
-        for (const auto& element : list) sum += accumulate(element, positions, gradient);
-        total += sum;
-      },
-      elements);
+  for_each_kind(elements, [&](const auto& list) {
+    T sum = T(Real(0));
+    for (const auto& element : list) sum += accumulate(element, positions, gradient);
+    total += sum;
+  });
   return total;
 }
 
+/// The same element in single precision. It is its vertices and then Reals, so it converts value by value.
+template <class Narrow, class Wide>
+Narrow narrowed_element(const Wide& wide) {
+  constexpr size_t kValues = (sizeof(Narrow) - sizeof wide.vertices) / sizeof(float);
+  constexpr size_t kFirstWide = sizeof(Wide) - kValues * sizeof(double);
+  static_assert(offsetof(Wide, vertices) == 0 && kFirstWide - sizeof wide.vertices < sizeof(double),
+                "an element is its vertices, followed by nothing but Reals");
+  std::array<double, kValues> values;
+  std::memcpy(values.data(), reinterpret_cast<const char*>(&wide) + kFirstWide, sizeof values);
+  std::array<float, kValues> rounded;
+  std::copy(values.begin(), values.end(), rounded.begin());
+  Narrow narrow;
+  std::memcpy(narrow.vertices, wide.vertices, sizeof wide.vertices);
+  std::memcpy(reinterpret_cast<char*>(&narrow) + sizeof wide.vertices, rounded.data(), sizeof rounded);
+  return narrow;
+}
+
 /// Single precision, with every energy multiplied by `energy_scale`.
-Elements<float> to_float(const Elements<double>& elements, double energy_scale);
+inline Elements<float> to_float(Elements<double> elements, double energy_scale) {
+  Elements<float> converted;
+  const auto convert = [&]<class Narrow>(auto& from, std::vector<Narrow>& to) {
+    for (auto& element : from) {
+      element.stiffen(energy_scale);
+      to.push_back(narrowed_element<Narrow>(element));
+    }
+  };
+  std::apply(
+      [&](auto&... from) { std::apply([&](auto&... to) { (convert(from, to), ...); }, converted.lists); },
+      elements.lists);
+  return converted;
+}
+
+/// What is left is the material itself, as training sees it.
+template <class Real>
+Elements<Real> without_solver_guards(Elements<Real> elements) {
+  for_each_kind(elements, []<class Element>(std::vector<Element>& list) {
+    if constexpr (SolverGuard<Element>) list.clear();
+  });
+  return elements;
+}
 
 }  // namespace lissom

@@ -2,9 +2,8 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/SVD>
-#include <unsupported/Eigen/AutoDiff>
 
-#include "host/points.h"
+#include "host/math/points.h"
 
 namespace lissom {
 namespace {
@@ -15,28 +14,6 @@ template <int Size>
 Matrix<double, Size, Size> without_negative_eigenvalues(const Matrix<double, Size, Size>& symmetric) {
   Eigen::SelfAdjointEigenSolver<Matrix<double, Size, Size>> eigen;
   eigen.computeDirect(symmetric);
-  return eigen.eigenvectors() * eigen.eigenvalues().cwiseMax(0).asDiagonal() *
-         eigen.eigenvectors().transpose();
-}
-
-/// Forward-mode differentiation of the element's own gradient.
-template <class Element>
-Hessian<Element::kVertices> differentiate(const Element& element, const Vec3<double>* x, HessianKind kind) {
-  constexpr int kSize = 3 * Element::kVertices;
-  using Dual = Eigen::AutoDiffScalar<Matrix<double, kSize, 1>>;
-  Vec3<Dual> seeded[Element::kVertices];
-  Vec3<Dual> gradient[Element::kVertices];
-  for (int i = 0; i < Element::kVertices; ++i) {
-    seeded[i] = {Dual(x[i].x, kSize, 3 * i), Dual(x[i].y, kSize, 3 * i + 1), Dual(x[i].z, kSize, 3 * i + 2)};
-  }
-  energy(element, seeded, gradient);
-  Hessian<Element::kVertices> exact;
-  for (int i = 0; i < Element::kVertices; ++i) {
-    exact.template middleCols<3>(3 * i) << gradient[i].x.derivatives(), gradient[i].y.derivatives(),
-        gradient[i].z.derivatives();
-  }
-  if (kind == HessianKind::kExact) return exact;
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(exact);
   return eigen.eigenvectors() * eigen.eigenvalues().cwiseMax(0).asDiagonal() *
          eigen.eigenvectors().transpose();
 }
@@ -83,7 +60,7 @@ Hessian<Dim + 1> stvk_hessian(const StvkElement<double, Dim>& element, const Vec
 }
 
 /// Removes the negative eigenmodes of d2E/dF2, which are known in closed form from the SVD of F.
-void remove_negative_modes(const Tet<double>& tet, const Vec3<double>* x, Hessian<4>& result) {
+void remove_negative_modes(const StvkTet<double>& tet, const Vec3<double>* x, Hessian<4>& result) {
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(deformation_matrix(tet, x),
                                               Eigen::ComputeFullU | Eigen::ComputeFullV);
   const Eigen::Vector3d& sigma = svd.singularValues();
@@ -114,19 +91,34 @@ void remove_negative_modes(const Tet<double>& tet, const Vec3<double>* x, Hessia
 
 }  // namespace
 
-Hessian<4> hessian(const Tet<double>& tet, const Vec3<double>* x, HessianKind kind) {
+void project_to_positive(Eigen::Ref<Eigen::MatrixXd> symmetric) {
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(symmetric);
+  const Eigen::MatrixXd scaled = eigen.eigenvectors() * eigen.eigenvalues().cwiseMax(0).asDiagonal();
+  symmetric = scaled.lazyProduct(eigen.eigenvectors().transpose());
+}
+
+Hessian<4> hessian(const StvkTet<double>& tet, const Vec3<double>* x, HessianKind kind) {
   Hessian<4> result = stvk_hessian(tet, x, kind == HessianKind::kApproximate);
   if (kind == HessianKind::kProjected) remove_negative_modes(tet, x, result);
   return result;
 }
 
-Hessian<3> hessian(const Triangle<double>& triangle, const Vec3<double>* x, HessianKind kind) {
-  if (kind == HessianKind::kProjected) return differentiate(triangle, x, kind);
+Hessian<3> hessian(const StvkTriangle<double>& triangle, const Vec3<double>* x, HessianKind kind) {
+  if (kind == HessianKind::kProjected) return hessian<>(triangle, x, kind);
   return stvk_hessian(triangle, x, kind == HessianKind::kApproximate);
 }
 
+Hessian<3> hessian(const CrushBarrier<double>& barrier, const Vec3<double>* x, HessianKind kind) {
+  Eigen::Vector<double, 9> gradient;
+  const double area = area_share(barrier, x, as_vec3(gradient));
+  const double ratio = barrier.kOnset / area;
+  if (ratio <= 1) return Hessian<3>::Zero();
+  if (kind != HessianKind::kApproximate) return hessian<>(barrier, x, kind);
+  return 2 * barrier.weight * ratio * (3 * ratio - 2) / (area * area) * gradient * gradient.transpose();
+}
+
 Hessian<4> hessian(const Hinge<double>& hinge, const Vec3<double>* x, HessianKind kind) {
-  if (kind != HessianKind::kApproximate) return differentiate(hinge, x, kind);
+  if (kind != HessianKind::kApproximate) return hessian<>(hinge, x, kind);
   Matrix<double, 3, 4> gradient;
   hinge_deflection(hinge, x, as_vec3(gradient));
   return hinge.stiffness * gradient.reshaped() * gradient.reshaped().transpose();
@@ -147,7 +139,7 @@ Hessian<2> hessian(const RodStretch<double>& edge, const Vec3<double>* x, Hessia
 
 Hessian<3> hessian(const RodBend<double>& bend, const Vec3<double>* x, HessianKind kind) {
   const RodCorner<double> corner = rod_corner(bend, x);
-  if (kind != HessianKind::kApproximate || corner.fold > 0) return differentiate(bend, x, kind);
+  if (kind != HessianKind::kApproximate || corner.fold > 0) return hessian<>(bend, x, kind);
   Matrix<double, 9, 3> jacobian;
   const Vec3<double> axes[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
   for (int axis = 0; axis < 3; ++axis) pull_back(corner, axes[axis], 0.0, as_vec3(jacobian) + 3 * axis);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/energy/vec3.h"
+#include "host/energy/rest_shape.h"
 
 namespace lissom {
 
@@ -8,12 +8,30 @@ namespace lissom {
 /// Energy = stiffness / 2 (angle - rest angle)^2.
 template <class Real>
 struct Hinge {
+  static constexpr Site kSite = Site::kHinge;
   static constexpr int kVertices = 4;
   int vertices[kVertices];
   Real rest_cosine;
   Real rest_sine;
   Real stiffness;    // J / rad^2
   Real rest_length;  // of the shared edge, m
+
+  static Hinge at_rest(const Vec3<double>* x, const Elasticity& material) {
+    const double length = simplex_measure<2>(x);
+    const Vec3<double> other[]{x[0], x[1], x[3]};
+    const double area = simplex_measure<3>(x) + simplex_measure<3>(other);
+    // This weight gives a grid bent along its edges the energy of a plate.
+    Hinge hinge{.rest_cosine = 1,
+                .rest_sine = 0,
+                .stiffness = material.plate_stiffness() * length * length / area,
+                .rest_length = length};
+    Vec3<double> unused[kVertices];
+    const double angle = hinge_deflection(hinge, x, unused);
+    hinge.rest_cosine = std::cos(angle);
+    hinge.rest_sine = std::sin(angle);
+    return hinge;
+  }
+  void stiffen(Real factor) { stiffness *= factor; }
 };
 
 /// The angle from the rest angle, within (-pi, pi], and its gradient. Finite on collapsed triangles.

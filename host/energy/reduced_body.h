@@ -15,7 +15,7 @@ struct ReducedBody {
   std::vector<VertexTerms> vertices;
   std::vector<LinkTerms> links;  // parents first
   Elements<float> elements;
-  Colliders colliders = {};
+  Colliders colliders;
 };
 
 /// Row-major arrays with one row per sample, in the back end's own memory.

@@ -1,16 +1,23 @@
 #pragma once
 
-#include "host/energy/vec3.h"
+#include "host/energy/rest_shape.h"
 
 namespace lissom {
 
 /// Energy = stiffness / 2 (length - rest_length)^2.
 template <class Real>
 struct RodStretch {
+  static constexpr Site kSite = Site::kSegment;
   static constexpr int kVertices = 2;
   int vertices[kVertices];
   Real rest_length;  // m
   Real stiffness;    // N/m
+
+  static RodStretch at_rest(const Vec3<double>* x, const Elasticity& material) {
+    const double length = simplex_measure<2>(x);
+    return {.rest_length = length, .stiffness = material.young * material.rod_area() / length};
+  }
+  void stiffen(Real factor) { stiffness *= factor; }
 };
 
 template <class T, class Real>
@@ -29,11 +36,21 @@ LISSOM_ELEMENT T energy(const RodStretch<Real>& edge, const Vec3<T>* x, Vec3<T>*
 /// driver.
 template <class Real>
 struct RodBend {
+  static constexpr Site kSite = Site::kCorner;
   static constexpr int kVertices = 3;
   int vertices[kVertices];
   Vec3<Real> rest_curvature;
   Real stiffness;    // J
   Real rest_length;  // mean of the two edges, m
+
+  static RodBend at_rest(const Vec3<double>* x, const Elasticity& material) {
+    const double length = (simplex_measure<2>(x) + simplex_measure<2>(x + 1)) / 2;
+    const double rigidity = material.young * material.rod_area() * material.radius * material.radius / 4;
+    RodBend bend{.stiffness = rigidity / length, .rest_length = length};
+    bend.rest_curvature = rod_corner(bend, x).curvature;
+    return bend;
+  }
+  void stiffen(Real factor) { stiffness *= factor; }
 };
 
 /// kb = 2 t0 x t1 / (1 + t0 . t1) is singular where a strand folds back. Below this value of 1 + t0 . t1 (a

@@ -2,7 +2,7 @@
 
 // The terms of the incremental potential besides the elastic energy, for the batched back ends.
 
-#include "host/energy/vec3.h"
+#include "host/math/vec3.h"
 
 namespace lissom {
 

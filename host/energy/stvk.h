@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/energy/vec3.h"
+#include "host/energy/simplex.h"
 
 namespace lissom {
 
@@ -8,29 +8,33 @@ namespace lissom {
 /// Energy = mu |E|^2 + lambda / 2 tr(E)^2, with E the Green strain.
 template <class Real, int Dim>
 struct StvkElement {
+  static constexpr const char* kModel = "stvk";
+  static constexpr Site kSite = Dim == 3 ? Site::kTet : Site::kTriangle;
   static constexpr int kVertices = Dim + 1;
   int vertices[kVertices];
-  Real inverse_rest[Dim][Dim];  // inverse of the matrix whose columns are the rest edges from vertex 0
-  Real mu;                      // Lame parameters times rest volume, J
+  Real inverse_rest[Dim][Dim];
+  Real mu;  // Lame parameters times rest volume, J
   Real lambda;
+
+  static StvkElement at_rest(const Vec3<double>* x, const Elasticity& material) {
+    StvkElement element{};
+    const double volume = set_rest_shape(element, x) * (Dim == 3 ? 1 : material.thickness);
+    element.mu = volume * material.shear_modulus();
+    element.lambda =
+        volume * (Dim == 3 ? material.lame_modulus() : material.plane_modulus() * material.poisson);
+    return element;
+  }
+  void stiffen(Real factor) {
+    mu *= factor;
+    lambda *= factor;
+  }
 };
 
 template <class Real>
-using Tet = StvkElement<Real, 3>;
+using StvkTet = StvkElement<Real, 3>;
 template <class Real>
-using Triangle = StvkElement<Real, 2>;
+using StvkTriangle = StvkElement<Real, 2>;
 
-/// The columns of the deformation gradient. Linear in x.
-template <class T, class Real, int Dim>
-LISSOM_ELEMENT void deformation_gradient(const StvkElement<Real, Dim>& element, const Vec3<T>* x,
-                                         Vec3<T>* columns) {
-  for (int j = 0; j < Dim; ++j) {
-    columns[j] = element.inverse_rest[0][j] * (x[1] - x[0]);
-    for (int i = 1; i < Dim; ++i) columns[j] = columns[j] + element.inverse_rest[i][j] * (x[i + 1] - x[0]);
-  }
-}
-
-/// Like every element's `energy`: returns joules, and writes dE/dx for each of the element's vertices.
 template <class T, class Real, int Dim>
 LISSOM_ELEMENT T energy(const StvkElement<Real, Dim>& element, const Vec3<T>* x, Vec3<T>* gradient) {
   Vec3<T> f[Dim];
@@ -57,11 +61,7 @@ LISSOM_ELEMENT T energy(const StvkElement<Real, Dim>& element, const Vec3<T>* x,
     piola[j] = stress[0][j] * f[0];
     for (int i = 1; i < Dim; ++i) piola[j] = piola[j] + stress[i][j] * f[i];
   }
-  for (int i = 0; i < Dim; ++i) {
-    gradient[i + 1] = element.inverse_rest[i][0] * piola[0];
-    for (int j = 1; j < Dim; ++j) gradient[i + 1] = gradient[i + 1] + element.inverse_rest[i][j] * piola[j];
-    gradient[0] = i == 0 ? -gradient[1] : gradient[0] - gradient[i + 1];
-  }
+  pull_back_stress(element, piola, gradient);
   return Real(0.25) * work;
 }
 

@@ -105,10 +105,10 @@ DistanceGrid make_distance_grid(const Mesh& mesh, int cells, int padding) {
   }
   const double spacing = std::max(box.sizes().maxCoeff(), 1e-9) / cells;
   padding = std::max(padding, 2);
-  DistanceGrid grid{box.min().array() - padding * spacing,
-                    spacing,
-                    (box.sizes() / spacing).array().ceil().cast<int>() + 2 * padding + 1,
-                    {}};
+  DistanceGrid grid{.origin = box.min().array() - padding * spacing,
+                    .spacing = spacing,
+                    .size = (box.sizes() / spacing).array().ceil().cast<int>() + 2 * padding + 1,
+                    .values = {}};
   grid.values.assign(grid.size.prod(), 1e12F);
   GridTriangles triangles;
   for (const Face& face : faces)

@@ -38,7 +38,7 @@ NearestItem::~NearestItem() = default;
 
 int NearestItem::find(const Eigen::Vector3d& point, const std::function<double(int)>& squared_distance,
                       double limit) const {
-  NearestQuery query{point, squared_distance, limit};
+  NearestQuery query{.point = point, .squared_distance = squared_distance, .least = limit};
   Eigen::BVMinimize(*tree_, query);
   return query.nearest;
 }

@@ -13,7 +13,7 @@ using Colour = std::array<float, 4>;  // linear red, green, blue and opacity
 struct SurfaceMaterial {
   std::string name;
   Colour colour{1, 1, 1, 1};
-  std::string texture = {};  // the bytes of a PNG or JPEG file
+  std::string texture;  // the bytes of a PNG or JPEG file
 };
 
 /// How a mesh looks. Only exports use it. Each array is either empty or complete.

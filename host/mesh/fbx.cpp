@@ -16,7 +16,8 @@ SurfaceMaterial fbx_material(const std::filesystem::path& path, const aiScene& s
                              const aiMaterial& source, std::vector<std::string>& notes) {
   aiColor4D colour(1, 1, 1, 1);
   source.Get(AI_MATKEY_COLOR_DIFFUSE, colour);
-  SurfaceMaterial material{source.GetName().C_Str(), {colour.r, colour.g, colour.b, colour.a}};
+  SurfaceMaterial material{.name = source.GetName().C_Str(),
+                           .colour = {colour.r, colour.g, colour.b, colour.a}};
   aiString file;
   if (source.GetTexture(aiTextureType_DIFFUSE, 0, &file) != aiReturn_SUCCESS) return material;
   if (const aiTexture* packed = scene.GetEmbeddedTexture(file.C_Str());

@@ -12,7 +12,7 @@ namespace {
 
 SurfaceMaterial gltf_material(const GltfFile& file, const tinygltf::Material& source) {
   const tinygltf::PbrMetallicRoughness& pbr = source.pbrMetallicRoughness;
-  SurfaceMaterial material{source.name};
+  SurfaceMaterial material{.name = source.name};
   if (pbr.baseColorFactor.size() == 4) std::ranges::copy(pbr.baseColorFactor, material.colour.begin());
   if (pbr.baseColorTexture.index < 0) return material;
   if (const int image = file.at(file.model.textures, pbr.baseColorTexture.index, "texture").source;

@@ -33,8 +33,8 @@ bool read_companion(std::vector<unsigned char>* bytes, std::string* error, const
 
 ScalarType gltf_scalar(int component_type) {
   const auto bytes = static_cast<size_t>(tinygltf::GetComponentSizeInBytes(component_type));
-  if (component_type >= TINYGLTF_COMPONENT_TYPE_FLOAT) return {ScalarType::kReal, bytes};
-  return {component_type % 2 == 0 ? ScalarType::kSigned : ScalarType::kUnsigned, bytes};
+  if (component_type >= TINYGLTF_COMPONENT_TYPE_FLOAT) return {.kind = ScalarType::kReal, .bytes = bytes};
+  return {.kind = component_type % 2 == 0 ? ScalarType::kSigned : ScalarType::kUnsigned, .bytes = bytes};
 }
 
 }  // namespace
@@ -49,8 +49,11 @@ GltfFile::GltfFile(std::filesystem::path path) : path_(std::move(path)) {
   }
   tinygltf::TinyGLTF loader;
   loader.SetImageLoader(keep_image, nullptr);
-  loader.SetFsCallbacks({tinygltf::FileExists, [](const std::string& name, void*) { return name; },
-                         read_companion, tinygltf::WriteWholeFile, nullptr});
+  loader.SetFsCallbacks({.FileExists = tinygltf::FileExists,
+                         .ExpandFilePath = [](const std::string& name, void*) { return name; },
+                         .ReadWholeFile = read_companion,
+                         .WriteWholeFile = tinygltf::WriteWholeFile,
+                         .user_data = nullptr});
   std::string error;
   std::string warning;
   const std::string folder = std::filesystem::absolute(path_).parent_path().string();

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "host/math/points.h"
 #include "host/mesh/appearance.h"
-#include "host/points.h"
 
 namespace lissom {
 
@@ -24,9 +24,9 @@ struct Mesh {
   std::vector<std::array<int, 4>> tets;
   std::vector<Face> triangles;
   std::vector<std::vector<int>> strands;  // root first
-  std::vector<int> extra_nodes = {};      // those of higher-order elements besides their corners
-  Appearance appearance = {};
-  std::vector<std::string> notes = {};  // what was repaired or left out, for the user
+  std::vector<int> extra_nodes;           // those of higher-order elements besides their corners
+  Appearance appearance;
+  std::vector<std::string> notes;  // what was repaired or left out, for the user
 
   int vertex_count() const { return static_cast<int>(positions.cols()); }
 };

@@ -26,7 +26,7 @@ void MeshBuilder::add_polygon(std::span<const int> corners, std::span<const Uv> 
   if (polygons_.size() == kMaxElements) fail("holds more than the limit of 30,000,000 elements");
   if (!uvs.empty()) uvs_.resize(corners_.size());
   uvs_.insert(uvs_.end(), uvs.begin(), uvs.end());
-  polygons_.push_back({corners_.size(), corners.size(), material});
+  polygons_.push_back({.first = corners_.size(), .size = corners.size(), .material = material});
   corners_.insert(corners_.end(), corners.begin(), corners.end());
 }
 

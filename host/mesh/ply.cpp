@@ -66,15 +66,17 @@ class PlyReader {
       } else if (word == "element") {
         const std::string name = reader_.keyword();
         elements.push_back(
-            {name, reader_.count("a count", name == "vertex" ? kMaxVertices : kMaxElements), {}});
+            {.name = name,
+             .count = reader_.count("a count", name == "vertex" ? kMaxVertices : kMaxElements)});
       } else if (word == "property") {
         if (elements.empty()) reader_.fail("a property comes before any element");
         const auto length_type = reader_.accept("list") ? std::optional(reader_.scalar_type()) : std::nullopt;
-        elements.back().properties.push_back({length_type, reader_.scalar_type(), reader_.keyword(), {}});
+        elements.back().properties.push_back(
+            {.length_type = length_type, .type = reader_.scalar_type(), .name = reader_.keyword()});
       } else if (word == "comment" && reader_.accept("texturefile")) {
         const std::filesystem::path image = path_.parent_path() / reader_.rest_of_line();
         builder_.mesh.appearance.materials = {
-            {"texture", {1, 1, 1, 1}, read_texture(image, builder_.mesh.notes)}};
+            {.name = "texture", .colour = {1, 1, 1, 1}, .texture = read_texture(image, builder_.mesh.notes)}};
       }
       reader_.skip_line();
     }

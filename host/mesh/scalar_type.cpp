@@ -20,7 +20,7 @@ std::optional<ScalarType> ScalarType::named(std::string_view name) {
   if (is_unsigned) word.erase(0, word.starts_with("unsigned_") ? 9 : 1);
   const auto found = kIntegerBytes.find(word);
   if (found == kIntegerBytes.end()) return std::nullopt;
-  return ScalarType{is_unsigned ? kUnsigned : kSigned, found->second};
+  return ScalarType{.kind = is_unsigned ? kUnsigned : kSigned, .bytes = found->second};
 }
 
 double ScalarType::decode(const char* data, bool big_endian) const {

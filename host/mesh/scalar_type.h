@@ -17,11 +17,11 @@ struct ScalarType {
   double decode(const char* data, bool big_endian) const;
 };
 
-inline constexpr ScalarType kUint16{ScalarType::kUnsigned, 2};
-inline constexpr ScalarType kInt32{ScalarType::kSigned, 4};
-inline constexpr ScalarType kUint32{ScalarType::kUnsigned, 4};
-inline constexpr ScalarType kUint64{ScalarType::kUnsigned, 8};
-inline constexpr ScalarType kFloat32{ScalarType::kReal, 4};
-inline constexpr ScalarType kFloat64{ScalarType::kReal, 8};
+inline constexpr ScalarType kUint16{.kind = ScalarType::kUnsigned, .bytes = 2};
+inline constexpr ScalarType kInt32{.kind = ScalarType::kSigned, .bytes = 4};
+inline constexpr ScalarType kUint32{.kind = ScalarType::kUnsigned, .bytes = 4};
+inline constexpr ScalarType kUint64{.kind = ScalarType::kUnsigned, .bytes = 8};
+inline constexpr ScalarType kFloat32{.kind = ScalarType::kReal, .bytes = 4};
+inline constexpr ScalarType kFloat64{.kind = ScalarType::kReal, .bytes = 8};
 
 }  // namespace lissom

@@ -9,20 +9,39 @@ namespace lissom {
 void add_vtk_cells(const std::filesystem::path& path, VtkCells cells, int first_point, MeshBuilder& builder) {
   using enum CellType::Shape;
   constexpr int kPixel = 8;  // a quad whose corners go row by row
-  constexpr CellType kHexahedron{kRefused, 0, 0, "hexahedra"};
-  constexpr CellType kPrism{kRefused, 0, 0, "prisms"};
-  constexpr CellType kPyramid{kRefused, 0, 0, "pyramids"};
-  static const std::map<int, CellType> kTypes{
-      {0, {kIgnored}},        {1, {kIgnored}},        {2, {kIgnored}},
-      {3, {kLine, 2}},        {4, {kLine}},           {5, {kPolygon, 3}},
-      {6, {kStrip}},          {7, {kPolygon}},        {kPixel, {kPolygon, 4}},
-      {9, {kPolygon, 4}},     {10, {kTet, 4}},        {11, kHexahedron},
-      {12, kHexahedron},      {13, kPrism},           {14, kPyramid},
-      {15, kPrism},           {16, kPrism},           {21, {kLine, 3, 2}},
-      {22, {kPolygon, 6, 3}}, {23, {kPolygon, 8, 4}}, {24, {kTet, 10, 4}},
-      {25, kHexahedron},      {26, kPrism},           {27, kPyramid},
-      {28, {kPolygon, 9, 4}}, {29, kHexahedron},      {42, {kRefused, 0, 0, "polyhedra"}},
-      {69, {kPolygon, 0, 3}}, {71, {kTet, 0, 4}},     {72, kHexahedron}};
+  constexpr CellType kHexahedron{.shape = kRefused, .plural = "hexahedra"};
+  constexpr CellType kPrism{.shape = kRefused, .plural = "prisms"};
+  constexpr CellType kPyramid{.shape = kRefused, .plural = "pyramids"};
+  static const std::map<int, CellType> kTypes{{0, {.shape = kIgnored}},
+                                              {1, {.shape = kIgnored}},
+                                              {2, {.shape = kIgnored}},
+                                              {3, {.shape = kLine, .nodes = 2}},
+                                              {4, {.shape = kLine}},
+                                              {5, {.shape = kPolygon, .nodes = 3}},
+                                              {6, {.shape = kStrip}},
+                                              {7, {.shape = kPolygon}},
+                                              {kPixel, {.shape = kPolygon, .nodes = 4}},
+                                              {9, {.shape = kPolygon, .nodes = 4}},
+                                              {10, {.shape = kTet, .nodes = 4}},
+                                              {11, kHexahedron},
+                                              {12, kHexahedron},
+                                              {13, kPrism},
+                                              {14, kPyramid},
+                                              {15, kPrism},
+                                              {16, kPrism},
+                                              {21, {.shape = kLine, .nodes = 3, .corners = 2}},
+                                              {22, {.shape = kPolygon, .nodes = 6, .corners = 3}},
+                                              {23, {.shape = kPolygon, .nodes = 8, .corners = 4}},
+                                              {24, {.shape = kTet, .nodes = 10, .corners = 4}},
+                                              {25, kHexahedron},
+                                              {26, kPrism},
+                                              {27, kPyramid},
+                                              {28, {.shape = kPolygon, .nodes = 9, .corners = 4}},
+                                              {29, kHexahedron},
+                                              {42, {.shape = kRefused, .plural = "polyhedra"}},
+                                              {69, {.shape = kPolygon, .nodes = 0, .corners = 3}},
+                                              {71, {.shape = kTet, .nodes = 0, .corners = 4}},
+                                              {72, kHexahedron}};
   if (cells.ends.size() != cells.types.size())
     throw InputError(path,
                      fmt::format("has {} cells but {} cell types", cells.ends.size(), cells.types.size()));

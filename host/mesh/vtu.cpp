@@ -73,7 +73,9 @@ class VtuReader {
       const size_t count = declared_count(piece, "NumberOfCells", kMaxElements);
       const std::vector<double> xyz = numbers(piece.child("Points").child("DataArray"), "points", 3 * points);
       for (size_t i = 0; i < points; ++i) builder.add_point(Eigen::Vector3d::Map(&xyz[3 * i]));
-      VtkCells cells{{}, integers(piece, "offsets", count, INT_MAX), integers(piece, "types", count, 255)};
+      VtkCells cells{.connectivity = {},
+                     .ends = integers(piece, "offsets", count, INT_MAX),
+                     .types = integers(piece, "types", count, 255)};
       cells.connectivity = integers(piece, "connectivity", count == 0 ? 0 : cells.ends.back(),
                                     static_cast<double>(points) - 1);
       add_vtk_cells(path_, std::move(cells), first, builder);

@@ -93,8 +93,8 @@ Clip generate_motion(const MotionLimits& limits, double step, size_t frames, Ran
   Clip clip(frames);
   for (size_t frame = 0; frame < frames; ++frame) {
     const auto [x, y, z] = angles[frame];
-    clip[frame] = {positions[frame],
-                   compose(from_rotation_vector({0, y, 0}), from_rotation_vector({x, 0, z}))};
+    clip[frame] = Pose{.position = positions[frame],
+                       .rotation = compose(from_rotation_vector({0, y, 0}), from_rotation_vector({x, 0, z}))};
   }
   return clip;
 }
@@ -103,15 +103,15 @@ Clip vary_motion(const Clip& clip, Random& random) {
   const double speed = random.uniform(0.8, 1.25);
   const double strength = random.uniform(0.3, 1.25) / speed;
   std::vector<Triple> positions;
-  for (const Pose& pose : clip) positions.push_back(scaled(pose.position, strength));
+  for (const DriverPose& pose : clip) positions.push_back(scaled(pose.frame().position, strength));
   const auto last = static_cast<double>(clip.size() - 1);
   Clip varied(std::max<size_t>(1, static_cast<size_t>(last / speed)));
   for (size_t frame = 0; frame < varied.size(); ++frame) {
     const double at = static_cast<double>(frame) * speed;
     const auto before = static_cast<size_t>(at);
-    varied[frame] =
-        interpolate(clip[before], clip[std::min(before + 1, clip.size() - 1)], at - std::floor(at));
-    varied[frame].position = smooth_sample(positions, at);
+    varied[frame] = clip[before]
+                        .towards(clip[std::min(before + 1, clip.size() - 1)], at - std::floor(at))
+                        .moved_to(smooth_sample(positions, at));
   }
   return varied;
 }

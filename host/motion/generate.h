@@ -1,7 +1,7 @@
 #pragma once
 
-#include "deploy/io/pose_file.h"
-#include "host/motion/random.h"
+#include "deploy/driver/driver_pose.h"
+#include "host/math/random.h"
 #include "host/scene/scene.h"
 
 namespace lissom {

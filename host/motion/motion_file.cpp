@@ -97,7 +97,7 @@ PoseTrack read_gltf_motion(const std::filesystem::path& path, const MotionOption
   const GltfFile file(path);
   const auto& animations = file.model.animations;
   if (animations.empty()) file.fail("holds no animation");
-  PoseTrack track{path, {}, {}};
+  PoseTrack track{.file = path, .times = {}, .poses = {}};
   track.joints = names_of(file.model.nodes);
   std::vector<int> lineage;
   if (!options.joint.empty())
@@ -132,7 +132,8 @@ PoseTrack read_gltf_motion(const std::filesystem::path& path, const MotionOption
     }
     if (!world.matrix().allFinite()) file.fail("the node's transform is not finite");
     const Eigen::Quaterniond q(world.rotation());
-    track.poses.push_back({{world(0, 3), world(1, 3), world(2, 3)}, {q.x(), q.y(), q.z(), q.w()}});
+    track.poses.push_back(
+        {.position = {world(0, 3), world(1, 3), world(2, 3)}, .rotation = {q.x(), q.y(), q.z(), q.w()}});
   }
   track.stored_frames = track.poses.size();
   return track;
@@ -150,7 +151,7 @@ std::vector<AnimationFacts> gltf_animations(const std::filesystem::path& path) {
   std::vector<AnimationFacts> all;
   const std::vector<std::string> names = names_of(file.model.animations);
   for (const tinygltf::Animation& animation : file.model.animations) {
-    AnimationFacts facts{names[all.size()], animation.channels.size()};
+    AnimationFacts facts{.name = names[all.size()], .channels = animation.channels.size()};
     for (const tinygltf::AnimationSampler& sampler : animation.samplers) {
       const Eigen::MatrixXd times = file.values(sampler.input, 1);
       facts.frames = std::max<size_t>(facts.frames, times.size());

@@ -16,10 +16,10 @@ struct ColliderSettings {
   Eigen::Vector3d end{0, 0, 0};    // the same as `start` for a sphere
   double radius = 0;               // m
   Eigen::Vector3d normal{0, 1, 0};
-  std::filesystem::path file = {};
-  std::optional<double> scale = {};  // these three default to the main mesh's
-  std::optional<Eigen::Vector3d> rotate = {};
-  std::optional<Eigen::Vector3d> origin = {};
+  std::filesystem::path file;
+  std::optional<double> scale;  // these three default to the main mesh's
+  std::optional<Eigen::Vector3d> rotate;
+  std::optional<Eigen::Vector3d> origin;
   int resolution = 64;  // cells along the mesh's longest side
   size_t line = 0;
 };

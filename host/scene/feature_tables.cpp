@@ -68,10 +68,14 @@ void read_contact_tables(Scene& scene, const toml::table& root) {
 }
 
 void read_controls_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "controls", {"stiffness", "damping", "wind", "drag"});
+  std::vector<std::string> keys{"wind", "drag"};
+  for (const Slider& slider : kSliders) keys.emplace_back(slider.name);
+  const TableReader table(scene, root, "controls", keys);
   ControlRanges& ranges = scene.controls;
-  ranges.stiffness = table.range("stiffness", {1e-3, 1e3}).value_or(ranges.stiffness);
-  ranges.damping = table.range("damping", {0, 1e3, " per second"}).value_or(ranges.damping);
+  for (const Slider& slider : kSliders) {
+    const Bounds bounds(slider.allowed[0], slider.allowed[1], slider.unit);
+    ranges.*slider.range = table.range(slider.name, bounds).value_or(ranges.*slider.range);
+  }
   ranges.wind = table.number("wind", {0, 1e3, " m/s"}).value_or(0);
   ranges.drag = table.number("drag", {1e-3, 1e3, " per second"}).value_or(ranges.has_wind() ? 1.5 : 0);
   if (ranges.any() && scene.train.recipe == RecipeName::kPaper)

@@ -8,17 +8,17 @@ namespace lissom {
 /// its weight per area, its stretch and its drape. A strand stands for a clump of fibres.
 inline const std::vector<std::pair<std::string, Material>>& material_presets() {
   static const std::vector<std::pair<std::string, Material>> kPresets{
-      {"auto", {0, 0.3, 1000, {}, {}}},  // see fit_material()
-      {"jelly", {2e4, 0.45, 1050, {}, {}}},
-      {"flesh", {1e5, 0.45, 1000, {}, {}}},
-      {"foam", {1e5, 0.2, 80, {}, {}}},
-      {"silicone", {5e5, 0.47, 1100, {}, {}}},
-      {"rubber", {2e6, 0.47, 1100, 0.002, 0.002}},
-      {"cotton", {1.2e4, 0.3, 40, 0.005, {}}},
-      {"denim", {2.7e4, 0.3, 55, 0.008, {}}},
-      {"leather", {2e7, 0.3, 860, 0.003, {}}},
-      {"hair", {4e7, 0.3, 1320, {}, 0.0007}},
-      {"rope", {5e6, 0.3, 700, {}, 0.004}}};
+      {"auto", {.poisson = 0.3, .density = 1000}},  // see fit_material()
+      {"jelly", {.young = 2e4, .poisson = 0.45, .density = 1050}},
+      {"flesh", {.young = 1e5, .poisson = 0.45, .density = 1000}},
+      {"foam", {.young = 1e5, .poisson = 0.2, .density = 80}},
+      {"silicone", {.young = 5e5, .poisson = 0.47, .density = 1100}},
+      {"rubber", {.young = 2e6, .poisson = 0.47, .density = 1100, .thickness = 0.002, .radius = 0.002}},
+      {"cotton", {.young = 1.2e4, .density = 40, .thickness = 0.005}},
+      {"denim", {.young = 2.7e4, .density = 55, .thickness = 0.008}},
+      {"leather", {.young = 2e7, .density = 860, .thickness = 0.003}},
+      {"hair", {.young = 4e7, .density = 1320, .radius = 0.0007}},
+      {"rope", {.young = 5e6, .density = 700, .radius = 0.004}}};
   return kPresets;
 }
 

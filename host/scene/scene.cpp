@@ -3,6 +3,7 @@
 #include "deploy/format/model_data.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
+#include "host/energy/models.h"
 #include "host/scene/feature_tables.h"
 #include "host/scene/presets.h"
 #include "host/scene/table_reader.h"
@@ -30,7 +31,7 @@ void read_mesh_table(Scene& scene, const toml::table& root) {
 
 void read_material_table(Scene& scene, const toml::table& root) {
   const TableReader table(scene, root, "material",
-                          {"preset", "young", "poisson", "density", "thickness", "radius"});
+                          {"preset", "young", "poisson", "density", "thickness", "radius", "model"});
   Material& material = scene.material;
   const std::optional<double> young = table.number("young", {1, 2e12, " Pa"});
   const std::optional<Material> preset = table.choice("preset", material_presets());
@@ -43,6 +44,10 @@ void read_material_table(Scene& scene, const toml::table& root) {
   material.density = table.number("density", {1e-2, 1e5, " kg/m^3"}).value_or(material.density);
   if (const auto thickness = table.number("thickness", {1e-7, 10, " m"})) material.thickness = thickness;
   if (const auto radius = table.number("radius", {1e-7, 10, " m"})) material.radius = radius;
+  std::vector<std::pair<std::string, std::string>> models;
+  for (const std::string& name : material_models({Site::kTet, Site::kTriangle}))
+    models.emplace_back(name, name);
+  material.model = table.choice("model", models).value_or(material.model);
 }
 
 void read_attach_table(Scene& scene, const toml::table& root) {

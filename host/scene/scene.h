@@ -11,7 +11,7 @@
 #include "deploy/io/motion_options.h"
 #include "host/mesh/mesh.h"
 #include "host/scene/contact_settings.h"
-#include "host/scene/recipe.h"
+#include "host/scene/train_settings.h"
 
 namespace lissom {
 
@@ -21,8 +21,8 @@ struct MeshSettings {
   double scale = 1;                 // metres per file unit
   Eigen::Vector3d rotate{0, 0, 0};  // degrees about X, then Y, then Z
   Eigen::Vector3d origin{0, 0, 0};  // the point that sits on the driver, in file units
-  std::optional<double> size = {};  // m along the longest side, in place of `scale`
-  std::optional<int> budget = {};   // simulated vertices, for a surface made solid or for a groom
+  std::optional<double> size;       // m along the longest side, in place of `scale`
+  std::optional<int> budget;        // simulated vertices, for a surface made solid or for a groom
   bool weld = true;
 };
 
@@ -32,14 +32,15 @@ struct Material {
   double density = 1000;            // kg/m^3
   std::optional<double> thickness;  // m; shells
   std::optional<double> radius;     // m; rods
+  std::string model = "stvk";       // selects the energy of a solid or a membrane
 };
 
 struct Attachment {
   std::optional<std::array<Eigen::Vector3d, 2>> box;  // min and max corner in rest coordinates
   std::optional<std::vector<int>> vertices;           // 0-based, in file order
   bool clamp_roots = true;                            // by_roots(): hold two vertices, not one
-  std::optional<double> top = {};                     // shares of the height
-  std::optional<double> bottom = {};
+  std::optional<double> top;                          // shares of the height
+  std::optional<double> bottom;
   bool top_rim = false;
 
   bool by_roots() const { return !box && !vertices && !top && !bottom && !top_rim; }
@@ -60,7 +61,7 @@ struct MotionSettings {
   MotionLimits limits;
   int frames = 3600;  // of generated training motion
   int seed = 0;
-  MotionOptions reading = {};
+  MotionOptions reading;
 };
 
 enum class SolverKind {
@@ -86,8 +87,8 @@ struct Scene {
   TrainSettings train;
   std::map<std::string, size_t> lines;  // of each table and "table.key"
   bool automatic_material = false;
-  ContactSettings contact = {};
-  ControlRanges controls = {};
+  ContactSettings contact;
+  ControlRanges controls;
 
   /// Throws an InputError that points at `key` ("table" or "table.key") in the scene file.
   [[noreturn]] void fail(const std::string& key, const std::string& cause) const;

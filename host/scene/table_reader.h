@@ -9,9 +9,11 @@
 namespace lissom {
 
 struct Bounds {
+  Bounds(double from, double to, const char* in = "") : lowest(from), highest(to), unit(in) {}
+
   double lowest;
   double highest;
-  const char* unit = "";
+  const char* unit;
 };
 
 /// Typed, range-checked access to one table of a scene. Every getter is empty when its key is absent.

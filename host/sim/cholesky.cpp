@@ -3,9 +3,9 @@
 #include <Eigen/Cholesky>
 #include <Eigen/CholmodSupport>
 #include <algorithm>
+#include <csignal>
+#include <mutex>
 #include <utility>
-
-#include "host/interrupt.h"
 
 namespace lissom {
 
@@ -31,16 +31,24 @@ void Cholesky::find_supernodes(const Sparse& pattern) {
   common.nmethods = 3;                             // the better of AMD and METIS
   for (size_t& width : common.nrelax) width /= 3;  // these count columns, which are blocks here
   cholmod_factor* factor = nullptr;
-#pragma omp critical(lissom_metis)                                             // it has global random state
-  keeping_signal_handlers([&] { factor = cholmod_analyze(&view, &common); });  // METIS makes them one-shot
+  {
+    // METIS has global random state, and leaves the program's SIGTERM handler one-shot.
+    static std::mutex metis;
+    const std::lock_guard lock(metis);
+    struct sigaction kept{};
+    sigaction(SIGTERM, nullptr, &kept);
+    factor = cholmod_analyze(&view, &common);
+    sigaction(SIGTERM, &kept, nullptr);
+  }
   if (factor != nullptr) {
     const auto* firsts = static_cast<const int*>(factor->super);
     const auto* row_starts = static_cast<const int*>(factor->pi);
     const auto* rows = static_cast<const int*>(factor->s);
     order_.assign(static_cast<const int*>(factor->Perm), static_cast<const int*>(factor->Perm) + factor->n);
     for (size_t i = 0; i < factor->nsuper; ++i) {
-      nodes_.push_back(
-          {firsts[i], firsts[i + 1] - firsts[i], {rows + row_starts[i], rows + row_starts[i + 1]}});
+      nodes_.push_back({.first = firsts[i],
+                        .columns = firsts[i + 1] - firsts[i],
+                        .rows = {rows + row_starts[i], rows + row_starts[i + 1]}});
     }
     cholmod_free_factor(&factor, &common);
   }

@@ -31,13 +31,15 @@ Eigen::VectorXd Minimizer::descent_direction(const Eigen::VectorXd& gradient) {
   return direction;
 }
 
-bool Minimizer::minimize(const Points& target, double step, Points& positions, SolverCounts& counts) {
+bool Minimizer::minimize(const Points& target, double step, Points& positions, SolverCounts& counts,
+                         const Monitor& monitor) {
   problem_.set_target(target, step);
   Eigen::VectorXd x = problem_.gather(positions);
   Eigen::VectorXd gradient;
   Eigen::VectorXd trial_gradient;
   double energy = problem_.evaluate(x, gradient);
   for (int iteration = 0; iteration < max_iterations_; ++iteration) {
+    monitor.stop_if_cancelled();
     ++counts.iterations;
     if (newton_ || iteration % reuse_ == 0) {
       ++counts.factorizations;
@@ -64,7 +66,9 @@ bool Minimizer::minimize(const Points& target, double step, Points& positions, S
     energy = trial;
     const double curvature = share * direction.dot(trial_gradient - gradient);
     if (!newton_ && curvature > 0)
-      secants_.push_back({share * direction, trial_gradient - gradient, 1 / curvature});
+      secants_.push_back({.move = share * direction,
+                          .gradient_change = trial_gradient - gradient,
+                          .inverse_curvature = 1 / curvature});
     gradient.swap(trial_gradient);
   }
   return false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/base/monitor.h"
 #include "host/sim/cholesky.h"
 #include "host/sim/step_problem.h"
 
@@ -20,7 +21,8 @@ class Minimizer {
   void set_stiffness(double multiplier) { problem_.set_stiffness(multiplier); }
   /// Moves this component's columns of `positions` from the first guess to the minimum. False if it did not
   /// converge.
-  bool minimize(const Points& target, double step, Points& positions, SolverCounts& counts);
+  bool minimize(const Points& target, double step, Points& positions, SolverCounts& counts,
+                const Monitor& monitor);
 
  private:
   struct Secant {

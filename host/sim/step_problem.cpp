@@ -4,7 +4,6 @@
 #include <unordered_map>
 
 #include "host/energy/colliders.h"
-#include "host/sim/crush_barrier.h"
 
 namespace lissom {
 namespace {
@@ -29,10 +28,10 @@ std::vector<StepProblem> StepProblem::split(const Body& body) {
   for (size_t i = 0; i < components.size(); ++i) {
     for (const int vertex : components[i]) owner[vertex] = static_cast<int>(i);
   }
-  for_each_element(body.elements, [&](const auto& element) {
+  for_each_element(body.elements, [&]<class Element>(const Element& element) {
     const int index =
         owner[std::ranges::max(element.vertices, {}, [&](int vertex) { return owner[vertex]; })];
-    if (index >= 0) problems[index].elements_.add(element);
+    if (index >= 0) problems[index].elements_.of<Element>().push_back(element);
   });
 
   for (size_t i = 0; i < components.size(); ++i) {
@@ -49,6 +48,7 @@ std::vector<StepProblem> StepProblem::split(const Body& body) {
     problem.positions_ = body.rest.positions(Eigen::all, vertices);
     problem.masses_ = body.masses(components[i]).transpose().replicate(3, 1).reshaped();
     problem.contact_ = body.contact;
+    problem.solid_ = body.kind == MeshKind::kSolid;
     problem.build_pattern();
   }
   return problems;
@@ -90,14 +90,7 @@ void StepProblem::set_target(const Points& target, double step) {
 double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient) {
   Eigen::VectorXd::Map(positions_.data(), unknowns.size()) = unknowns;
   gradient_.setZero(3, positions_.cols());
-  double elastic = accumulate_all(elements_, as_vec3(positions_), as_vec3(gradient_));
-  for (const Triangle<double>& triangle : elements_.triangles) {
-    const CrushBarrier barrier(triangle, as_vec3(positions_));
-    if (barrier.energy == 0) continue;
-    elastic += barrier.energy;
-    gradient_(Eigen::all, triangle.vertices) +=
-        barrier.slope * Eigen::Matrix3d::Map(&barrier.area_gradient[0].x);
-  }
+  const double elastic = accumulate_all(elements_, as_vec3(positions_), as_vec3(gradient_));
   double contact = 0;
   for (size_t v = 0; contact_ && v < free_vertices_.size(); ++v)
     contact += contact_energy(contact_->view(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
@@ -116,12 +109,7 @@ const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& u
   for_each_element(elements_, [&]<class Element>(const Element& element) {
     Vec3<double> x[Element::kVertices];
     for (int i = 0; i < Element::kVertices; ++i) x[i] = as_vec3(positions_)[element.vertices[i]];
-    Hessian<Element::kVertices> local = lissom::hessian(element, x, kind);
-    if constexpr (std::is_same_v<Element, Triangle<double>>) {
-      const CrushBarrier barrier(element, as_vec3(positions_));
-      const auto by_area = Eigen::Vector<double, 9>::Map(&barrier.area_gradient[0].x);
-      if (barrier.energy > 0) local += barrier.curvature * by_area * by_area.transpose();
-    }
+    const Hessian<Element::kVertices> local = lissom::hessian(element, x, kind);
     for_each_block(element, free_vertices_.size(), [&](int a, int b) {
       const int column = 3 * element.vertices[b];
       const Eigen::OuterStride<> stride(starts[column + 1] - starts[column]);

@@ -26,7 +26,7 @@ class StepProblem {
   /// Holds the 3 x 3 blocks on and below the diagonal.
   const Eigen::SparseMatrix<double>& hessian(const Eigen::VectorXd& unknowns, HessianKind kind);
   const Eigen::SparseMatrix<double>& pattern() const { return hessian_; }
-  bool is_solid() const { return !elements_.tets.empty(); }
+  bool is_solid() const { return solid_; }
 
  private:
   void build_pattern();
@@ -38,6 +38,7 @@ class StepProblem {
   Points gradient_;
   Eigen::VectorXd masses_;  // per unknown
   std::shared_ptr<const Colliders> contact_;
+  bool solid_ = false;
   double stiffness_ = 1;
   Eigen::VectorXd inertia_;
   Eigen::VectorXd target_;

@@ -34,7 +34,7 @@ class GpuPotential : public Potential {
 }  // namespace
 
 std::unique_ptr<Potential> make_gpu_potential(const ReducedBody& body) {
-  std::shared_ptr<const Accelerator> gpu = open_accelerator("auto");
+  std::shared_ptr<const Accelerator> gpu = open_hardware().accelerator;
   return gpu ? std::make_unique<GpuPotential>(std::move(gpu), body) : nullptr;
 }
 

@@ -1,6 +1,7 @@
 #include <set>
 
 #include "datasets/examples.h"
+#include "datasets/take_file.h"
 #include "datasets/take_store.h"
 #include "tests/support/bodies.h"
 #include "tests/support/files.h"
@@ -11,12 +12,13 @@ namespace {
 TEST(MotionPlan, NoTwoRolesShareMotion) {
   const Scene scene;
   const MotionPlan plan = plan_motion(scene);
-  std::vector<Clip> clips = practice_motion(scene, plan.train, 3000);
-  for (const Takes* takes : {&plan.train, &plan.validation, &plan.test}) {
+  const Takes practice = practice_takes(scene, plan.train, 3000);
+  std::vector<Clip> clips;
+  for (const Takes* takes : {&plan.train, &plan.validation, &plan.test, &practice}) {
     for (const Take& take : *takes) clips.push_back(take.poses);
   }
   std::set<Triple> places;
-  for (const Clip& clip : clips) places.insert(clip.at(200).position);
+  for (const Clip& clip : clips) places.insert(clip.at(200).frame().position);
   EXPECT_EQ(places.size(), clips.size());
   EXPECT_EQ(frame_count(plan.train), scene.motion.frames);
   EXPECT_TRUE(plan.test_is_held_out);
@@ -36,7 +38,7 @@ TEST(TakeStore, ReusesATakeOnlyWhileItsPhysicsIsUnchanged) {
   Specimen specimen = small_specimen(MeshKind::kSolid);
   const auto simulated = [&] {
     Takes takes{{"take", {Pose{}, Pose{.position = {0.01, 0, 0}}}, {}}};
-    simulate_takes(specimen.scene, specimen.body, {&takes}, folder / "");
+    simulate_takes(specimen.scene, specimen.body, {&takes}, {.folder = folder / ""});
     return takes.front().frames;
   };
   const Frames first = simulated();
@@ -56,7 +58,7 @@ TEST(TakeStore, ReusesATakeOnlyWhileItsPhysicsIsUnchanged) {
 TEST(TakeStore, OpensVersion1) {
   const Take take = read_take(fixture("take-v1.lst"));
   ASSERT_EQ(take.poses.size(), 2);
-  EXPECT_EQ(take.poses[1].position, (Triple{1, 2, 3}));
+  EXPECT_EQ(take.poses[1].frame().position, (Triple{1, 2, 3}));
   EXPECT_EQ(take.frames, (Frames(3, 2) << 1, 4, 2, 5, 3, 6).finished());
 }
 

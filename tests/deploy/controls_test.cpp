@@ -23,7 +23,8 @@ class RuntimeControlsTest : public testing::Test {
 TEST_F(RuntimeControlsTest, Version2PlaysAsItDidWhenWritten) {
   const PoseTrack track = read_pose_file(fixture("sway.csv"));
   const ControlTrack controls =
-      resample_controls(track, model.time_step(), {2, 3, Triple{1, 0, -2}}, control_ranges(model), "model");
+      resample_controls(track, model.time_step(), {.sliders = {2, 3}, .wind = Triple{1, 0, -2}},
+                        control_ranges(model), "model");
   const std::string expected = read_file(fixture("controls-v2.npy")).substr(128);
   size_t at = 0;
   play(model, resample(track, model.time_step()), controls, LISSOM_SPACE_WORLD,

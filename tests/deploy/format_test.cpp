@@ -1,3 +1,4 @@
+#include <bit>
 #include <cstring>
 
 #include "deploy/bench/synthetic_model.h"
@@ -49,19 +50,50 @@ TEST(ModelFile, RefusesEveryTruncationAndEveryFlippedBit) {
   EXPECT_EQ(load(bytes), LISSOM_ERROR_VERSION);
 }
 
-TEST(ModelFile, RefusesInconsistentContents) {
-  const std::vector<void (*)(ModelData&)> faults{[](ModelData& m) { m.basis.pop_back(); },
-                                                 [](ModelData& m) { m.triangles = {0, 1, 5}; },
-                                                 [](ModelData& m) { m.links = {1, 0}; },
-                                                 [](ModelData& m) { m.decoder.layers[0].residual = true; },
-                                                 [](ModelData& m) { m.latent_range = {{1, 1}, {0, 2}}; },
-                                                 [](ModelData& m) { m.step = 0; },
-                                                 [](ModelData& m) { m.mean[0] = NAN; }};
-  for (const auto fault : faults) {
+/// The writer checks nothing, so each of these is a sound archive that reaches the loader's own check for it.
+TEST(ModelFile, TheLoaderRefusesEachInconsistency) {
+  using Fault = void (*)(ModelData&);
+  const std::vector<std::pair<const char*, Fault>> faults{
+      {"time step", [](ModelData& m) { m.step = 0; }},
+      {"gravity", [](ModelData& m) { m.gravity[0] = 1e5; }},
+      {"settings", [](ModelData& m) { m.encoding = std::bit_cast<Encoding>(uint8_t{2}); }},
+      {"latent size", [](ModelData& m) { m.rest_latent.pop_back(); }},
+      {"basis size", [](ModelData& m) { m.decoder.output_center.resize(kMaxBasis + 1); }},
+      {"network inputs", [](ModelData& m) { m.integrator.input_gain.pop_back(); }},
+      {"network outputs", [](ModelData& m) { m.decoder.output_scale.pop_back(); }},
+      {"linear term", [](ModelData& m) { m.decoder.linear = {1}; }},
+      {"layer size", [](ModelData& m) { m.decoder.layers[1].weights.pop_back(); }},
+      {"layer count", [](ModelData& m) { m.decoder.layers.resize(kMaxLayers + 1); }},
+      {"residual layer", [](ModelData& m) { m.decoder.layers[0].residual = true; }},
+      {"last layer", [](ModelData& m) { m.decoder.layers.pop_back(); }},
+      {"range size", [](ModelData& m) { m.driver_range = {{0}, {1}}; }},
+      {"range order", [](ModelData& m) { m.latent_range = {{1, 1}, {0, 2}}; }},
+      {"controls", [](ModelData& m) { m.controls.stiffness = {2, 1}; }},
+      {"controls", [](ModelData& m) { m.controls.wind = 1; }},  // along world axes
+      {"moments", [](ModelData& m) { m.moments = {1}; }},
+      {"mean", [](ModelData& m) { m.mean.pop_back(); }},
+      {"basis", [](ModelData& m) { m.basis.pop_back(); }},
+      {"anchors", [](ModelData& m) { m.anchors.clear(); }},
+      {"links", [](ModelData& m) { m.links = {1, 0}; }},
+      {"links", [](ModelData& m) { m.links = {5, 0}, m.link_lengths = {1}; }},
+      {"link lengths", [](ModelData& m) { m.links = {1, 0}, m.link_lengths = {0}; }},
+      {"triangles", [](ModelData& m) { m.triangles = {0, 1, 5}; }},
+      {"not finite", [](ModelData& m) { m.mean[0] = NAN; }}};
+  for (const auto& [cause, fault] : faults) {
     ModelData model = tiny_model();
     fault(model);
-    EXPECT_THROW(parse_model(serialize_model(model, Precision::kHalf)), FormatError);
+    const std::string bytes = serialize_model(model, Precision::kHalf);
+    EXPECT_EQ(load(bytes), LISSOM_ERROR_FORMAT) << cause;
+    EXPECT_THAT([&] { parse_model(bytes); }, testing::ThrowsMessage<FormatError>(testing::EndsWith(cause)));
   }
+}
+
+TEST(ModelFile, OneThatWouldNotLoadIsNotWritten) {
+  const TempFolder folder;
+  ModelData model = tiny_model();
+  model.basis.pop_back();
+  EXPECT_THAT([&] { write_model(folder / "a.lsm", model, Precision::kHalf); }, refuses("a.lsm", "bad basis"));
+  EXPECT_FALSE(std::filesystem::exists(folder / "a.lsm"));
 }
 
 /// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
@@ -73,7 +105,7 @@ TEST(ModelFile, Version1PlaysAsItDid) {
     std::vector<float> expected(stored.size() / sizeof(float));
     std::memcpy(expected.data(), stored.data(), stored.size());
     std::vector<float> played;
-    play(model, resample(read_pose_file(fixture("sway.csv")), model.time_step()), LISSOM_SPACE_WORLD,
+    play(model, resample(read_pose_file(fixture("sway.csv")), model.time_step()), {}, LISSOM_SPACE_WORLD,
          [&](size_t, std::span<const float> positions) {
            played.insert(played.end(), positions.begin(), positions.end());
          });

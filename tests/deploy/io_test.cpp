@@ -50,8 +50,8 @@ TEST_F(IoTest, NamesTheLineAndCauseOfABadCsv) {
 }
 
 TEST_F(IoTest, ResamplesFromTheFirstTimeTheShortWayRound) {
-  const Clip clip =
-      resample(read("t,x,y,z,qx,qy,qz,qw\n7,0,0,0,0,0,0,1\n7.3999,4,0,0,0,-0.7071068,0,-0.7071068\n"), 0.1);
+  const std::vector<Pose> clip = frames_of(
+      resample(read("t,x,y,z,qx,qy,qz,qw\n7,0,0,0,0,0,0,1\n7.3999,4,0,0,0,-0.7071068,0,-0.7071068\n"), 0.1));
   ASSERT_EQ(clip.size(), 5);
   EXPECT_NEAR(clip[1].position[0], 1, 1e-3);
   EXPECT_THAT(to_rotation_vector(clip[2].rotation), Pointwise(DoubleNear(1e-3), Triple{0, M_PI / 4, 0}));

@@ -12,15 +12,14 @@ namespace lissom {
 namespace {
 
 Clip drifting_clip() {
-  Clip clip(12);
-  for (size_t i = 0; i < clip.size(); ++i)
-    clip[i].position = {0.1 * std::sin(0.4 * static_cast<double>(i)), 0, 0};
+  Clip clip;
+  for (int i = 0; i < 12; ++i) clip.emplace_back(Pose{.position = {0.1 * std::sin(0.4 * i), 0, 0}});
   return clip;
 }
 
 Eigen::VectorXf last_frame(const ModelData& data) {
   Eigen::VectorXf last;
-  play(load_model(data, Precision::kFloat), drifting_clip(), LISSOM_SPACE_DRIVER,
+  play(load_model(data, Precision::kFloat), drifting_clip(), {}, LISSOM_SPACE_DRIVER,
        [&](size_t, std::span<const float> positions) {
          last = Eigen::VectorXf::Map(positions.data(), std::ssize(positions));
        });
@@ -35,7 +34,7 @@ TEST(Kernels, MatchEigenOnThePapersShapesAndOnOddOnes) {
     EigenPlayer peer(data);
     for (int i = 0; i < 60; ++i) peer.frame({});  // settle
     Eigen::VectorXf expected;
-    for (const Pose& pose : drifting_clip()) expected = peer.frame(pose);
+    for (const Pose& pose : frames_of(drifting_clip())) expected = peer.frame(pose);
     const Eigen::VectorXf played =
         last_frame(data) - Eigen::VectorXf::Map(data.anchors.data(), expected.size());
     EXPECT_LT((played - expected).norm(), 1e-3 * expected.norm()) << shape.name;

@@ -1,7 +1,7 @@
 #include <Eigen/Geometry>
 
 #include "datasets/starter_scene.h"
-#include "host/asset/skin.h"
+#include "host/asset/embedding.h"
 #include "host/body/plausibility.h"
 #include "host/sim/simulator.h"
 #include "tests/support/bodies.h"
@@ -112,7 +112,7 @@ TEST_F(AssetTest, AGroomOnGuidesLeansLikeTheWholeGroomAndKeepsItsLengths) {
   scene.material.young = 4e7;
   const auto leaning = [&](const Body& body) {
     Simulator simulator(body, {});
-    simulator.settle({.rotation = from_rotation_vector({0.5, 0, 0})});
+    simulator.settle(Pose{.rotation = from_rotation_vector({0.5, 0, 0})});
     return body.show(simulator.positions());
   };
   const Points expected = leaning(make_body(scene, groom));

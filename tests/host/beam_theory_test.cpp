@@ -44,7 +44,7 @@ Response respond(Specimen specimen, double gyration) {
   double before = settled;
   for (int k = 1; k < 400 && crossings.size() < 4; ++k) {
     simulator.step(
-        {.position = {0, settings.gravity.y() * settings.step * settings.step * k * (k + 1) / 2, 0}});
+        Pose{.position = {0, settings.gravity.y() * settings.step * settings.step * k * (k + 1) / 2, 0}});
     if (before * deflection() < 0) crossings.push_back(k - deflection() / (deflection() - before));
     before = deflection();
   }

@@ -1,5 +1,5 @@
 #include "host/body/obstacles.h"
-#include "host/motion/random.h"
+#include "host/math/random.h"
 #include "host/sim/simulator.h"
 #include "tests/support/bodies.h"
 #include "tests/support/files.h"
@@ -85,7 +85,7 @@ TEST_F(ContactTest, TiltedHairRestsOnAWallUnlessContactIsOff) {
     const Body body = load(
         "[[collider]]\nshape = 'plane'\npoint = [-0.13, 0, 0]\nnormal = [1, 0, 0]\n[contact]\n" + setting);
     Simulator simulator(body, {});
-    simulator.settle({.rotation = from_rotation_vector({0, 0, 1})});
+    simulator.settle(Pose{.rotation = from_rotation_vector({0, 0, 1})});
     return -0.13 - simulator.positions().row(0).minCoeff();
   };
   EXPECT_GT(deepest("enabled = false\n"), 0.1);

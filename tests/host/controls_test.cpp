@@ -21,7 +21,7 @@ Points last_frame(const Body& body, const Clip& clip, const Controls& controls,
 
 Clip moving_along_x(int frames, double speed) {
   Clip clip(frames);
-  for (int frame = 0; frame < frames; ++frame) clip[frame].position[0] = speed * kStep * frame;
+  for (int frame = 0; frame < frames; ++frame) clip[frame] = Pose{.position = {speed * kStep * frame, 0, 0}};
   return clip;
 }
 
@@ -29,10 +29,7 @@ TEST(Controls, AMultiplierIsTheSameAsAStifferMaterial) {
   auto [scene, body] = with_contact_and_controls(small_specimen(MeshKind::kSolid));
   const Points multiplied = last_frame(body, moving_along_x(5, 1), {.stiffness = 3});
   Body stiffer = body;
-  for (Tet<double>& tet : stiffer.elements.tets) {
-    tet.mu *= 3;
-    tet.lambda *= 3;
-  }
+  for_each_element(stiffer.elements, [](auto& element) { element.stiffen(3); });
   EXPECT_LT((multiplied - last_frame(stiffer, moving_along_x(5, 1), {})).norm(), 1e-4);
   EXPECT_GT((multiplied - last_frame(body, moving_along_x(5, 1), {})).norm(), 1e-2);
 }

@@ -2,10 +2,12 @@
 
 #include <Eigen/Dense>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
+#include "host/body/rest_elements.h"
 #include "host/energy/hessians.h"
-#include "host/motion/random.h"
+#include "host/math/random.h"
 #include "tests/support/bodies.h"
 
 namespace lissom {
@@ -28,20 +30,21 @@ class ElementTest : public testing::Test {
  protected:
   ElementTest() {
     for (const MeshKind kind : kAllKinds) {
-      const Body body = small_specimen(kind).body;
-      for_each_kind(
-          [&]<class Other>(const std::vector<Other>& list) {
-            if constexpr (std::is_same_v<Other, Element>) {
-              if (list.empty()) return;
-              element = list[list.size() / 3 + 1];
-              rest = body.rest.positions(Eigen::all, element.vertices);
-            }
-          },
-          body.elements);
+      auto [scene, body] = small_specimen(kind);
+      if constexpr (SelectedByModel<Element>) body.material.model = Element::kModel;
+      add_elements(body, scene);
+      for_each_kind(body.elements, [&]<class Other>(const std::vector<Other>& list) {
+        if constexpr (std::is_same_v<Other, Element>) {
+          if (list.empty()) return;
+          element = list[list.size() / 3 + 1];
+          rest = body.rest.positions(Eigen::all, element.vertices);
+        }
+      });
     }
     rest = (rest.colwise() - rest.col(0)).eval();
     size = bounding_diagonal(rest);
-    stiffness = hessian(element, as_vec3(rest), HessianKind::kExact).norm();
+    const Points strained = (SolverGuard<Element> ? 0.4 : 1) * rest;  // a guard is idle at rest
+    stiffness = hessian(element, as_vec3(strained), HessianKind::kExact).norm();
   }
 
   Points jitter(double amount) {
@@ -52,7 +55,10 @@ class ElementTest : public testing::Test {
     std::vector<Points> states{rest, Eigen::Vector3d(1, -1, 1).asDiagonal() * rest,  // inverted
                                Eigen::Vector3d(1, 0.02, 1).asDiagonal() * rest};     // nearly flat
     for (int i = 0; i < 20; ++i) states.emplace_back(rest + jitter(0.03 * i));
-    if constexpr (std::is_same_v<Element, Tet<double>>)
+    if constexpr (SolverGuard<Element>) {
+      for (int i = 0; i < 10; ++i) states.emplace_back(0.3 * (rest + jitter(0.03 * i)));
+    }
+    if constexpr (Element::kSite == Site::kTet)
       states.emplace_back(Eigen::Vector3d(1, 1e-7, 1).asDiagonal() * rest);
     Points special = Points::Zero(3, rest.cols());
     if constexpr (std::is_same_v<Element, Hinge<double>>) {
@@ -75,15 +81,17 @@ class ElementTest : public testing::Test {
   Random random{1, 0};
 };
 
-using ElementTypes =
-    testing::Types<Tet<double>, Triangle<double>, Hinge<double>, RodStretch<double>, RodBend<double>>;
+template <class... Element>
+testing::Types<Element...> listed_types(std::tuple<std::vector<Element>...>);
+using ElementTypes = decltype(listed_types(Elements<double>().lists));
 TYPED_TEST_SUITE(ElementTest, ElementTypes);
 
 TYPED_TEST(ElementTest, RestIsAStressFreeMinimum) {
   VectorXd gradient;
   EXPECT_LT(value_of(this->element, this->rest, &gradient), 1e-20 * this->stiffness);
   EXPECT_LT(gradient.norm(), 1e-11 * this->stiffness * this->size);
-  EXPECT_GT(value_of(this->element, this->rest + this->jitter(0.1)),
+  EXPECT_GT(value_of(this->element,
+                     SolverGuard<TypeParam> ? Points(0.4 * this->rest) : this->rest + this->jitter(0.1)),
             1e-7 * this->stiffness * this->size * this->size);
 }
 
@@ -149,6 +157,18 @@ TYPED_TEST(ElementTest, StaysFiniteWhenCollapsed) {
     EXPECT_TRUE(gradient.allFinite());
     EXPECT_TRUE(hessian(this->element, as_vec3(x), HessianKind::kApproximate).allFinite());
   }
+}
+
+TYPED_TEST(ElementTest, StiffensAndNarrowsToSinglePrecision) {
+  Elements<double> one;
+  one.of<TypeParam>() = {this->element};
+  std::iota(one.of<TypeParam>()[0].vertices, one.of<TypeParam>()[0].vertices + TypeParam::kVertices, 0);
+  const Points x = 0.4 * this->rest + this->jitter(0.05);
+  const Eigen::Matrix3Xf narrow = x.cast<float>();
+  Eigen::Matrix3Xf gradient = 0 * narrow;
+  EXPECT_NEAR(
+      accumulate_all(to_float(one, 3), as_vec3(narrow), as_vec3(gradient)) / value_of(this->element, x), 3,
+      1e-3);
 }
 
 TEST(RodBend, EnergyRisesAllTheWayToAFold) {

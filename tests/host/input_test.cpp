@@ -1,4 +1,4 @@
-#include "host/body/body.h"
+#include "host/prepare/make_body.h"
 #include "tests/support/files.h"
 
 namespace lissom {

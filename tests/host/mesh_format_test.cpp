@@ -1,8 +1,8 @@
 #include <Eigen/Geometry>
 
+#include "host/math/random.h"
 #include "host/mesh/mesh.h"
 #include "host/motion/motion_file.h"
-#include "host/motion/random.h"
 #include "tests/host/format_samples.h"
 #include "tests/support/files.h"
 

@@ -69,7 +69,7 @@ TEST_F(MotionFileTest, AGapIsBridgedAndReported) {
   const PoseTrack track =
       read_motion(folder.write("m.csv", "t,x,y,z\n0,0,0,0\n0.01,0,0,0\n0.02,0,0,0\n1.02,1,0,0\n"), options);
   EXPECT_THAT(track.notes, Contains(HasSubstr("1 gaps")));
-  EXPECT_THAT(resample(track, 0.26)[2].position, near({0.5, 0, 0}));
+  EXPECT_THAT(resample(track, 0.26)[2].frame().position, near({0.5, 0, 0}));
 }
 
 TEST_F(MotionFileTest, WhatIsAmbiguousInACsvIsRefused) {
@@ -80,9 +80,9 @@ TEST_F(MotionFileTest, WhatIsAmbiguousInACsvIsRefused) {
 
 TEST_F(MotionFileTest, AGltfNodeFollowsItsParentsCurve) {
   options.joint = "child";
-  EXPECT_THAT(resample(sample("motion.gltf"), 0.25)[1].position, near({0.15625, 2, 0}));
+  EXPECT_THAT(resample(sample("motion.gltf"), 0.25)[1].frame().position, near({0.15625, 2, 0}));
   options.animation = "step";
-  const Clip steps = resample(sample("motion.gltf"), 0.25);
+  const std::vector<Pose> steps = frames_of(resample(sample("motion.gltf"), 0.25));
   EXPECT_THAT(steps[3].position, near({0, 2, 0}));
   EXPECT_THAT(steps[4].position, near({1, 2, 0}));
 }

@@ -5,7 +5,6 @@
 #include <Eigen/Dense>
 #include <csignal>
 
-#include "host/interrupt.h"
 #include "host/motion/generate.h"
 #include "tests/support/bodies.h"
 
@@ -48,10 +47,13 @@ TEST(Shell, TooSoftToStandIsCrushedButNeverFlat) {
 TEST(SimulatorDeathTest, LeavesTheStopHandlerInPlace) {
   GTEST_FLAG_SET(death_test_style, "threadsafe");
   const auto signal_twice = [] {
-    catch_stop_signals();
+    static volatile std::sig_atomic_t caught = 0;
+    struct sigaction action{};
+    action.sa_handler = [](int number) { caught = number; };
+    sigaction(SIGTERM, &action, nullptr);
     const Simulator simulator(small_specimen(MeshKind::kSolid).body, {});
     for (int i = 0; i < 2; ++i) std::raise(SIGTERM);
-    std::exit(stop_signal());
+    std::exit(caught);
   };
   EXPECT_EXIT(signal_twice(), testing::ExitedWithCode(SIGTERM), "");
 }
@@ -82,8 +84,9 @@ TEST_P(SimulatorTest, StepsSatisfyImplicitEulerInWorldSpace) {
 TEST_P(SimulatorTest, PlaceAndHeadingDoNotMatter) {
   const Quaternion heading = from_rotation_vector({0, 1.3, 0});
   Clip moved = clip;
-  for (Pose& pose : moved)
-    pose = {added(rotate(heading, pose.position), {100, -20, 5}), compose(heading, pose.rotation)};
+  for (DriverPose& pose : moved)
+    pose = Pose{added(rotate(heading, pose.frame().position), {100, -20, 5}),
+                compose(heading, pose.frame().rotation)};
   EXPECT_LT((run(moved).back() - run(clip).back()).cwiseAbs().maxCoeff(), 1e-6);
 }
 
@@ -117,7 +120,7 @@ TEST(GeneratedMotion, KeepsItsLimitsAndUsesThem) {
   const MotionLimits limits;
   const double step = 1.0 / 30;
   Random random(0, 0);
-  const Clip clip = generate_motion(limits, step, 5000, random);
+  const std::vector<Pose> clip = frames_of(generate_motion(limits, step, 5000, random));
   double acceleration = 0;
   double tilt = 0;
   double turn = 0;

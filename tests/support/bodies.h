@@ -1,8 +1,8 @@
 #pragma once
 
 #include "datasets/shapes.h"
-#include "host/body/body.h"
 #include "host/body/obstacles.h"
+#include "host/prepare/make_body.h"
 #include "tests/support/temp_folder.h"
 
 namespace lissom {

@@ -4,8 +4,10 @@
 
 #include "tests/training/reduced_cases.h"
 #include "training/networks/network.h"
+#include "training/networks/threads.h"
 #include "training/potential/potential_op.h"
 #include "training/train/optimizer.h"
+#include "training/train/tensor_state.h"
 #include "training/train/trainer.h"
 
 namespace lissom {
@@ -78,13 +80,27 @@ TEST(TrainingStep, NeverReadsAValueBackAndIsCapturedAgainAfterARollout) {
   scene.train.integrator_steps = 205;
   scene.train.guidance = 1;
   const Hardware hardware{std::make_shared<ReadbackDetector>(), true};
-  train_model(scene, body, takes, takes, hardware);
+  train_model(scene, body, takes, takes, {.hardware = hardware});
   EXPECT_EQ(ReadbackDetector::captures, 3);
   scene.train.recipe = RecipeName::kPaper;
-  train_model(scene, body, takes, takes, hardware);
+  train_model(scene, body, takes, takes, {.hardware = hardware});
   EXPECT_EQ(ReadbackDetector::readbacks, 0);
   hardware.accelerator->capture([] { at::ones({}).item<float>(); })();
   EXPECT_GT(ReadbackDetector::readbacks, 0);
+}
+
+TEST(SharedLinear, HasTheValuesAndGradientsOfLinear) {
+  const SerialLibTorch serial;
+  for (const int64_t samples : {130, 701}) {  // shared out by columns, then by rows
+    const std::vector<Tensor> arguments{at::rand({samples, 300}).set_requires_grad(true),
+                                        at::rand({410, 300}).set_requires_grad(true),
+                                        at::rand({410}).set_requires_grad(true)};
+    const Tensor shared = shared_linear(arguments[0], arguments[1], arguments[2]);
+    const Tensor plain = at::linear(arguments[0], arguments[1], arguments[2]);
+    EXPECT_TRUE(shared.allclose(plain, 1e-4));
+    const Tensor gradients = flattened(take_gradients(shared.square().sum(), arguments));
+    EXPECT_TRUE(gradients.allclose(flattened(take_gradients(plain.square().sum(), arguments)), 1e-4));
+  }
 }
 
 TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
@@ -92,11 +108,13 @@ TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
   const Tensor inputs = 3 * at::rand({200, 2}) + 5;
   const Tensor outputs = (2 * inputs).sin();
   for (const bool precondition : {false, true}) {
-    const Network network({{16, 16}, true, true}, inputs, outputs, precondition);
-    Optimizer optimizer(network.parameters(), precondition);
+    const Network network(
+        {.hidden = {16, 16}, .residual = true, .batch_norm = true, .linear_start = precondition}, inputs,
+        outputs);
+    Optimizer optimizer(network.parameters(), precondition ? OptimizerKind::kSoap : OptimizerKind::kAdam);
     for (int step = 0; step < 400; ++step) {
       const Tensor loss = (network.forward(inputs, true) - outputs).square().mean();
-      optimizer.step(optimizer.gradients_of(loss), step < 300 ? 1e-2 : 1e-3);
+      optimizer.step(take_gradients(loss, network.parameters()), step < 300 ? 1e-2 : 1e-3);
     }
     EXPECT_LT((network.forward(inputs) - outputs).square().mean().item<float>(),
               0.02 * outputs.var().item<float>());

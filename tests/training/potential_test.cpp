@@ -83,7 +83,7 @@ TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
     Body body = with_contact_and_controls(small_specimen(kind)).body;
     body.contact = nullptr;
     ReducedCase problem(body, Encoding::kDriverFrame, kSamples);
-    problem.body.elements.hinges.clear();
+    problem.body.elements.of<Hinge<double>>().clear();
     expect_reference(problem, *make_quartic_potential(problem.body, problem.subspace, problem.settings.step));
   }
 }

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "host/base/parallel.h"
 #include "tests/training/reduced_cases.h"
 #include "training/train/stage.h"
 #include "training/train/tensor_state.h"
@@ -30,13 +31,14 @@ TEST_P(RanksTest, GiveTheGradientOfOneRankOnTheSameBatch) {
 
   const auto gradient_on = [&](const Hardware& hardware) {
     Tensor result;
-    visit_integrator_stage(specimen.scene, specimen.body, takes, hardware, [&](const Stage& stage) {
-      // A last layer of zeros would hide every gradient before it.
-      for (const Tensor& weights : stage.parameters)
-        weights.detach().add_(0.02 * uniform_noise(weights.sizes(), weights));
-      stage.refresh(0, 0.5);
-      result = flattened(differentiate(stage, hardware).by_parameter);
-    });
+    visit_integrator_stage(specimen.scene, specimen.body, takes, {.hardware = hardware},
+                           [&](const Stage& stage) {
+                             // A last layer of zeros would hide every gradient before it.
+                             for (const Tensor& weights : stage.parameters)
+                               weights.detach().add_(0.02 * uniform_noise(weights.sizes(), weights));
+                             stage.refresh(0, 0.5);
+                             result = flattened(differentiate(stage, hardware).by_parameter);
+                           });
     return result;
   };
   const Tensor alone = gradient_on({});
@@ -55,7 +57,7 @@ INSTANTIATE_TEST_SUITE_P(All, RanksTest,
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
   lissom::set_thread_count(1);
-  lissom::launched = lissom::join_ranks(60);
+  lissom::launched = lissom::join_ranks({});
   const int code = RUN_ALL_TESTS();
   lissom::launched->leave(code);
   return code;

@@ -37,8 +37,7 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   ModelData model;
   model.encoding = encoding;
   model.controls = body.controls;
-  std::vector<DriverRow> rows;
-  append_driver_rows(model, poses, rows, controls);
+  const std::vector<DriverRow> rows = driver_rows(model, poses, controls);
   for (RowMatrix* matrix : {&current, &last, &before}) matrix->resize(samples, subspace.size());
   frames.resize(samples, kStepFrameValues);
   for (int i = 0; i < samples; ++i) {
@@ -76,7 +75,7 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
     return (subspace.mean.cast<double>() + subspace.basis.cast<double>() * q)
         .reshaped(3, body.vertex_count());
   };
-  const auto local = [&](const Eigen::VectorXd& q, const Pose& pose) -> Points {
+  const auto local = [&](const Eigen::VectorXd& q, const DriverPose& pose) -> Points {
     const Points shape = linear(q);
     if (subspace.encoding == Encoding::kWorldAxes) {
       return rotation_of(pose).transpose() * shape +
@@ -106,8 +105,9 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
       Eigen::Vector3d((1 - kept) * h * Eigen::Vector3d::Map(now.wind.data()) + h * h * settings.gravity);
   const Points x = local(coefficients, poses[frame]);
   Points unused = x;
-  double joules = lag.colwise().squaredNorm().dot(body.masses) / (2 * h * h) +
-                  now.stiffness * accumulate_all(body.elements, as_vec3(x), as_vec3(unused));
+  double joules =
+      lag.colwise().squaredNorm().dot(body.masses) / (2 * h * h) +
+      now.stiffness * accumulate_all(without_solver_guards(body.elements), as_vec3(x), as_vec3(unused));
   for (int v = 0; v < body.vertex_count(); ++v) {
     if (body.contact && !body.attached[v])
       joules += contact_energy(body.contact->view(), body.masses[v], as_vec3(x)[v], as_vec3(unused)[v]);

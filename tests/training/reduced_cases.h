@@ -1,9 +1,9 @@
 #pragma once
 
+#include "host/driver/driver_rows.h"
 #include "host/motion/generate.h"
 #include "host/sim/simulator.h"
 #include "tests/support/bodies.h"
-#include "training/networks/driver_rows.h"
 #include "training/potential/potential.h"
 #include "training/subspace/pca.h"
 

@@ -31,8 +31,10 @@ TEST(Subspace, SoftensAMembraneOnlyIfTheBasisWouldLockIt) {
   Takes takes{{"take", shell.poses, Frames(shell.subspace.mean.size(), shell.poses.size())}};
   simulate_into(takes[0], shell.body, shell.settings);
   const auto share = [&] {
-    return with_softened_membrane(shell.body, shell.subspace, takes).elements.triangles[0].mu /
-           shell.body.elements.triangles[0].mu;
+    return with_softened_membrane(shell.body, shell.subspace, takes)
+               .elements.of<StvkTriangle<double>>()[0]
+               .mu /
+           shell.body.elements.of<StvkTriangle<double>>()[0].mu;
   };
   EXPECT_EQ(share(), 1);
   shell.subspace.basis.conservativeResize(Eigen::NoChange, 1);

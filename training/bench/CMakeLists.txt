@@ -1,6 +1,3 @@
-lissom_program(peer_bench peer_bench.cpp PRIVATE lissom_training lissom_peers benchmark::benchmark)
-target_compile_options(peer_bench PRIVATE -O1)
-
-lissom_program(potential_bench composed_potential.cpp flop_count.cpp potential_bench.cpp
-  PRIVATE lissom_training benchmark::benchmark)
-set_source_files_properties(composed_potential.cpp potential_bench.cpp PROPERTIES COMPILE_OPTIONS -O1)
+lissom_library(lissom_flop_count flop_count.cpp PUBLIC lissom_reduced benchmark::benchmark)
+lissom_program(potential_bench composed_potential.cpp potential_bench.cpp PRIVATE lissom_training lissom_flop_count)
+target_compile_options(potential_bench PRIVATE -O1)

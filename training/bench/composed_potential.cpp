@@ -76,11 +76,11 @@ ComposedPotential::ComposedPotential(const ReducedBody& body, at::Device device)
     : mean_(to_tensor(body.mean).view({-1, 3}).t().reshape({-1, 1}).to(device)),
       basis_(
           to_tensor(body.basis).view({-1, 3, body.size}).transpose(0, 1).reshape({-1, body.size}).to(device)),
-      tets_(table_of(body.elements.tets, device)),
-      triangles_(table_of(body.elements.triangles, device)),
-      hinges_(table_of(body.elements.hinges, device)),
-      stretches_(table_of(body.elements.stretches, device)),
-      bends_(table_of(body.elements.bends, device)) {
+      tets_(table_of(body.elements.of<StvkTet<float>>(), device)),
+      triangles_(table_of(body.elements.of<StvkTriangle<float>>(), device)),
+      hinges_(table_of(body.elements.of<Hinge<float>>(), device)),
+      stretches_(table_of(body.elements.of<RodStretch<float>>(), device)),
+      bends_(table_of(body.elements.of<RodBend<float>>(), device)) {
   std::vector<float> masses;
   masses.reserve(body.vertices.size());
   for (const VertexTerms& vertex : body.vertices) masses.push_back(vertex.mass);

@@ -2,7 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
-#include "host/progress.h"
+#include "host/base/stopwatch.h"
 #include "training/potential/tile.h"
 
 namespace lissom {

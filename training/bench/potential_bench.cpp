@@ -6,14 +6,17 @@
 #include <iostream>
 
 #include "datasets/shapes.h"
+#include "host/base/parallel.h"
+#include "host/base/stopwatch.h"
 #include "host/motion/generate.h"
-#include "host/progress.h"
+#include "host/prepare/make_body.h"
 #include "training/bench/composed_potential.h"
 #include "training/bench/flop_count.h"
+#include "training/device/accelerator.h"
 #include "training/networks/latent_model.h"
+#include "training/networks/threads.h"
 #include "training/potential/potential.h"
 #include "training/potential/potential_op.h"
-#include "training/train/trainer.h"
 
 namespace lissom {
 namespace {
@@ -32,9 +35,13 @@ struct Workload {
 /// Smooth random waves stand in for a trained basis; the cost does not depend on the values.
 Workload make_workload(const Mesh& mesh) {
   Scene scene;
-  scene.material = {1e6, 0.45, 1000, 0.003, 0.0007};
+  scene.material = {.young = 1e6, .poisson = 0.45, .density = 1000, .thickness = 0.003, .radius = 0.0007};
   if (mesh.strands.empty()) scene.attach.vertices = {0};
-  Workload work{make_body(scene, mesh), {}, {}, 1e-3 * uniform_noise({3, kBatch, kBasis}, at::zeros({})), {}};
+  Workload work{.body = make_body(scene, mesh),
+                .subspace = {},
+                .reduced = {},
+                .coefficients = 1e-3 * uniform_noise({3, kBatch, kBasis}, at::zeros({})),
+                .frames = {}};
   const Eigen::Matrix3Xf rest = work.body.rest.positions.cast<float>();
   work.subspace.mean = rest.reshaped();
   work.subspace.basis.resize(rest.size(), kBasis);
@@ -42,7 +49,8 @@ Workload make_workload(const Mesh& mesh) {
     vector = (10 * Eigen::Matrix3f::Random() * rest).array().sin().eval().reshaped();
   work.reduced = reduce_body(work.body, work.subspace, kStep);
   Random random(0, 0);
-  work.frames = step_frames_of(driver_table({}, {generate_motion({}, kStep, kBatch, random)})).contiguous();
+  work.frames =
+      step_frames_of(driver_table({}, {{.poses = generate_motion({}, kStep, kBatch, random)}})).contiguous();
   return work;
 }
 
@@ -113,8 +121,9 @@ void register_workload(const std::string& name, const Mesh& mesh,
 int main(int argc, char** argv) try {
   using namespace lissom;
   benchmark::Initialize(&argc, argv);
-  const auto gpu = open_accelerator("auto");
+  const auto gpu = open_hardware().accelerator;
   set_thread_count(1);
+  const SerialLibTorch serial;
   register_workload("armadillo-size", make_tail(5, 134), gpu);  // 3,350 vertices
   register_workload("hair-rotation", make_hair(120, 30), gpu);
   register_workload("hair-translation", make_hair(60, 30), gpu);

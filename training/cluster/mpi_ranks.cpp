@@ -3,7 +3,7 @@
 #include <atomic>
 #include <chrono>
 #include <cmath>
-#include <iostream>
+#include <sstream>
 #include <thread>
 
 #include "training/cluster/ranks.h"
@@ -13,7 +13,7 @@ namespace {
 
 class MpiRanks : public Ranks {
  public:
-  explicit MpiRanks(double timeout) : timeout_(timeout) {
+  explicit MpiRanks(RankWatch limits) : limits_(std::move(limits)) {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
     if (provided < MPI_THREAD_MULTIPLE)
@@ -82,14 +82,16 @@ class MpiRanks : public Ranks {
       const int finished = finished_ ? 1 : 0;
       MPI_Request request{};
       MPI_Iallreduce(&finished, &all_finished, 1, MPI_INT, MPI_MIN, pulse_, &request);
-      if (wait_idly(request, timeout_)) continue;
-      std::cerr << "lissom: rank " << rank_ << " has had no answer from another rank for " << timeout_
-                << " s; run the same command again to resume from the last checkpoint\n";
+      if (wait_idly(request, limits_.timeout)) continue;
+      std::ostringstream cause;
+      cause << "rank " << rank_ << " has had no answer from another rank for " << limits_.timeout
+            << " s; run the same command again to resume from the last checkpoint";
+      if (limits_.last_words) limits_.last_words(cause.str());
       MPI_Abort(MPI_COMM_WORLD, 1);
     }
   }
 
-  double timeout_;
+  RankWatch limits_;
   int rank_ = 0;
   int count_ = 1;
   int local_rank_ = 0;
@@ -102,4 +104,4 @@ class MpiRanks : public Ranks {
 }  // namespace
 }  // namespace lissom
 
-lissom::Ranks* lissom_mpi_join(double timeout) { return new lissom::MpiRanks(timeout); }
+lissom::Ranks* lissom_mpi_join(const lissom::RankWatch* watch) { return new lissom::MpiRanks(*watch); }

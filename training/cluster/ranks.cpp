@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 
 #include "deploy/io/text.h"
-#include "training/device/accelerator.h"
+#include "host/base/program_folder.h"
 
 namespace lissom {
 
-std::shared_ptr<Ranks> join_ranks(double timeout) {
+std::shared_ptr<Ranks> join_ranks(const RankWatch& watch) {
   double launched = 1;
   for (const char* name : {"SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE"}) {  // innermost last
     if (const char* value = std::getenv(name)) launched = parse_number(value).value_or(1);
@@ -19,7 +19,7 @@ std::shared_ptr<Ranks> join_ranks(double timeout) {
     throw std::runtime_error(
         fmt::format("started as one of several ranks, but the MPI back end does not load: {}", dlerror()));
   std::shared_ptr<Ranks> ranks(
-      reinterpret_cast<decltype(&lissom_mpi_join)>(dlsym(library, "lissom_mpi_join"))(timeout));
+      reinterpret_cast<decltype(&lissom_mpi_join)>(dlsym(library, "lissom_mpi_join"))(&watch));
   if (ranks->count() == 1) {
     ranks->leave(0);
     throw std::runtime_error(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -34,11 +35,17 @@ class Ranks {
   }
 };
 
-/// Under mpirun or srun with several tasks, joins the others through MPI. If one of them then gives no sign
-/// of life for `timeout` seconds, all are ended. Throws std::runtime_error.
-std::shared_ptr<Ranks> join_ranks(double timeout);
+/// What happens when another rank gives no sign of life for `timeout` seconds: `last_words` is told why, on
+/// any thread, and then all ranks are ended.
+struct RankWatch {
+  double timeout = 60;
+  std::function<void(const std::string&)> last_words;
+};
+
+/// Under mpirun or srun with several tasks, joins the others through MPI. Throws std::runtime_error.
+std::shared_ptr<Ranks> join_ranks(const RankWatch& watch);
 
 }  // namespace lissom
 
 // What liblissom_mpi.so exports. It is loaded on demand, so that a run without a launcher needs no MPI.
-extern "C" lissom::Ranks* lissom_mpi_join(double timeout);
+extern "C" lissom::Ranks* lissom_mpi_join(const lissom::RankWatch* watch);

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <memory>
 #include <stdexcept>
 #include <string>
 
+#include "host/base/monitor.h"
 #include "training/cluster/ranks.h"
 #include "training/potential/backend.h"
 
@@ -30,11 +30,6 @@ class Accelerator {
   }
 };
 
-/// Optional parts are kept in the running program's folder.
-inline std::filesystem::path beside_program(const char* name) {
-  return std::filesystem::read_symlink("/proc/self/exe").replace_filename(name);
-}
-
 /// Where training runs.
 struct Hardware {
   std::shared_ptr<const Accelerator> accelerator;  // null for the CPU
@@ -44,10 +39,19 @@ struct Hardware {
   int cuda_index() const { return accelerator ? accelerator->index() : -1; }
 };
 
-/// `request` is auto, cpu, cuda or cuda:N. Null means the CPU. Throws std::runtime_error for a GPU that is
-/// asked for and not there. Call it before any other use of LibTorch, which looks for its CUDA half only
-/// once. Without a number, each rank on a machine takes a GPU of its own.
-std::shared_ptr<const Accelerator> open_accelerator(const std::string& request, const Ranks& ranks = {});
+enum class DeviceKind { kAutomatic, kCpu, kCuda };
+
+struct DeviceRequest {
+  DeviceKind kind = DeviceKind::kAutomatic;
+  std::optional<int> gpu;  // without a number, each rank on a machine takes a GPU of its own
+  bool capture_graphs = false;
+};
+
+/// Throws std::runtime_error for a GPU that is asked for and not there. Call it before any other use of
+/// LibTorch, which looks for its CUDA half only once.
+Hardware open_hardware(const DeviceRequest& request = {},
+                       const std::shared_ptr<const Ranks>& ranks = std::make_shared<Ranks>(),
+                       const Monitor& monitor = {});
 
 /// Those that training could use.
 int count_gpus();

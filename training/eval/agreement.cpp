@@ -3,6 +3,7 @@
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
 #include "training/networks/latent_model.h"
+#include "training/networks/threads.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {
@@ -13,7 +14,7 @@ void finish_shape(const ModelData& model, const StepFrame<float>& frame, Eigen::
   Vec3<float>* points = as_vec3(shape);
   for (size_t i = 0; i < model.link_lengths.size(); ++i) {
     Vec3<float>& point = points[model.links[2 * i]];
-    point = points[model.links[2 * i + 1]] + restored_edge({0, 0, model.link_lengths[i], 0}, point);
+    point = points[model.links[2 * i + 1]] + restored_edge({.length = model.link_lengths[i]}, point);
   }
   for (size_t v = 0; v < model.vertices(); ++v) points[v] = times(frame.current, points[v]);
   if (!model.anchors.empty()) shape += Eigen::VectorXf::Map(model.anchors.data(), shape.size());
@@ -22,6 +23,7 @@ void finish_shape(const ModelData& model, const StepFrame<float>& frame, Eigen::
 }  // namespace
 
 double largest_step_disagreement(const ModelData& model, const Body& body, const Takes& takes) {
+  const SerialLibTorch serial;
   const at::NoGradGuard no_grad;
   const LatentModel reference(model);
   const SoftRange coefficient_range(model.coefficient_range);
@@ -32,11 +34,10 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
   Eigen::VectorXf played(weights.size());
   double largest = 0;
   for (const Take& take : takes) {
-    std::vector<DriverRow> rows;
-    append_driver_rows(model, take.poses, rows, take.controls);
+    const std::vector<DriverRow> rows = driver_rows(model, take.poses, take.controls);
     Instance instance(runtime);
     set_controls(instance, model.controls.at(take.controls, 0));
-    instance.reset(to_c_pose(take.poses.front()));
+    step_to(instance, take.poses.front());
     for (size_t frame = 1; frame < rows.size(); ++frame) {
       const auto latent = [&](size_t age) {
         return to_tensor(instance.get()->state.latents[age].data(), {1, std::ssize(model.rest_latent)});
@@ -48,7 +49,7 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
       finish_shape(model, rows[frame].frame, expected);
 
       set_controls(instance, model.controls.at(take.controls, frame));
-      instance.step(to_c_pose(take.poses[frame]));
+      step_to(instance, take.poses[frame]);
       instance.decode(played.data(), model.vertices(), LISSOM_SPACE_DRIVER);
       const double distance = std::sqrt((played - expected).cwiseAbs2().dot(weights));
       if (!(distance <= largest)) largest = distance;

@@ -3,78 +3,80 @@
 #include <fmt/format.h>
 
 #include "deploy/io/files.h"
-#include "host/asset/skin.h"
+#include "host/asset/embedding.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {
 namespace {
 
 /// The simulated vertex that the user's is a copy of, or -1.
-int source_of(const Skin& skin, int vertex) {
-  const int* starts = skin.weights.outerIndexPtr();
-  return starts[vertex + 1] - starts[vertex] == 1 ? skin.weights.innerIndexPtr()[starts[vertex]] : -1;
+int source_of(const Embedding& embedding, int vertex) {
+  const int* starts = embedding.weights.outerIndexPtr();
+  return starts[vertex + 1] - starts[vertex] == 1 ? embedding.weights.innerIndexPtr()[starts[vertex]] : -1;
 }
 
-std::vector<Link> visible_links(const ModelData& model, const Skin& skin) {
+std::vector<Link> visible_links(const ModelData& model, const Embedding& embedding) {
   if (model.encoding != Encoding::kDriverFrame) return {};
-  if (!skin.links.empty()) return skin.links;
+  if (!embedding.links.empty()) return embedding.links;
   std::vector<float> lengths(model.vertices());
   for (size_t i = 0; i < model.link_lengths.size(); ++i) lengths[model.links[2 * i]] = model.link_lengths[i];
   std::vector<Link> links;
-  for (const std::vector<int>& strand : skin.mesh.strands) {
+  for (const std::vector<int>& strand : embedding.mesh.strands) {
     for (size_t i = 1; i < strand.size(); ++i) {
-      const int source = source_of(skin, strand[i]);
+      const int source = source_of(embedding, strand[i]);
       if (source < 0 || lengths[source] == 0) continue;
-      links.push_back({strand[i], strand[i - 1],
-                       source == source_of(skin, strand[i - 1]) ? kShortestLink : lengths[source]});
+      links.push_back(
+          {.vertex = strand[i],
+           .parent = strand[i - 1],
+           .length = source == source_of(embedding, strand[i - 1]) ? kShortestLink : lengths[source]});
     }
   }
   return links;
 }
 
 /// `values` has the same number of them for each simulated vertex.
-RowMatrix spread(const ModelData& model, const Skin& skin, const std::vector<float>& values) {
+RowMatrix spread(const ModelData& model, const Embedding& embedding, const std::vector<float>& values) {
   const auto vertices = static_cast<Eigen::Index>(model.vertices());
   RowMatrix rows = RowMatrix::Map(values.data(), vertices, std::ssize(values) / vertices);
   for (size_t i = 0; i < model.links.size(); i += 2) rows.row(model.links[i]) += rows.row(model.links[i + 1]);
-  return skin.weights.cast<float>() * rows;
+  return embedding.weights.cast<float>() * rows;
 }
 
 }  // namespace
 
 ModelData dress_model(ModelData model, const Body& body) {
-  if (!body.skin) return model;
-  const Skin& skin = *body.skin;
-  if (const size_t vertices = skin.mesh.vertex_count();
+  if (!body.embedding) return model;
+  const Embedding& embedding = *body.embedding;
+  if (const size_t vertices = embedding.mesh.vertex_count();
       vertices * (6 * model.coefficients() + 64) > kMaxFileBytes) {
     throw std::runtime_error(
         fmt::format("a model of {} vertices and {} basis vectors would pass the limit of 2 GiB; "
                     "use a lighter mesh",
                     vertices, model.coefficients()));
   }
-  RowMatrix mean = spread(model, skin, model.mean);
-  RowMatrix basis = spread(model, skin, model.basis);
-  RowMatrix anchors = model.anchors.empty() ? RowMatrix() : spread(model, skin, model.anchors);
-  (model.anchors.empty() ? mean : anchors) += skin.offsets.transpose().cast<float>();
-  const std::vector<Link> links = visible_links(model, skin);
+  RowMatrix mean = spread(model, embedding, model.mean);
+  RowMatrix basis = spread(model, embedding, model.basis);
+  RowMatrix anchors = model.anchors.empty() ? RowMatrix() : spread(model, embedding, model.anchors);
+  (model.anchors.empty() ? mean : anchors) += embedding.offsets.transpose().cast<float>();
+  const std::vector<Link> links = visible_links(model, embedding);
   for (auto link = links.rbegin(); link != links.rend(); ++link) {
     for (RowMatrix* rows : {&mean, &basis}) rows->row(link->vertex) -= rows->row(link->parent);
   }
   model.mean.assign(mean.data(), mean.data() + mean.size());
   model.basis.assign(basis.data(), basis.data() + basis.size());
   model.anchors.assign(anchors.data(), anchors.data() + anchors.size());
-  store_topology(skin.mesh, links, model);
+  store_topology(embedding.mesh, links, model);
   return model;
 }
 
 Eigen::VectorXd visible_masses(const Body& body) {
-  if (!body.skin) return body.masses;
-  const Skin& skin = *body.skin;
-  if (skin.masses.size() > 0) return skin.masses;
+  if (!body.embedding) return body.masses;
+  const Embedding& embedding = *body.embedding;
+  if (embedding.masses.size() > 0) return embedding.masses;
   Eigen::VectorXd left = body.masses;
-  Eigen::VectorXd masses = Eigen::VectorXd::Zero(skin.mesh.vertex_count());
+  Eigen::VectorXd masses = Eigen::VectorXd::Zero(embedding.mesh.vertex_count());
   for (int vertex = 0; vertex < masses.size(); ++vertex) {
-    if (const int source = source_of(skin, vertex); source >= 0) std::swap(masses[vertex], left[source]);
+    if (const int source = source_of(embedding, vertex); source >= 0) std::swap(masses[vertex], left[source]);
   }
   return masses;
 }

@@ -22,7 +22,7 @@ double farthest(const Points& a, const Points& b) {
 }  // namespace
 
 Endurance measure_endurance(const Model& model, const Body& body, const SimulationSettings& settings,
-                            const Takes& takes, size_t frames) {
+                            const Takes& takes, size_t frames, const Monitor& monitor) {
   constexpr double kRestSeconds = 20;
   Endurance result;
   Instance instance(model);
@@ -38,17 +38,18 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
   for (const auto& strand : body.rest.strands) lengths.push_back(strand_length(strand, body.rest.positions));
 
   Random random(0, 0);
-  Pose pose;
+  DriverPose pose;
   while (result.frames < frames) {
+    monitor.stop_if_cancelled();
     Clip clip = vary_motion(takes[random.below(takes.size())].poses, random);
     clip.resize(std::min(clip.size(), frames - result.frames));
-    instance.teleport(to_c_pose(clip.front()));
-    Takes sweep{{"", clip, {}}};
+    teleport_to(instance, clip.front());
+    Takes sweep{{.poses = clip}};
     plan_controls(body.controls, Purpose::kPractice, {1, static_cast<uint32_t>(result.frames)}, sweep);
     size_t index = 0;
-    for (const Pose& next : clip) {
+    for (const DriverPose& next : clip) {
       set_controls(instance, body.controls.at(sweep[0].controls, index++));
-      instance.step(to_c_pose(pose = next));
+      step_to(instance, pose = next);
       const Points points = decode();
       result.largest_displacement =
           std::max(result.largest_displacement, farthest(points, body.rest.positions) / size);
@@ -60,8 +61,8 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
     result.frames += clip.size();
   }
   set_controls(instance, body.controls.usual());
-  for (int frame = 0; frame * settings.step < kRestSeconds; ++frame) instance.step(to_c_pose(pose));
-  Simulator simulator(body, settings);
+  for (int frame = 0; frame * settings.step < kRestSeconds; ++frame) step_to(instance, pose);
+  Simulator simulator(body, settings, monitor);
   simulator.settle(pose);
   result.rest_error = farthest(decode(), simulator.positions()) / size;
   return result;

@@ -18,6 +18,6 @@ struct Endurance {
 
 /// Plays endless variations of `takes` while any controls jump and sweep, then stops the driver.
 Endurance measure_endurance(const Model& model, const Body& body, const SimulationSettings& settings,
-                            const Takes& takes, size_t frames);
+                            const Takes& takes, size_t frames, const Monitor& monitor = {});
 
 }  // namespace lissom

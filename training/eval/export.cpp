@@ -28,7 +28,8 @@ ModelData truncate_basis(ModelData model, size_t size) {
   return model;
 }
 
-ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation) {
+ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation,
+                        const Monitor& monitor) {
   if (trained.encoding != Encoding::kDriverFrame) return trained;  // a trained basis is in no order
   Takes whole = validation;
   const Model full = load_model(trained, Precision::kHalf);
@@ -42,6 +43,7 @@ ModelData compact_model(const ModelData& trained, const Body& body, const Takes&
   constexpr size_t kFewest = 8;
   for (size_t size = kFewest; size < trained.coefficients();
        size += 2) {  // the kernels take vectors in pairs
+    monitor.stop_if_cancelled();
     ModelData candidate = truncate_basis(trained, size);
     if (measure_quality(load_model(candidate, Precision::kHalf), body, whole).relative_error <= kLeftOut)
       return candidate;

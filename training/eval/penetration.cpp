@@ -19,7 +19,7 @@ class PenetrationMeter {
       ++all_;
     }
   }
-  Penetration result() const { return {clear_ / all_, deepest_}; }
+  Penetration result() const { return {.share_clear = clear_ / all_, .deepest = deepest_}; }
 
  private:
   const Obstacles& obstacles_;

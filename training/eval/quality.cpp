@@ -8,8 +8,8 @@ namespace lissom {
 
 QualityMeter::QualityMeter(const Body& body, const Takes& takes, Vertices vertices)
     : body_(body),
-      skinned_(body.skin && vertices == Vertices::kVisible),
-      weights_(mass_shares(skinned_ ? visible_masses(body) : body.masses)) {
+      embedded_(body.embedding && vertices == Vertices::kVisible),
+      weights_(mass_shares(embedded_ ? visible_masses(body) : body.masses)) {
   Eigen::VectorXd sum = Eigen::VectorXd::Zero(weights_.size());
   for (const Take& take : takes) {
     for (size_t frame = 0; frame < take.poses.size(); ++frame) sum += simulated(take, frame).cast<double>();
@@ -22,7 +22,7 @@ double QualityMeter::weighted_squares(const Eigen::VectorXf& difference) const {
 }
 
 Eigen::VectorXf QualityMeter::simulated(const Take& take, size_t frame) const {
-  if (!skinned_) return take.frames.col(static_cast<Eigen::Index>(frame));
+  if (!embedded_) return take.frames.col(static_cast<Eigen::Index>(frame));
   return body_.show(frame_points(take, frame)).reshaped().cast<float>();
 }
 

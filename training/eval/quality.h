@@ -16,12 +16,12 @@ struct Quality {
   double motion_size = 0;  // m: the simulation's mass-weighted RMS distance from its mean pose
   size_t frames = 0;
   size_t limited_frames = 0;
-  std::vector<float> errors = {};   // m, at each frame
-  std::vector<float> kinetic = {};  // m^2: the mean squared move since the frame before
-  std::vector<float> simulated_kinetic = {};
+  std::vector<float> errors;   // m, at each frame
+  std::vector<float> kinetic;  // m^2: the mean squared move since the frame before
+  std::vector<float> simulated_kinetic;
 };
 
-/// Which vertices a rollout has. They differ for a body with a skin.
+/// Which vertices a rollout has. They differ for a body with an embedding.
 enum class Vertices { kSimulated, kVisible };
 
 /// Sums a rollout's differences from the simulation, frame by frame.
@@ -39,7 +39,7 @@ class QualityMeter {
   Eigen::VectorXf simulated(const Take& take, size_t frame) const;
 
   const Body& body_;
-  bool skinned_;
+  bool embedded_;
   Eigen::VectorXf weights_;
   Eigen::VectorXf mean_pose_;
   Eigen::VectorXf previous_;

@@ -9,19 +9,21 @@ Tensor columns(const Tensor& drivers, size_t byte_offset, size_t count) {
 
 }  // namespace
 
-Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips,
-                    const std::vector<ControlTrack>& controls) {
+Tensor driver_table(const ModelData& model, const Takes& takes) {
   std::vector<DriverRow> rows;
-  for (size_t i = 0; i < clips.size(); ++i)
-    append_driver_rows(model, clips[i], rows, controls.empty() ? ControlTrack{} : controls[i]);
+  for (const Take& take : takes)
+    std::ranges::copy(driver_rows(model, take.poses, take.controls), std::back_inserter(rows));
   return to_tensor(reinterpret_cast<const float*>(rows.data()), {std::ssize(rows), kDriverRowValues});
 }
 
-Tensor features_of(const Tensor& drivers, Encoding encoding, size_t control_inputs) {
-  return columns(drivers, offsetof(DriverRow, features), feature_count(encoding) + control_inputs);
+Tensor features_of(const Tensor& drivers, const ModelSettings& model) {
+  return columns(drivers, offsetof(DriverRow, features), FeatureLayout(model).size());
 }
 Tensor step_frames_of(const Tensor& drivers) {
   return columns(drivers, offsetof(DriverRow, frame), kStepFrameValues);
+}
+Tensor step_matrices_of(const Tensor& drivers, size_t offset) {
+  return columns(drivers, offsetof(DriverRow, frame) + offset, 9).reshape({-1, 3, 3});
 }
 Tensor travel_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, travel), 3); }
 
@@ -40,22 +42,20 @@ Tensor SoftRange::hold(const Tensor& values) const {
 }
 
 LatentModel::LatentModel(const ModelData& data)
-    : encoding(data.encoding),
-      control_inputs(feature_count(data) - feature_count(data.encoding)),
-      integrator(data.integrator),
-      decoder(data.decoder),
-      latent_range(data.latent_range) {
+    : settings(data), integrator(data.integrator), decoder(data.decoder), latent_range(data.latent_range) {
   if (!data.moments.empty()) moments = to_tensor(data.moments).view({std::ssize(data.rest_latent), -1});
 }
 
 Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers) const {
-  const Tensor features = features_of(drivers, encoding, control_inputs);
-  if (encoding == Encoding::kWorldAxes) return at::cat({last, before, features}, 1);
+  const Tensor features = features_of(drivers, settings);
+  if (settings.encoding == Encoding::kWorldAxes) return at::cat({last, before, features}, 1);
   const Tensor one = at::ones({last.size(0), 1}, last.options());
-  const Tensor changes = columns(drivers, offsetof(DriverRow, changes), 18).unsqueeze(2);
-  const Tensor turned = (changes.narrow(1, 0, 9) * (2 * at::cat({one, last}, 1)).unsqueeze(1))
-                            .addcmul_(changes.narrow(1, 9, 9), at::cat({one, before}, 1).unsqueeze(1), -1);
-  const Tensor terms = at::cat({turned.flatten(1), features.narrow(1, 0, 3)}, 1);
+  const Tensor to_last = columns(drivers, offsetof(DriverRow, changes.last), 9).unsqueeze(2);
+  const Tensor to_before = columns(drivers, offsetof(DriverRow, changes.before), 9).unsqueeze(2);
+  const Tensor turned = (to_last * (2 * at::cat({one, last}, 1)).unsqueeze(1))
+                            .addcmul_(to_before, at::cat({one, before}, 1).unsqueeze(1), -1);
+  const Tensor shift = features.narrow(1, FeatureLayout::kShift.first, FeatureLayout::kShift.count);
+  const Tensor terms = at::cat({turned.flatten(1), shift}, 1);
   return at::cat({(2 * last - before).addmm(terms, moments.t()), features}, 1);
 }
 

@@ -1,15 +1,17 @@
 #pragma once
 
-#include "training/networks/driver_rows.h"
+#include "datasets/motion_plan.h"
+#include "host/driver/driver_rows.h"
 #include "training/networks/network.h"
 
 namespace lissom {
 
 /// A tensor of DriverRow, and its groups of columns.
-Tensor driver_table(const ModelData& model, const std::vector<Clip>& clips,
-                    const std::vector<ControlTrack>& controls = {});
-Tensor features_of(const Tensor& drivers, Encoding encoding, size_t control_inputs = 0);
+Tensor driver_table(const ModelData& model, const Takes& takes);
+Tensor features_of(const Tensor& drivers, const ModelSettings& model);
 Tensor step_frames_of(const Tensor& drivers);
+/// Of shape (samples, 3, 3); `offset` is that of a matrix in StepFrame<float>.
+Tensor step_matrices_of(const Tensor& drivers, size_t offset);
 Tensor travel_of(const Tensor& drivers);
 
 /// hold_within() for a batch.
@@ -34,8 +36,7 @@ struct LatentModel {
     return integrator.forward(integrator_input(last, before, drivers));
   }
 
-  Encoding encoding = Encoding::kDriverFrame;
-  size_t control_inputs = 0;
+  ModelSettings settings;
   Network integrator;
   Network decoder;
   Tensor moments;

@@ -5,6 +5,8 @@
 #include <ATen/ops/silu.h>
 #include <ATen/ops/where.h>
 
+#include "training/networks/threads.h"
+
 namespace lissom {
 namespace {
 
@@ -27,14 +29,13 @@ Tensor least_squares(const Tensor& inputs, const Tensor& outputs) {
 
 }  // namespace
 
-Network::Network(const Architecture& architecture, const Tensor& inputs, const Tensor& outputs,
-                 bool linear_start)
+Network::Network(const Architecture& architecture, const Tensor& inputs, const Tensor& outputs)
     : input_center_(inputs.mean(0)), output_center_(outputs.mean(0)) {
   const at::TensorOptions options = inputs.options();
   const Tensor spread = deviation(inputs);
   input_gain_ = at::where(spread > kLeastDeviation, spread.reciprocal(), 0.0);
   Tensor left_over = outputs - output_center_;
-  if (linear_start) {
+  if (architecture.linear_start) {
     const Tensor standard = (inputs - input_center_) * input_gain_;
     linear_ = least_squares(standard, left_over);
     linear_change_ = trainable(at::zeros(linear_.sizes(), options));
@@ -45,8 +46,8 @@ Network::Network(const Architecture& architecture, const Tensor& inputs, const T
   int64_t width = inputs.size(1);
   const auto add_layer = [&](int64_t size, double gain) -> Layer& {
     const double bound = gain / std::sqrt(static_cast<double>(width));
-    layers_.push_back({trainable(bound * uniform_noise({size, width}, inputs)),
-                       trainable(bound * uniform_noise({size}, inputs)), false, false, std::nullopt});
+    layers_.push_back({.weights = trainable(bound * uniform_noise({size, width}, inputs)),
+                       .bias = trainable(bound * uniform_noise({size}, inputs))});
     width = size;
     return layers_.back();
   };
@@ -56,11 +57,13 @@ Network::Network(const Architecture& architecture, const Tensor& inputs, const T
     layer.swish = true;
     layer.residual = residual;
     if (architecture.batch_norm) {
-      layer.norm = {trainable(at::ones({size}, options)), trainable(at::zeros({size}, options)),
-                    at::zeros({size}, options), at::ones({size}, options)};
+      layer.norm = {.gain = trainable(at::ones({size}, options)),
+                    .shift = trainable(at::zeros({size}, options)),
+                    .mean = at::zeros({size}, options),
+                    .variance = at::ones({size}, options)};
     }
   }
-  add_layer(outputs.size(1), linear_start ? 0 : 1);
+  add_layer(outputs.size(1), architecture.linear_start ? 0 : 1);
 }
 
 Network::Network(const NetworkData& data, at::Device device) {
@@ -71,8 +74,10 @@ Network::Network(const NetworkData& data, at::Device device) {
   output_scale_ = upload(data.output_scale);
   if (!data.linear.empty()) linear_ = upload(data.linear).view({output_center_.numel(), -1});
   for (const LayerData& layer : data.layers) {
-    layers_.push_back({upload(layer.weights).view({std::ssize(layer.bias), -1}), upload(layer.bias),
-                       layer.swish, layer.residual, std::nullopt});
+    layers_.push_back({.weights = upload(layer.weights).view({std::ssize(layer.bias), -1}),
+                       .bias = upload(layer.bias),
+                       .swish = layer.swish,
+                       .residual = layer.residual});
   }
 }
 
@@ -85,7 +90,7 @@ Tensor Network::forward(const Tensor& input, bool training) const {
   const Tensor base = linear_.defined() ? at::linear(values, linear_term(), output_center_)
                                         : output_center_.expand({input.size(0), -1});
   for (const Layer& layer : layers_) {
-    Tensor next = at::linear(values, layer.weights, layer.bias);
+    Tensor next = shared_linear(values, layer.weights, layer.bias);
     if (const std::optional<BatchNorm>& norm = layer.norm) {
       next = at::batch_norm(next, norm->gain, norm->shift, norm->mean, norm->variance, training,
                             kNormMomentum, kNormEpsilon, false);
@@ -123,8 +128,12 @@ std::vector<Tensor> Network::statistics() const {
 
 NetworkData Network::data() const {
   const at::NoGradGuard no_grad;
-  NetworkData data{to_vector(input_center_), to_vector(input_gain_),   to_vector(output_center_),
-                   to_vector(output_scale_), to_vector(linear_term()), {}};
+  NetworkData data{.input_center = to_vector(input_center_),
+                   .input_gain = to_vector(input_gain_),
+                   .output_center = to_vector(output_center_),
+                   .output_scale = to_vector(output_scale_),
+                   .linear = to_vector(linear_term()),
+                   .layers = {}};
   for (const Layer& layer : layers_) {
     Tensor weights = layer.weights;
     Tensor bias = layer.bias;
@@ -133,7 +142,10 @@ NetworkData Network::data() const {
       weights = weights * gain.unsqueeze(1);
       bias = (bias - norm->mean) * gain + norm->shift;
     }
-    data.layers.push_back({to_vector(weights), to_vector(bias), layer.swish, layer.residual});
+    data.layers.push_back({.weights = to_vector(weights),
+                           .bias = to_vector(bias),
+                           .swish = layer.swish,
+                           .residual = layer.residual});
   }
   return data;
 }

@@ -9,16 +9,17 @@ struct Architecture {
   std::vector<int> hidden;
   bool residual = false;  // on hidden layers that keep their width
   bool batch_norm = false;
+  /// The network begins as the least-squares linear map of its sample inputs and outputs. Its layers, which
+  /// begin at zero, learn only what that leaves over.
+  bool linear_start = false;
 };
 
 /// The trainable form of a NetworkData, which defines the function.
 class Network {
  public:
   Network() = default;
-  /// Fresh layers, scaled to sample inputs and outputs with one row each. With `linear_start` the network
-  /// begins as their least-squares linear map, and its layers, which begin at zero, learn only what that
-  /// leaves over.
-  Network(const Architecture& architecture, const Tensor& inputs, const Tensor& outputs, bool linear_start);
+  /// Fresh layers, scaled to sample inputs and outputs with one row each.
+  Network(const Architecture& architecture, const Tensor& inputs, const Tensor& outputs);
   explicit Network(const NetworkData& data, at::Device device = at::kCPU);
 
   /// `training` normalises by the batch and updates the running statistics.

@@ -2,7 +2,6 @@
 
 #include <memory>
 
-#include "deploy/runtime/driver_features.h"
 #include "training/potential/backend.h"
 #include "training/subspace/subspace.h"
 

@@ -23,10 +23,13 @@ struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
                                const Tensor& before, const Tensor& frames, const Potential* potential) {
     const Tensor energy = at::empty({current.size(0)}, current.options());
     const Tensor gradient = at::empty(current.sizes(), current.options());
-    potential->evaluate({static_cast<int>(current.size(0)), current.const_data_ptr<float>(),
-                         last.const_data_ptr<float>(), before.const_data_ptr<float>(),
-                         frames.const_data_ptr<float>(), energy.data_ptr<float>(),
-                         gradient.data_ptr<float>()});
+    potential->evaluate({.samples = static_cast<int>(current.size(0)),
+                         .current = current.const_data_ptr<float>(),
+                         .last = last.const_data_ptr<float>(),
+                         .before = before.const_data_ptr<float>(),
+                         .frames = frames.const_data_ptr<float>(),
+                         .energy = energy.data_ptr<float>(),
+                         .gradient = gradient.data_ptr<float>()});
     context->save_for_backward({gradient});
     context->mark_non_differentiable({gradient});
     return {energy, gradient};
@@ -50,7 +53,7 @@ PotentialValue incremental_potential(const Potential& potential, const Tensor& c
       PotentialFunction::apply(checked(current, current, size, "current"),
                                checked(last, current, size, "last"), checked(before, current, size, "before"),
                                checked(frames, current, kStepFrameValues, "frames"), &potential);
-  return {outputs[0], outputs[1]};
+  return {.energy = outputs[0], .gradient = outputs[1]};
 }
 
 }  // namespace lissom

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/parallel.h"
+#include "host/base/parallel.h"
 
 namespace lissom {
 namespace {
@@ -74,11 +74,18 @@ void add_squares(const std::vector<StvkElement<double, Dim>>& elements, const Su
 
 }  // namespace
 
+std::optional<size_t> stvk_simplex_count(const Elements<double>& elements) {
+  size_t all = 0;
+  for_each_element(elements, [&]<class Element>(const Element&) { all += size_t{!SolverGuard<Element>}; });
+  const size_t simplices = elements.of<StvkTet<double>>().size() + elements.of<StvkTriangle<double>>().size();
+  return simplices == all ? std::optional(simplices) : std::nullopt;
+}
+
 std::vector<Eigen::MatrixXd> stvk_quartic(const Body& body, const Subspace& subspace) {
   const Pairs pairs{subspace.size() + 1};
   Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(pairs.count(), pairs.count());
-  add_squares(body.elements.tets, subspace, gram);
-  add_squares(body.elements.triangles, subspace, gram);
+  add_squares(body.elements.of<StvkTet<double>>(), subspace, gram);
+  add_squares(body.elements.of<StvkTriangle<double>>(), subspace, gram);
 
   std::vector<Eigen::MatrixXd> blocks;
   std::vector<std::array<int, 2>> factors;

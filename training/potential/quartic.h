@@ -12,6 +12,9 @@ struct Pairs {
   int index(int k, int l) const { return first(k) + l - k; }
 };
 
+/// Empty if the material has any other energy, and so is no quartic.
+std::optional<size_t> stvk_simplex_count(const Elements<double>& elements);
+
 /// The StVK energy in joules as a polynomial in u = [1, coefficients] (Barbic and James 2005), with each
 /// monomial u[i] u[j] u[k] u[l], i <= j <= k <= l, stored once: in block j, row i, column index(k, l) -
 /// first(j).

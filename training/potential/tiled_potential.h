@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/parallel.h"
+#include "host/base/parallel.h"
 #include "training/potential/backend.h"
 #include "training/potential/reduced_inertia.h"
 

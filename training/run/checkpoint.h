@@ -4,7 +4,7 @@
 
 namespace lissom {
 
-inline constexpr ArchiveKind kCheckpointFile{"LSC\x1A", 1, "checkpoint"};
+inline constexpr ArchiveKind kCheckpointFile{.magic = "LSC\x1A", .version = 1, .name = "checkpoint"};
 
 /// The weights and random state just before some step.
 struct Moment {
@@ -28,6 +28,7 @@ struct StageState {
 struct Checkpoint {
   uint64_t inputs = 0;  // a hash of everything that the training depends on
   uint64_t metrics_bytes = 0;
+  bool fresh = false;  // the run was asked to ignore earlier work
   std::map<std::string, StageState> stages;
 };
 

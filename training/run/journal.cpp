@@ -17,40 +17,67 @@ constexpr const char* kLatest = "checkpoint.lsc";
 constexpr const char* kPrevious = "checkpoint.previous.lsc";
 constexpr const char* kMetrics = "metrics.jsonl";
 
-}  // namespace
-
-Journal::Journal(fs::path folder, uint64_t inputs, double seconds_between_saves, const Ranks& ranks)
-    : folder_(std::move(folder)), seconds_between_saves_(seconds_between_saves), leads_(ranks.leads()) {
-  std::string bytes = leads_ ? newest_sound_checkpoint() : "";
-  ranks.broadcast(bytes);
-  if (!bytes.empty()) checkpoint_ = parse_checkpoint(bytes);
-  if (checkpoint_.inputs != inputs) {
-    if (!bytes.empty()) fmt::print(stderr, "the checkpoint is of other inputs, so training starts afresh\n");
-    checkpoint_ = {inputs, 0, {}};
+/// Empty if there is none that this release can read.
+std::optional<Checkpoint> newest_readable(const fs::path& folder) {
+  for (const char* name : {kLatest, kPrevious}) {
+    if (!fs::exists(folder / name)) continue;
+    try {
+      return parse_checkpoint(read_file(folder / name));
+    } catch (const FormatError&) {
+      continue;
+    }
   }
-  if (!leads_ || !fs::exists(folder_ / kMetrics)) return;
-  // The steps after the checkpoint will be logged again.
-  checkpoint_.metrics_bytes =
-      std::min<uint64_t>(checkpoint_.metrics_bytes, fs::file_size(folder_ / kMetrics));
-  fs::resize_file(folder_ / kMetrics, checkpoint_.metrics_bytes);
+  return std::nullopt;
 }
 
-std::string Journal::newest_sound_checkpoint() const {
+}  // namespace
+
+bool Journal::holds_unfinished_run(const fs::path& folder, uint64_t inputs) {
+  const std::optional<Checkpoint> found = newest_readable(folder);
+  return found && found->inputs == inputs;
+}
+
+Journal::Journal(JournalOptions options, const Ranks& ranks, const Monitor& monitor)
+    : options_(std::move(options)), leads_(ranks.leads()) {
+  if (leads_ && options_.fresh) {
+    const std::optional<Checkpoint> found = newest_readable(options_.folder);
+    if (!found || !found->fresh || found->inputs != options_.inputs) {
+      remove_checkpoints(options_.folder);
+      checkpoint_ = {.inputs = options_.inputs, .fresh = true};
+      write_checkpoint();  // so that an older model does not pass for this run's, however soon it stops
+    }
+  }
+  std::string bytes = leads_ ? newest_sound_checkpoint(monitor) : "";
+  ranks.broadcast(bytes);
+  if (!bytes.empty()) checkpoint_ = parse_checkpoint(bytes);
+  if (checkpoint_.inputs != options_.inputs) {
+    if (!bytes.empty())
+      monitor.tell(NoticeKind::kStatus, "the checkpoint is of other inputs, so training starts afresh");
+    checkpoint_ = {.inputs = options_.inputs};
+  }
+  if (!leads_ || !fs::exists(options_.folder / kMetrics)) return;
+  // The steps after the checkpoint will be logged again.
+  checkpoint_.metrics_bytes =
+      std::min<uint64_t>(checkpoint_.metrics_bytes, fs::file_size(options_.folder / kMetrics));
+  fs::resize_file(options_.folder / kMetrics, checkpoint_.metrics_bytes);
+}
+
+std::string Journal::newest_sound_checkpoint(const Monitor& monitor) const {
   std::string fault;
   for (const char* name : {kLatest, kPrevious}) {
-    if (!fs::exists(folder_ / name)) continue;
-    std::string bytes = read_file(folder_ / name);
+    if (!fs::exists(options_.folder / name)) continue;
+    std::string bytes = read_file(options_.folder / name);
     try {
       parse_checkpoint(bytes);
     } catch (const VersionError& error) {
-      throw InputError(folder_ / name, error.what());
+      throw InputError(options_.folder / name, error.what());
     } catch (const FormatError& error) {
-      if (fault.empty()) fault = InputError(folder_ / name, error.what()).what();
+      if (fault.empty()) fault = InputError(options_.folder / name, error.what()).what();
       continue;
     }
     if (!fault.empty()) {
-      fmt::print(stderr, "error: {}; resuming from the one before it\n", fault);
-      fs::remove(folder_ / kLatest);  // or the next save would put it in the sound one's place
+      monitor.tell(NoticeKind::kFault, fault + "; resuming from the one before it");
+      fs::remove(options_.folder / kLatest);  // or the next save would put it in the sound one's place
     }
     return bytes;
   }
@@ -67,11 +94,15 @@ const StageState* Journal::resumed(const std::string& stage) const {
 void Journal::save(const std::string& stage, StageState state) {
   if (!leads_) return;
   checkpoint_.stages[stage] = std::move(state);
+  write_checkpoint();
+}
+
+void Journal::write_checkpoint() {
   const std::string bytes = serialize_checkpoint(checkpoint_);
-  AtomicFile file(folder_ / kLatest);
+  AtomicFile file(options_.folder / kLatest);
   file.write(bytes.data(), bytes.size());
   std::error_code none_yet;
-  fs::rename(folder_ / kLatest, folder_ / kPrevious, none_yet);
+  fs::rename(options_.folder / kLatest, options_.folder / kPrevious, none_yet);
   file.commit();
   since_save_ = {};
 }
@@ -81,9 +112,10 @@ void Journal::log(const std::string& stage, int64_t step, double seconds, const 
   const std::string line =
       fmt::format(R"({{"format_version": 1, "stage": "{}", "step": {}, "seconds": {:.3f}, "{}": {}}})", stage,
                   step, seconds, measure, std::isfinite(value) ? fmt::format("{:.7g}", value) : "null");
-  std::ofstream file(folder_ / kMetrics, std::ios::app);
+  std::ofstream file(options_.folder / kMetrics, std::ios::app);
   if (!(file << line + "\n" << std::flush))
-    throw InputError(folder_ / kMetrics, "cannot be written: " + std::generic_category().message(errno));
+    throw InputError(options_.folder / kMetrics,
+                     "cannot be written: " + std::generic_category().message(errno));
   checkpoint_.metrics_bytes += line.size() + 1;
 }
 

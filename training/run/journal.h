@@ -2,34 +2,44 @@
 
 #include <filesystem>
 
-#include "host/progress.h"
+#include "host/base/monitor.h"
+#include "host/base/stopwatch.h"
 #include "training/cluster/ranks.h"
 #include "training/run/checkpoint.h"
 
 namespace lissom {
 
+struct JournalOptions {
+  std::filesystem::path folder;
+  uint64_t inputs = 0;  // a hash of everything that the training depends on
+  bool fresh = false;   // resumes only a run that began fresh too
+  double seconds_between_saves = 20;
+};
+
 /// A training run's checkpoints and metrics in its folder. Only rank 0 touches the files. Faults throw
 /// InputError.
 class Journal {
  public:
-  /// Picks up the newest sound checkpoint of the same `inputs`. Every rank must construct one.
-  Journal(std::filesystem::path folder, uint64_t inputs, double seconds_between_saves, const Ranks& ranks);
+  /// Picks up the newest sound checkpoint of the same inputs. Every rank must construct one.
+  Journal(JournalOptions options, const Ranks& ranks, const Monitor& monitor);
 
   /// Null if the stage starts afresh.
   const StageState* resumed(const std::string& stage) const;
-  bool save_is_due() const { return leads_ && since_save_.seconds() >= seconds_between_saves_; }
+  bool save_is_due() const { return leads_ && since_save_.seconds() >= options_.seconds_between_saves; }
   void save(const std::string& stage, StageState state);
   /// Appends a line to metrics.jsonl.
   void log(const std::string& stage, int64_t step, double seconds, const char* measure, double value);
 
+  /// Whether a run of these inputs was begun there, and not finished.
+  static bool holds_unfinished_run(const std::filesystem::path& folder, uint64_t inputs);
   static void remove_checkpoints(const std::filesystem::path& folder);
 
  private:
   /// Empty if there is none.
-  std::string newest_sound_checkpoint() const;
+  std::string newest_sound_checkpoint(const Monitor& monitor) const;
+  void write_checkpoint();
 
-  std::filesystem::path folder_;
-  double seconds_between_saves_;
+  JournalOptions options_;
   bool leads_;
   Checkpoint checkpoint_;
   Stopwatch since_save_;

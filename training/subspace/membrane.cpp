@@ -5,12 +5,12 @@ namespace lissom {
 Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& takes) {
   constexpr int kFrameStride = 10;
   constexpr double kTolerableExcess = 4;
-  if (body.elements.triangles.empty()) return body;
+  if (body.elements.of<StvkTriangle<double>>().empty()) return body;
   const auto membrane_energy = [&](const Eigen::VectorXf& shape) {
     const Eigen::VectorXd positions = shape.cast<double>();
     Eigen::VectorXd unused = positions;
     double sum = 0;
-    for (const auto& triangle : body.elements.triangles)
+    for (const auto& triangle : body.elements.of<StvkTriangle<double>>())
       sum += accumulate(triangle, as_vec3(positions), as_vec3(unused));
     return sum;
   };
@@ -27,10 +27,7 @@ Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& ta
   if (projected <= kTolerableExcess * simulated) return body;
   // The full ratio overshoots, because training finds shapes with less stretch than the projection has.
   const double share = std::max(0.1, std::sqrt(simulated / projected));
-  for (auto& triangle : body.elements.triangles) {
-    triangle.mu *= share;
-    triangle.lambda *= share;
-  }
+  for (auto& triangle : body.elements.of<StvkTriangle<double>>()) triangle.stiffen(share);
   return body;
 }
 

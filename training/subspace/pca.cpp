@@ -3,14 +3,28 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 
-#include "host/motion/random.h"
-#include "host/sim/step_problem.h"
+#include "host/base/parallel.h"
+#include "host/math/random.h"
 
 namespace lissom {
 namespace {
 
 using Eigen::MatrixXd;
 using Eigen::MatrixXf;
+
+/// a * b, or with `transposed` a^T * b, shared out by rows of the result. `a` holds the frames, so this is
+/// the costly part.
+MatrixXf shared_product(const MatrixXf& a, bool transposed, const MatrixXf& b) {
+  MatrixXf product(transposed ? a.cols() : a.rows(), b.cols());
+  parallel_blocks(product.rows(), Eigen::Index{384}, [&](Eigen::Index first, Eigen::Index count) {
+    if (transposed) {
+      product.middleRows(first, count).noalias() = a.middleCols(first, count).transpose() * b;
+    } else {
+      product.middleRows(first, count).noalias() = a.middleRows(first, count) * b;
+    }
+  });
+  return product;
+}
 
 MatrixXd orthonormalized(const MatrixXd& columns) {
   return Eigen::HouseholderQR<MatrixXd>(columns).householderQ() *
@@ -67,12 +81,12 @@ Pca principal_components(Frames frames, const Eigen::VectorXf& weights,
   };
   Random random(0, 0);
   const Eigen::Index width = std::min<Eigen::Index>({size + kOversampling, frames.cols(), frames.rows()});
-  MatrixXf span = frames * MatrixXf::NullaryExpr(frames.cols(), width, [&] {
-                             return static_cast<float>(random.uniform(-1, 1));
-                           }).eval();
+  MatrixXf span = shared_product(frames, false, MatrixXf::NullaryExpr(frames.cols(), width, [&] {
+                                   return static_cast<float>(random.uniform(-1, 1));
+                                 }));
   for (int i = 0; i < kPowerIterations; ++i) {
-    const MatrixXf overlaps = frames.transpose() * metric(span);
-    span = frames * MatrixXf(orthonormalized(overlaps.cast<double>()).cast<float>());
+    const MatrixXf overlaps = shared_product(frames, true, metric(span));
+    span = shared_product(frames, false, orthonormalized(overlaps.cast<double>()).cast<float>());
   }
   const MatrixXd candidates = span.cast<double>();
   const MatrixXd chosen = candidates * leading_eigenvectors(candidates, metric(span).cast<double>(), size);
@@ -81,35 +95,11 @@ Pca principal_components(Frames frames, const Eigen::VectorXf& weights,
   MatrixXd basis = chosen * leading_eigenvectors(chosen, mass.asDiagonal() * chosen, size);
   for (auto vector : basis.colwise()) vector /= std::max(1e-150, std::sqrt(vector.cwiseAbs2().dot(mass)));
   const MatrixXd coefficients =
-      MatrixXf(frames.transpose() * MatrixXf((mass.asDiagonal() * basis).cast<float>())).cast<double>();
+      shared_product(frames, true, (mass.asDiagonal() * basis).cast<float>()).cast<double>();
   const MatrixXd rotation = leading_eigenvectors(coefficients, coefficients, size);
   pca.basis = MatrixXd(basis * rotation).cast<float>();
   pca.coefficients = MatrixXd(coefficients * rotation).cast<float>();
   return pca;
-}
-
-Eigen::SparseMatrix<float> scaled_stiffness(const Body& body, const Eigen::VectorXf& shape, double step) {
-  const Points positions = Eigen::Matrix3Xf::Map(shape.data(), 3, body.vertex_count()).cast<double>();
-  const std::vector<std::vector<int>> components = free_components(body);
-  std::vector<StepProblem> problems = StepProblem::split(body);
-  std::vector<Eigen::Triplet<float>> entries;
-  for (size_t i = 0; i < problems.size(); ++i) {
-    problems[i].set_target(positions, INFINITY);  // no inertia
-    const auto& hessian = problems[i].hessian(problems[i].gather(positions), HessianKind::kApproximate);
-    const auto global = [&](Eigen::Index local) {
-      return 3 * components[i][local / 3] + static_cast<int>(local % 3);
-    };
-    for (int column = 0; column < hessian.cols(); ++column) {
-      for (Eigen::SparseMatrix<double>::InnerIterator entry(hessian, column); entry; ++entry) {
-        if (entry.row() < column) continue;
-        entries.emplace_back(global(entry.row()), global(column),
-                             entry.value() * step * step / body.masses.sum());
-      }
-    }
-  }
-  Eigen::SparseMatrix<float> stiffness(shape.size(), shape.size());
-  stiffness.setFromTriplets(entries.begin(), entries.end());
-  return stiffness;
 }
 
 }  // namespace lissom

@@ -24,9 +24,4 @@ struct Pca {
 Pca principal_components(Frames frames, const Eigen::VectorXf& weights,
                          const Eigen::SparseMatrix<float>& stiffness, int size);
 
-/// The elastic Hessian at `shape` times h^2 / total mass, so that it adds to mass_shares() as in the
-/// incremental potential. A basis that is accurate under it holds the small, costly corrections whose absence
-/// causes locking.
-Eigen::SparseMatrix<float> scaled_stiffness(const Body& body, const Eigen::VectorXf& shape, double step);
-
 }  // namespace lissom

@@ -1,7 +1,7 @@
 #include "training/subspace/subspace.h"
 
-#include "deploy/runtime/driver_features.h"
-#include "host/sim/simulator.h"
+#include "deploy/format/feature_layout.h"
+#include "host/driver/frame.h"
 
 namespace lissom {
 
@@ -57,7 +57,7 @@ Frames encode_shapes(const Takes& takes, Encoding encoding, const Eigen::VectorX
   Eigen::Index column = 0;
   for (const Take& take : takes) {
     shapes.middleCols(column, take.frames.cols()) = take.frames;
-    for (const Pose& pose : take.poses) {
+    for (const DriverPose& pose : take.poses) {
       if (encoding == Encoding::kWorldAxes) {
         shapes.col(column) -= anchors;
         auto points = Eigen::Matrix3Xf::Map(shapes.col(column).data(), 3, shapes.rows() / 3);
@@ -87,7 +87,7 @@ std::vector<Link> find_links(const Body& body, const Takes& takes) {
       }
       const float length = lengths.mean();
       if (std::sqrt((lengths - length).square().mean()) < kMostStrain * length)
-        links.push_back({strand[i], strand[i - 1], length});
+        links.push_back({.vertex = strand[i], .parent = strand[i - 1], .length = length});
     }
   }
   return links;

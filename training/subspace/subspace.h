@@ -46,7 +46,7 @@ template <class Real>
 void drop_linked_stretches(const std::vector<Link>& links, Elements<Real>& elements) {
   std::set<std::pair<int, int>> linked;
   for (const Link& link : links) linked.emplace(link.parent, link.vertex);
-  std::erase_if(elements.stretches, [&](const RodStretch<Real>& edge) {
+  std::erase_if(elements.template of<RodStretch<Real>>(), [&](const RodStretch<Real>& edge) {
     return linked.contains({edge.vertices[0], edge.vertices[1]});
   });
 }

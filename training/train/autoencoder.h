@@ -14,6 +14,6 @@ struct Autoencoder {
 };
 
 Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step,
-                              const Hardware& hardware, Journal* journal = nullptr);
+                              const TrainingContext& context);
 
 }  // namespace lissom

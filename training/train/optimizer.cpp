@@ -18,9 +18,9 @@ void improve_basis(const Tensor& covariance, Tensor& basis) {
 
 }  // namespace
 
-Optimizer::Optimizer(std::vector<Tensor> parameters, bool precondition)
+Optimizer::Optimizer(std::vector<Tensor> parameters, OptimizerKind kind)
     : parameters_(std::move(parameters)),
-      precondition_(precondition),
+      precondition_(kind == OptimizerKind::kSoap),
       count_(at::zeros({}, parameters_.front().options())) {
   for (const Tensor& parameter : parameters_) {
     const at::TensorOptions options = parameter.options();
@@ -28,11 +28,13 @@ Optimizer::Optimizer(std::vector<Tensor> parameters, bool precondition)
     second_moments_.push_back(at::zeros(parameter.sizes(), options));
     counts_.push_back(count_);
     std::optional<Eigenbasis>& basis = bases_.emplace_back();
-    if (!precondition || parameter.dim() != 2) continue;
+    if (!precondition_ || parameter.dim() != 2) continue;
     const int64_t rows = parameter.size(0);
     const int64_t columns = parameter.size(1);
-    basis = {at::zeros({rows, rows}, options), at::zeros({columns, columns}, options), at::eye(rows, options),
-             at::eye(columns, options)};
+    basis = {.row_covariance = at::zeros({rows, rows}, options),
+             .column_covariance = at::zeros({columns, columns}, options),
+             .rows = at::eye(rows, options),
+             .columns = at::eye(columns, options)};
   }
 }
 

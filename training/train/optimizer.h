@@ -1,5 +1,6 @@
 #pragma once
 
+#include "training/recipe/recipe.h"
 #include "training/tensor.h"
 
 namespace lissom {
@@ -7,14 +8,13 @@ namespace lissom {
 /// Backpropagates, and returns the gradient of each parameter.
 std::vector<Tensor> take_gradients(const Tensor& loss, const std::vector<Tensor>& parameters);
 
-/// Fused Adam. With `precondition` it runs in the eigenbasis of each weight matrix's gradient covariances
-/// (SOAP, Vyas et al. 2024), which copes with the potential's stiff directions. A step never reads a value
-/// back from the device.
+/// Fused Adam. As SOAP (Vyas et al. 2024) it runs in the eigenbasis of each weight matrix's gradient
+/// covariances, which copes with the potential's stiff directions. A step never reads a value back from the
+/// device.
 class Optimizer {
  public:
-  Optimizer(std::vector<Tensor> parameters, bool precondition);
+  Optimizer(std::vector<Tensor> parameters, OptimizerKind kind);
 
-  std::vector<Tensor> gradients_of(const Tensor& loss) const { return take_gradients(loss, parameters_); }
   void step(std::vector<Tensor> gradients, double rate);
 
   /// With the number of steps taken, these tensors are all that it remembers.

@@ -10,24 +10,34 @@ Samples joined(const std::vector<Samples>& parts) {
     for (const Samples& part : parts) tensors.push_back(part.*field);
     return at::cat(tensors);
   };
-  return {join(&Samples::last), join(&Samples::before), join(&Samples::next), join(&Samples::drivers),
-          join(&Samples::exact)};
+  return {.last = join(&Samples::last),
+          .before = join(&Samples::before),
+          .next = join(&Samples::next),
+          .drivers = join(&Samples::drivers),
+          .exact = join(&Samples::exact)};
 }
 
 }  // namespace
 
 Samples Samples::rows(const Tensor& indices) const {
-  return {last.index_select(0, indices), before.index_select(0, indices), next.index_select(0, indices),
-          drivers.index_select(0, indices), exact.index_select(0, indices)};
+  return {.last = last.index_select(0, indices),
+          .before = before.index_select(0, indices),
+          .next = next.index_select(0, indices),
+          .drivers = drivers.index_select(0, indices),
+          .exact = exact.index_select(0, indices)};
 }
 
 Samples Samples::part(int64_t first, int64_t count) const {
   const auto cut = [&](const Tensor& field) { return field.narrow(0, first, count); };
-  return {cut(last), cut(before), cut(next), cut(drivers), cut(exact)};
+  return {.last = cut(last),
+          .before = cut(before),
+          .next = cut(next),
+          .drivers = cut(drivers),
+          .exact = cut(exact)};
 }
 
-Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
-                 const std::vector<Clip>& practice, const std::vector<ControlTrack>& practice_controls)
+Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes,
+                 const Tensor& latents, const Takes& practice)
     : recipe_(recipe) {
   std::vector<Samples> parts;
   int64_t first = 0;
@@ -35,24 +45,24 @@ Sampler::Sampler(const Recipe& recipe, const ModelData& model, const Takes& take
     const int64_t frames = std::ssize(take.poses);
     const Tensor own = latents.narrow(0, first, frames);
     const Tensor from_rest = at::cat({own.narrow(0, 0, 1), own.narrow(0, 0, 1), own});
-    parts.push_back({from_rest.narrow(0, 1, frames), from_rest.narrow(0, 0, frames), own,
-                     driver_table(model, {take.poses}, {take.controls}).to(latents.device()),
-                     at::ones({frames}, latents.options())});
+    parts.push_back(
+        {.last = from_rest.narrow(0, 1, frames),
+         .before = from_rest.narrow(0, 0, frames),
+         .next = own,
+         .drivers =
+             driver_table(model, {{.poses = take.poses, .controls = take.controls}}).to(latents.device()),
+         .exact = at::ones({frames}, latents.options())});
     first += frames;
   }
   pool_ = simulated_ = joined(parts);
   if (practice.empty()) return;
-  practice_drivers_ = driver_table(model, practice, practice_controls).to(latents.device());
-  std::vector<Clip> still;
-  std::vector<ControlTrack> still_controls;
-  for (size_t i = 0; i < practice.size(); ++i) {
-    const ControlTrack track = practice_controls.empty() ? ControlTrack{} : practice_controls[i];
-    for (size_t frame = still.size() % 7; frame < practice[i].size(); frame += 7) {
-      still.push_back({practice[i][frame]});
-      still_controls.push_back({model.controls.at(track, frame)});
-    }
+  practice_drivers_ = driver_table(model, practice).to(latents.device());
+  Takes still;
+  for (const Take& take : practice) {
+    for (size_t frame = still.size() % 7; frame < take.poses.size(); frame += 7)
+      still.push_back({.poses = {take.poses[frame]}, .controls = {model.controls.at(take.controls, frame)}});
   }
-  still_drivers_ = driver_table(model, still, still_controls).to(latents.device());
+  still_drivers_ = driver_table(model, still).to(latents.device());
 }
 
 Tensor Sampler::all_drivers() const {
@@ -92,7 +102,7 @@ Samples Sampler::draw() const {
   Samples batch = pool_.rows(random_rows(pool_.next, size));
   if (recipe_.noise == 0) return batch;
   Tensor reach = recipe_.noise * deviation(batch.last);
-  if (recipe_.learned_encoder) {  // the paper adds a disturbed copy of the batch
+  if (recipe_.noise_kind == NoiseKind::kOnCopyOfBatch) {
     batch = joined({batch, batch});
   } else {
     reach = reach * at::rand({size / 2, 1}, reach.options());

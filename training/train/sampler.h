@@ -2,7 +2,7 @@
 
 #include "datasets/motion_plan.h"
 #include "training/networks/latent_model.h"
-#include "training/train/recipe.h"
+#include "training/recipe/recipe.h"
 
 namespace lissom {
 
@@ -21,8 +21,8 @@ struct Samples {
 class Sampler {
  public:
   /// `latents` has a row for each frame of `takes`.
-  Sampler(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
-          const std::vector<Clip>& practice, const std::vector<ControlTrack>& practice_controls = {});
+  Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
+          const Takes& practice);
 
   const Samples& simulated() const { return simulated_; }
   /// Every driver row that a batch can hold.
@@ -33,7 +33,7 @@ class Sampler {
   Samples draw() const;
 
  private:
-  Recipe recipe_;
+  SamplingRecipe recipe_;
   Samples simulated_;
   Samples pool_;
   Tensor practice_drivers_;

@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <csignal>
 #include <numbers>
 
-#include "host/interrupt.h"
+#include "host/base/progress.h"
 #include "training/run/journal.h"
 #include "training/train/optimizer.h"
 #include "training/train/tensor_state.h"
@@ -20,22 +19,24 @@ constexpr int kStepsBeforeCapture = 3;
 
 double rate_at(const Schedule& schedule, double share) {
   constexpr double kWarmUp = 0.03;
-  if (!schedule.anneal) return schedule.rate;
+  if (schedule.curve == RateCurve::kConstant) return schedule.rate;
   return schedule.rate * std::min(1.0, (share + 1e-4) / kWarmUp) *
          (0.501 + 0.499 * std::cos(std::numbers::pi * share));
 }
 
 class StageRun {
  public:
-  StageRun(const Stage& stage, const Hardware& hardware, Journal* journal)
+  StageRun(const Stage& stage, const TrainingContext& context)
       : stage_(stage),
-        hardware_(hardware),
-        journal_(journal),
-        optimizer_(stage.parameters, stage.schedule.precondition),
+        hardware_(context.hardware),
+        journal_(context.journal),
+        monitor_(context.monitor),
+        optimizer_(stage.parameters, stage.schedule.optimizer),
         weights_(stage.parameters),
-        progress_(stage.name) {
+        progress_(monitor_, stage.name) {
     weights_.insert(weights_.end(), stage.statistics.begin(), stage.statistics.end());
-    if (const StageState* saved = journal != nullptr ? journal->resumed(stage.name) : nullptr) resume(*saved);
+    if (const StageState* saved = journal_ != nullptr ? journal_->resumed(stage.name) : nullptr)
+      resume(*saved);
   }
 
   StageReport run() {
@@ -43,21 +44,20 @@ class StageRun {
     while (now.share < 1) {
       take_step();
       const int checks = static_cast<int>(now.share * kChecks);
-      const int signal_number = agree_on_progress();
+      const bool cancelled = agree_on_progress();
       if (progress_.due()) progress_.update(std::min(now.share, 1.0), gradient_.loss.item<double>());
       if (now.step % kStepsPerLog == 0) log("loss", gradient_.loss.item<double>());
       if (static_cast<int>(now.share * kChecks) > checks) check();
-      if (journal_ != nullptr && (journal_->save_is_due() || signal_number != 0 || now.share >= 1)) save();
-      if (signal_number == 0) continue;
+      if (journal_ != nullptr && (journal_->save_is_due() || cancelled || now.share >= 1)) save();
+      if (!cancelled) continue;
       hardware_.ranks->wait_for_all();  // for the checkpoint
-      request_stop(signal_number);
-      stop_if_requested();
+      throw Cancelled();
     }
     if (!state_.best_weights.empty()) overwrite(weights_, state_.best_weights);
     const double score = stage_.validate && state_.best_weights.empty() ? INFINITY : state_.score;
     progress_.finish(
         fmt::format("{} steps, {} {:.3g}", now.step, stage_.validate ? "validation error" : "loss", score));
-    return {now.step, state_.seconds, score};
+    return {.steps = now.step, .seconds = state_.seconds, .score = score};
   }
 
  private:
@@ -77,7 +77,7 @@ class StageRun {
     optimizer_.resume_at(saved.now.step);
     earlier_seconds_ = saved.seconds;
     progress_.resume_from(saved.now.share);
-    fmt::print(stderr, "{:<12}resumed at step {}\n", stage_.name, saved.now.step);
+    monitor_.tell(NoticeKind::kStatus, fmt::format("{:<12}resumed at step {}", stage_.name, saved.now.step));
   }
 
   void take_step() {
@@ -85,7 +85,10 @@ class StageRun {
     if (stage_.refresh) {
       std::vector<uint32_t> random = random_state(hardware_);
       if (stage_.refresh(now.step, now.share)) {
-        state_.refreshed = {now.step, now.share, to_vector(flattened(weights_)), std::move(random)};
+        state_.refreshed = {.step = now.step,
+                            .share = now.share,
+                            .weights = to_vector(flattened(weights_)),
+                            .random = std::move(random)};
         graph_ = nullptr;
       }
     }
@@ -96,18 +99,17 @@ class StageRun {
     optimizer_.step(gradient_.by_parameter, rate_at(stage_.schedule, now.share));
   }
 
-  /// Rank 0's clock counts, and a signal to any rank stops all. Returns that signal.
-  int agree_on_progress() {
+  /// Rank 0's clock counts, and cancelling any rank stops all. True if one was cancelled.
+  bool agree_on_progress() {
     const Ranks& ranks = *hardware_.ranks;
-    std::array<double, 3> shared{ranks.leads() ? earlier_seconds_ + progress_.seconds() : 0,
-                                 stop_signal() != 0 ? 1.0 : 0.0, stop_signal() == SIGINT ? 1.0 : 0.0};
+    std::array shared{ranks.leads() ? earlier_seconds_ + progress_.seconds() : 0,
+                      monitor_.cancelled() ? 1.0 : 0.0};
     ranks.sum(shared);
     const Schedule& schedule = stage_.schedule;
     state_.seconds = shared[0];
     const auto steps = static_cast<double>(++state_.now.step);
     state_.now.share = schedule.seconds ? state_.seconds / *schedule.seconds : steps / schedule.steps;
-    if (shared[1] == 0) return 0;
-    return shared[2] > 0 ? SIGINT : SIGTERM;
+    return shared[1] > 0;
   }
 
   std::vector<float> finite_values(const std::vector<Tensor>& tensors) const {
@@ -146,6 +148,7 @@ class StageRun {
   const Stage& stage_;
   const Hardware& hardware_;
   Journal* journal_;
+  const Monitor& monitor_;
   Optimizer optimizer_;
   std::vector<Tensor> weights_;
   Progress progress_;
@@ -161,17 +164,17 @@ class StageRun {
 Gradient differentiate(const Stage& stage, const Hardware& hardware) {
   const Tensor loss = stage.loss();
   std::vector<Tensor> parts = take_gradients(loss, stage.parameters);
-  if (hardware.ranks->count() == 1) return {loss.detach(), parts};
+  if (hardware.ranks->count() == 1) return {.loss = loss.detach(), .by_parameter = parts};
   parts.push_back(loss);
   const Tensor flat = flattened(parts);
   sum_over_ranks(flat, hardware);
   if (!stage.splits_batch) flat.div_(hardware.ranks->count());
   parts = shaped_like(flat, parts);
-  return {parts.back(), {parts.begin(), parts.end() - 1}};
+  return {.loss = parts.back(), .by_parameter = {parts.begin(), parts.end() - 1}};
 }
 
-StageReport run_stage(const Stage& stage, const Hardware& hardware, Journal* journal) {
-  return StageRun(stage, hardware, journal).run();
+StageReport run_stage(const Stage& stage, const TrainingContext& context) {
+  return StageRun(stage, context).run();
 }
 
 }  // namespace lissom

@@ -2,13 +2,11 @@
 
 #include <functional>
 
-#include "training/device/accelerator.h"
+#include "training/recipe/recipe.h"
 #include "training/tensor.h"
-#include "training/train/recipe.h"
+#include "training/train/context.h"
 
 namespace lissom {
-
-class Journal;
 
 struct Stage {
   std::string name;
@@ -23,7 +21,7 @@ struct Stage {
   std::function<bool(int64_t step, double share)> refresh;
   /// Whether `loss` is this rank's part of the batch's. Otherwise every rank computes all of it.
   bool splits_batch = false;
-  std::vector<Tensor> statistics = {};  // what `loss` updates by itself, which a checkpoint must hold too
+  std::vector<Tensor> statistics;  // what `loss` updates by itself, which a checkpoint must hold too
 };
 
 struct Gradient {
@@ -34,14 +32,7 @@ struct Gradient {
 /// Of one fresh batch, summed over the ranks.
 Gradient differentiate(const Stage& stage, const Hardware& hardware);
 
-struct StageReport {
-  int64_t steps = 0;
-  double seconds = 0;
-  double score = 0;  // the best validation score, or without validation the last loss
-};
-
-/// Resumes from `journal`, if there is one, and saves to it. Throws std::runtime_error if training diverges,
-/// and Interrupted on request.
-StageReport run_stage(const Stage& stage, const Hardware& hardware, Journal* journal = nullptr);
+/// Throws std::runtime_error if training diverges, and Cancelled on request, after a checkpoint.
+StageReport run_stage(const Stage& stage, const TrainingContext& context);
 
 }  // namespace lissom

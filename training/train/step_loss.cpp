@@ -17,7 +17,7 @@ Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
 
 }  // namespace
 
-StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
+StepLoss::StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& subspace, double step,
                    const LatentModel& model, const Samples& simulated, const Hardware& hardware)
     : recipe_(recipe), hardware_(hardware), model_(model) {
   const at::NoGradGuard no_grad;
@@ -29,7 +29,7 @@ StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subsp
   typical_travel_ = mean_travel(simulated, history).mean() + 1e-9;
   const Tensor spread = deviation(history[0]) + 1e-12;
   scale_ = 1 / spread.square().sum().item<double>();
-  if (recipe.loss == Loss::kSupervised) return;
+  if (recipe.kind == Loss::kSupervised) return;
 
   if (hardware.accelerator) {
     potential_ = hardware.accelerator->make_potential(reduce_body(body, subspace, step));
@@ -40,9 +40,14 @@ StepLoss::StepLoss(const Recipe& recipe, const Body& body, const Subspace& subsp
   const auto decoded = [&](const Tensor& latents) { return to_vector(model.decoder.forward(latents)); };
   const std::array arrays{decoded(probe.next), decoded(probe.last), decoded(probe.before),
                           to_vector(step_frames_of(probe.drivers))};
-  potential_ = make_cpu_potential(
-      body, subspace, step,
-      {kProbes, arrays[0].data(), arrays[1].data(), arrays[2].data(), arrays[3].data(), nullptr, nullptr});
+  potential_ = make_cpu_potential(body, subspace, step,
+                                  {.samples = kProbes,
+                                   .current = arrays[0].data(),
+                                   .last = arrays[1].data(),
+                                   .before = arrays[2].data(),
+                                   .frames = arrays[3].data(),
+                                   .energy = nullptr,
+                                   .gradient = nullptr});
 }
 
 std::array<Tensor, 2> StepLoss::decode_history(const Samples& batch) const {
@@ -53,12 +58,12 @@ std::array<Tensor, 2> StepLoss::decode_history(const Samples& batch) const {
 
 Tensor StepLoss::mean_travel(const Samples& batch, const std::array<Tensor, 2>& history) const {
   // StepFrame holds 2 A1 and -A2; the mean vertex moved by A1 s1 - A2 s2 plus its anchor's travel.
-  const Tensor matrices = step_frames_of(batch.drivers).narrow(1, 0, 36).reshape({-1, 4, 3, 3});
+  const Tensor last = step_matrices_of(batch.drivers, offsetof(StepFrame<float>, last));
+  const Tensor before = step_matrices_of(batch.drivers, offsetof(StepFrame<float>, before));
   const auto center = [&](const Tensor& coefficients) {
     return at::linear(coefficients, center_basis_, center_mean_).unsqueeze(2);
   };
-  const Tensor moved =
-      0.5 * matrices.select(1, 1).bmm(center(history[0])) + matrices.select(1, 2).bmm(center(history[1]));
+  const Tensor moved = 0.5 * last.bmm(center(history[0])) + before.bmm(center(history[1]));
   return (moved.squeeze(2) + travel_of(batch.drivers)).norm(2, 1);
 }
 
@@ -77,22 +82,22 @@ Tensor StepLoss::operator()(const Samples& whole_batch) const {
   const std::array<Tensor, 2> history = decode_history(batch);
   const auto misses = [&] { return (next - batch.next).square().sum(1); };
   Tensor losses;
-  if (recipe_.loss == Loss::kSupervised) {
+  if (recipe_.kind == Loss::kSupervised) {
     losses = misses();
   } else {
     const PotentialValue potential = incremental_potential(
         *potential_, model_.decoder.forward(next), history[0], history[1], step_frames_of(batch.drivers));
     losses = potential.energy;
-    if (recipe_.clip_gradients) {     // a few violent samples would otherwise drown the rest
-      constexpr double kLargest = 3;  // times the batch's median
+    if (recipe_.gradient_clip) {  // a few violent samples would otherwise drown the rest
+
       const Tensor sizes = potential.gradient.norm(2, 1) + 1e-30;
-      losses = losses * (kLargest * median_over_ranks(sizes, total) / sizes).clamp_max(1);
+      losses = losses * (*recipe_.gradient_clip * median_over_ranks(sizes, total) / sizes).clamp_max(1);
     }
     // A finite basis is stiffer than the mesh, most of all where elements collapse. The simulated frames show
     // by how much.
     if (recipe_.guidance > 0) losses = losses.addcmul(batch.exact, misses(), recipe_.guidance);
   }
-  if (recipe_.balancing)
+  if (recipe_.weights == SampleWeights::kInverseSpeed)
     losses = losses / (mean_travel(batch, history) / typical_travel_).clamp_min(kBalancingFloor);
   return (scale_ * (static_cast<double>(count) / static_cast<double>(total))) * losses.mean();
 }

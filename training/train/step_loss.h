@@ -10,7 +10,7 @@ namespace lissom {
 class StepLoss {
  public:
   /// Keeps a reference to `model`. `simulated` sets the scales.
-  StepLoss(const Recipe& recipe, const Body& body, const Subspace& subspace, double step,
+  StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& subspace, double step,
            const LatentModel& model, const Samples& simulated, const Hardware& hardware);
 
   /// This rank's part of the batch's mean loss.
@@ -26,7 +26,7 @@ class StepLoss {
   /// The median of `values` and those of the other ranks, `total` in all.
   Tensor median_over_ranks(const Tensor& values, int64_t total) const;
 
-  Recipe recipe_;
+  LossRecipe recipe_;
   Hardware hardware_;
   const LatentModel& model_;
   std::unique_ptr<Potential> potential_;

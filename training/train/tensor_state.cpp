@@ -30,7 +30,8 @@ std::vector<Tensor> shaped_like(const Tensor& flat, const std::vector<Tensor>& t
     first += tensor.numel();
   }
   if (first != flat.numel())
-    throw std::runtime_error("the checkpoint does not fit these networks; --fresh trains from the start");
+    throw std::runtime_error(
+        "the checkpoint does not fit these networks; delete the .lsc files to train from the start");
   return views;
 }
 

@@ -74,13 +74,15 @@ LISSOM_API lissom_result lissom_instance_create(const lissom_model* model, lisso
 LISSOM_API void lissom_instance_destroy(lissom_instance* instance);
 
 typedef enum lissom_setting {
-  /* 0 to 1, default 1. At 0 the output is the settled shape, moving rigidly. The dynamics are unaffected. */
+  /* 0 to 1, default 1. At 0 the output is the settled shape, moving rigidly: the object at rest on an upright
+     driver, in still air, at its current stiffness. The dynamics are unaffected. */
   LISSOM_SETTING_WEIGHT = 0,
   /* m; default 1 plus the object's size. A pose this far from where it was heading is a teleport. */
   LISSOM_SETTING_TELEPORT_DISTANCE = 1,
   /* rad; default pi / 2. Likewise for rotation. INFINITY turns either test off. */
   LISSOM_SETTING_TELEPORT_ANGLE = 2,
-  /* 1 to 64, default 8. A longer frame simulates only its last steps. */
+  /* A longer frame simulates only its last steps. 1 to 64, default 8; both 64 and 8 are multiplied by the
+     number of time steps in 1/30 s, rounded up. */
   LISSOM_SETTING_MAX_STEPS = 3,
   /* 0 or 1, default 1. An object at rest stops stepping until its driver disturbs it. */
   LISSOM_SETTING_SLEEP = 4,
@@ -98,7 +100,8 @@ LISSOM_API lissom_result lissom_set(lissom_instance* instance, lissom_setting se
  * any frame. */
 LISSOM_API lissom_result lissom_set_wind(lissom_instance* instance, double x, double y, double z);
 
-/* Puts the object at rest, settled under gravity at `pose`. Costs up to 300 steps. */
+/* Puts the object at rest, settled under gravity at `pose`. Costs up to 300 steps, or 10 s of them if that is
+ * more. */
 LISSOM_API lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose);
 /* Moves the object rigidly to `pose`, keeping its swing. */
 LISSOM_API lissom_result lissom_teleport(lissom_instance* instance, const lissom_pose* pose);
@@ -134,7 +137,8 @@ typedef struct lissom_output {
   lissom_space space;
 } lissom_output;
 
-/* Writes the current shape. Skip it for an object that is off screen. */
+/* Writes the current shape. Skip it for an object that is off screen. Copies of a vertex along a UV seam
+ * share one normal, unless their sides meet at more than 53 degrees. */
 LISSOM_API lissom_result lissom_decode(const lissom_instance* instance, const lissom_output* output);
 
 /* Crowds: `count` distinct instances of one model, each with its own pose or output. The results equal those

@@ -1,0 +1,40 @@
+#include "datasets/take_key.h"
+
+#include "host/energy/colliders.h"
+
+namespace lissom {
+
+// A setting adds nothing while it has the value that it had before it existed, so that users keep their
+// stored work.
+Hash hash_physics(const Body& body, const SimulationSettings& settings, int revision) {
+  const Material& material = body.material;
+  Hash hash;
+  hash.add_revision("simulator", revision);
+  hash.add(std::array{material.young, material.poisson, material.density, material.thickness.value_or(0),
+                      material.radius.value_or(0), settings.step, settings.tolerance});
+  if (material.model != Material().model) hash.add(material.model);
+  hash.add(std::array{settings.solver});
+  hash.add(settings.gravity);
+  hash.add(body.rest.positions);
+  hash.add(std::vector<char>(body.attached.begin(), body.attached.end()));
+  for_each_element(body.elements, [&]<class Element>(const Element& element) {
+    if constexpr (!SolverGuard<Element>) hash.add(element.vertices);
+  });
+  if (body.controls.any()) hash.add(std::array{body.controls});
+  if (const auto& contact = body.contact) {
+    hash.add(std::array{contact->law});
+    hash.add(contact->capsules);
+    hash.add(contact->planes);
+    hash.add(contact->fields);
+    hash.add(contact->samples);
+  }
+  return hash;
+}
+
+void hash_motion(const Take& take, Hash& hash) {
+  for (const DriverPose& pose : take.poses)
+    pose.for_each_joint([&](const Pose& joint) { hash.add(std::array{joint}); });
+  hash.add(take.controls);
+}
+
+}  // namespace lissom

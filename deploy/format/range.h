@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace lissom {
+
+/// The values that training covered, per coordinate. Empty means unlimited.
+struct Range {
+  std::vector<float> low;
+  std::vector<float> high;
+};
+
+/// How far past its range a value may go, as a share of the range's width.
+inline constexpr float kRangeSlack = 0.1F;
+
+/// Leaves values inside the range alone, and bends the others smoothly to within the slack. True if any was
+/// outside.
+inline bool hold_within(const Range& range, float* values) {
+  bool outside = false;
+  for (size_t i = 0; i < range.low.size(); ++i) {
+    if (values[i] >= range.low[i] && values[i] <= range.high[i]) continue;
+    outside = true;
+    const bool above = values[i] > range.high[i];  // NaN goes to the low end
+    const float edge = above ? range.high[i] : range.low[i];
+    const float slack = kRangeSlack * (range.high[i] - range.low[i]);
+    const float excess = std::min(1e30F, std::abs(values[i] - edge));
+    const float kept = slack * (excess / (slack + excess));
+    values[i] = above ? edge + kept : edge - kept;
+  }
+  return outside;
+}
+
+}  // namespace lissom

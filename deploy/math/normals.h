@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace lissom {
+
+/// Vertex v is the three floats from v * stride on.
+template <class Float>
+struct Strided {
+  Float* values;
+  size_t stride = 3;
+
+  Float* operator[](size_t vertex) const { return values + vertex * stride; }
+};
+
+/// Area-weighted vertex normals. The copies of a vertex along a seam share one, unless the seam is a crease.
+class SurfaceNormals {
+ public:
+  struct Seam {
+    uint32_t vertex;
+    uint32_t leader;  // whose normal it shares
+  };
+
+  SurfaceNormals() = default;
+  /// `twins` gives, for each vertex, the lowest one that it is a copy of, or itself. Creases are judged at
+  /// `rest`.
+  SurfaceNormals(std::vector<uint32_t> triangles, std::span<const uint32_t> twins, Strided<const float> rest);
+
+  /// Unit length, or zero for a vertex on no triangle. Allocates nothing.
+  void write(Strided<const float> positions, Strided<float> normals) const;
+  const std::vector<uint32_t>& triangles() const { return triangles_; }
+  const std::vector<Seam>& seams() const { return seams_; }
+
+ private:
+  size_t vertices_ = 0;
+  std::vector<uint32_t> triangles_;
+  std::vector<Seam> seams_;
+};
+
+}  // namespace lissom

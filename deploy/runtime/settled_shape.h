@@ -1,0 +1,23 @@
+#pragma once
+
+#include "deploy/runtime/packed_model.h"
+
+namespace lissom {
+
+/// The shape that a weight of 0 gives: at rest on an upright driver, in still air.
+class SettledShape {
+ public:
+  explicit SettledShape(const PackedModel& model);
+
+  /// Moves a shape's coefficients `share` of the way to it, at this stiffness.
+  void fade_towards(float* coefficients, float share, double stiffness) const;
+
+ private:
+  struct Sample {
+    double log_stiffness;
+    std::vector<float> coefficients;
+  };
+  std::vector<Sample> samples_;  // by rising stiffness; settling takes too long to do on a frame
+};
+
+}  // namespace lissom

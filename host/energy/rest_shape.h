@@ -1,0 +1,39 @@
+#pragma once
+
+// What an energy is made from.
+
+#include "host/math/vec3.h"
+
+namespace lissom {
+
+enum class Site {
+  kTet,
+  kTriangle,
+  kHinge,    // an edge, then the tips of the two triangles that share it
+  kSegment,  // of a strand
+  kCorner,   // two segments in a row
+};
+
+struct Elasticity {
+  double young = 0;  // Pa
+  double poisson = 0;
+  double thickness = 0;  // m; shells
+  double radius = 0;     // m; rods
+
+  double shear_modulus() const { return young / (2 * (1 + poisson)); }
+  double lame_modulus() const { return young * poisson / ((1 + poisson) * (1 - 2 * poisson)); }
+  /// Of a sheet that is free to thin.
+  double plane_modulus() const { return young / (1 - poisson * poisson); }
+  double plate_stiffness() const { return plane_modulus() * thickness * thickness * thickness / 12; }
+  double rod_area() const { return M_PI * radius * radius; }
+};
+
+/// The length of a segment, the area of a triangle or the signed volume of a tet.
+template <int Vertices>
+double simplex_measure(const Vec3<double>* x) {
+  if constexpr (Vertices == 2) return safe_length(x[1] - x[0], 0.0);
+  if constexpr (Vertices == 3) return safe_length(cross(x[1] - x[0], x[2] - x[0]), 0.0) / 2;
+  if constexpr (Vertices == 4) return dot(cross(x[1] - x[0], x[2] - x[0]), x[3] - x[0]) / 6;
+}
+
+}  // namespace lissom

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+namespace lissom {
+
+enum class RecipeName { kDefault, kPaper };
+enum class Loss { kPotential, kSupervised };
+
+/// The scene's [train] table. The recipe supplies whatever is left empty; docs/training.md has the meanings.
+struct TrainSettings {
+  RecipeName recipe = RecipeName::kDefault;
+  int seed = 0;
+  std::optional<int> latent;
+  std::optional<int> basis;
+  std::optional<std::vector<int>> decoder_layers;
+  std::optional<std::vector<int>> integrator_layers;
+  std::optional<int> autoencoder_steps;
+  std::optional<int> integrator_steps;
+  std::optional<int> epochs;
+  std::optional<double> seconds;
+  std::optional<int> batch;
+  std::optional<double> rate;
+  std::optional<double> noise;
+  std::optional<double> guidance;
+  std::optional<bool> balancing;
+  std::optional<Loss> loss;
+};
+
+}  // namespace lissom

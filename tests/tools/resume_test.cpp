@@ -1,0 +1,159 @@
+#include "deploy/io/text.h"
+#include "host/base/file_lock.h"
+#include "host/math/random.h"
+#include "tests/support/small_bake.h"
+#include "training/run/checkpoint.h"
+
+namespace lissom {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr const char* kBake = "lissom bake scene.toml --threads 1 --device cpu --checkpoint-seconds 0.05 -o ";
+
+class ResumeTest : public SmallBakeFixture {
+ protected:
+  /// Starts `line`, which must bake into b, and does `action` once b's metrics mention `moment`. $! is the
+  /// process.
+  int disturb(const std::string& line, const std::string& moment, const std::string& action) {
+    return run(fmt::format(
+        "{} & for i in $(seq 3000); do grep -qs '{}' b/metrics.jsonl && break; sleep 0.02; done; {}; wait $!",
+        line, moment, action));
+  }
+  int stop_midway(const std::string& options = "") {
+    return disturb(kBake + ("b" + options), R"(integrator", "step": 300)", "kill -TERM $!");
+  }
+  std::vector<std::string> logged_values(const std::string& name) {
+    const std::string text = read_file(folder / name / "metrics.jsonl");
+    std::vector<std::string> rows;
+    for (const std::string_view line : split(trim(text, "\n"), '\n')) {
+      nlohmann::json row = nlohmann::json::parse(line);
+      row.erase("seconds");
+      rows.push_back(row.dump());
+    }
+    return rows;
+  }
+  std::string on_two_ranks(const std::string& line) {
+    return fmt::format("'{}' 2 {}", script("mpirun-here").string(), line);
+  }
+};
+
+TEST_F(ResumeTest, TwentyKillsAtRandomMomentsChangeNothing) {
+  const std::string longer = " --set train.integrator_steps=4000";
+  const nlohmann::json report = json(kBake + ("a" + longer));
+  const double seconds = report["training"]["training_seconds"];
+  Random random(20, 0);
+  int kills = 0;
+  int resumed = 0;
+  while (kills < 20) {
+    const double delay = random.uniform(0, 0.8 + seconds / 8);
+    if (run(fmt::format("timeout -s KILL {:.3f} {}b{}", delay, kBake, longer)) == 0) {  // a fast machine
+      ASSERT_TRUE(same_model("a", "b"));
+      std::filesystem::remove_all(folder / "b");
+      continue;
+    }
+    ASSERT_THAT(err, Not(HasSubstr("lissom:")));
+    ++kills;
+    resumed += int{err.find("resumed at step") != std::string::npos};
+  }
+  json(kBake + ("b" + longer));
+  EXPECT_GT(resumed, 0);
+  EXPECT_TRUE(same_model("a", "b"));
+  EXPECT_EQ(logged_values("a"), logged_values("b"));
+}
+
+TEST_F(ResumeTest, ASignalCheckpointsThePaperRecipeToo) {
+  const std::string options = " --recipe paper --checkpoint-seconds 1000";
+  const std::string bake = "lissom bake scene.toml --threads 1 --device cpu" + options + " -o ";
+  json(bake + "a");
+  EXPECT_EQ(disturb(bake + "b", R"(autoencoder", "step": 100)", "kill -INT $!"), 130);
+  EXPECT_EQ(disturb(bake + "b", R"(integrator", "step": 300)", "kill -TERM $!"), 143);
+  EXPECT_THAT(err, HasSubstr("stopped by SIGTERM"));
+  json(bake + "b");
+  EXPECT_THAT(err, HasSubstr("integrator  resumed at step"));
+  EXPECT_TRUE(same_model("a", "b"));
+}
+
+TEST_F(ResumeTest, AnInterruptedFreshRunResumesWithOrWithoutTheFlag) {
+  json(kBake + std::string("b"));
+  const std::string model = read_file(folder / "b/model.lsm");
+  for (const std::string again : {" --fresh", ""}) {
+    std::filesystem::remove(folder / "b/metrics.jsonl");
+    ASSERT_EQ(stop_midway(" --fresh"), 143);
+    json(kBake + ("b" + again));
+    EXPECT_THAT(err, HasSubstr("integrator  resumed at step")) << again;
+    EXPECT_TRUE(read_file(folder / "b/model.lsm") == model);
+  }
+  std::filesystem::remove_all(folder / "b");
+  ASSERT_EQ(stop_midway(), 143);
+  json(kBake + std::string("b --fresh"));
+  EXPECT_THAT(err, Not(HasSubstr("resumed")));
+}
+
+TEST_F(ResumeTest, AFullDiskAndADamagedCheckpointLeaveTheLastGoodState) {
+  json(kBake + std::string("a"));
+  ASSERT_EQ(stop_midway(), 143);
+  const std::string sound = read_file(folder / "b/checkpoint.lsc");
+  EXPECT_EQ(run(std::string("ulimit -f 20; ") + kBake + "b"), 1);
+  EXPECT_THAT(err, HasSubstr("checkpoint.lsc: cannot be written"));
+  EXPECT_TRUE(read_file(folder / "b/checkpoint.lsc") == sound);
+
+  folder.write("b/checkpoint.lsc", sound.substr(0, sound.size() / 2));
+  json(kBake + std::string("b"));
+  EXPECT_THAT(err, HasSubstr("checkpoint.lsc: is cut short; resuming from the one before"));
+  EXPECT_TRUE(same_model("a", "b"));
+
+  folder.write("c/checkpoint.lsc", "rubbish");
+  EXPECT_EQ(run(kBake + std::string("c")), 1);
+  EXPECT_THAT(err, HasSubstr("--fresh"));
+}
+
+TEST_F(ResumeTest, OnlyTheStagesWhoseInputsChangedRunAgain) {
+  const std::string train = std::string("lissom train scene.toml -o a") + kBrief;
+  json(train);
+  json(train);
+  EXPECT_THAT(err, HasSubstr("up to date"));
+  json(train + " --set train.noise=0.05");
+  EXPECT_THAT(err, testing::AllOf(HasSubstr(" 0 frames simulated"), HasSubstr("integrator  done")));
+  write_mesh(folder / "a.mesh", make_tail(3, 6));
+  json(train + " --set train.noise=0.05");
+  EXPECT_THAT(err, testing::AllOf(HasSubstr(" 0 reused"), HasSubstr("integrator  done")));
+}
+
+TEST_F(ResumeTest, ASecondRunInOneFolderIsRefused) {
+  const FileLock first_run(folder / "a/.lock");
+  first_run.lock();
+  EXPECT_EQ(run(kBake + std::string("a")), 1);
+  EXPECT_THAT(err, HasSubstr("another run is using this folder"));
+}
+
+TEST_F(ResumeTest, TwoRanksBakeAsWellAsOneAndOutliveADeadRank) {
+  if (!std::filesystem::exists(program_folder() / "liblissom_mpi.so")) GTEST_SKIP() << "built without MPI";
+  const nlohmann::json alone = json(kBake + std::string("one"));
+  const nlohmann::json together = json(on_two_ranks(kBake + std::string("a")));
+  EXPECT_EQ(together["training"]["ranks"], 2);
+  EXPECT_LT(together["relative_error"], 0.06);
+  EXPECT_NEAR(together["relative_error"], alone["relative_error"], 0.015);
+  EXPECT_THAT(err, Not(HasSubstr(" 0 reused")));  // the other rank simulated those
+
+  const std::string bake = on_two_ranks(kBake + std::string("b --rank-timeout 3"));
+  EXPECT_NE(disturb(bake, R"(integrator", "step": 300)", "pkill -KILL -n -P $!"), 0);
+  EXPECT_THAT(err, HasSubstr("signal 9"));
+  // A frozen rank stands for a lost machine, which the launcher does not notice.
+  EXPECT_NE(disturb(bake, R"(integrator", "step": 700)", "pkill -STOP -n -P $!"), 0);
+  EXPECT_THAT(err, HasSubstr("no answer from another rank"));
+  json(bake);
+  EXPECT_TRUE(same_model("a", "b"));
+}
+
+TEST(CheckpointFile, Version1OpensWhole) {
+  const std::string bytes = read_file(fixture("checkpoint-v1.lsc"));
+  const Checkpoint checkpoint = parse_checkpoint(bytes);
+  EXPECT_EQ(checkpoint.stages.at("autoencoder").now.step, 20);
+  EXPECT_FALSE(checkpoint.stages.at("integrator").refreshed.weights.empty());
+  EXPECT_TRUE(serialize_checkpoint(checkpoint) == bytes);
+}
+
+}  // namespace
+}  // namespace lissom

@@ -1,0 +1,34 @@
+file(GLOB web_files CONFIGURE_DEPENDS pages/web/*)
+add_custom_command(OUTPUT web_files.cpp DEPENDS ${web_files} VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=web_files.cpp "-DFILES=${web_files}" -P "${PROJECT_SOURCE_DIR}/cmake/EmbedFiles.cmake")
+# Generated, so the linter leaves it out.
+lissom_library(lissom_web_files web_files.cpp)
+set_target_properties(lissom_web_files PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+# Apart from the rest, because LibTorch's headers include another protobuf's.
+find_library(ONNX_PROTO_LIBRARY onnx_proto REQUIRED)
+find_library(PROTOBUF_LIBRARY protobuf REQUIRED)
+lissom_library(lissom_onnx onnx/graph.cpp onnx/onnx_export.cpp PRIVATE ${ONNX_PROTO_LIBRARY} ${PROTOBUF_LIBRARY})
+target_compile_definitions(lissom_onnx PRIVATE ONNX_ML=1 ONNX_NAMESPACE=onnx)
+
+lissom_library(lissom_tools
+  cli/console.cpp
+  export/animated_glb.cpp export/flipbook.cpp export/glb_writer.cpp export/obj_sequence.cpp
+  farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/plan.cpp farm/summary.cpp
+  pages/pages.cpp
+  process/child.cpp process/signals.cpp
+  PUBLIC lissom_bake lissom_onnx
+  PRIVATE lissom_web_files tomlplusplus::tomlplusplus)
+
+lissom_program(lissom
+  cli/bake_commands.cpp cli/commands.cpp cli/farm_commands.cpp cli/inspect_command.cpp cli/main.cpp
+  cli/motion_commands.cpp cli/result_text.cpp cli/scene_commands.cpp
+  PRIVATE lissom_tools)
+# Unlike a run path, this kind also serves the libraries' own needs, which a package relies on.
+target_link_options(lissom PRIVATE LINKER:--disable-new-dtags)
+
+foreach(target lissom_onnx lissom_tools lissom)
+  target_compile_options(${target} PRIVATE -O1)
+endforeach()
+
+include(../cmake/PackageTools.cmake)

@@ -1,0 +1,197 @@
+
+
+#include <iostream>
+
+#include "deploy/io/input_error.h"
+#include "host/base/parallel.h"
+#include "host/base/program_folder.h"
+#include "host/base/progress.h"
+#include "tools/cli/commands.h"
+#include "tools/onnx/onnx_export.h"
+#include "tools/pages/pages.h"
+#include "tools/process/signals.h"
+#include "training/bake/stages.h"
+
+namespace lissom {
+namespace {
+
+constexpr const char* kWasmRuntime = "lissom.wasm";
+constexpr const char* kOnnxFile = "model.onnx";
+constexpr const char* kLivePage = "live.html";
+constexpr const char* kReportPage = "report.html";
+
+struct BakeArguments {
+  SceneArguments scene;
+  WorkspaceOptions workspace;
+  TrainOptions training;
+  EvaluateOptions evaluation;
+  double rank_timeout = 60;  // s
+  bool onnx = false;
+};
+
+enum class Trains { kNo, kYes };
+
+/// Empty unless it is auto, cpu, cuda or cuda:N.
+std::optional<DeviceRequest> parse_device(const std::string& text) {
+  if (text == "auto") return DeviceRequest{};
+  if (text == "cpu") return DeviceRequest{.kind = DeviceKind::kCpu};
+  if (text == "cuda") return DeviceRequest{.kind = DeviceKind::kCuda};
+  const bool numbered = text.starts_with("cuda:") && text.size() > 5 && text.size() < 9 &&
+                        text.find_first_not_of("0123456789", 5) == std::string::npos;
+  if (numbered) return DeviceRequest{.kind = DeviceKind::kCuda, .gpu = std::stoi(text.substr(5))};
+  return std::nullopt;
+}
+
+void join_launched_ranks(Invocation& invocation, double timeout) {
+  invocation.ranks = join_ranks({.timeout = timeout, .last_words = [](const std::string& cause) {
+                                   std::cerr << "lissom: " + cause + "\n";
+                                 }});
+  const Ranks& ranks = *invocation.ranks;
+  const int cores = core_count();
+  const bool unbound = cores == static_cast<int>(std::thread::hardware_concurrency());
+  if (ranks.local_count() > 1 && unbound && !invocation.threads)
+    set_thread_count(std::max(1, cores / ranks.local_count()));
+  if (!ranks.leads()) invocation.monitor = signal_monitor();  // rank 0 speaks for all
+}
+
+PageSubject page_subject(const Workspace& workspace) {
+  return {.title = workspace.scene().file.string(),
+          .body = workspace.body(),
+          .step = workspace.scene().simulation.step};
+}
+
+void write_onnx(const Workspace& workspace) {
+  write_file(workspace.folder() / kOnnxFile, to_onnx(read_model_data(workspace.folder() / kExportedFile)));
+}
+
+Json write_live_page(const Workspace& workspace) {
+  if (!std::filesystem::exists(beside_program(kWasmRuntime)))
+    throw InputError(beside_program(kWasmRuntime), "no such file; scripts/build-wasm makes it");
+  const std::filesystem::path page = workspace.folder() / kLivePage;
+  write_file(page, live_page(page_subject(workspace), read_file(workspace.folder() / kExportedFile),
+                             read_file(beside_program(kWasmRuntime))));
+  return {{"page", page.string()}};
+}
+
+Json write_report_page(const Workspace& workspace, const Evaluation& evaluation) {
+  Json report = as_json(evaluation);
+  const std::filesystem::path page = workspace.folder() / kReportPage;
+  Progress progress(workspace.monitor(), "report");
+  write_file(page,
+             playback_report_page(page_subject(workspace), read_model(workspace.folder() / kExportedFile),
+                                  workspace.motion().test, evaluation.quality, report));
+  progress.finish();
+  if (evaluation.verdict.grade == Grade::kPoor)
+    workspace.monitor().tell(NoticeKind::kWarning, evaluation.verdict.text() + " See " + page.string());
+  return report;
+}
+
+void add_training_options(CLI::App* command, BakeArguments& arguments) {
+  DeviceRequest& device = arguments.workspace.device;
+  const auto choose_device = [&device](const std::string& text) {
+    const std::optional<DeviceRequest> chosen = parse_device(text);
+    if (!chosen) throw CLI::ValidationError("--device", "must be auto, cpu, cuda or cuda:N");
+    device.kind = chosen->kind;
+    device.gpu = chosen->gpu;
+  };
+  command->add_option_function<std::string>("--device", choose_device,
+                                            "Train on auto (the default), cpu, cuda or cuda:N");
+  command->add_flag("--cuda-graph", device.capture_graphs,
+                    "On a GPU, replay each step's loss and gradient as a CUDA graph");
+  command->add_flag("--fresh", arguments.training.fresh,
+                    "Train from the start, unless an earlier --fresh was interrupted");
+  command
+      ->add_option("--checkpoint-seconds", arguments.training.checkpoint_seconds,
+                   "Between checkpoints; default: 20")
+      ->check(CLI::Range(0.0, 1e9));
+  command
+      ->add_option("--rank-timeout", arguments.rank_timeout,
+                   "Seconds until a silent rank counts as dead; default: 60")
+      ->check(CLI::Range(1.0, 1e9));
+  const auto shorthand = [&](const std::string& key, const char* quote, const char* summary) {
+    const auto set = [&arguments, key, quote](const std::string& value) {
+      arguments.scene.overrides.push_back("train." + key + "=" + quote + value + quote);
+    };
+    return command->add_option_function<std::string>("--" + key, set, summary);
+  };
+  shorthand("recipe", "'", "The training recipe")->check(CLI::IsMember({"default", "paper"}));
+  shorthand("seed", "", "The training seed")->check(CLI::NonNegativeNumber);
+  shorthand("epochs", "", "The integrator's epochs; the paper has 10000")->check(CLI::PositiveNumber);
+}
+
+using StageCommand = Json (*)(Workspace&, const BakeArguments&);
+
+CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr<BakeArguments>& arguments,
+                    const char* name, const char* summary, Trains trains, StageCommand run) {
+  CLI::App* command = add_command(app, invocation, name, summary, [&invocation, arguments, trains, run] {
+    WorkspaceOptions options = arguments->workspace;
+    if (trains == Trains::kYes) {
+      join_launched_ranks(invocation, arguments->rank_timeout);
+    } else {
+      options.device.kind = DeviceKind::kCpu;
+    }
+    options.ranks = invocation.ranks;
+    options.monitor = invocation.monitor;
+    Workspace workspace(arguments->scene.read(), options);
+    if (workspace.leads()) remove_partial_files(workspace.folder(), {kOnnxFile, kLivePage, kReportPage});
+    catch_stop_signals();
+    return run(workspace, *arguments);
+  });
+  add_scene_options(command, invocation, arguments->scene);
+  command->add_option("-o,--output", arguments->workspace.folder, "The folder that the stages share")
+      ->required();
+  command->add_option("--cache", arguments->workspace.cache,
+                      "Where simulated takes are kept; default: takes in that folder");
+  if (trains == Trains::kYes) add_training_options(command, *arguments);
+  return command;
+}
+
+Json run_bake(Workspace& workspace, const BakeArguments& arguments) {
+  const std::optional<Evaluation> evaluation = bake(workspace, arguments.training, arguments.evaluation);
+  if (!evaluation) return {};
+  if (arguments.onnx) write_onnx(workspace);
+  if (std::filesystem::exists(beside_program(kWasmRuntime))) write_live_page(workspace);
+  return write_report_page(workspace, *evaluation);
+}
+
+Json run_train(Workspace& workspace, const BakeArguments& arguments) {
+  const std::optional<TrainingResult> result = train_stage(workspace, arguments.training);
+  return result ? as_json(*result) : Json();
+}
+
+Json run_export(Workspace& workspace, const BakeArguments& arguments) {
+  const ExportResult result = export_stage(workspace);
+  if (arguments.onnx) write_onnx(workspace);
+  return as_json(result);
+}
+
+Json run_eval(Workspace& workspace, const BakeArguments& arguments) {
+  return write_report_page(workspace, evaluate_stage(workspace, arguments.evaluation));
+}
+
+Json run_live(Workspace& workspace, const BakeArguments&) {
+  workspace.exported_model();  // must be this scene's
+  return write_live_page(workspace);
+}
+
+}  // namespace
+
+void add_bake_commands(CLI::App& app, Invocation& invocation) {
+  const auto arguments = std::make_shared<BakeArguments>();
+  const auto add = [&](auto... description) { return add_stage(app, invocation, arguments, description...); };
+  CLI::App* whole = add("bake", "Simulate, train, export and evaluate", Trains::kYes, run_bake);
+  add("train", "Simulate, then train trained.lsm", Trains::kYes, run_train);
+  CLI::App* shrink = add("export", "Shrink trained.lsm into model.lsm", Trains::kNo, run_export);
+  CLI::App* eval = add("eval", "Measure model.lsm on the test motion", Trains::kNo, run_eval);
+  add("live", "Write live.html, where you drag the model about", Trains::kNo, run_live);
+  for (CLI::App* command : {whole, shrink})
+    command->add_flag("--onnx", arguments->onnx, "Also write model.onnx");
+  for (CLI::App* command : {whole, eval}) {
+    command
+        ->add_option("--endurance", arguments->evaluation.endurance_frames,
+                     "Also play this many frames, then come to rest")
+        ->check(CLI::Range(0, 100'000'000));
+  }
+}
+
+}  // namespace lissom

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+#include "host/scene/scene.h"
+#include "tools/cli/console.h"
+#include "training/cluster/ranks.h"
+#include "training/run/json.h"
+
+namespace lissom {
+
+/// What every command shares.
+struct Invocation {
+  Console console;
+  Monitor monitor = console.monitor();
+  std::shared_ptr<Ranks> ranks = std::make_shared<Ranks>();
+  bool json = false;
+  std::optional<int> threads;
+  bool cancelled = false;
+};
+
+struct SceneArguments {
+  std::string file;
+  std::vector<std::string> overrides;
+  MotionOptions reading;
+
+  /// Motion flags, if there are any, take the place of the scene's keys.
+  Scene read() const;
+};
+
+/// `run` returns what to print, or null.
+CLI::App* add_command(CLI::App& app, Invocation& invocation, const char* name, const char* summary,
+                      const std::function<Json()>& run);
+/// The scene, --set and --threads.
+void add_scene_options(CLI::App* command, Invocation& invocation, SceneArguments& scene);
+
+void add_bake_commands(CLI::App& app, Invocation& invocation);    // bake, train, export, eval, live
+void add_scene_commands(CLI::App& app, Invocation& invocation);   // init, preview, example
+void add_motion_commands(CLI::App& app, Invocation& invocation);  // simulate, animate, motion
+void add_farm_commands(CLI::App& app, Invocation& invocation);    // farm, farm-task
+void add_inspect_command(CLI::App& app, Invocation& invocation);
+
+}  // namespace lissom

@@ -1,0 +1,94 @@
+
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "deploy/io/input_error.h"
+#include "deploy/io/text.h"
+#include "deploy/tools/player.h"
+#include "host/asset/repair.h"
+#include "host/mesh/gltf_file.h"
+#include "host/motion/motion_file.h"
+#include "tools/cli/commands.h"
+
+namespace lissom {
+namespace {
+
+Json inspect_mesh(const Mesh& mesh) {
+  Json facts{{"type", "mesh"}, {"vertices", mesh.vertex_count()}};
+  if (!mesh.tets.empty()) facts["tets"] = mesh.tets.size();
+  if (!mesh.triangles.empty()) facts["triangles"] = mesh.triangles.size();
+  if (!mesh.strands.empty()) facts["strands"] = mesh.strands.size();
+  const auto triple = [](const Eigen::Vector3d& v) { return std::array{v.x(), v.y(), v.z()}; };
+  facts["min"] = triple(mesh.positions.rowwise().minCoeff());
+  facts["max"] = triple(mesh.positions.rowwise().maxCoeff());
+  facts["notes"] = repair(mesh, true).mesh.notes;
+  return facts;
+}
+
+Json inspect_motion(const PoseTrack& track) {
+  Json facts{{"type", "motion"},
+             {"frames", track.stored_frames},
+             {"seconds", track.times.back() - track.times.front()}};
+  if (!track.joints.empty()) facts["joints"] = track.joints;
+  facts["notes"] = track.notes;
+  return facts;
+}
+
+/// It may hold a mesh, animations or both.
+Json inspect_gltf(const std::filesystem::path& path) {
+  const std::vector<AnimationFacts> animations = gltf_animations(path);
+  const bool only_motion = !animations.empty() && GltfFile(path).model.meshes.empty();
+  Json facts = only_motion ? Json{{"type", "motion"}} : inspect_mesh(read_mesh(path));
+  for (const auto& [name, channels, frames, seconds] : animations) {
+    facts["frames"] = std::max(facts.value("frames", size_t{0}), frames);
+    facts["seconds"] = std::max(facts.value("seconds", 0.0), seconds);
+    facts["animations"].push_back(
+        {{"name", name}, {"channels", channels}, {"frames", frames}, {"seconds", seconds}});
+  }
+  return facts;
+}
+
+Json inspect_model(const ModelData& model) {
+  Json facts{{"type", "model"},
+             {"vertices", model.vertices()},
+             {"surface_triangles", model.triangles.size() / 3},
+             {"latent", model.latent()},
+             {"basis", model.coefficients()},
+             {"step", model.step},
+             {"gravity", model.gravity},
+             {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
+  const ControlRanges& controls = model.controls;
+  for (const Slider& slider : kSliders) {
+    if (slider.varies(controls)) facts["controls"][slider.name] = controls.*slider.range;
+  }
+  if (controls.has_wind()) facts["controls"]["wind"] = {0.0, controls.wind};
+  return facts;
+}
+
+Json inspect_file(const std::filesystem::path& path) {
+  if (is_gltf_file(path)) return inspect_gltf(path);
+  if (is_mesh_file(path)) return inspect_mesh(read_mesh(path));
+  const std::string extension = lower_case(path.extension().string());
+  if (read_file(path, kModelFile.magic.size()) == kModelFile.magic || extension == ".lsm")
+    return inspect_model(read_model_data(path));
+  constexpr std::array kMotionExtensions{".csv", ".tsv", ".txt", ".tum", ".bvh"};
+  if (std::ranges::count(kMotionExtensions, extension) == 0) {
+    throw InputError(path,
+                     fmt::format("unknown format; expected a mesh ({}), a motion ({}) or a model (.lsm)",
+                                 mesh_extensions(), fmt::join(kMotionExtensions, " ")));
+  }
+  return inspect_motion(read_pose_file(path));
+}
+
+}  // namespace
+
+void add_inspect_command(CLI::App& app, Invocation& invocation) {
+  const auto file = std::make_shared<std::filesystem::path>();
+  add_command(app, invocation, "inspect", "Show what a mesh, motion or model file holds",
+              [file] { return inspect_file(*file); })
+      ->add_option("file", *file)
+      ->required();
+}
+
+}  // namespace lissom

@@ -1,0 +1,100 @@
+#include "tools/export/glb_writer.h"
+
+#include <sstream>
+
+#include "deploy/io/files.h"
+#include "deploy/io/input_error.h"
+
+namespace lissom {
+
+GlbWriter::GlbWriter() {
+  model.asset.version = "2.0";
+  model.asset.generator = "Lissom";
+  model.buffers.resize(1);
+}
+
+int GlbWriter::add_view(std::span<const std::byte> bytes, int target) {
+  std::vector<unsigned char>& data = model.buffers[0].data;
+  tinygltf::BufferView& view = model.bufferViews.emplace_back();
+  view.buffer = 0;
+  view.byteOffset = data.size();
+  view.byteLength = bytes.size();
+  view.target = target;
+  const auto* first = reinterpret_cast<const unsigned char*>(bytes.data());
+  data.insert(data.end(), first, first + bytes.size());
+  data.resize((data.size() + 3) / 4 * 4);
+  return static_cast<int>(model.bufferViews.size()) - 1;
+}
+
+int GlbWriter::add_floats(const Eigen::MatrixXf& values, int target) {
+  tinygltf::Accessor& accessor = model.accessors.emplace_back();
+  accessor.bufferView = add_view(std::as_bytes(std::span(values.data(), values.size())), target);
+  accessor.componentType = TINYGLTF_COMPONENT_TYPE_FLOAT;
+  accessor.type = values.rows() == 1 ? TINYGLTF_TYPE_SCALAR : static_cast<int>(values.rows());  // VEC2 is 2
+  accessor.count = values.cols();
+  for (const auto& row : values.rowwise()) {
+    accessor.minValues.push_back(row.minCoeff());
+    accessor.maxValues.push_back(row.maxCoeff());
+  }
+  return static_cast<int>(model.accessors.size()) - 1;
+}
+
+int GlbWriter::add_indices(std::span<const int> indices) {
+  tinygltf::Accessor& accessor = model.accessors.emplace_back();
+  accessor.bufferView = add_view(std::as_bytes(indices), TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER);
+  accessor.componentType = TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT;
+  accessor.type = TINYGLTF_TYPE_SCALAR;
+  accessor.count = indices.size();
+  return static_cast<int>(model.accessors.size()) - 1;
+}
+
+void GlbWriter::embed_image(tinygltf::Image& image) {
+  if (image.image.empty()) return;  // a file that was not found keeps its name
+  const std::string format =
+      image_format({reinterpret_cast<const char*>(image.image.data()), image.image.size()});
+  if (!format.empty()) image.mimeType = "image/" + format;
+  image.bufferView = add_view(std::as_bytes(std::span(image.image)), 0);
+  image.uri.clear();
+  image.image.clear();
+}
+
+void GlbWriter::add_materials(const Appearance& appearance) {
+  if (!appearance.gltf_file.empty()) {
+    GltfFile source(appearance.gltf_file);
+    model.materials = std::move(source.model.materials);
+    model.textures = std::move(source.model.textures);
+    model.samplers = std::move(source.model.samplers);
+    model.images = std::move(source.model.images);
+    model.extensionsUsed = std::move(source.model.extensionsUsed);
+  }
+  for (size_t i = model.materials.size(); i < appearance.materials.size(); ++i) {
+    const SurfaceMaterial& source = appearance.materials[i];
+    tinygltf::Material& material = model.materials.emplace_back();
+    material.name = source.name;
+    std::ranges::replace_if(
+        material.name, [](char c) { return static_cast<uint8_t>(c) > 0x7F; }, '_');  // of unknown encoding
+    material.doubleSided = true;
+    material.emissiveFactor = {0, 0, 0};
+    material.alphaMode = source.colour[3] < 1 ? "BLEND" : "OPAQUE";
+    material.pbrMetallicRoughness.metallicFactor = 0;
+    material.pbrMetallicRoughness.baseColorFactor.assign(source.colour.begin(), source.colour.end());
+    if (source.texture.empty() || appearance.uvs.empty()) continue;
+    material.pbrMetallicRoughness.baseColorTexture.index = static_cast<int>(model.textures.size());
+    model.textures.emplace_back().source = static_cast<int>(model.images.size());
+    model.images.emplace_back().image.assign(source.texture.begin(), source.texture.end());
+  }
+  for (tinygltf::Image& image : model.images) embed_image(image);
+}
+
+void GlbWriter::write(const std::filesystem::path& path) {
+  if (model.buffers[0].data.size() > kMaxFileBytes)
+    throw InputError(path, "would be larger than the limit of 2 GiB");
+  std::ostringstream stream;
+  tinygltf::TinyGLTF writer;
+  writer.SetImageWriter(nullptr, nullptr);
+  if (!writer.WriteGltfSceneToStream(&model, stream, false, true))
+    throw InputError(path, "cannot be written as glTF");
+  write_file(path, stream.view());
+}
+
+}  // namespace lissom

@@ -1,0 +1,80 @@
+#include "tools/onnx/graph.h"
+
+#include <stdexcept>
+
+namespace lissom {
+namespace {
+
+void describe_value(const std::string& name, const OnnxGraph::Shape& shape, onnx::ValueInfoProto& value) {
+  value.set_name(name);
+  onnx::TypeProto::Tensor& tensor = *value.mutable_type()->mutable_tensor_type();
+  tensor.set_elem_type(onnx::TensorProto::FLOAT);
+  for (const int64_t size : shape) tensor.mutable_shape()->add_dim()->set_dim_value(size);
+}
+
+}  // namespace
+
+OnnxGraph::OnnxGraph() {
+  model_.set_ir_version(7);
+  model_.set_producer_name("Lissom");
+  model_.add_opset_import()->set_version(13);
+  model_.mutable_graph()->set_name("step");
+}
+
+std::string OnnxGraph::input(const std::string& name, const Shape& shape) {
+  describe_value(name, shape, *model_.mutable_graph()->add_input());
+  return name;
+}
+
+void OnnxGraph::output(const std::string& name, const std::string& value, const Shape& shape) {
+  add_node("Identity", {value}, name);
+  describe_value(name, shape, *model_.mutable_graph()->add_output());
+}
+
+std::string OnnxGraph::add_tensor(onnx::TensorProto::DataType type, const Shape& shape,
+                                  std::span<const std::byte> data) {
+  onnx::TensorProto& tensor = *model_.mutable_graph()->add_initializer();
+  tensor.set_name(fresh_name());
+  tensor.set_data_type(type);
+  for (const int64_t size : shape) tensor.add_dims(size);
+  tensor.set_raw_data(data.data(), data.size());
+  return tensor.name();
+}
+
+std::string OnnxGraph::constant(std::span<const float> values, Shape shape) {
+  if (shape.empty()) shape.push_back(std::ssize(values));
+  return add_tensor(onnx::TensorProto::FLOAT, shape, std::as_bytes(values));
+}
+
+std::string OnnxGraph::indices(const Shape& values) {
+  return add_tensor(onnx::TensorProto::INT64, {std::ssize(values)}, std::as_bytes(std::span(values)));
+}
+
+onnx::NodeProto& OnnxGraph::add_node(const char* type, const std::vector<std::string>& inputs,
+                                     const std::string& output) {
+  onnx::NodeProto& node = *model_.mutable_graph()->add_node();
+  node.set_op_type(type);
+  for (const std::string& name : inputs) node.add_input(name);
+  node.add_output(output);
+  return node;
+}
+
+std::string OnnxGraph::op(const char* type, const std::vector<std::string>& inputs, const char* attribute,
+                          int64_t value) {
+  onnx::NodeProto& node = add_node(type, inputs, fresh_name());
+  if (attribute != nullptr) {
+    onnx::AttributeProto& added = *node.add_attribute();
+    added.set_name(attribute);
+    added.set_type(onnx::AttributeProto::INT);
+    added.set_i(value);
+  }
+  return node.output(0);
+}
+
+std::string OnnxGraph::model_bytes() const {
+  std::string bytes;
+  if (!model_.SerializeToString(&bytes)) throw std::runtime_error("the model passes ONNX's limit of 2 GB");
+  return bytes;
+}
+
+}  // namespace lissom

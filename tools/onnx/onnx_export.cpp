@@ -1,0 +1,145 @@
+#include "tools/onnx/onnx_export.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "deploy/driver/features.h"
+#include "tools/onnx/graph.h"
+
+namespace lissom {
+namespace {
+
+using Value = std::string;
+
+class StepGraph : public OnnxGraph {
+ public:
+  explicit StepGraph(const ModelData& model) : model_(model), latent_(std::ssize(model.rest_latent)) {
+    const Value last = input("last", {1, latent_});
+    const Value before = input("before", {1, latent_});
+    const Value features =
+        hold(model.driver_range, input("features", {1, static_cast<int64_t>(FeatureLayout(model).size())}));
+    const Value inputs = model.encoding == Encoding::kWorldAxes
+                             ? join({last, before, features})
+                             : join({inertial_target(last, before, features), features});
+    const Value next = hold(model.latent_range, network(model.integrator, inputs));
+    const Value coefficients = hold(model.coefficient_range, network(model.decoder, next));
+    const Shape points{static_cast<int64_t>(model.vertices()), 3};
+    output("next", next, {1, latent_});
+    output("shape", chain_links(reshape(affine(coefficients, model.basis, model.mean), points)), points);
+    output("anchors",
+           constant(model.anchors.empty() ? std::vector<float>(model.mean.size()) : model.anchors, points),
+           points);
+  }
+
+ private:
+  Value add(const Value& a, const Value& b) { return op("Add", {a, b}); }
+  Value subtract(const Value& a, const Value& b) { return op("Sub", {a, b}); }
+  Value multiply(const Value& a, const Value& b) { return op("Mul", {a, b}); }
+  Value divide(const Value& a, const Value& b) { return op("Div", {a, b}); }
+  Value join(const std::vector<Value>& rows) { return op("Concat", rows, "axis", 1); }
+  Value reshape(const Value& value, const Shape& shape) { return op("Reshape", {value, indices(shape)}); }
+  Value pick(const Value& row, const Shape& which) { return op("Gather", {row, indices(which)}, "axis", 1); }
+  Value columns(const Value& row, Columns named) {
+    Shape which(named.count);
+    std::iota(which.begin(), which.end(), named.first);
+    return pick(row, which);
+  }
+  Value row_lengths(const Value& rows) {
+    return op("Sqrt", {add(op("ReduceSum", {multiply(rows, rows), indices({1})}), scalar(1e-20F))});
+  }
+  Value affine(const Value& row, const std::vector<float>& weights, const std::vector<float>& bias) {
+    return op(
+        "Gemm",
+        {row, constant(weights, {std::ssize(bias), std::ssize(weights) / std::ssize(bias)}), constant(bias)},
+        "transB", 1);
+  }
+
+  Value hold(const Range& range, const Value& values) {
+    if (range.low.empty()) return values;
+    const Value low = constant(range.low);
+    const Value high = constant(range.high);
+    const Value inside = op("Min", {op("Max", {values, low}), high});
+    const Value slack = add(multiply(subtract(high, low), scalar(kRangeSlack)), scalar(1e-30F));
+    const Value excess = subtract(values, inside);
+    return add(inside, multiply(slack, divide(excess, add(slack, op("Abs", {excess})))));
+  }
+
+  Value network(const NetworkData& data, const Value& inputs) {
+    Value values = multiply(subtract(inputs, constant(data.input_center)), constant(data.input_gain));
+    Value base =
+        data.linear.empty() ? constant(data.output_center) : affine(values, data.linear, data.output_center);
+    if (data.layers.empty()) return base;
+    for (const LayerData& layer : data.layers) {
+      Value next = affine(values, layer.weights, layer.bias);
+      if (layer.swish) next = multiply(next, op("Sigmoid", {next}));
+      values = layer.residual ? add(values, next) : next;
+    }
+    return add(base, multiply(values, constant(data.output_scale)));
+  }
+
+  /// Rodrigues' formula without the identity, as a column of nine.
+  Value frame_change(const Value& turn) {
+    constexpr std::array<float, 9> kSigns{0, -1, 1, 1, 0, -1, -1, 1, 0};
+    const Value angle = row_lengths(turn);
+    const Value skew =
+        reshape(multiply(pick(divide(turn, angle), {0, 2, 1, 2, 0, 0, 1, 0, 0}), constant(kSigns)), {3, 3});
+    const Value half_sine = op("Sin", {multiply(angle, scalar(0.5F))});
+    const Value versine = multiply(add(half_sine, half_sine), half_sine);
+    return reshape(add(multiply(op("Sin", {angle}), skew), multiply(versine, op("MatMul", {skew, skew}))),
+                   {9, 1});
+  }
+
+  Value inertial_target(const Value& last, const Value& before, const Value& features) {
+    const Value one = constant(std::array{1.0F}, {1, 1});
+    const Value turn = columns(features, FeatureLayout::kTurn);
+    const Value identity = constant(std::array<float, 9>{1, 0, 0, 0, 1, 0, 0, 0, 1}, {9, 1});
+    const Value to_last = frame_change(turn);
+    const Value to_before = frame_change(add(columns(features, FeatureLayout::kTurnChange), add(turn, turn)));
+    // Coasting's three weights sum to 1.
+    const Coasting usual(model_.controls, model_.controls.usual(), model_.step);
+    const Value damped = kDamping.varies(model_.controls)
+                             ? columns(features, FeatureLayout(model_).of(kDamping))
+                             : scalar(static_cast<float>(usual.damped));
+    const Value lost = subtract(scalar(static_cast<float>(usual.air)), damped);  // 1 + Coasting::before
+    const Value by_last =
+        subtract(add(multiply(scalar(static_cast<float>(usual.last)), to_last), multiply(damped, to_before)),
+                 multiply(lost, identity));
+    const Value by_before = add(multiply(subtract(lost, scalar(1)), to_before), multiply(lost, identity));
+    const Value turned = add(multiply(by_last, join({one, last})), multiply(by_before, join({one, before})));
+    const Value terms = join({reshape(turned, {1, -1}), columns(features, FeatureLayout::kShift)});
+    return add(subtract(add(last, last), before), affine(terms, model_.moments, std::vector<float>(latent_)));
+  }
+
+  Value chain_links(Value points) {
+    if (model_.links.empty()) return points;
+    const auto count = static_cast<int64_t>(model_.vertices());
+    std::vector<float> lengths(count, 0);
+    std::vector<float> unlinked(count, 1);
+    Shape ancestors(count, count);  // row `count` is a row of zeros
+    for (size_t i = 0; i < model_.link_lengths.size(); ++i) {
+      const uint32_t vertex = model_.links[2 * i];
+      lengths[vertex] = model_.link_lengths[i];
+      unlinked[vertex] = 0;
+      ancestors[vertex] = model_.links[2 * i + 1];
+    }
+    points = multiply(points, add(divide(constant(lengths, {count, 1}), row_lengths(points)),
+                                  constant(unlinked, {count, 1})));
+    // Each round doubles how far up its strand every vertex has summed.
+    const Value zeros = constant(std::array<float, 3>{}, {1, 3});
+    for (int64_t reach = 1; reach < count && std::ranges::count(ancestors, count) < count; reach *= 2) {
+      points = add(points, op("Gather", {op("Concat", {points, zeros}, "axis", 0), indices(ancestors)}));
+      const Shape nearer = ancestors;
+      for (int64_t& ancestor : ancestors) ancestor = ancestor == count ? count : nearer[ancestor];
+    }
+    return points;
+  }
+
+  const ModelData& model_;
+  int64_t latent_;
+};
+
+}  // namespace
+
+std::string to_onnx(const ModelData& model) { return StepGraph(model).model_bytes(); }
+
+}  // namespace lissom

@@ -1,0 +1,85 @@
+#include <fmt/format.h>
+
+#include "deploy/io/files.h"
+#include "deploy/io/input_error.h"
+#include "host/base/progress.h"
+#include "training/bake/stages.h"
+#include "training/eval/agreement.h"
+#include "training/eval/export.h"
+
+namespace lissom {
+namespace {
+
+/// Whether the folder has since been trained again, so that its training files are not this model's.
+bool is_superseded(const ModelData& exported, const std::filesystem::path& trained) {
+  return !exported.source.empty() && std::filesystem::exists(trained) &&
+         exported.source[0] != crc32(read_file(trained));
+}
+
+ContactResult measure_contact(const Workspace& workspace, const Model& model) {
+  const Body& body = workspace.body();
+  const Takes& takes = workspace.motion().test;
+  const ContactResult result{.played = measure_penetration(model, body, takes),
+                             .simulated = measure_penetration(body, takes)};
+  if (body.contact && (result.played.share_clear < 0.99 || result.played.deepest > 0.01)) {
+    workspace.monitor().tell(
+        NoticeKind::kWarning,
+        fmt::format("playback enters a collider by up to {:.1f} mm; a wider [contact] margin helps",
+                    1000 * result.played.deepest));
+  }
+  return result;
+}
+
+}  // namespace
+
+Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) {
+  const Body& body = workspace.body();
+  const Takes& takes = workspace.motion().test;
+  const std::filesystem::path path = workspace.folder() / kExportedFile;
+  const std::filesystem::path trained_path = workspace.folder() / kTrainedFile;
+  const ModelData data = workspace.exported_model();
+  const bool superseded = is_superseded(data, trained_path);
+  // Some checks need the simulated vertices, which an export with an embedding no longer has.
+  const bool needs_trained = body.embedding && options.endurance_frames > 0;
+  if (superseded) {
+    const std::string cause = "is older than trained.lsm; run `lissom export`";
+    if (needs_trained) throw InputError(path, cause);
+    workspace.monitor().tell(NoticeKind::kWarning, path.string() + " " + cause);
+  }
+  std::optional<ModelData> exact;
+  if (needs_trained || (!superseded && std::filesystem::exists(trained_path))) {
+    const ModelData trained = workspace.trained_model();
+    exact = truncate_basis(trained, std::min(data.coefficients(), trained.coefficients()));
+  }
+
+  workspace.simulate({Purpose::kTest});
+  Progress progress(workspace.monitor(), "evaluate");
+  const Model model = read_model(path);
+  const Quality quality = measure_quality(model, body, takes, Vertices::kVisible);
+  Evaluation result{
+      .quality = quality,
+      .verdict = judge(quality),
+      .held_out = workspace.motion().test_is_held_out,
+      .object_height = body.rest.positions.row(1).maxCoeff() - body.rest.positions.row(1).minCoeff(),
+      .object_size = body.size(),
+      .vertices = data.vertices(),
+      .simulated_vertices = body.vertex_count(),
+      .latent = data.latent(),
+      .basis = data.coefficients(),
+      .model_bytes = std::filesystem::file_size(path),
+      .times = time_frames(model)};
+  if (body.obstacles) result.contact = measure_contact(workspace, model);
+  if (exact)
+    result.runtime_disagreement = largest_step_disagreement(*exact, body, takes) / quality.motion_size;
+  if (options.endurance_frames > 0) {
+    result.endurance =
+        measure_endurance(load_model(body.embedding && exact ? *exact : data, Precision::kHalf), body,
+                          workspace.scene().simulation, takes, options.endurance_frames, workspace.monitor());
+  }
+  if (!superseded) result.training = read_training_result(workspace.folder() / kTrainingFile);
+  write_result(workspace.folder() / kReportFile, result);
+  progress.finish();
+  return result;
+}
+
+}  // namespace lissom

@@ -1,0 +1,23 @@
+#include "deploy/io/files.h"
+#include "host/base/progress.h"
+#include "training/bake/stages.h"
+#include "training/eval/dress.h"
+#include "training/eval/export.h"
+
+namespace lissom {
+
+ExportResult export_stage(Workspace& workspace) {
+  const ModelData trained = workspace.trained_model();
+  workspace.simulate({Purpose::kValidation});
+  Progress progress(workspace.monitor(), "export");
+  ModelData model = dress_model(
+      compact_model(trained, workspace.body(), workspace.motion().validation, workspace.monitor()),
+      workspace.body());
+  model.source = {crc32(read_file(workspace.folder() / kTrainedFile))};
+  const std::filesystem::path path = workspace.folder() / kExportedFile;
+  const size_t bytes = write_model(path, model, Precision::kHalf).size();
+  progress.finish();
+  return {.model = path, .model_bytes = bytes, .basis = model.coefficients()};
+}
+
+}  // namespace lissom

@@ -1,0 +1,102 @@
+#include "training/bake/results.h"
+
+#include "training/run/json.h"
+
+namespace lissom {
+namespace {
+
+constexpr int kReportVersion = 1;
+
+/// Calls visit(key, field) for each, so that reading and writing share one list.
+template <class Result, class Visit>
+void for_each_field(Result& result, const Visit& visit) {
+  visit("recipe", result.recipe);
+  visit("seed", result.seed);
+  visit("threads", result.threads);
+  visit("ranks", result.ranks);
+  visit("device", result.device);
+  visit("backend", result.backend);
+  visit("training_frames", result.training_frames);
+  visit("validation_error", result.validation_error);
+  visit("autoencoder_steps", result.autoencoder_steps);
+  visit("integrator_steps", result.integrator_steps);
+  visit("simulation_seconds", result.simulation_seconds);
+  visit("autoencoder_seconds", result.autoencoder_seconds);
+  visit("integrator_seconds", result.integrator_seconds);
+  visit("training_seconds", result.training_seconds);
+  visit("peak_memory_mb", result.peak_memory_mb);
+  visit("inputs", result.inputs);
+  visit("model_checksum", result.model_checksum);
+}
+
+}  // namespace
+
+Json as_json(const TrainingResult& result) {
+  Json json{{"format_version", kReportVersion}};
+  for_each_field(result, [&](const char* key, const auto& value) { json[key] = value; });
+  return json;
+}
+
+std::optional<TrainingResult> read_training_result(const std::filesystem::path& path) {
+  const Json json = read_json_object(path);
+  if (json.empty()) return std::nullopt;
+  TrainingResult result{.ranks = 1, .validation_error = INFINITY};  // JSON holds that as null
+  for_each_field(result, [&]<class Field>(const char* key, Field& field) {
+    const Json value = json.value(key, Json());
+    if (std::is_arithmetic_v<Field> ? value.is_number() : value.is_string()) value.get_to(field);
+  });
+  return result;
+}
+
+Json as_json(const ExportResult& result) {
+  return {{"model", result.model.string()}, {"model_bytes", result.model_bytes}, {"basis", result.basis}};
+}
+
+Json as_json(const Evaluation& result) {
+  const Quality& quality = result.quality;
+  Json json{{"format_version", kReportVersion},
+            {"relative_error", quality.relative_error},
+            {"kinetic_energy_ratio", quality.kinetic_energy_ratio},
+            {"verdict", result.verdict.text()},
+            {"grade", result.verdict.grade_name()},
+            {"held_out", result.held_out},
+            {"test_frames", quality.frames},
+            {"limited_frames", quality.limited_frames},
+            {"motion_size_m", quality.motion_size},
+            {"object_height_m", result.object_height},
+            {"object_size_m", result.object_size},
+            {"vertices", result.vertices},
+            {"simulated_vertices", result.simulated_vertices},
+            {"latent", result.latent},
+            {"basis", result.basis},
+            {"model_bytes", result.model_bytes},
+            {"integrate_us", result.times.integrate_us},
+            {"decode_us", result.times.decode_us},
+            {"total_us", result.times.total_us}};
+  if (const auto& contact = result.contact) {
+    json["contact"] = {{"share_clear", contact->played.share_clear},
+                       {"deepest_m", contact->played.deepest},
+                       {"simulated_share_clear", contact->simulated.share_clear},
+                       {"simulated_deepest_m", contact->simulated.deepest}};
+  }
+  if (result.runtime_disagreement) json["runtime_disagreement"] = *result.runtime_disagreement;
+  if (const auto& endurance = result.endurance) {
+    json["endurance"] = {{"frames", endurance->frames},
+                         {"finite", endurance->finite},
+                         {"largest_displacement", endurance->largest_displacement},
+                         {"largest_strand_strain", endurance->largest_strand_strain},
+                         {"rest_error", endurance->rest_error}};
+  }
+  if (result.training) json["training"] = as_json(*result.training);
+  return json;
+}
+
+void write_result(const std::filesystem::path& path, const TrainingResult& result) {
+  write_json(path, as_json(result));
+}
+
+void write_result(const std::filesystem::path& path, const Evaluation& result) {
+  write_json(path, as_json(result));
+}
+
+}  // namespace lissom

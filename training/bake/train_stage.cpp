@@ -1,0 +1,89 @@
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include "deploy/io/files.h"
+#include "host/base/parallel.h"
+#include "host/body/plausibility.h"
+#include "training/bake/scene_stamp.h"
+#include "training/bake/stages.h"
+#include "training/bake/training_key.h"
+#include "training/run/journal.h"
+#include "training/train/trainer.h"
+
+namespace lissom {
+namespace {
+
+double peak_memory_mb() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+/// Set if trained.lsm is already what training would give.
+std::optional<TrainingResult> finished_training(const std::filesystem::path& folder,
+                                                const std::string& inputs) {
+  std::optional<TrainingResult> result = read_training_result(folder / kTrainingFile);
+  const bool current = result && result->inputs == inputs && std::filesystem::exists(folder / kTrainedFile) &&
+                       result->model_checksum == crc32(read_file(folder / kTrainedFile));
+  return current ? result : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptions& options) {
+  const Scene& scene = workspace.scene();
+  const Body& body = workspace.body();
+  const MotionPlan& motion = workspace.motion();
+  const Hardware& hardware = workspace.hardware();
+  const Monitor& monitor = workspace.monitor();
+  const uint64_t key = training_key(scene, body, motion);
+  const std::string inputs = fmt::format("{:016x}", key);
+
+  std::optional<TrainingResult> earlier;
+  if (workspace.leads() && !options.fresh && !Journal::holds_unfinished_run(workspace.folder(), key))
+    earlier = finished_training(workspace.folder(), inputs);
+  std::array skip{earlier ? 1.0 : 0.0};
+  hardware.ranks->sum(skip);
+  if (skip[0] > 0) {
+    monitor.tell(NoticeKind::kStatus, "trained.lsm is up to date; --fresh trains it again");
+    return earlier;
+  }
+  Journal journal({.folder = workspace.folder(),
+                   .inputs = key,
+                   .fresh = options.fresh,
+                   .seconds_between_saves = options.checkpoint_seconds},
+                  *hardware.ranks, monitor);
+  const double simulation_seconds = workspace.simulate({Purpose::kTrain, Purpose::kValidation}).seconds;
+  for (const std::string& warning : plausibility_warnings(body, frame_points(motion.train.front(), 0)))
+    monitor.tell(NoticeKind::kWarning, warning);
+
+  const Stopwatch watch;
+  Trained trained = train_model(scene, body, motion.train, motion.validation,
+                                {.hardware = hardware, .journal = &journal, .monitor = monitor});
+  if (!workspace.leads()) return std::nullopt;
+  trained.model.scene_stamp = scene_stamp(scene, body);
+  const uint32_t checksum =
+      crc32(write_model(workspace.folder() / kTrainedFile, trained.model, Precision::kFloat));
+  TrainingResult result{.recipe = scene.train.recipe == RecipeName::kPaper ? "paper" : "default",
+                        .seed = scene.train.seed,
+                        .threads = thread_count(),
+                        .ranks = hardware.ranks->count(),
+                        .device = hardware.accelerator ? hardware.accelerator->name() : "cpu",
+                        .backend = trained.backend,
+                        .training_frames = frame_count(motion.train),
+                        .validation_error = trained.integrator.score,
+                        .autoencoder_steps = trained.autoencoder.steps,
+                        .integrator_steps = trained.integrator.steps,
+                        .simulation_seconds = simulation_seconds,
+                        .autoencoder_seconds = trained.autoencoder.seconds,
+                        .integrator_seconds = trained.integrator.seconds,
+                        .training_seconds = watch.seconds(),
+                        .peak_memory_mb = peak_memory_mb(),
+                        .inputs = inputs,
+                        .model_checksum = checksum};
+  write_result(workspace.folder() / kTrainingFile, result);
+  Journal::remove_checkpoints(workspace.folder());
+  return result;
+}
+
+}  // namespace lissom

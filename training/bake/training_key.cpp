@@ -1,0 +1,31 @@
+#include "training/bake/training_key.h"
+
+#include "training/recipe/recipe.h"
+
+namespace lissom {
+
+uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& motion,
+                      const Revisions& revisions) {
+  Hash hash = hash_physics(body, scene.simulation, revisions.simulator);
+  hash.add_revision("trainer", revisions.trainer);
+  const auto add = [&](auto... values) { hash.add(std::array{static_cast<double>(values)...}); };
+  for (const Takes* takes : {&motion.train, &motion.validation}) {
+    add(takes->size());
+    for (const Take& take : *takes) hash_motion(take, hash);
+  }
+  const MotionLimits& limits = scene.motion.limits;  // of the practice motion
+  add(scene.train.seed, scene.motion.seed, scene.motion.train.empty(), limits.acceleration, limits.tilt,
+      limits.turn, limits.angular_acceleration);
+  // What a scene can change of a recipe. The rest follows from its name, the body and the revision.
+  const Recipe recipe = resolve_recipe(scene.train, body, frame_count(motion.train));
+  add(scene.train.recipe, recipe.autoencoder.latent.value_or(0), recipe.basis.vectors,
+      recipe.basis.trim.has_value(), recipe.sampling.batch, recipe.loss.kind, recipe.sampling.noise,
+      recipe.loss.guidance, recipe.loss.weights, recipe.autoencoder.layers.size());
+  hash.add(recipe.autoencoder.layers);
+  hash.add(recipe.integrator.layers);
+  for (const Schedule& schedule : {recipe.autoencoder.schedule, recipe.integrator.schedule})
+    add(schedule.steps, schedule.seconds.value_or(0), schedule.rate);
+  return hash.value();
+}
+
+}  // namespace lissom

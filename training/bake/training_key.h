@@ -1,0 +1,20 @@
+#pragma once
+
+#include "datasets/take_key.h"
+
+namespace lissom {
+
+/// Raise it with any change to what training makes of the same takes and scene, a recipe's fixed parts
+/// included. Checkpoints and trained models are then made again.
+inline constexpr int kTrainerRevision = 1;
+
+struct Revisions {
+  int simulator = kSimulatorRevision;
+  int trainer = kTrainerRevision;
+};
+
+/// A hash of everything that a trained model depends on, apart from the hardware.
+uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& motion,
+                      const Revisions& revisions = {});
+
+}  // namespace lissom

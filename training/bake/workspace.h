@@ -1,0 +1,59 @@
+#pragma once
+
+#include "datasets/take_store.h"
+#include "host/base/file_lock.h"
+#include "training/device/accelerator.h"
+#include "training/eval/quality.h"
+
+namespace lissom {
+
+struct WorkspaceOptions {
+  std::filesystem::path folder;
+  std::filesystem::path cache;  // of simulated takes; empty means folder/takes
+  DeviceRequest device;
+  std::shared_ptr<const Ranks> ranks = std::make_shared<Ranks>();
+  Monitor monitor;
+};
+
+// The stages' files in that folder.
+inline constexpr const char* kTrainedFile = "trained.lsm";
+inline constexpr const char* kTrainingFile = "training.json";
+inline constexpr const char* kExportedFile = "model.lsm";
+inline constexpr const char* kReportFile = "report.json";
+
+/// What the stages of a bake share: the checked inputs, and a folder that no other run may use meanwhile.
+class Workspace {
+ public:
+  /// Checks every input, the cheapest first, so that no stage starts on a scene that a later one would
+  /// refuse. Every rank must open one. Throws InputError and Cancelled.
+  Workspace(Scene scene, WorkspaceOptions options);
+
+  const Scene& scene() const { return scene_; }
+  const Body& body() const { return body_; }
+  /// A take has frames once simulate() has been given its purpose.
+  const MotionPlan& motion() const { return motion_; }
+  const Hardware& hardware() const { return hardware_; }
+  const Monitor& monitor() const { return options_.monitor; }
+  const std::filesystem::path& folder() const { return options_.folder; }
+  bool leads() const { return options_.ranks->leads(); }
+
+  /// The first stage. Returns the totals of all calls so far.
+  const SimulationResult& simulate(const std::vector<Purpose>& purposes);
+
+  /// Both throw InputError if the file is missing, or was trained for another scene.
+  ModelData trained_model() const;
+  ModelData exported_model() const;
+
+ private:
+  ModelData read_own_model(const char* name, const char* command, Vertices vertices) const;
+
+  Scene scene_;
+  WorkspaceOptions options_;
+  std::optional<FileLock> lock_;
+  MotionPlan motion_;
+  Hardware hardware_;
+  Body body_;
+  SimulationResult simulation_;
+};
+
+}  // namespace lissom

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "training/eval/quality.h"
+
+namespace lissom {
+
+enum class Grade { kGood, kFair, kPoor };
+
+struct Verdict {
+  Grade grade = Grade::kPoor;
+  std::string reason;  // with advice when it is poor
+
+  const char* grade_name() const { return std::array{"good", "fair", "poor"}[static_cast<int>(grade)]; }
+  std::string text() const {
+    return std::array{"Good: ", "Fair: ", "Poor: "}[static_cast<int>(grade)] + reason;
+  }
+};
+
+Verdict judge(const Quality& quality);
+
+}  // namespace lissom

@@ -1,0 +1,57 @@
+#include "training/networks/threads.h"
+
+#include <ATen/Parallel.h>
+#include <ATen/ops/mm.h>
+#include <torch/csrc/autograd/custom_function.h>
+
+#include "host/base/parallel.h"
+
+namespace lissom {
+namespace {
+
+/// Multiply-adds. A smaller job is over before a helper has woken.
+constexpr int64_t kWorthAJob = 6'000'000;
+
+Tensor shared_product(const Tensor& a, const Tensor& b) {
+  Tensor product = at::empty({a.size(0), b.size(1)}, a.options());
+  const int axis = a.size(0) >= b.size(1) ? 0 : 1;
+  const int64_t lines = product.size(axis);
+  const int64_t jobs = std::clamp<int64_t>(product.numel() * a.size(1) / kWorthAJob, 1, (lines + 63) / 64);
+  parallel_blocks(lines, (lines + jobs - 1) / jobs, [&](int64_t first, int64_t count) {
+    at::internal::lazy_init_num_threads();  // a helper has not heard of SerialLibTorch
+    const at::NoGradGuard no_grad;
+    Tensor block = product.narrow(axis, first, count);
+    at::mm_out(block, axis == 0 ? a.narrow(0, first, count) : a, axis == 0 ? b : b.narrow(1, first, count));
+  });
+  return product;
+}
+
+struct SharedProduct : torch::autograd::Function<SharedProduct> {
+  static Tensor forward(torch::autograd::AutogradContext* context, const Tensor& inputs,
+                        const Tensor& weights) {
+    context->save_for_backward({inputs, weights});
+    return shared_product(inputs, weights.t());
+  }
+
+  static torch::autograd::variable_list backward(torch::autograd::AutogradContext* context,
+                                                 const torch::autograd::variable_list& by_outputs) {
+    const torch::autograd::variable_list saved = context->get_saved_variables();
+    return {context->needs_input_grad(0) ? shared_product(by_outputs[0], saved[1]) : Tensor(),
+            context->needs_input_grad(1) ? shared_product(by_outputs[0].t(), saved[0]) : Tensor()};
+  }
+};
+
+}  // namespace
+
+SerialLibTorch::SerialLibTorch() : threads_(at::get_num_threads()) { at::set_num_threads(1); }
+
+SerialLibTorch::~SerialLibTorch() { at::set_num_threads(threads_); }
+
+Tensor shared_linear(const Tensor& inputs, const Tensor& weights, const Tensor& bias) {
+  if (!inputs.is_cpu() || inputs.numel() * weights.size(0) < 2 * kWorthAJob)
+    return at::linear(inputs, weights, bias);
+  const Tensor product = SharedProduct::apply(inputs, weights);
+  return bias.defined() ? product + bias : product;
+}
+
+}  // namespace lissom

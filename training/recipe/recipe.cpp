@@ -1,0 +1,101 @@
+#include "training/recipe/recipe.h"
+
+namespace lissom {
+namespace {
+
+Recipe default_recipe(const Body& body) {
+  Recipe recipe{
+      .basis = {.vectors = 96, .trim = BasisTrim{}},
+      .autoencoder = {.layers = {96, 96, 96}, .schedule = {.steps = 1500, .rate = 1e-2}},
+      .integrator = {.layers = {96, 96, 96},
+                     .schedule = {.steps = body.kind == MeshKind::kRods ? 5000 : 8000, .rate = 3e-3}},
+      .loss = {.gradient_clip = 3},
+      .sampling = {.batch = 256, .practice = Practice{}},
+      .limits = RangeMargins{},
+  };
+  if (body.kind == MeshKind::kSolid) {
+    // It needs even its faintest vectors, for the local modes in which elements collapse.
+    recipe.basis = {.vectors = 80};
+    // The high rate frees it from a locked start. Thin bodies are unstable at that rate.
+    recipe.integrator.schedule = {.steps = 6000, .rate = 1e-2};
+    recipe.loss.guidance = 50;
+  }
+  if (body.kind == MeshKind::kRods && body.contact) {  // each strand meets the colliders in its own way
+    recipe.autoencoder.layers = recipe.integrator.layers = {128, 128, 128};
+    recipe.integrator.schedule = {.steps = 14'000, .rate = 6e-3};
+  }
+  return recipe;
+}
+
+/// The sizes of the paper's table 2, by the example there that the body most resembles.
+Recipe paper_recipe(const Body& body) {
+  const Schedule adam{.rate = 1e-4, .curve = RateCurve::kConstant, .optimizer = OptimizerKind::kAdam};
+  Recipe recipe{
+      .basis = {.encoding = Encoding::kWorldAxes,
+                .metric = BasisMetric::kUniform,
+                .vectors = 50,
+                .strand_edges = StrandEdges::kDecoded},
+      .autoencoder = {.encoder = Encoder::kLearned, .latent = 4, .layers = {200, 200, 200}, .schedule = adam},
+      .integrator = {.start = NetworkStart::kRandom,
+                     .trains = TrainedNetworks::kIntegrator,
+                     .layers = {32, 32},
+                     .schedule = adam},
+      .loss = {.membrane = Membrane::kTrue, .weights = SampleWeights::kInverseSpeed},
+      .sampling = {.batch = 500, .noise_kind = NoiseKind::kOnCopyOfBatch},
+  };
+  if (body.kind == MeshKind::kRods) {
+    recipe.autoencoder.layers = recipe.integrator.layers =
+        std::vector<int>(3, body.vertex_count() > 2700 ? 512 : 256);
+  } else if (body.kind == MeshKind::kSolid) {
+    recipe.autoencoder.latent = body.vertex_count() > 3000 ? 12 : 8;
+    recipe.integrator.layers = std::vector<int>(5, 256);
+  }
+  return recipe;
+}
+
+void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe& recipe) {
+  const bool paper = settings.recipe == RecipeName::kPaper;
+  Schedule& autoencoder = recipe.autoencoder.schedule;
+  Schedule& integrator = recipe.integrator.schedule;
+  if (paper || settings.epochs) {
+    const size_t batches = (training_frames + recipe.sampling.batch - 1) / recipe.sampling.batch;
+    integrator.steps =
+        static_cast<int>(std::min<size_t>(batches * settings.epochs.value_or(10'000), 1'000'000'000));
+    autoencoder.steps = paper ? 2 * integrator.steps : (integrator.steps + 3) / 4;
+  }
+  autoencoder.steps = settings.autoencoder_steps.value_or(autoencoder.steps);
+  integrator.steps = settings.integrator_steps.value_or(integrator.steps);
+  if (settings.seconds) {
+    const double autoencoder_share = paper ? 0.4 : 0.1;
+    autoencoder.seconds = autoencoder_share * *settings.seconds;
+    integrator.seconds = (1 - autoencoder_share) * *settings.seconds;
+  }
+  for (Schedule* schedule : {&autoencoder, &integrator})
+    schedule->rate = settings.rate.value_or(schedule->rate);
+}
+
+}  // namespace
+
+Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames) {
+  Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : default_recipe(body);
+  auto& [basis, autoencoder, integrator, loss, sampling, limits] = recipe;
+  basis.vectors = settings.basis.value_or(std::max(basis.vectors, settings.latent.value_or(0)));
+  if (settings.basis || settings.latent) basis.trim.reset();
+  if (settings.latent) autoencoder.latent = settings.latent;
+  autoencoder.layers = settings.decoder_layers.value_or(autoencoder.layers);
+  integrator.layers = settings.integrator_layers.value_or(integrator.layers);
+  sampling.batch = settings.batch.value_or(sampling.batch);
+  sampling.noise = settings.noise.value_or(sampling.noise);
+  loss.kind = settings.loss.value_or(loss.kind);
+  loss.guidance = settings.guidance.value_or(loss.guidance);
+  if (settings.balancing)
+    loss.weights = *settings.balancing ? SampleWeights::kInverseSpeed : SampleWeights::kEqual;
+  if (loss.kind == Loss::kSupervised) {  // neither has labels
+    sampling.practice.reset();
+    integrator.trains = TrainedNetworks::kIntegrator;
+  }
+  set_schedules(settings, training_frames, recipe);
+  return recipe;
+}
+
+}  // namespace lissom
