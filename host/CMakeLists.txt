@@ -37,6 +37,8 @@ lissom_library(lissom_bodies
   PUBLIC lissom_assets lissom_runtime Threads::Threads
   PRIVATE tomlplusplus::tomlplusplus)
 target_compile_options(lissom_bodies PRIVATE -O2)
+# The keys of stored takes and checkpoints hold this motion's last bits, which follow how it is optimised.
+set_source_files_properties(motion/generate.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 lissom_library(lissom_host
   driver/driver_rows.cpp driver/frame.cpp
