@@ -11,26 +11,10 @@
 #include <tuple>
 #include <utility>
 
+#include "cuda/colouring.h"
 #include "cuda/kernels.cuh"
 
 namespace lissom::cuda {
-
-/// Greedy colouring: elements of one colour share no vertex.
-template <class Element>
-std::vector<int> colour_elements(const std::vector<Element>& elements, size_t vertices) {
-  std::vector<std::vector<int>> used(vertices);
-  std::vector<int> colours;
-  for (const Element& element : elements) {
-    int colour = 0;
-    const auto taken = [&](int vertex) {
-      return std::count(used[vertex].begin(), used[vertex].end(), colour) > 0;
-    };
-    while (std::any_of(element.vertices, element.vertices + Element::kVertices, taken)) ++colour;
-    for (const int vertex : element.vertices) used[vertex].push_back(colour);
-    colours.push_back(colour);
-  }
-  return colours;
-}
 
 /// Chains are independent, because each hangs from a vertex that is not linked.
 inline std::vector<Chain> find_chains(const std::vector<LinkTerms>& links) {
@@ -130,18 +114,19 @@ class Pipeline {
                 0, batch.gradient, size_);
   }
 
+  /// Public, because nvcc's launch stubs name it.
+  template <class Element>
+  struct Coloured {
+    using Kind = Element;
+    typename Device::template Buffer<Element> elements;  // sorted by colour
+    std::vector<int> colour_sizes;
+  };
+
  private:
   static constexpr int kMaxItemBlocks = Device::kMaxItemBlocks;
 
   template <class T>
   using Buffer = typename Device::template Buffer<T>;
-
-  template <class Element>
-  struct Coloured {
-    using Kind = Element;
-    Buffer<Element> elements;  // sorted by colour
-    std::vector<int> colour_sizes;
-  };
 
   template <class Values>
   static int count(const Values& values) {

@@ -7,14 +7,27 @@
 
 #include "datasets/control_plan.h"
 #include "deploy/io/input_error.h"
+#include "host/motion/game_motion.h"
 #include "host/motion/generate.h"
 #include "host/motion/motion_file.h"
 
 namespace lissom {
 namespace {
 
-constexpr size_t kClipFrames = 300;
 constexpr size_t kFewestFrames = 10;
+
+/// Scenes without a version count their default lengths in steps of any size, as if 30 made a second.
+size_t frames_in(const Scene& scene, double seconds) {
+  return std::max<size_t>(kFewestFrames,
+                          std::lround(seconds * (scene.version >= 2 ? 1 / scene.simulation.step : 30)));
+}
+
+Clip generate(const Scene& scene, size_t frames, Random& random) {
+  const double step = scene.simulation.step;
+  return scene.motion.style == MotionStyle::kGame
+             ? generate_game_motion(step, frames, random)
+             : generate_motion(scene.motion.limits, step, frames, random);
+}
 
 Random stream_for(const Scene& scene, Purpose purpose) {
   return {static_cast<uint32_t>(scene.motion.seed), static_cast<uint32_t>(purpose)};
@@ -37,7 +50,9 @@ Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& f
                  const Monitor& monitor) {
   Takes takes;
   for (const auto& file : files) {
-    takes.push_back(take_of_file(scene, file, {}, monitor));
+    const PoseTrack track = read_motion(file, scene.motion.reading);
+    monitor.note(file, track.notes);
+    takes.push_back(take_of_track(scene, track));
     const Clip& poses = takes.back().poses;
     if (poses.size() < kFewestFrames) {
       throw InputError(
@@ -50,13 +65,13 @@ Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& f
 /// Generated afresh, or varied from the scene's own training clips if it has any.
 Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const char* name, size_t frames) {
   Random random = stream_for(scene, purpose);
-  const size_t clips = 2 * ((frames + 2 * kClipFrames - 1) / (2 * kClipFrames));  // pairs keep two cores busy
+  const size_t longest = frames_in(scene, 10);
+  const size_t clips = 2 * ((frames + 2 * longest - 1) / (2 * longest));  // pairs keep two cores busy
   const size_t each = (frames + clips - 1) / clips;
   Takes takes;
   while (frame_count(takes) < frames) {
-    Clip clip = scene.motion.train.empty()
-                    ? generate_motion(scene.motion.limits, scene.simulation.step, each, random)
-                    : vary_motion(train[random.below(train.size())].poses, random);
+    Clip clip = scene.motion.train.empty() ? generate(scene, each, random)
+                                           : vary_motion(train[random.below(train.size())].poses, random);
     if (purpose != Purpose::kPractice)
       clip.resize(std::min(clip.size(), std::max(2 * each, first_move(clip) + each)));
     takes.push_back(
@@ -79,12 +94,9 @@ size_t frame_count(const Takes& takes) {
   return frames;
 }
 
-Take take_of_file(const Scene& scene, const std::filesystem::path& file, const ControlRequest& request,
-                  const Monitor& monitor) {
-  const PoseTrack track = read_motion(file, scene.motion.reading);
-  monitor.note(file, track.notes);
+Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequest& request) {
   const double step = scene.simulation.step;
-  return {.name = file.string(),
+  return {.name = track.file.string(),
           .poses = resample(track, step),
           .controls = resample_controls(track, step, request, scene.controls, scene.file)};
 }
@@ -101,10 +113,12 @@ MotionPlan plan_motion(const Scene& scene, const Monitor& monitor) {
       scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
     }
   };
-  const auto frames = static_cast<size_t>(motion.frames);
+  const size_t frames = motion.frames ? *motion.frames : frames_in(scene, scene.version >= 2 ? 160 : 120);
   complete(plan.train, Purpose::kTrain, "train", frames);
-  complete(plan.validation, Purpose::kValidation, "validation", std::clamp<size_t>(frames / 8, 60, 600));
-  complete(plan.test, Purpose::kTest, "test", std::clamp<size_t>(frames / 4, 120, 900));
+  complete(plan.validation, Purpose::kValidation, "validation",
+           std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, 20)));
+  complete(plan.test, Purpose::kTest, "test",
+           std::clamp(frames / 4, frames_in(scene, 4), frames_in(scene, 30)));
   plan.test_is_held_out = std::ranges::none_of(plan.test, [&](const Take& take) {
     return contains(plan.train, take) || contains(plan.validation, take);
   });

@@ -2,17 +2,10 @@
 
 #include "deploy/io/control_track.h"
 #include "host/base/monitor.h"
+#include "host/driver/take.h"
 #include "host/scene/scene.h"
 
 namespace lissom {
-
-/// A driver clip and, once simulated, the body's response.
-struct Take {
-  std::string name;
-  Clip poses;
-  Frames frames;
-  ControlTrack controls;
-};
 
 using Takes = std::vector<Take>;
 
@@ -35,19 +28,13 @@ struct MotionPlan {
 /// Reads or generates the scene's motion; nothing is simulated yet. Throws InputError.
 MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {});
 
-/// One motion file at the scene's time step, with its controls and no frames yet. Throws InputError.
-Take take_of_file(const Scene& scene, const std::filesystem::path& file, const ControlRequest& request,
-                  const Monitor& monitor);
+/// The track at the scene's time step, with its controls and no frames yet. Throws InputError.
+Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequest& request = {});
 
 /// More motion of the training kind, in clips that total at least `frames`. The loss needs no labels, so this
 /// is never simulated.
-
 Takes practice_takes(const Scene& scene, const Takes& train, size_t frames);
 
 size_t frame_count(const Takes& takes);
-
-inline Points frame_points(const Take& take, size_t frame) {
-  return take.frames.col(static_cast<Eigen::Index>(frame)).cast<double>().reshaped(3, take.frames.rows() / 3);
-}
 
 }  // namespace lissom

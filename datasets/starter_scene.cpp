@@ -94,7 +94,7 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
   const bool always_y_up = !mesh.appearance.gltf_file.empty() || lower_case(mesh_name).ends_with(".tfx");
   const Eigen::Vector3i up = (always_y_up ? Vector3d::UnitY() : likely_up(mesh, kind, box)).cast<int>();
   std::vector<std::string> presets;
-  for (const auto& [name, material] : material_presets()) presets.push_back(name);
+  for (const auto& [name, material] : material_presets(1)) presets.push_back(name);
   const MotionLimits limits =
       kind == MeshKind::kRods
           ? MotionLimits{.acceleration = 12, .tilt = 60, .turn = 180, .angular_acceleration = 3000}
@@ -112,7 +112,7 @@ kind = "{kind}"  # solid (filled), shell (cloth) or rods (hair)
 scale = {scale:.4g}  # metres per file unit. The file seems to be in {unit}; this makes it {size:.3g} m long
 rotate = [{about_x}, 0, {about_z}]  # degrees about X, Y, then Z, to bring up onto +Y. A Z-up file needs [-90, 0, 0]
 origin = [{origin:.4g}]  # the point that sits on the driver, in file units
-budget = 1200  # simulated vertices, for a surface made solid or a dense groom
+budget = 1200  # simulated vertices, for a surface made solid or a dense groom; with version = 2, for any mesh
 
 [material]
 # One of: {presets}.

@@ -12,7 +12,11 @@ Hash hash_physics(const Body& body, const SimulationSettings& settings, int revi
   hash.add_revision("simulator", revision);
   hash.add(std::array{material.young, material.poisson, material.density, material.thickness.value_or(0),
                       material.radius.value_or(0), settings.step, settings.tolerance});
-  if (material.model != Material().model) hash.add(material.model);
+  if (material.model != "stvk") hash.add(material.model);
+  if (material.damping != 0 || material.bending != Bending::kHinges)
+    hash.add(std::array{material.damping, static_cast<double>(material.bending)});
+  if (settings.integrator != Integrator::kImplicitEuler || settings.substeps)
+    hash.add(std::array{static_cast<int>(settings.integrator), settings.substeps.value_or(0)});
   hash.add(std::array{settings.solver});
   hash.add(settings.gravity);
   hash.add(body.rest.positions);

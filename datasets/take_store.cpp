@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <list>
 
 #include "datasets/take_file.h"
 #include "datasets/take_key.h"
@@ -12,6 +13,7 @@
 #include "host/base/file_lock.h"
 #include "host/base/parallel.h"
 #include "host/base/progress.h"
+#include "host/batch/take_simulator.h"
 #include "host/sim/simulator.h"
 
 namespace lissom {
@@ -49,11 +51,101 @@ class TakeClaim {
   bool held_ = false;
 };
 
+/// Gets each take's frames once, in whichever way is quickest.
+class TakeFetcher {
+ public:
+  TakeFetcher(const Scene& scene, const Body& body, const std::vector<Take*>& takes, const TakeStore& store,
+              const Monitor& monitor, const BatchBackend& backend)
+      : body_(body),
+        store_(store),
+        monitor_(monitor),
+        simulator_(body, scene.simulation, monitor, backend),
+        progress_(monitor, "simulate") {
+    const Hash physics = hash_physics(body, scene.simulation);
+    for (Take* take : takes) {
+      Hash hash = physics;
+      hash_motion(*take, hash);
+      wanted_.push_back({.take = take, .path = store.folder / fmt::format("{:016x}.lst", hash.value())});
+      total_ += take->poses.size();
+    }
+  }
+
+  SimulationResult run() {
+    const size_t width = simulator_.width();
+    // What is stored, its own share, whatever nobody has started, and last what others are working on. It
+    // waits for one claim at a time, so no two processes can wait for each other.
+    pass(1, false, [&](size_t i) { return std::filesystem::exists(wanted_[i].path); });
+    pass(width, false, [&](size_t i) { return i / width % store_.workers == store_.worker; });
+    pass(width, false, [](size_t) { return true; });
+    pass(1, true, [](size_t) { return true; });
+    progress_.finish(fmt::format("{} frames simulated, {} reused", simulated_.load(), reused_.load()));
+    return {.simulated_frames = simulated_, .reused_frames = reused_, .seconds = progress_.seconds()};
+  }
+
+ private:
+  struct Wanted {
+    Take* take;
+    std::filesystem::path path;
+    bool obtained = false;
+  };
+
+  void pass(size_t width, bool wait, const std::function<bool(size_t)>& chosen) {
+    std::vector<Wanted*> pending;
+    for (size_t i = 0; i < wanted_.size(); ++i) {
+      if (!wanted_[i].obtained && chosen(i)) pending.push_back(&wanted_[i]);
+    }
+    parallel_blocks(pending.size(), width, [&](size_t first, size_t count) {
+      obtain(std::span(pending).subspan(first, count), wait);
+    });
+  }
+
+  void obtain(std::span<Wanted*> group, bool wait) {
+    std::list<TakeClaim> claims;
+    std::vector<Take*> missing;
+    for (Wanted* wanted : group) {
+      if (!std::filesystem::exists(wanted->path) &&
+          !claims.emplace_back(wanted->path).acquire(wait, monitor_))
+        continue;
+      wanted->obtained = true;
+      if (load_stored(wanted->path, body_, *wanted->take, monitor_)) {
+        reused_ += wanted->take->poses.size();
+      } else {
+        missing.push_back(wanted->take);
+      }
+    }
+    simulator_.run(missing, [&](int64_t frames) {
+      progress_.update(static_cast<double>(simulated_ += frames) / static_cast<double>(total_ - reused_));
+    });
+    for (const Wanted* wanted : group) {
+      if (std::ranges::count(missing, wanted->take) > 0 && wanted->take->frames.size() > 0)
+        write_take(wanted->path, *wanted->take);
+    }
+  }
+
+  const Body& body_;
+  const TakeStore& store_;
+  const Monitor& monitor_;
+  TakeSimulator simulator_;
+  Progress progress_;
+  std::vector<Wanted> wanted_;
+  size_t total_ = 0;  // frames, like the two below
+  std::atomic<size_t> simulated_ = 0;
+  std::atomic<size_t> reused_ = 0;
+};
+
+void remove_failed(const Scene& scene, Takes& takes) {
+  const auto failed = [](const Take& take) { return take.frames.size() == 0; };
+  if (std::ranges::all_of(takes, failed))
+    throw InputError(scene.file, fmt::format("{} cannot be simulated, and no other clip can take its place; "
+                                             "check the material and the motion's units",
+                                             takes.front().name));
+  std::erase_if(takes, failed);
+}
+
 }  // namespace
 
 SimulationResult simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
-                                const TakeStore& store, const Monitor& monitor) {
-  const auto& folder = store.folder;
+                                const TakeStore& store, const Monitor& monitor, const BatchBackend& backend) {
   std::vector<Take*> takes;
   size_t total = 0;
   for (Takes* group : groups) {
@@ -69,51 +161,21 @@ SimulationResult simulate_takes(const Scene& scene, const Body& body, const std:
                            total, body.vertex_count()));
   }
 
-  Progress progress(monitor, "simulate");
-  const Hash physics = hash_physics(body, scene.simulation);
-  std::atomic<size_t> simulated = 0;
-  std::atomic<size_t> reused = 0;
-  std::vector<uint8_t> obtained(takes.size());
-  const auto obtain = [&](size_t index, bool wait) {
-    if (obtained[index] != 0) return;
-    Take& take = *takes[index];
-    Hash hash = physics;
-    hash_motion(take, hash);
-    const std::filesystem::path path = folder / fmt::format("{:016x}.lst", hash.value());
-    std::optional<TakeClaim> claim;
-    if (!std::filesystem::exists(path) && !claim.emplace(path).acquire(wait, monitor)) return;
-    obtained[index] = 1;
-    if (load_stored(path, body, take, monitor)) {
-      reused += take.poses.size();
-      return;
-    }
-    take.frames.resize(body.rest.positions.size(), std::ssize(take.poses));
-    try {
-      simulate(
-          body, scene.simulation, take.poses,
-          [&](size_t frame, const Points& positions) {
-            take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
-            progress.update(static_cast<double>(++simulated) / static_cast<double>(total - reused));
-          },
-          take.controls, monitor);
-    } catch (const ConvergenceError& error) {
-      throw InputError(scene.file, fmt::format("in {}, {}", take.name, error.what()));
-    }
-    write_take(path, take);
+  const auto remove_folder_if_empty = [&] {
+    std::error_code has_takes;
+    if (std::filesystem::is_directory(store.folder)) std::filesystem::remove(store.folder, has_takes);
   };
   try {
-    // Its own share, then whatever nobody has started, and last what others are working on.
-    parallel_for(takes.size(), [&](size_t i) {
-      if (i % store.workers == store.worker) obtain(i, false);
-    });
-    for (const bool wait : {false, true}) parallel_for(takes.size(), [&](size_t i) { obtain(i, wait); });
+    const SimulationResult result = TakeFetcher(scene, body, takes, store, monitor, backend).run();
+    for (Takes* group : groups) remove_failed(scene, *group);
+    return result;
+  } catch (const ConvergenceError& error) {
+    remove_folder_if_empty();
+    throw InputError(scene.file, error.what());
   } catch (const InputError&) {
-    std::error_code has_takes;
-    if (std::filesystem::is_directory(folder)) std::filesystem::remove(folder, has_takes);
+    remove_folder_if_empty();
     throw;
   }
-  progress.finish(fmt::format("{} frames simulated, {} reused", simulated.load(), reused.load()));
-  return {.simulated_frames = simulated, .reused_frames = reused, .seconds = progress.seconds()};
 }
 
 }  // namespace lissom

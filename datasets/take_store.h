@@ -1,6 +1,7 @@
 #pragma once
 
 #include "datasets/motion_plan.h"
+#include "host/batch/simd_batch.h"
 #include "host/body/body.h"
 
 namespace lissom {
@@ -23,9 +24,10 @@ struct SimulationResult {
   double seconds = 0;
 };
 
-/// Fills in the takes' frames: from the store, or by simulating them in parallel. Throws InputError and
-/// Cancelled.
+/// Fills in the takes' frames: from the store, or by simulating them in parallel. A take that cannot be
+/// simulated is reported and removed, unless its group would be left empty. Throws InputError and Cancelled.
 SimulationResult simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
-                                const TakeStore& store, const Monitor& monitor = {});
+                                const TakeStore& store, const Monitor& monitor = {},
+                                const BatchBackend& backend = simd_backend());
 
 }  // namespace lissom

@@ -18,7 +18,7 @@ target_compile_options(lissom_mesher PRIVATE -O1 -frounding-math)
 
 # Reading and preparing assets is not where the time goes, so it is compiled quickly.
 lissom_library(lissom_assets
-  asset/embedding.cpp asset/guides.cpp asset/repair.cpp asset/tetrahedralize.cpp
+  asset/coarse_cloth.cpp asset/embedding.cpp asset/guides.cpp asset/repair.cpp asset/tetrahedralize.cpp
   geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp
   mesh/appearance.cpp mesh/fbx.cpp mesh/gltf.cpp mesh/gltf_file.cpp mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
   mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
@@ -31,8 +31,8 @@ lissom_tune_for_this_machine(lissom_assets)
 
 lissom_library(lissom_bodies
   base/file_lock.cpp base/parallel.cpp base/progress.cpp
-  body/attachment.cpp body/body.cpp body/obstacles.cpp body/plausibility.cpp body/rest_elements.cpp
-  motion/generate.cpp
+  body/attachment.cpp body/body.cpp body/damping.cpp body/obstacles.cpp body/plausibility.cpp body/rest_elements.cpp
+  motion/game_actions.cpp motion/game_motion.cpp motion/generate.cpp
   scene/feature_tables.cpp scene/placement.cpp scene/scene.cpp scene/table_reader.cpp
   PUBLIC lissom_assets lissom_runtime Threads::Threads
   PRIVATE tomlplusplus::tomlplusplus)
@@ -40,11 +40,21 @@ target_compile_options(lissom_bodies PRIVATE -O2)
 # The keys of stored takes and checkpoints hold this motion's last bits, which follow how it is optimised.
 set_source_files_properties(motion/generate.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
-lissom_library(lissom_host
-  driver/driver_rows.cpp driver/frame.cpp
-  energy/hessians.cpp
-  prepare/auto_material.cpp prepare/make_body.cpp
+lissom_library(lissom_reference
+  driver/frame.cpp
+  energy/hessians.cpp energy/simplex_hessians.cpp
   sim/cholesky.cpp sim/minimizer.cpp sim/simulator.cpp sim/step_problem.cpp
   PUBLIC lissom_bodies
   PRIVATE ${CHOLMOD_LIBRARY})
-target_include_directories(lissom_host SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+target_include_directories(lissom_reference SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+
+lissom_library(lissom_lanes batch/simd_batch.cpp)
+lissom_tune_for_this_machine(lissom_lanes)
+
+lissom_library(lissom_host
+  batch/added_inertia.cpp batch/batch_runner.cpp batch/take_simulator.cpp batch/verlet_plan.cpp
+  driver/driver_rows.cpp driver/verlet_frames.cpp
+  prepare/auto_material.cpp prepare/make_body.cpp prepare/proxy_choice.cpp
+  sim/modes.cpp
+  PUBLIC lissom_reference lissom_lanes)
+target_compile_options(lissom_host PRIVATE -O2)

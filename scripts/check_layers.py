@@ -10,7 +10,7 @@ from pathlib import Path
 MAY_USE = {
     "deploy": [],
     "host": ["deploy"],
-    "cuda": ["host/energy", "host/math"],
+    "cuda": ["host/energy", "host/math", "host/verlet"],
     "datasets": ["deploy", "host"],
     "training": ["deploy", "host", "cuda", "datasets"],
     "tools": ["deploy", "host", "cuda", "datasets", "training"],
@@ -21,7 +21,11 @@ FORBIDDEN = [
     (["deploy", "host", "cuda", "datasets"], r"#include <(ATen|torch|c10)/", "uses LibTorch"),
     (["deploy"], r"#include <(Eigen|fmt)/", "uses a library that games would have to ship"),
     (LIBRARIES, r"#include <CLI/", "parses flags"),
-    (LIBRARIES, r"\b(stderr|stdout|std::c(out|err|log)|f?printf|fmt::print)\b", "prints; tell a Monitor instead"),
+    (
+        LIBRARIES,
+        r"\b(stderr|stdout|std::c(out|err|log)|f?printf|fmt::print)\b",
+        "prints; tell a Monitor instead",
+    ),
     ([*LIBRARIES, "tools"], r"#pragma omp|#include <omp\.h>", "uses OpenMP; call parallel_for instead"),
 ]
 SOURCE_SUFFIXES = {".h", ".hpp", ".c", ".cpp", ".cu", ".cuh"}

@@ -58,6 +58,14 @@ if(LISSOM_TOOLS)
     host/energy_test.cpp host/input_test.cpp host/parallel_test.cpp host/simulator_test.cpp
     PRIVATE lissom_datasets)
 
+  lissom_library(lissom_shim_batch cuda/shim_batch.cpp)
+  target_compile_options(lissom_shim_batch PRIVATE -O1)
+  lissom_test(batch_test
+    cuda/device_batch_test.cpp host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/plate_test.cpp
+    PRIVATE lissom_datasets lissom_shim_batch)
+  lissom_sanitized(batch_test address,undefined *Shim* cuda/shim_batch.cpp)
+  lissom_sanitized(batch_test thread *Shim* cuda/shim_batch.cpp)
+
   find_package(ZLIB REQUIRED)
   lissom_test(asset_test host/asset_test.cpp host/format_samples.cpp host/mesh_format_test.cpp host/motion_file_test.cpp
     PRIVATE lissom_datasets ZLIB::ZLIB)
@@ -77,7 +85,7 @@ if(LISSOM_TOOLS)
 
   lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/bake_test.cpp tools/console_test.cpp tools/control_command_test.cpp
-    tools/farm_test.cpp tools/resume_test.cpp training/bake_library_test.cpp
+    tools/farm_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp training/bake_library_test.cpp
     PRIVATE lissom_tools)
   add_dependencies(command_test lissom lissom-run)
 

@@ -46,7 +46,7 @@ void register_crowd(const std::string& name, const Model& model, size_t count) {
   });
 }
 
-/// Two bytes for each weight, read once in order.
+/// Two bytes for each weight, read once in order. A yardstick for the memory, and no lower bound.
 void register_floor(const std::string& name, const ModelData& data) {
   size_t weights = data.basis.size();
   for (const NetworkData* network : {&data.integrator, &data.decoder}) {

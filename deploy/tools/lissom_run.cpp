@@ -1,7 +1,7 @@
 #include <cstdio>
 
+#include "deploy/io/rate_writer.h"
 #include "deploy/io/text.h"
-#include "deploy/io/trajectory_file.h"
 #include "deploy/tools/command_line.h"
 #include "deploy/tools/motion_flags.h"
 #include "deploy/tools/player.h"
@@ -15,6 +15,7 @@ struct Options {
   MotionOptions reading;
   ControlRequest controls;
   std::string output;
+  std::optional<double> rate;  // Hz
   bool bench = false;
   bool json = false;
 };
@@ -22,16 +23,18 @@ struct Options {
 void play_motion(const Model& model, const Options& options) {
   const PoseTrack track = read_pose_file(options.motion, options.reading);
   for (const std::string& note : track.notes) std::cerr << track.file.string() << ": note: " << note << '\n';
-  const Clip clip = resample(track, model.time_step());
-  const ControlTrack controls =
+  Clip clip = resample(track, model.time_step());
+  ControlTrack controls =
       resample_controls(track, model.time_step(), options.controls, control_ranges(model), options.model);
-  TrajectoryWriter writer(options.output, clip.size(), model.vertex_count());
-  const size_t limited = play(model, clip, controls, LISSOM_SPACE_WORLD,
-                              [&](size_t, std::span<const float> positions) { writer.append(positions); });
+  RateWriter writer(options.output, track, model.time_step(),
+                    options.rate ? 1 / *options.rate : model.time_step(), model.vertex_count());
+  writer.extend(clip, controls);
+  const size_t limited = play(model, clip, controls, LISSOM_SPACE_DRIVER,
+                              [&](size_t, std::span<const float> positions) { writer.add(positions); });
   writer.commit();
   std::printf(options.json ? "{\"frames\": %zu, \"vertices\": %zu, \"limited_frames\": %zu}\n"
                            : "%zu frames of %zu vertices, %zu of them held to the trained range\n",
-              clip.size(), model.vertex_count(), limited);
+              writer.frames(), model.vertex_count(), limited);
 }
 
 void run(const Options& options) {
@@ -56,6 +59,7 @@ int main(int argc, char** argv) {
         app.add_option("--motion", options.motion, "The driver's poses, as CSV, TUM or BVH");
     lissom::add_motion_flags(app, options.reading);
     lissom::add_control_flags(app, options.controls);
+    lissom::add_rate_flag(app, options.rate);
     motion->needs(
         app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
     app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);

@@ -21,6 +21,11 @@ inline void add_motion_flags(CLI::App& command, MotionOptions& options) {
   command.add_flag("--relative", options.relative, "Start the motion at the origin, upright");
 }
 
+inline void add_rate_flag(CLI::App& command, std::optional<double>& rate) {
+  command.add_option("--rate", rate, "Frames per second in the trajectory; default: one for each time step")
+      ->check(CLI::Range(1.0, 10'000.0));
+}
+
 inline void add_control_flags(CLI::App& command, ControlRequest& request) {
   for (size_t i = 0; i < kSliders.size(); ++i) {
     const std::string name = kSliders[i].name;

@@ -15,7 +15,10 @@ namespace lissom {
 namespace {
 
 constexpr int kGridCells = 96;
-constexpr double kInflation = 0.6;  // cells; gives a sheet or a thin part some volume
+// In cells. A surface's sheets and thin parts need some volume. A solid has its own, and only gets back what
+// flat faces cut off.
+constexpr double kSurfaceInflation = 0.6;
+constexpr double kSolidInflation = 0.1;
 
 /// The inflated surface as the mesher wants it: within 1 of the origin.
 class UnitShape {
@@ -24,7 +27,8 @@ class UnitShape {
     const Eigen::Vector3d half = (grid_.position(grid_.size - 1) - grid_.origin) / 2;
     center_ = grid_.origin + half;
     radius_ = half.norm();
-    for (float& value : grid_.values) value -= static_cast<float>(kInflation * grid_.spacing);
+    const double inflation = surface.tets.empty() ? kSurfaceInflation : kSolidInflation;
+    for (float& value : grid_.values) value -= static_cast<float>(inflation * grid_.spacing);
     for (size_t i = 0; i < grid_.values.size(); ++i) {
       if (grid_.values[i] >= 0) continue;
       for (int side = 0; side < 6; ++side) {

@@ -14,8 +14,8 @@ namespace {
 constexpr int kFrames = 45;
 
 /// `first_result` is shared, so that the second solver reports how far it ends from the first.
-void run(benchmark::State& state, const Scene& scene, SolverKind solver, Points* first_result) {
-  const Body body = make_body(scene);
+void run(benchmark::State& state, Scene scene, SolverKind solver, Points* first_result) {
+  const Body body = prepare_body(scene);
   SimulationSettings settings = scene.simulation;
   settings.solver = solver;
   Random random(0, 0);

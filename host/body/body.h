@@ -12,6 +12,20 @@ struct Colliders;
 struct Obstacles;
 struct Embedding;
 
+/// It acts on velocity in the driver's frame.
+struct Damping {
+  double rate = 0;       // 1/s; alike on every motion, as from the air around the object
+  double viscosity = 0;  // m^2/s; on the velocity's variation through the material
+};
+
+/// How a body moves about its rest on an upright driver, under the usual controls.
+struct Vibration {
+  Points settled;        // empty if it never comes to rest
+  double frequency = 0;  // of the slowest mode, rad/s
+  Points mode;
+  std::array<Points, 3> sways;  // what a steady acceleration along each axis does, s^2
+};
+
 /// A mesh made physical: what the simulator and the training loss both evaluate. Without an embedding, its
 /// vertices are the file's.
 struct Body {
@@ -27,6 +41,8 @@ struct Body {
   std::shared_ptr<const Obstacles> obstacles;  // null without colliders
   std::shared_ptr<const Colliders> contact;    // theirs, unless contact is turned off
   ControlRanges controls;
+  Damping damping;
+  std::shared_ptr<const Vibration> vibration;  // null unless the scene needs it
 
   int vertex_count() const { return rest.vertex_count(); }
   double size() const { return bounding_diagonal(rest.positions); }

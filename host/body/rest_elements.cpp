@@ -12,6 +12,8 @@ namespace {
 /// An element thinner than this share of its own length has no usable rest shape.
 constexpr double kDegenerate = 1e-9;
 
+using TipsByEdge = std::map<std::pair<int, int>, std::vector<int>>;
+
 /// Walks a body's mesh, and puts on each site every energy of the list that belongs there.
 class ElementBuilder {
  public:
@@ -30,10 +32,14 @@ class ElementBuilder {
   void add_shell() {
     if (!body_.material.thickness)
       scene_.fail("material", "[material] thickness is missing; a shell needs it, in m");
-    std::map<std::pair<int, int>, std::vector<int>> tips;  // by edge
+    TipsByEdge tips;
     for (const Face& face : body_.rest.triangles) {
       add_simplex<Site::kTriangle>(face, elasticity_.thickness);
       for (int i = 0; i < 3; ++i) tips[std::minmax(face[i], face[(i + 1) % 3])].push_back(face[(i + 2) % 3]);
+    }
+    if (body_.material.bending == Bending::kPlate) {
+      for (const Face& face : body_.rest.triangles) add_patch(face, tips);
+      return;
     }
     for (const auto& [edge, around] : tips) {
       for (size_t i = 1; i < around.size(); ++i) {
@@ -76,15 +82,16 @@ class ElementBuilder {
     for (const int vertex : vertices) body_.masses[vertex] += body_.material.density * volume / Count;
   }
 
-  template <Site Where, size_t Count>
-  void add(const std::array<int, Count>& vertices) {
+  template <Site Where, size_t Count, class... More>
+  void add(const std::array<int, Count>& vertices, const More&... more) {
     for_each_kind(body_.elements, [&]<class Element>(std::vector<Element>& list) {
       if constexpr (Element::kSite == Where) {
         if constexpr (SelectedByModel<Element>) {
           if (body_.material.model != Element::kModel) return;
         }
         std::ranges::copy(
-            vertices, list.emplace_back(Element::at_rest(rest_of(vertices).data(), elasticity_)).vertices);
+            vertices,
+            list.emplace_back(Element::at_rest(rest_of(vertices).data(), elasticity_, more...)).vertices);
       }
     });
   }
@@ -104,6 +111,22 @@ class ElementBuilder {
     }
     add<Where>(vertices);
     add_mass(vertices, measure * depth);
+  }
+
+  void add_patch(const Face& face, const TipsByEdge& tips) {
+    const auto attached = [&](int vertex) { return body_.attached[vertex]; };
+    if (std::ranges::all_of(face, attached)) return;  // it is part of the driver, and clamps its neighbours
+    std::array vertices{face[0], face[1], face[2], face[0], face[1], face[2]};
+    std::array flaps{Flap::kNone, Flap::kNone, Flap::kNone};
+    for (int i = 0; i < 3; ++i) {
+      const std::pair<int, int> edge = std::minmax(face[(i + 1) % 3], face[(i + 2) % 3]);
+      const std::vector<int>& around = tips.at(edge);
+      if (around.size() == 1) continue;
+      vertices[3 + i] = around[(std::ranges::find(around, face[i]) - around.begin() + 1) % around.size()];
+      flaps[i] = attached(edge.first) && attached(edge.second) && attached(vertices[3 + i]) ? Flap::kAttached
+                                                                                            : Flap::kBends;
+    }
+    add<Site::kPatch>(vertices, flaps.data());
   }
 
   void add_corner(const std::array<int, 3>& vertices) {

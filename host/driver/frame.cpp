@@ -11,6 +11,19 @@ Points to_world(const Points& positions, const DriverPose& pose) {
          Eigen::Vector3d::Map(pose.frame().position.data());
 }
 
+Points seen_from(const DriverPose& now, const PosedShape& shape) {
+  const Eigen::Matrix3d to_local = rotation_of(now).transpose();
+  const Triple offset = added(shape.pose.frame().position, now.frame().position, -1);
+  return Eigen::Matrix3d(to_local * rotation_of(shape.pose)).lazyProduct(shape.positions).colwise() +
+         Eigen::Vector3d(to_local * Eigen::Vector3d::Map(offset.data()));
+}
+
+DriverPose pose_at_substep(const Clip& clip, int64_t substep, int substeps) {
+  const size_t step = std::max<int64_t>(substep, 0) / substeps;
+  if (substep <= 0 || step + 1 >= clip.size()) return clip[std::min(step, clip.size() - 1)];
+  return clip[step].towards(clip[step + 1], static_cast<double>(substep % substeps) / substeps);
+}
+
 Points coasting_target(const PosedShape& last, const PosedShape& before, const DriverPose& now,
                        const Coasting& coasting, const Eigen::Vector3d& gravity) {
   const auto travel = [](const DriverPose& from, const DriverPose& to) {

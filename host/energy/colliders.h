@@ -14,15 +14,20 @@ struct Colliders {
   std::vector<float> samples;
 
   bool empty() const { return capsules.empty() && planes.empty() && fields.empty(); }
-  ColliderView view() const {
+  /// `place` takes a vector, and returns where the device has its values.
+  template <class Place>
+  ColliderView view(const Place& place) const {
     return {.law = law,
-            .capsules = capsules.data(),
-            .planes = planes.data(),
-            .fields = fields.data(),
-            .samples = samples.data(),
+            .capsules = place(capsules),
+            .planes = place(planes),
+            .fields = place(fields),
+            .samples = place(samples),
             .capsule_count = static_cast<int>(capsules.size()),
             .plane_count = static_cast<int>(planes.size()),
             .field_count = static_cast<int>(fields.size())};
+  }
+  ColliderView view() const {
+    return view([](const auto& values) { return values.data(); });
   }
 };
 

@@ -84,15 +84,6 @@ LISSOM_ELEMENT Real field_distance(const DistanceField& field, const float* samp
   return values.value;
 }
 
-/// Specialise for a SIMD pack, whose lanes each read other samples.
-template <class T>
-struct Lanes {
-  template <class Function>
-  static LISSOM_ELEMENT T each(const Vec3<T>& x, Vec3<T>& normal, const Function& function) {
-    return function(x, normal);
-  }
-};
-
 /// Calls visit(signed distance, its gradient) for each collider.
 template <class T, class Visit>
 LISSOM_ELEMENT void for_each_distance(const ColliderView& view, const Vec3<T>& x, const Visit& visit) {

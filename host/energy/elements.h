@@ -51,8 +51,10 @@ template <class T, class Element>
 LISSOM_ELEMENT T accumulate(const Element& element, const Vec3<T>* positions, Vec3<T>* gradient) {
   Vec3<T> x[Element::kVertices];
   Vec3<T> local[Element::kVertices];
+  LISSOM_UNROLL
   for (int i = 0; i < Element::kVertices; ++i) x[i] = positions[element.vertices[i]];
   const T value = energy(element, x, local);
+  LISSOM_UNROLL
   for (int i = 0; i < Element::kVertices; ++i) {
     gradient[element.vertices[i]] = gradient[element.vertices[i]] + local[i];
   }

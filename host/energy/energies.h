@@ -16,6 +16,8 @@
 
 #include "host/energy/crush_barrier.h"
 #include "host/energy/hinge.h"
+#include "host/energy/neo_hookean.h"
+#include "host/energy/plate.h"
 #include "host/energy/rod.h"
 #include "host/energy/stvk.h"
 
@@ -23,12 +25,14 @@ namespace lissom {
 
 /// A tuple with a Holder of each energy.
 template <template <class...> class Holder, class Real>
-using PerEnergy = std::tuple<    //
-    Holder<StvkTet<Real>>,       //
-    Holder<StvkTriangle<Real>>,  //
-    Holder<CrushBarrier<Real>>,  //
-    Holder<Hinge<Real>>,         //
-    Holder<RodStretch<Real>>,    //
+using PerEnergy = std::tuple<     //
+    Holder<StvkTet<Real>>,        //
+    Holder<NeoHookeanTet<Real>>,  //
+    Holder<StvkTriangle<Real>>,   //
+    Holder<CrushBarrier<Real>>,   //
+    Holder<Hinge<Real>>,          //
+    Holder<PlateBend<Real>>,      //
+    Holder<RodStretch<Real>>,     //
     Holder<RodBend<Real>>>;
 
 template <class Element>

@@ -10,9 +10,13 @@ enum class Site {
   kTet,
   kTriangle,
   kHinge,    // an edge, then the tips of the two triangles that share it
+  kPatch,    // a triangle, then the tips of its three neighbours; at_rest() is also given a Flap for each
   kSegment,  // of a strand
   kCorner,   // two segments in a row
 };
+
+/// What is across an edge of a patch. Without a neighbour, the tip repeats the vertex that faces the edge.
+enum class Flap { kBends, kAttached, kNone };
 
 struct Elasticity {
   double young = 0;  // Pa

@@ -69,6 +69,7 @@ struct RodCorner {
 template <class T, class Real>
 LISSOM_ELEMENT RodCorner<T> rod_corner(const RodBend<Real>& bend, const Vec3<T>* x) {
   RodCorner<T> corner;
+  LISSOM_UNROLL
   for (int i = 0; i < 2; ++i) {
     const Vec3<T> edge = x[i + 1] - x[i];
     corner.inverse_lengths[i] = Real(1) / safe_length(edge, Real(1e-7) * bend.rest_length);

@@ -34,6 +34,7 @@ double set_rest_shape(Element& element, const Vec3<double>* x) {
 template <class T, class Element>
 LISSOM_ELEMENT void deformation_gradient(const Element& element, const Vec3<T>* x, Vec3<T>* columns) {
   constexpr int kDim = Element::kVertices - 1;
+  LISSOM_UNROLL
   for (int j = 0; j < kDim; ++j) {
     columns[j] = element.inverse_rest[0][j] * (x[1] - x[0]);
     for (int i = 1; i < kDim; ++i) columns[j] = columns[j] + element.inverse_rest[i][j] * (x[i + 1] - x[0]);
@@ -44,6 +45,7 @@ LISSOM_ELEMENT void deformation_gradient(const Element& element, const Vec3<T>* 
 template <class T, class Element>
 LISSOM_ELEMENT void pull_back_stress(const Element& element, const Vec3<T>* piola, Vec3<T>* gradient) {
   constexpr int kDim = Element::kVertices - 1;
+  LISSOM_UNROLL
   for (int i = 0; i < kDim; ++i) {
     gradient[i + 1] = element.inverse_rest[i][0] * piola[0];
     for (int j = 1; j < kDim; ++j) gradient[i + 1] = gradient[i + 1] + element.inverse_rest[i][j] * piola[j];

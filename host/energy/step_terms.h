@@ -2,23 +2,9 @@
 
 // The terms of the incremental potential besides the elastic energy, for the batched back ends.
 
-#include "host/math/vec3.h"
+#include "host/math/mat3.h"
 
 namespace lissom {
-
-template <class T>
-struct Mat3 {
-  Vec3<T> rows[3];
-};
-
-template <class T>
-LISSOM_ELEMENT Vec3<T> times(const Mat3<T>& m, const Vec3<T>& v) {
-  return {dot(m.rows[0], v), dot(m.rows[1], v), dot(m.rows[2], v)};
-}
-template <class T>
-LISSOM_ELEMENT Vec3<T> transpose_times(const Mat3<T>& m, const Vec3<T>& v) {
-  return v.x * m.rows[0] + v.y * m.rows[1] + v.z * m.rows[2];
-}
 
 /// How the driver moved over one step. In its current frame, a vertex with decoded shape s and anchor a is at
 ///   x = current * s + a,

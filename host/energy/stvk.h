@@ -41,6 +41,7 @@ LISSOM_ELEMENT T energy(const StvkElement<Real, Dim>& element, const Vec3<T>* x,
   deformation_gradient(element, x, f);
   T twice_strain[Dim][Dim];
   T trace = T(Real(0));
+  LISSOM_UNROLL
   for (int i = 0; i < Dim; ++i) {
     twice_strain[i][i] = dot(f[i], f[i]) - Real(1);
     trace += twice_strain[i][i];
@@ -48,6 +49,7 @@ LISSOM_ELEMENT T energy(const StvkElement<Real, Dim>& element, const Vec3<T>* x,
   }
   T stress[Dim][Dim];
   T work = T(Real(0));
+  LISSOM_UNROLL
   for (int i = 0; i < Dim; ++i) {
     stress[i][i] = element.mu * twice_strain[i][i] + Real(0.5) * element.lambda * trace;
     work += stress[i][i] * twice_strain[i][i];
@@ -57,6 +59,7 @@ LISSOM_ELEMENT T energy(const StvkElement<Real, Dim>& element, const Vec3<T>* x,
     }
   }
   Vec3<T> piola[Dim];
+  LISSOM_UNROLL
   for (int j = 0; j < Dim; ++j) {
     piola[j] = stress[0][j] * f[0];
     for (int i = 1; i < Dim; ++i) piola[j] = piola[j] + stress[i][j] * f[i];

@@ -1,14 +1,18 @@
 #pragma once
 
-// The element energies compile under nvcc, and for any scalar type T that has arithmetic, sqrt, atan2
+// The element energies compile under nvcc, and for any scalar type T that has arithmetic, sqrt, atan2, log
 // and the clamp below: double, float, a SIMD pack or a dual number.
 
 #include <cmath>
+#include <type_traits>
 
 #ifdef __CUDACC__
 #define LISSOM_ELEMENT __host__ __device__ __forceinline__
+#define LISSOM_UNROLL _Pragma("unroll")
 #else
 #define LISSOM_ELEMENT inline __attribute__((always_inline))
+// Before a loop over an element's corners, so that its arrays become registers.
+#define LISSOM_UNROLL _Pragma("GCC unroll 6")
 #endif
 
 namespace lissom {
@@ -21,12 +25,35 @@ struct ScalarOps {
     using std::atan2;
     return atan2(sine, cosine);
   }
+  static LISSOM_ELEMENT T logarithm(const T& value) {
+    using std::log;
+    return log(value);
+  }
 };
 
 template <class T>
 struct Vec3 {
   Vec3() = default;
   LISSOM_ELEMENT Vec3(const T& first, const T& second, const T& third) : x(first), y(second), z(third) {}
+
+  Vec3(const Vec3&)
+    requires std::is_arithmetic_v<T>
+  = default;
+  Vec3& operator=(const Vec3&)
+    requires std::is_arithmetic_v<T>
+  = default;
+  // GCC would copy SIMD packs in halves, and stall when it next loads one whole.
+  LISSOM_ELEMENT Vec3(const Vec3& other)
+    requires(!std::is_arithmetic_v<T>)
+      : x(other.x), y(other.y), z(other.z) {}
+  LISSOM_ELEMENT Vec3& operator=(const Vec3& other)
+    requires(!std::is_arithmetic_v<T>)
+  {
+    x = other.x;
+    y = other.y;
+    z = other.z;
+    return *this;
+  }
 
   T x, y, z;
 };
@@ -59,6 +86,15 @@ template <class T, class Real>
 LISSOM_ELEMENT Vec3<T> broadcast(const Vec3<Real>& a) {
   return {T(a.x), T(a.y), T(a.z)};
 }
+
+/// Specialise for a SIMD pack, whose lanes each read other samples.
+template <class T>
+struct Lanes {
+  template <class Function>
+  static LISSOM_ELEMENT T each(const Vec3<T>& x, Vec3<T>& normal, const Function& function) {
+    return function(x, normal);
+  }
+};
 
 /// sqrt(|a|^2 + floor^2): a length that is safe to divide by, and smooth at zero.
 template <class T, class Real>

@@ -9,6 +9,12 @@ namespace {
 
 constexpr double kEarthGravity = 9.81;
 
+/// Two significant digits, so that the value is easy to copy and rounding noise does not change it.
+double rounded_modulus(double value) {
+  const double unit = std::pow(10, std::floor(std::log10(value)) - 1);
+  return unit * std::round(value / unit);
+}
+
 /// The strain that only one element in a hundred passes, by its most strained edge. `strain` is given an edge
 /// at rest and that edge in `field`.
 template <size_t Corners, class Strain>
@@ -58,14 +64,35 @@ double membrane_stiffening_needed(const Body& body, const Monitor& monitor) {
   return needed * needed;  // StVK stiffens as it stretches, so the strain understates the load
 }
 
+struct SolidLimits {
+  double deflection;  // of the size
+  double strain;
+};
+/// Motion triples the load, and StVK collapses at 42% compression.
+constexpr SolidLimits kCautiousLimits{.deflection = 0.2, .strain = 0.06};
+/// A hanging body swings less far than linear theory says, since its weight pulls it back.
+constexpr SolidLimits kWaggingLimits{.deflection = 1.5, .strain = 0.3};
+
+/// Cloth that stretches by 1.5% under its own weight, and folds about as finely for its size as cotton does
+/// on a skirt.
+Material draping_cloth(Material material, double size) {
+  constexpr double kStrain = 0.015;
+  constexpr double kBendingLength =
+      0.045;  // of the size; an overhang this long droops by an eighth of itself
+  const double weight = material.density * kEarthGravity;
+  if (material.young == 0) material.young = rounded_modulus(weight * size / kStrain);
+  const double thickness = std::sqrt(12 * (1 - std::pow(material.poisson, 2)) * weight *
+                                     std::pow(kBendingLength * size, 3) / material.young);
+  material.thickness = material.thickness.value_or(thickness);
+  return material;
+}
+
 /// How many times stiffer the solid must be, by linear theory, to bear its own weight from any side.
-double stiffening_needed(const Body& body) {
-  constexpr double kDeflection = 0.2;  // of the size
-  constexpr double kStrain = 0.06;     // motion triples the load, and StVK collapses at 42% compression
+double stiffening_needed(const Body& body, const SolidLimits& limits) {
   std::array<Points, 3> moved;
   moved.fill(Points::Zero(3, body.vertex_count()));
   for (StepProblem& problem : StepProblem::split(body)) {
-    problem.set_target(body.rest.positions, INFINITY);  // no inertia
+    problem.set_target({.position = body.rest.positions, .step = INFINITY});  // no inertia
     Cholesky cholesky(problem.pattern());
     if (!cholesky.factorize(problem.hessian(problem.gather(body.rest.positions), HessianKind::kApproximate)))
       return INFINITY;
@@ -81,21 +108,16 @@ double stiffening_needed(const Body& body) {
   };
   double needed = 0;
   for (const Points& field : moved)
-    needed = std::max({needed, field.colwise().norm().maxCoeff() / (kDeflection * body.size()),
-                       high_strain(body.rest.tets, body.rest.positions, field, linear) / kStrain});
+    needed = std::max({needed, field.colwise().norm().maxCoeff() / (limits.deflection * body.size()),
+                       high_strain(body.rest.tets, body.rest.positions, field, linear) / limits.strain});
   return needed;
-}
-
-/// Two significant digits, so that the value is easy to copy and rounding noise does not change it.
-double rounded_modulus(double value) {
-  const double unit = std::pow(10, std::floor(std::log10(value)) - 1);
-  return unit * std::round(value / unit);
 }
 
 }  // namespace
 
 Material fit_material(const Scene& scene, const Body& body, const Monitor& monitor) {
-  Material material = scene.material;
+  Material material = body.material;
+  if (scene.version >= 2 && body.kind == MeshKind::kShell) return draping_cloth(material, body.size());
   const double weight_stress = material.density * kEarthGravity * body.size();  // Pa
   if (body.kind == MeshKind::kRods) material.radius = material.radius.value_or(0.0007);
   if (body.kind == MeshKind::kShell)
@@ -104,7 +126,9 @@ Material fit_material(const Scene& scene, const Body& body, const Monitor& monit
 
   material.young = body.kind == MeshKind::kRods ? 4e7 : 18 * weight_stress;
   if (body.kind == MeshKind::kSolid)
-    material.young *= std::min(stiffening_needed(trial_body(scene, body, material)), 1e4);
+    material.young *= std::min(stiffening_needed(trial_body(scene, body, material),
+                                                 scene.version >= 2 ? kWaggingLimits : kCautiousLimits),
+                               1e4);
   if (body.kind == MeshKind::kShell) {
     const double factor = membrane_stiffening_needed(trial_body(scene, body, material), monitor);
     material.young *= factor;

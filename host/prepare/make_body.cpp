@@ -2,17 +2,19 @@
 
 #include <fmt/format.h>
 
-#include "deploy/io/input_error.h"
-#include "host/asset/guides.h"
-#include "host/asset/repair.h"
-#include "host/asset/tetrahedralize.h"
+#include <numbers>
+#include <utility>
+
 #include "host/base/progress.h"
 #include "host/body/attachment.h"
+#include "host/body/damping.h"
 #include "host/body/obstacles.h"
 #include "host/body/rest_elements.h"
 #include "host/energy/models.h"
 #include "host/prepare/auto_material.h"
+#include "host/prepare/proxy_choice.h"
 #include "host/scene/placement.h"
+#include "host/sim/modes.h"
 
 namespace lissom {
 namespace {
@@ -39,40 +41,25 @@ MeshKind choose_kind(const Scene& scene, Mesh& mesh) {
   return kind;
 }
 
-void check_material_model(const Scene& scene, MeshKind kind) {
-  if (kind == MeshKind::kRods) return;  // they ignore it
+std::string choose_material_model(const Scene& scene, MeshKind kind) {
+  const std::string& model = scene.material.model;
+  if (model.empty() || kind == MeshKind::kRods)
+    return scene.version >= 2 && kind == MeshKind::kSolid ? "neo-hookean" : "stvk";
   const std::set<std::string> models =
       material_models({kind == MeshKind::kSolid ? Site::kTet : Site::kTriangle});
-  if (models.contains(scene.material.model)) return;
+  if (models.contains(model)) return model;
   scene.fail("material.model",
              fmt::format("[material] model of a {} must be \"{}\"", kMeshKindNames[static_cast<int>(kind)],
                          fmt::join(models, "\" or \"")));
 }
 
-Proxy choose_proxy(const Scene& scene, MeshKind kind, Mesh mesh, const std::vector<bool>& held) {
-  constexpr int kDefaultBudget = 1200;
-  constexpr int kDenseGroom = 20'000;  // vertices
-  const int budget = scene.mesh.budget.value_or(kDefaultBudget);
-  std::optional<Proxy> proxy;
-  if (kind == MeshKind::kSolid && mesh.tets.empty()) {
-    proxy = tetrahedralize(mesh, held, budget);
-    if (!proxy)
-      scene.fail("mesh.budget",
-                 fmt::format(
-                     "the surface cannot be filled with {} vertices; raise [mesh] budget, or make it a shell",
-                     budget));
-  } else if (kind == MeshKind::kRods && mesh.vertex_count() > scene.mesh.budget.value_or(kDenseGroom) &&
-             scene.attach.by_roots()) {
-    proxy = choose_guides(mesh, held, budget);
-    if (!proxy)
-      scene.fail(
-          "mesh.budget",
-          "every strand is too tightly curled to be a guide; raise [mesh] budget to simulate them all");
-  } else {
-    proxy = repair(std::move(mesh), scene.mesh.weld);
-    if (proxy->mesh.vertex_count() == 0) throw InputError(scene.mesh.file, "every element is collapsed");
+/// s. Thirty steps or more in each period of the slowest mode, at a rate that games draw at.
+double step_for(const Vibration& vibration) {
+  const double wanted = 30 * vibration.frequency / (2 * std::numbers::pi);
+  for (const double rate : {30, 60}) {
+    if (rate >= wanted) return 1 / rate;
   }
-  return std::move(*proxy);
+  return 1.0 / 120;
 }
 
 /// A user's vertex is exactly on the driver only if all that carry it are.
@@ -89,18 +76,21 @@ std::vector<bool> attach_proxy(const Scene& scene, const Embedding& embedding, c
 
 }  // namespace
 
-Body make_body(const Scene& scene, const Monitor& monitor) {
+Body prepare_body(Scene& scene, const Monitor& monitor) {
   Progress progress(monitor, "read");
   Mesh mesh = read_mesh(scene.mesh.file);
   progress.finish();
-  return make_body(scene, std::move(mesh), monitor);
+  Body body = make_body(scene, std::move(mesh), monitor);
+  if (std::exchange(scene.automatic_step, false)) scene.simulation.step = step_for(*body.vibration);
+  return body;
 }
 
 Body make_body(const Scene& scene, Mesh mesh, const Monitor& monitor) {
   Progress progress(monitor, "prepare");
   Body body;
   body.kind = choose_kind(scene, mesh);
-  check_material_model(scene, body.kind);
+  body.material = scene.material;
+  body.material.model = choose_material_model(scene, body.kind);
   const MeshSettings placement = with_scale(scene.mesh, mesh.positions);
   mesh.positions = placed(placement, mesh.positions);
   if (const double size = bounding_diagonal(mesh.positions); !(size >= 1e-4 && size <= 1e4)) {
@@ -125,9 +115,14 @@ Body make_body(const Scene& scene, Mesh mesh, const Monitor& monitor) {
   complete_attachment(scene, body);
   monitor.note(scene.mesh.file, body.rest.notes);
 
-  body.material = scene.automatic_material ? fit_material(scene, body, monitor) : scene.material;
+  if (scene.automatic_material) body.material = fit_material(scene, body, monitor);
   add_elements(body, scene);
   if (body.obstacles && scene.contact.enabled) body.contact = {body.obstacles, &body.obstacles->colliders};
+  if (scene.automatic_step || body.material.damping > 0 ||
+      scene.simulation.integrator == Integrator::kVerlet) {
+    body.vibration = std::make_shared<const Vibration>(study_vibration(body, scene.simulation, monitor));
+    body.damping = fit_damping(body, body.vibration->mode, body.vibration->frequency);
+  }
   progress.finish();
   return body;
 }

@@ -30,14 +30,17 @@ void read_mesh_table(Scene& scene, const toml::table& root) {
 }
 
 void read_material_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "material",
-                          {"preset", "young", "poisson", "density", "thickness", "radius", "model"});
+  const TableReader table(
+      scene, root, "material",
+      {"preset", "young", "poisson", "density", "thickness", "radius", "model", "damping"});
   Material& material = scene.material;
   const std::optional<double> young = table.number("young", {1, 2e12, " Pa"});
-  const std::optional<Material> preset = table.choice("preset", material_presets());
+  const std::optional<Material> preset = table.choice("preset", material_presets(scene.version));
   if (!young && !preset)
     table.fail("young", "is missing; give Young's modulus in Pa, such as 3e5, or a preset");
-  material = preset.value_or(material);
+  material = preset.value_or(Material{.damping = scene.version >= 2 ? kUsualDamping : 0});
+  if (scene.version >= 2) material.bending = Bending::kPlate;
+  material.damping = table.number("damping", {0, 2}).value_or(material.damping);
   scene.automatic_material = preset && preset->young == 0;
   material.young = young.value_or(material.young);
   material.poisson = table.number("poisson", {0, 0.4999}).value_or(material.poisson);
@@ -67,12 +70,12 @@ void read_motion_table(Scene& scene, const toml::table& root) {
   const TableReader table(
       scene, root, "motion",
       {"train", "validation", "test", "acceleration", "tilt", "turn", "angular_acceleration", "frames",
-       "seed", "joint", "animation", "scale", "time_scale", "up", "relative"});
+       "seed", "joint", "animation", "scale", "time_scale", "up", "relative", "style"});
   MotionSettings& motion = scene.motion;
   motion.train = table.files("train");
   motion.validation = table.files("validation");
   motion.test = table.files("test");
-  motion.frames = table.integer("frames", {60, 1e6}).value_or(motion.frames);
+  motion.frames = table.integer("frames", {60, 1e6});
   motion.seed = table.integer("seed", {0, 2e9}).value_or(motion.seed);
   MotionOptions& reading = motion.reading;
   reading.joint = table.text("joint").value_or("");
@@ -87,16 +90,34 @@ void read_motion_table(Scene& scene, const toml::table& root) {
   limits.turn = table.number("turn", {0, 720, " degrees"}).value_or(limits.turn);
   limits.angular_acceleration =
       table.number("angular_acceleration", {1, 1e5, " degrees/s^2"}).value_or(limits.angular_acceleration);
+  const auto is_set = [&](const char* key) { return scene.lines.contains(std::string("motion.") + key); };
+  const bool limited =
+      std::ranges::any_of(std::array{"acceleration", "tilt", "turn", "angular_acceleration"}, is_set);
+  motion.style =
+      table.choice<MotionStyle>("style", {{"game", MotionStyle::kGame}, {"gestures", MotionStyle::kGestures}})
+          .value_or(scene.version >= 2 && !limited ? MotionStyle::kGame : MotionStyle::kGestures);
+  if (limited && motion.style == MotionStyle::kGame)
+    table.fail(
+        "style",
+        "\"game\" cannot go with acceleration, tilt, turn or angular_acceleration, which limit gestures");
   if (motion.train.empty() && limits.acceleration + limits.tilt + limits.turn == 0) {
     table.fail("acceleration", "is 0, and so are tilt and turn: nothing would move");
   }
 }
 
 void read_simulation_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "simulation",
-                          {"step", "gravity", "tolerance", "max_iterations", "solver"});
+  const TableReader table(
+      scene, root, "simulation",
+      {"step", "gravity", "tolerance", "max_iterations", "solver", "integrator", "substeps"});
   SimulationSettings& settings = scene.simulation;
   settings.step = table.number("step", {kShortestStep, kLongestStep, " s"}).value_or(settings.step);
+  scene.automatic_step = scene.version >= 2 && !scene.lines.contains("simulation.step");
+  settings.integrator = table
+                            .choice<Integrator>("integrator", {{"implicit-euler", Integrator::kImplicitEuler},
+                                                               {"bdf2", Integrator::kBdf2},
+                                                               {"verlet", Integrator::kVerlet}})
+                            .value_or(scene.version >= 2 ? Integrator::kVerlet : Integrator::kImplicitEuler);
+  settings.substeps = table.integer("substeps", {1, 1e5});
   settings.gravity = table.vector("gravity", {-1e3, 1e3, " m/s^2"}).value_or(settings.gravity);
   settings.tolerance = table.number("tolerance", {1e-9, 1e-2}).value_or(settings.tolerance);
   settings.max_iterations = table.integer("max_iterations", {1, 1e6}).value_or(settings.max_iterations);
@@ -138,6 +159,17 @@ void read_train_table(Scene& scene, const toml::table& root) {
   train.balancing = table.flag("balancing");
   train.loss =
       table.choice<Loss>("loss", {{"potential", Loss::kPotential}, {"supervised", Loss::kSupervised}});
+}
+
+int read_version(const Scene& scene, const toml::table& root) {
+  constexpr int kNewest = 2;
+  if (!root.contains("version")) return 1;
+  const int64_t version = root["version"].is_integer() ? root["version"].value_or(int64_t{0}) : 0;
+  if (version < 1) scene.fail("version", "version must be 1 or 2");
+  if (version > kNewest)
+    scene.fail("version", "the scene is of version " + std::to_string(version) +
+                              ", but this release reads up to 2; update Lissom");
+  return static_cast<int>(version);
 }
 
 /// Calls visit(dotted name, node) for each table and for each key within one.
@@ -193,9 +225,10 @@ Scene read_scene(const std::filesystem::path& path, const std::vector<std::strin
   });
   for (const std::string& line : overrides) apply_override(scene, root, line);
 
-  const TableReader top_level(
-      scene, root, "",
-      {"mesh", "material", "attach", "motion", "simulation", "train", "collider", "contact", "controls"});
+  const TableReader top_level(scene, root, "",
+                              {"mesh", "material", "attach", "motion", "simulation", "train", "collider",
+                               "contact", "controls", "version"});
+  scene.version = read_version(scene, root);
   read_material_table(scene, root);
   read_attach_table(scene, root);
   read_simulation_table(scene, root);

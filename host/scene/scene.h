@@ -22,9 +22,11 @@ struct MeshSettings {
   Eigen::Vector3d rotate{0, 0, 0};  // degrees about X, then Y, then Z
   Eigen::Vector3d origin{0, 0, 0};  // the point that sits on the driver, in file units
   std::optional<double> size;       // m along the longest side, in place of `scale`
-  std::optional<int> budget;        // simulated vertices, for a surface made solid or for a groom
+  std::optional<int> budget;        // the most simulated vertices
   bool weld = true;
 };
+
+enum class Bending { kHinges, kPlate };
 
 struct Material {
   double young = 0;                 // Pa; 0 to fit it to the body
@@ -32,7 +34,9 @@ struct Material {
   double density = 1000;            // kg/m^3
   std::optional<double> thickness;  // m; shells
   std::optional<double> radius;     // m; rods
-  std::string model = "stvk";       // selects the energy of a solid or a membrane
+  double damping = 0;               // the damping ratio of the slowest mode
+  std::string model;  // selects the energy of a solid or a membrane; empty for the scene version's own
+  Bending bending = Bending::kHinges;
 };
 
 struct Attachment {
@@ -54,12 +58,18 @@ struct MotionLimits {
   double angular_acceleration = 1000;  // degrees/s^2
 };
 
+enum class MotionStyle {
+  kGestures,  // reaches, shakes and stops, within MotionLimits
+  kGame,      // what a joint of a game's character does
+};
+
 struct MotionSettings {
   std::vector<std::filesystem::path> train;
   std::vector<std::filesystem::path> validation;
   std::vector<std::filesystem::path> test;
+  MotionStyle style = MotionStyle::kGestures;
   MotionLimits limits;
-  int frames = 3600;  // of generated training motion
+  std::optional<int> frames;  // of generated training motion
   int seed = 0;
   MotionOptions reading;
 };
@@ -69,16 +79,25 @@ enum class SolverKind {
   kNewton,       // a fresh projected Hessian every iteration
 };
 
+enum class Integrator {
+  kImplicitEuler,  // far more damped than the material
+  kBdf2,           // the reference
+  kVerlet,         // the batch simulator
+};
+
 struct SimulationSettings {
   double step = 1.0 / 30;                // s
   Eigen::Vector3d gravity{0, -9.81, 0};  // m/s^2
   double tolerance = 1e-6;               // largest vertex move left, as a share of the object's size
   int max_iterations = 2000;             // per step
   SolverKind solver = SolverKind::kQuasiNewton;
+  Integrator integrator = Integrator::kImplicitEuler;
+  std::optional<int> substeps;  // in each step; empty for as many as the integrator needs
 };
 
 struct Scene {
   std::filesystem::path file;
+  int version = 1;
   MeshSettings mesh;
   Material material;
   Attachment attach;
@@ -87,6 +106,7 @@ struct Scene {
   TrainSettings train;
   std::map<std::string, size_t> lines;  // of each table and "table.key"
   bool automatic_material = false;
+  bool automatic_step = false;  // prepare_body() then replaces simulation.step
   ContactSettings contact;
   ControlRanges controls;
 

@@ -1,20 +1,22 @@
 #include "host/sim/minimizer.h"
 
+#include <utility>
+
 namespace lissom {
 namespace {
 
+constexpr int kQuickIterations = 5;
 constexpr double kArmijo = 1e-4;
 constexpr double kShortestMove = 1e-12;
 
 }  // namespace
 
-Minimizer::Minimizer(StepProblem problem, const SimulationSettings& settings, double tolerance)
+Minimizer::Minimizer(StepProblem problem, const SimulationSettings& settings)
     : problem_(std::move(problem)),
       cholesky_(problem_.pattern()),
       newton_(settings.solver == SolverKind::kNewton),
       reuse_(problem_.is_solid() ? 20 : 6),  // about the cost of a factorisation, in iterations
-      max_iterations_(settings.max_iterations),
-      tolerance_(tolerance) {}
+      max_iterations_(settings.max_iterations) {}
 
 Eigen::VectorXd Minimizer::descent_direction(const Eigen::VectorXd& gradient) {
   Eigen::VectorXd direction = -gradient;
@@ -31,9 +33,11 @@ Eigen::VectorXd Minimizer::descent_direction(const Eigen::VectorXd& gradient) {
   return direction;
 }
 
-bool Minimizer::minimize(const Points& target, double step, Points& positions, SolverCounts& counts,
-                         const Monitor& monitor) {
-  problem_.set_target(target, step);
+bool Minimizer::minimize(const StepTarget& target, const Convergence& convergence, Points& positions,
+                         SolverCounts& counts, const Monitor& monitor) {
+  problem_.set_target(target);
+  const bool kept = std::exchange(factorization_serves_, false) && convergence.keeps_factorization;
+  secants_.clear();
   Eigen::VectorXd x = problem_.gather(positions);
   Eigen::VectorXd gradient;
   Eigen::VectorXd trial_gradient;
@@ -41,7 +45,7 @@ bool Minimizer::minimize(const Points& target, double step, Points& positions, S
   for (int iteration = 0; iteration < max_iterations_; ++iteration) {
     monitor.stop_if_cancelled();
     ++counts.iterations;
-    if (newton_ || iteration % reuse_ == 0) {
+    if (newton_ || (iteration % reuse_ == 0 && !(kept && iteration == 0))) {
       ++counts.factorizations;
       const HessianKind kind = newton_ ? HessianKind::kProjected : HessianKind::kApproximate;
       if (!cholesky_.factorize(problem_.hessian(x, kind))) return false;
@@ -49,12 +53,13 @@ bool Minimizer::minimize(const Points& target, double step, Points& positions, S
     }
     const Eigen::VectorXd direction = descent_direction(gradient);
     if (!direction.allFinite()) return false;
-    if (direction.lpNorm<Eigen::Infinity>() < tolerance_) {
+    if (direction.lpNorm<Eigen::Infinity>() < convergence.tolerance) {
+      factorization_serves_ = convergence.keeps_factorization && iteration < kQuickIterations;
       problem_.scatter(x + direction, positions);
       return true;
     }
     const double slope = gradient.dot(direction);
-    const double rounding = 1e-13 * std::abs(energy);
+    const double rounding = 1e-13 * std::abs(energy) + problem_.energy_noise();
     double share = 1;
     double trial = problem_.evaluate(x + direction, trial_gradient);
     while (!(trial <= energy + kArmijo * share * slope + rounding)) {

@@ -11,18 +11,24 @@ struct SolverCounts {
   size_t factorizations = 0;
 };
 
+struct Convergence {
+  double tolerance = 0;  // m: the largest coordinate change that a further iteration may still propose
+  /// For a run of short steps of one length: starts on the last one's factorisation, for as long as that
+  /// converges quickly.
+  bool keeps_factorization = false;
+};
+
 /// Minimises a StepProblem with a backtracking line search, by Newton's method or by L-BFGS on a reused
 /// factorisation.
 class Minimizer {
  public:
-  /// `tolerance` is the largest coordinate change, in metres, that a further iteration may still propose.
-  Minimizer(StepProblem problem, const SimulationSettings& settings, double tolerance);
+  Minimizer(StepProblem problem, const SimulationSettings& settings);
 
   void set_stiffness(double multiplier) { problem_.set_stiffness(multiplier); }
   /// Moves this component's columns of `positions` from the first guess to the minimum. False if it did not
   /// converge.
-  bool minimize(const Points& target, double step, Points& positions, SolverCounts& counts,
-                const Monitor& monitor);
+  bool minimize(const StepTarget& target, const Convergence& convergence, Points& positions,
+                SolverCounts& counts, const Monitor& monitor);
 
  private:
   struct Secant {
@@ -38,7 +44,7 @@ class Minimizer {
   bool newton_;
   int reuse_;  // iterations that one factorisation serves
   int max_iterations_;
-  double tolerance_;
+  bool factorization_serves_ = false;
   std::vector<Secant> secants_;
 };
 

@@ -10,11 +10,11 @@ Simulator::Simulator(const Body& body, const SimulationSettings& settings, Monit
     : settings_(settings),
       monitor_(std::move(monitor)),
       ranges_(body.controls),
-      tolerance_(settings.tolerance * body.size()),
-      now_{.positions = body.rest.positions},
-      previous_(now_) {
+      tolerance_(settings.tolerance * body.size()) {
+  const bool known = body.vibration && body.vibration->settled.size() > 0;
+  shapes_.fill({.positions = known ? body.vibration->settled : body.rest.positions});
   for (StepProblem& problem : StepProblem::split(body))
-    components_.emplace_back(std::move(problem), settings, tolerance_);
+    components_.emplace_back(std::move(problem), settings);
   set_controls(ranges_.usual());
 }
 
@@ -23,9 +23,9 @@ void Simulator::set_controls(const Controls& controls) {
   for (Minimizer& component : components_) component.set_stiffness(controls.stiffness);
 }
 
-void Simulator::solve(const Points& target, double step, Points& positions) {
+void Simulator::solve(const StepTarget& target, const Convergence& convergence, Points& positions) {
   for (Minimizer& component : components_) {
-    if (component.minimize(target, step, positions, counts_, monitor_)) continue;
+    if (component.minimize(target, convergence, positions, counts_, monitor_)) continue;
     throw ConvergenceError(
         fmt::format("the simulation did not converge at frame {} (t = {:.3f} s) within {} iterations; try "
                     "gentler motion, a stiffer material, or a higher [simulation] max_iterations",
@@ -38,17 +38,21 @@ void Simulator::settle(const DriverPose& pose) {
   constexpr double kLongestSettlingStep = 4;  // s
   constexpr int kMostSteps = 2000;
   frame_ = 0;
-  now_.pose = pose;
+  shapes_[0].pose = pose;
+  Points& positions = shapes_[0].positions;
   double step = settings_.step;
-  const Triple push = Coasting(ranges_, controls_, step).shift({}, {}, {});
+  // Implicit Euler's drag is weaker than its rate, by the share that one step loses.
+  const bool euler = settings_.integrator == Integrator::kImplicitEuler;
+  const Triple push =
+      scaled(controls_.wind, euler ? Coasting(ranges_, controls_, step).air / step : ranges_.drag);
   const Eigen::Vector3d gravity =
-      rotation_of(pose).transpose() * (settings_.gravity + Eigen::Vector3d::Map(push.data()) / (step * step));
+      rotation_of(pose).transpose() * (settings_.gravity + Eigen::Vector3d::Map(push.data()));
   for (int i = 0; i < kMostSteps; ++i) {
-    previous_ = now_;
-    solve(now_.positions.colwise() + step * step * gravity, step, now_.positions);
-    if (step == kLongestSettlingStep &&
-        (now_.positions - previous_.positions).lpNorm<Eigen::Infinity>() < 10 * tolerance_) {
-      previous_ = now_;
+    const Points previous = positions;
+    solve({.position = positions.colwise() + step * step * gravity, .step = step}, {.tolerance = tolerance_},
+          positions);
+    if (step == kLongestSettlingStep && (positions - previous).lpNorm<Eigen::Infinity>() < 10 * tolerance_) {
+      std::fill(shapes_.begin() + 1, shapes_.end(), shapes_[0]);
       return;
     }
     step = std::min(1.5 * step, kLongestSettlingStep);
@@ -56,12 +60,60 @@ void Simulator::settle(const DriverPose& pose) {
   throw ConvergenceError("the object does not come to rest under gravity; attach more of it or stiffen it");
 }
 
+StepTarget Simulator::euler_target(const DriverPose& pose, double step) const {
+  return {.position = coasting_target(shapes_[0], shapes_[1], pose, Coasting(ranges_, controls_, step),
+                                      settings_.gravity),
+          .step = step,
+          .undamped = shapes_[0].positions,
+          .damping_step = step};
+}
+
+StepTarget Simulator::bdf2_target(const DriverPose& pose, double step) const {
+  // A velocity at the end of the step is (x - start) / lag, and an acceleration is (x - coasting) / lag^2.
+  const double lag = 2 * step / 3;
+  std::array<Points, 4> past;
+  for (size_t i = 0; i < past.size(); ++i) past[i] = seen_from(pose, shapes_[i]);
+  const Points start = (4 * past[0] - past[1]) / 3;
+  const Points start_on_driver = (4 * shapes_[0].positions - shapes_[1].positions) / 3;
+  const Points coasting = (24 * past[0] - 22 * past[1] + 8 * past[2] - past[3]) / 9;
+  const Eigen::Vector3d push =
+      rotation_of(pose).transpose() *
+      (settings_.gravity + ranges_.drag * Eigen::Vector3d::Map(controls_.wind.data()));
+  // Drag and the damping control each pull towards a point too, so they join the inertia.
+  const double drag = ranges_.drag * lag;
+  const double damping = controls_.damping * lag;
+  const Points pulled = coasting + drag * start + damping * start_on_driver;
+  return {.position = (pulled.colwise() + lag * lag * push) / (1 + drag + damping),
+          .step = lag / std::sqrt(1 + drag + damping),
+          .undamped = start_on_driver,
+          .damping_step = lag};
+}
+
 void Simulator::step(const DriverPose& pose) {
   ++frame_;
-  PosedShape next{.positions = 2 * now_.positions - previous_.positions, .pose = pose};
-  const Coasting coasting(ranges_, controls_, settings_.step);
-  solve(coasting_target(now_, previous_, pose, coasting, settings_.gravity), settings_.step, next.positions);
-  previous_ = std::exchange(now_, std::move(next));
+  const int substeps = reference_substeps(settings_);
+  const double step = settings_.step / substeps;
+  const DriverPose start = shapes_[0].pose;
+  // A substep's share of the motion falls with the square of its length.
+  const Convergence convergence{.tolerance = tolerance_ / std::min(std::pow(substeps, 2), 1000.0),
+                                .keeps_factorization = substeps > 1};
+  for (int substep = 1; substep <= substeps; ++substep) {
+    PosedShape next{
+        .positions = 2 * shapes_[0].positions - shapes_[1].positions,
+        .pose = substep == substeps ? pose : start.towards(pose, static_cast<double>(substep) / substeps)};
+    solve(settings_.integrator == Integrator::kImplicitEuler ? euler_target(next.pose, step)
+                                                             : bdf2_target(next.pose, step),
+          convergence, next.positions);
+    std::shift_right(shapes_.begin(), shapes_.end(), 1);
+    shapes_[0] = std::move(next);
+  }
+}
+
+int reference_substeps(const SimulationSettings& settings) {
+  constexpr double kBdf2Rate = 1920;  // Hz
+  const bool euler = settings.integrator == Integrator::kImplicitEuler;
+  return settings.substeps.value_or(euler ? 1
+                                          : static_cast<int>(std::ceil(settings.step * kBdf2Rate - 1e-6)));
 }
 
 void simulate(const Body& body, const SimulationSettings& settings, const Clip& clip,

@@ -13,8 +13,9 @@ class ConvergenceError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Implicit Euler in the driver's frame, where attached vertices never move. Throws ConvergenceError rather
-/// than keep a step that did not converge, and Cancelled on request.
+/// The reference simulator: implicit steps in double precision, in the driver's frame, where attached
+/// vertices never move. They are implicit Euler's if the settings say so, and otherwise BDF2's. Throws
+/// ConvergenceError rather than keep a step that did not converge, and Cancelled on request.
 class Simulator {
  public:
   Simulator(const Body& body, const SimulationSettings& settings, Monitor monitor = {});
@@ -27,11 +28,13 @@ class Simulator {
   void step(const DriverPose& pose);
 
   /// In the driver's frame.
-  const Points& positions() const { return now_.positions; }
+  const Points& positions() const { return shapes_[0].positions; }
   const SolverCounts& counts() const { return counts_; }
 
  private:
-  void solve(const Points& target, double step, Points& positions);
+  void solve(const StepTarget& target, const Convergence& convergence, Points& positions);
+  StepTarget euler_target(const DriverPose& pose, double step) const;
+  StepTarget bdf2_target(const DriverPose& pose, double step) const;
 
   SimulationSettings settings_;
   Monitor monitor_;
@@ -39,11 +42,13 @@ class Simulator {
   Controls controls_;
   double tolerance_;  // m
   std::vector<Minimizer> components_;
-  PosedShape now_;
-  PosedShape previous_;
+  std::array<PosedShape, 4> shapes_;  // at the last substeps, latest first
   size_t frame_ = 0;
   SolverCounts counts_;
 };
+
+/// The substeps that the reference simulator takes in each step.
+int reference_substeps(const SimulationSettings& settings);
 
 /// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame in the driver's
 /// frame.

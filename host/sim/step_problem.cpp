@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "host/body/damping.h"
 #include "host/energy/colliders.h"
 
 namespace lissom {
@@ -34,6 +35,7 @@ std::vector<StepProblem> StepProblem::split(const Body& body) {
     if (index >= 0) problems[index].elements_.of<Element>().push_back(element);
   });
 
+  const VertexMatrix damping = body.damping.rate > 0 ? damping_matrix(body) : VertexMatrix();
   for (size_t i = 0; i < components.size(); ++i) {
     StepProblem& problem = problems[i];
     std::vector<int> vertices = problem.free_vertices_ = components[i];
@@ -50,6 +52,11 @@ std::vector<StepProblem> StepProblem::split(const Body& body) {
     problem.contact_ = body.contact;
     problem.solid_ = body.kind == MeshKind::kSolid;
     problem.build_pattern();
+    // An energy that is written in invariants is a difference of terms as large as its modulus times its
+    // volume.
+    if (body.material.model != "stvk")
+      problem.energy_noise_ = 1e-15 * body.material.young * problem.masses_.sum() / body.material.density;
+    if (damping.size() > 0) problem.damping_ = submatrix(damping, components[i]);
   }
   return problems;
 }
@@ -82,9 +89,12 @@ void StepProblem::scatter(const Eigen::VectorXd& unknowns, Points& points) const
   points(Eigen::all, free_vertices_) = Points::Map(unknowns.data(), 3, std::ssize(free_vertices_));
 }
 
-void StepProblem::set_target(const Points& target, double step) {
-  target_ = gather(target);
-  inertia_ = masses_ / (step * step * stiffness_);
+void StepProblem::set_target(const StepTarget& target) {
+  target_ = gather(target.position);
+  inertia_ = masses_ / (target.step * target.step * stiffness_);
+  damping_gain_ =
+      damping_.size() > 0 && target.undamped.size() > 0 ? 1 / (target.damping_step * stiffness_) : 0;
+  if (damping_gain_ > 0) undamped_ = gather(target.undamped);
 }
 
 double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& gradient) {
@@ -96,7 +106,13 @@ double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& g
     contact += contact_energy(contact_->view(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
                               as_vec3(gradient_)[v]);
   gradient = inertia_.cwiseProduct(unknowns - target_);
-  const double inertial = 0.5 * gradient.dot(unknowns - target_);
+  double inertial = 0.5 * gradient.dot(unknowns - target_);
+  if (damping_gain_ > 0) {
+    const Points slip = (unknowns - undamped_).reshaped(3, damping_.rows());
+    const Points resistance = damping_gain_ * (slip * damping_);
+    inertial += 0.5 * resistance.cwiseProduct(slip).sum();
+    gradient += resistance.reshaped();
+  }
   gradient += Eigen::VectorXd::Map(gradient_.data(), unknowns.size());
   return inertial + elastic + contact;
 }
@@ -118,8 +134,18 @@ const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& u
     });
   });
   for (int i = 0; i < inertia_.size(); ++i) hessian_.valuePtr()[starts[i] + i % 3] += inertia_[i];
+  if (damping_gain_ > 0) add_damping_hessian();
   if (contact_) add_contact_hessian();
   return hessian_;
+}
+
+void StepProblem::add_damping_hessian() {
+  for (int column = 0; column < damping_.cols(); ++column) {
+    for (VertexMatrix::InnerIterator entry(damping_, column); entry; ++entry) {
+      for (int axis = 0; axis < 3 && entry.row() >= column; ++axis)
+        hessian_.coeffRef(3 * entry.row() + axis, 3 * column + axis) += damping_gain_ * entry.value();
+    }
+  }
 }
 
 /// Without the colliders' curvature, which on a convex one only adds negative modes.

@@ -20,7 +20,7 @@ struct dim3 {
   unsigned x, y;
 };
 
-inline thread_local dim3 threadIdx, blockIdx, gridDim;
+inline thread_local dim3 threadIdx, blockIdx, blockDim, gridDim;
 
 /// Alternates between two barriers. With one, ThreadSanitizer takes a thread that wakes late to be ordered
 /// after those that have already reached the next wait, and misses their races.
@@ -46,16 +46,18 @@ inline void __syncthreads() { block_barrier->wait(block_turn); }
 
 namespace lissom::cuda {
 
-/// The Device of cuda/pipeline.cuh. Only one may exist at a time.
+/// The Device of cuda/pipeline.cuh and cuda/verlet_batch.cuh. Only one may exist at a time.
 class ShimDevice {
  public:
   static constexpr int kMaxItemBlocks = 2;  // few, so that small bodies make blocks stride
+  static constexpr int kClipThreads = 3;
 
   explicit ShimDevice(dim3 block)
       : block_(block), block_barrier_(block.x * block.y), gate_(block.x * block.y + 1) {
     for (unsigned i = 0; i < block.x * block.y; ++i) {
       threads_.emplace_back([this, i] {
         threadIdx = dim3(i % block_.x, i / block_.x);
+        blockDim = block_;
         block_barrier = &block_barrier_;
         unsigned turn = 0;
         for (gate_.wait(turn); job_; gate_.wait(turn)) {
@@ -102,6 +104,11 @@ class ShimDevice {
       gate_.wait(turn_);
       gate_.wait(turn_);
     }
+  }
+
+  template <class T>
+  static void copy(T* to, const T* from, size_t count) {
+    std::copy_n(from, count, to);
   }
 
   /// Column-major, and like BLAS it does not read `c` when beta is 0.

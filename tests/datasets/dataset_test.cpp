@@ -20,7 +20,7 @@ TEST(MotionPlan, NoTwoRolesShareMotion) {
   std::set<Triple> places;
   for (const Clip& clip : clips) places.insert(clip.at(200).frame().position);
   EXPECT_EQ(places.size(), clips.size());
-  EXPECT_EQ(frame_count(plan.train), scene.motion.frames);
+  EXPECT_EQ(frame_count(plan.train), 3600);
   EXPECT_TRUE(plan.test_is_held_out);
 }
 
@@ -69,7 +69,7 @@ TEST(Examples, HaveThePapersSizesAndSplits) {
   for (const auto& [name, coordinates, frames] : expected) {
     const TempFolder folder;
     const Scene scene = read_scene(write_example(name, folder / ""));
-    EXPECT_EQ(make_body(scene).rest.positions.size(), coordinates) << name;
+    EXPECT_EQ(body_of(scene).rest.positions.size(), coordinates) << name;
     EXPECT_EQ(frame_count(plan_motion(scene).train), frames) << name;
   }
 }

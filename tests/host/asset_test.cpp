@@ -150,7 +150,7 @@ TEST(StarterScene, BringsAGroomInMillimetresOntoItsHeadTheRightWayUp) {
   const TempFolder folder;
   write_mesh(folder / "a \"b\\.obj", file);
   const Body body =
-      make_body(read_scene(folder.write("scene.toml", starter_scene(file, "a \"b\\.obj", std::nullopt))));
+      body_of(read_scene(folder.write("scene.toml", starter_scene(file, "a \"b\\.obj", std::nullopt))));
   EXPECT_EQ(body.kind, MeshKind::kRods);
   EXPECT_LT((body.rest.positions - upright.positions).lpNorm<Eigen::Infinity>(), 1e-3);
 }

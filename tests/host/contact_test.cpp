@@ -13,7 +13,7 @@ class ContactTest : public testing::Test {
  protected:
   Body load(const std::string& tables) {
     write_mesh(folder / "a.obj", make_hair(3, 9));
-    return make_body(read_scene(
+    return body_of(read_scene(
         folder.write("scene.toml", "[mesh]\nfile = 'a.obj'\n[material]\npreset = 'hair'\n" + tables)));
   }
   auto loading(const std::string& tables) {

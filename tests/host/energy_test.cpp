@@ -32,6 +32,7 @@ class ElementTest : public testing::Test {
     for (const MeshKind kind : kAllKinds) {
       auto [scene, body] = small_specimen(kind);
       if constexpr (SelectedByModel<Element>) body.material.model = Element::kModel;
+      if (Element::kSite == Site::kPatch) body.material.bending = Bending::kPlate;
       add_elements(body, scene);
       for_each_kind(body.elements, [&]<class Other>(const std::vector<Other>& list) {
         if constexpr (std::is_same_v<Other, Element>) {
@@ -70,6 +71,18 @@ class ElementTest : public testing::Test {
         special << 0, 1, 1 + std::cos(turn), 0, 0, std::sin(turn), 0, 0, 0;
         states.emplace_back(size * special);
       }
+    }
+    if constexpr (Element::kSite == Site::kPatch) {  // its force levels off on a crushed triangle
+      std::erase_if(states, [&](const Points& x) {
+        return std::ranges::any_of(
+            std::array<Face, 4>{{{0, 1, 2}, {1, 2, 3}, {2, 0, 4}, {0, 1, 5}}}, [&](const Face& face) {
+              const auto area = [&](const Points& p) {
+                return (p.col(face[1]) - p.col(face[0])).cross(p.col(face[2]) - p.col(face[0])).norm();
+              };
+              return area(x) < area(rest) / 5;
+            });
+      });
+      EXPECT_GT(states.size(), 10);
     }
     return states;
   }

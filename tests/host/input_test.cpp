@@ -1,4 +1,5 @@
 #include "host/prepare/make_body.h"
+#include "tests/support/bodies.h"
 #include "tests/support/files.h"
 
 namespace lissom {
@@ -23,7 +24,7 @@ class InputTest : public testing::Test {
   Body load(const std::string& scene, const std::string& mesh = kTwoTets,
             const std::vector<std::string>& overrides = {}) {
     folder.write("a.mesh", mesh);
-    return make_body(read_scene(folder.write("scene.toml", scene), overrides));
+    return body_of(read_scene(folder.write("scene.toml", scene), overrides));
   }
   auto with_scene(const std::string& from, const std::string& to) {
     return [=, this] { load(replaced(kScene, from, to)); };

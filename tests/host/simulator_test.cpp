@@ -103,7 +103,7 @@ TEST_P(SimulatorTest, ReportsAStepThatDoesNotConverge) {
 
 TEST_P(SimulatorTest, CholeskySolvesTheSystem) {
   StepProblem problem = std::move(StepProblem::split(body).front());
-  problem.set_target(body.rest.positions, settings.step);
+  problem.set_target({.position = body.rest.positions, .step = settings.step});
   const Eigen::VectorXd x = problem.gather(body.rest.positions);
   const Eigen::SparseMatrix<double> matrix = problem.hessian(x, HessianKind::kExact);
   Cholesky cholesky(matrix);

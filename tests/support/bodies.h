@@ -12,6 +12,8 @@ struct Specimen {
   Body body;
 };
 
+inline Body body_of(Scene scene) { return prepare_body(scene); }
+
 /// Attached where x is at most `clamped_to`, or for rods at their roots.
 inline Specimen cantilever(const Mesh& mesh, const Material& material, double clamped_to = 1e-9) {
   Scene scene;

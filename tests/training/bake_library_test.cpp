@@ -156,7 +156,7 @@ TEST_F(BakeLibraryTest, EveryInputReachesExactlyTheStagesThatItShapes) {
   std::set<uint64_t> take_keys, training_keys;
   const auto reach_of = [&](const std::vector<std::string>& lines) {
     const Scene scene = scene_with(lines);
-    const Body body = make_body(scene);
+    const Body body = body_of(scene);
     const MotionPlan plan = plan_motion(scene);
     if (model.mean.empty()) {
       model = read_model_data(folder / "finished/trained.lsm");
@@ -181,7 +181,7 @@ TEST_F(BakeLibraryTest, EveryInputReachesExactlyTheStagesThatItShapes) {
 
 TEST_F(BakeLibraryTest, ARevisionOfTheCodeChangesItsStagesKeyAndThoseAfterIt) {
   const Scene scene = scene_with();
-  const Body body = make_body(scene);
+  const Body body = body_of(scene);
   const MotionPlan plan = plan_motion(scene);
   EXPECT_NE(hash_physics(body, scene.simulation).value(),
             hash_physics(body, scene.simulation, kSimulatorRevision + 1).value());
@@ -193,7 +193,7 @@ TEST_F(BakeLibraryTest, ARevisionOfTheCodeChangesItsStagesKeyAndThoseAfterIt) {
 
 TEST_F(BakeLibraryTest, AStampOutlivesRoundingNoise) {
   const Scene scene = scene_with({"mesh.rotate=[0, 90, 0]"});
-  Body body = make_body(scene);
+  Body body = body_of(scene);
   const std::vector<uint32_t> stamp = scene_stamp(scene, body);
   body.rest.positions += 1e-15 * Points::Random(3, body.vertex_count());
   EXPECT_EQ(scene_stamp(scene, body), stamp);
@@ -201,7 +201,7 @@ TEST_F(BakeLibraryTest, AStampOutlivesRoundingNoise) {
 
 TEST_F(BakeLibraryTest, TheSimulatorGivesTheTakesOfItsRevision) {
   const Scene scene = scene_with();
-  const Body body = make_body(scene);
+  const Body body = body_of(scene);
   for (const auto& entry : std::filesystem::directory_iterator(folder / "finished/takes")) {
     const Take take = read_take(entry.path());
     simulate(body, scene.simulation, take.poses, [&](size_t frame, const Points& positions) {

@@ -42,8 +42,13 @@ class PotentialTest : public testing::TestWithParam<Parameters> {
   }
 
   static Body chosen_body() {
-    const Specimen plain = small_specimen(std::get<1>(GetParam()));
+    Specimen plain = small_specimen(std::get<1>(GetParam()));
     if (!std::get<3>(GetParam())) return plain.body;
+    if (std::get<2>(GetParam()) ==
+        Encoding::kDriverFrame) {  // these cases take the energies of scene version 2
+      plain.scene.version = 2;
+      plain.scene.material.bending = Bending::kPlate;
+    }
     Body body = with_contact_and_controls(plain).body;
     if (std::get<2>(GetParam()) == Encoding::kWorldAxes) body.controls = {};  // the paper's encoding has none
     return body;

@@ -2,11 +2,12 @@
 
 #include "datasets/take_store.h"
 #include "deploy/io/input_error.h"
+#include "deploy/io/rate_writer.h"
 #include "deploy/io/text.h"
-#include "deploy/io/trajectory_file.h"
 #include "deploy/tools/motion_flags.h"
 #include "deploy/tools/player.h"
 #include "host/base/progress.h"
+#include "host/batch/take_simulator.h"
 #include "host/motion/motion_file.h"
 #include "host/prepare/make_body.h"
 #include "host/sim/simulator.h"
@@ -23,38 +24,88 @@ struct RolloutArguments {
   ControlRequest controls;
   std::filesystem::path model;
   std::filesystem::path output;
-  double rate = 30;  // Hz
+  std::optional<double> rate;  // Hz
 };
 
+struct Rollout {
+  Scene scene;
+  PoseTrack track;
+  Take take;
+  Body body;
+
+  /// Does only the cheap checks.
+  Rollout(const RolloutArguments& arguments, const Monitor& monitor)
+      : scene(arguments.scene.read()),
+        track(read_motion(arguments.motion, scene.motion.reading)),
+        take(take_of_track(scene, track, arguments.controls)) {
+    monitor.note(arguments.motion, track.notes);
+  }
+
+  void prepare(const RolloutArguments& arguments, const Monitor& monitor) {
+    body = prepare_body(scene, monitor);
+    take = take_of_track(scene, track, arguments.controls);  // the body may have chosen the step
+  }
+};
+
+void check_size(const std::filesystem::path& file, size_t frames, const Mesh& mesh) {
+  if (frames * mesh.positions.size() > kMaxDatasetValues / 2)
+    throw InputError(
+        file, fmt::format("{} frames of {} vertices pass the limit of 4 GB", frames, mesh.vertex_count()));
+}
+
 /// Shows `visit` the user's vertices at each frame, in the driver's frame. Throws InputError.
-void simulate_visible(const Scene& scene, const Body& body, const Take& take, const Monitor& monitor,
-                      const std::function<void(size_t, const Points&)>& visit) {
+void simulate_visible(const Rollout& rollout, const Monitor& monitor,
+                      const std::function<void(size_t, const Eigen::VectorXf&)>& visit) {
+  const Scene& scene = rollout.scene;
+  const Body& body = rollout.body;
+  Take take = rollout.take;
   Progress progress(monitor, "simulate");
-  const auto show = [&](size_t frame, const Points& positions) {
-    visit(frame, body.show(positions));
-    progress.update(static_cast<double>(frame + 1) / static_cast<double>(take.poses.size()));
+  int64_t done = 0;
+  const auto advanced = [&](int64_t frames) {
+    progress.update(static_cast<double>(done += frames) / static_cast<double>(take.poses.size()));
   };
-  try {
-    simulate(body, scene.simulation, take.poses, show, take.controls, monitor);
-  } catch (const ConvergenceError& error) {
-    throw InputError(scene.file, fmt::format("on {}, {}", take.name, error.what()));
+  const auto show = [&](size_t frame, const Points& positions) {
+    visit(frame, body.show(positions).reshaped().cast<float>());
+  };
+  if (scene.simulation.integrator ==
+      Integrator::kImplicitEuler) {  // it is never redone, so no frame need be kept
+    try {
+      simulate(
+          body, scene.simulation, take.poses,
+          [&](size_t frame, const Points& positions) {
+            show(frame, positions);
+            advanced(1);
+          },
+          take.controls, monitor);
+    } catch (const ConvergenceError& error) {
+      throw InputError(scene.file, fmt::format("on {}, {}", take.name, error.what()));
+    }
+  } else {
+    check_size(rollout.track.file, take.poses.size(), body.rest);
+    TakeSimulator(body, scene.simulation, monitor).run(std::array{&take}, advanced);
+    if (take.frames.size() == 0)
+      throw InputError(scene.file,
+                       take.name + " cannot be simulated; check the material and the motion's units");
+    for (size_t frame = 0; frame < take.poses.size(); ++frame) show(frame, frame_points(take, frame));
   }
   progress.finish(fmt::format("{} frames", take.poses.size()));
 }
 
 Json run_simulate(const RolloutArguments& arguments, const Monitor& monitor) {
-  const Scene scene = arguments.scene.read();
-  const Take take = take_of_file(scene, arguments.motion, arguments.controls, monitor);
-  const Body body = make_body(scene, monitor);
-  const int vertices = body.visible().vertex_count();
-  TrajectoryWriter writer(arguments.output, take.poses.size(), vertices);
+  Rollout rollout(arguments, monitor);
+  rollout.prepare(arguments, monitor);
+  const int vertices = rollout.body.visible().vertex_count();
+  const double step = rollout.scene.simulation.step;
+  RateWriter writer(arguments.output, rollout.track, step, arguments.rate ? 1 / *arguments.rate : step,
+                    vertices);
+  writer.extend(rollout.take.poses, rollout.take.controls);
   const Stopwatch watch;
-  simulate_visible(scene, body, take, monitor, [&](size_t frame, const Points& positions) {
-    const Eigen::Matrix3Xf world = to_world(positions, take.poses[frame]).cast<float>();
-    writer.append({world.data(), static_cast<size_t>(world.size())});
+  simulate_visible(rollout, monitor, [&](size_t, const Eigen::VectorXf& shape) {
+    writer.add({shape.data(), static_cast<size_t>(shape.size())});
   });
   writer.commit();
-  return {{"frames", take.poses.size()}, {"vertices", vertices}, {"seconds", watch.seconds()}};
+  return {
+      {"frames", writer.frames()}, {"vertices", vertices}, {"step_s", step}, {"seconds", watch.seconds()}};
 }
 
 /// The scene only lends its mesh, so any other difference is a warning.
@@ -70,39 +121,37 @@ void check_animated_model(const std::filesystem::path& path, const ModelData& mo
 
 Json run_animate(const RolloutArguments& arguments, const Monitor& monitor) {
   const std::filesystem::path& output = arguments.output;
-  const Scene scene = arguments.scene.read();
-  Take take = take_of_file(scene, arguments.motion, arguments.controls, monitor);
+  Rollout rollout(arguments, monitor);
   const std::string format = lower_case(output.extension().string());
   if (format != ".glb" && format != ".obj")
     throw InputError(output, "must end in .glb, or in .obj for a sequence");
   const std::optional<ModelData> model =
       arguments.model.empty() ? std::nullopt : std::optional(read_model_data(arguments.model));
   const AtomicFile writable(output);
-  const Body body = make_body(scene, monitor);
-  const Mesh& mesh = body.visible();
+  rollout.prepare(arguments, monitor);
+  const Mesh& mesh = rollout.body.visible();
+  Take take = rollout.take;
   const size_t frames = take.poses.size();
-  if (frames * mesh.positions.size() > kMaxDatasetValues / 2)
-    throw InputError(
-        output, fmt::format("{} frames of {} vertices pass the limit of 4 GB", frames, mesh.vertex_count()));
+  check_size(output, frames, mesh);
   take.frames.resize(mesh.positions.size(), std::ssize(take.poses));
   Json result{{"output", output.string()}, {"frames", frames}, {"vertices", mesh.vertex_count()}};
   if (model) {
-    check_animated_model(arguments.model, *model, scene, body, monitor);
+    check_animated_model(arguments.model, *model, rollout.scene, rollout.body, monitor);
     result["limited_frames"] =
         play(read_model(arguments.model), take.poses, take.controls, LISSOM_SPACE_DRIVER,
              [&](size_t frame, std::span<const float> positions) {
                std::ranges::copy(positions, take.frames.col(static_cast<Eigen::Index>(frame)).data());
              });
   } else {
-    simulate_visible(scene, body, take, monitor, [&](size_t frame, const Points& positions) {
-      take.frames.col(static_cast<Eigen::Index>(frame)) = positions.reshaped().cast<float>();
+    simulate_visible(rollout, monitor, [&](size_t frame, const Eigen::VectorXf& shape) {
+      take.frames.col(static_cast<Eigen::Index>(frame)) = shape;
     });
   }
   Progress progress(monitor, "write");
   if (format == ".obj") {
     write_obj_sequence(output, mesh, take);
   } else {
-    result["compression_error"] = write_animated_glb(output, mesh, take, scene.simulation.step);
+    result["compression_error"] = write_animated_glb(output, mesh, take, rollout.scene.simulation.step);
   }
   progress.finish();
   return result;
@@ -113,8 +162,9 @@ Json run_motion(const RolloutArguments& arguments, const Monitor& monitor) {
   monitor.note(arguments.motion, track.notes);
   if (!track.controls.empty())
     monitor.note(arguments.motion, {"only the poses are converted, not the controls"});
-  const Clip clip = resample(track, 1 / arguments.rate);
-  write_pose_file(arguments.output, clip, 1 / arguments.rate);
+  const double interval = 1 / arguments.rate.value_or(30);
+  const Clip clip = resample(track, interval);
+  write_pose_file(arguments.output, clip, interval);
   return {{"output", arguments.output.string()}, {"frames", clip.size()}};
 }
 
@@ -142,6 +192,7 @@ void add_motion_commands(CLI::App& app, Invocation& invocation) {
     add_motion_options(command, "--motion");
     add_control_flags(*command, arguments->controls);
   }
+  add_rate_flag(*alone, arguments->rate);
   animate->add_option("--model", arguments->model, "The model to play; default: the simulator");
 
   CLI::App* motion = add("motion", "Convert a motion file to CSV", "The CSV to write", run_motion);

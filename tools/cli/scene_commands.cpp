@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "datasets/examples.h"
 #include "datasets/starter_scene.h"
 #include "deploy/io/input_error.h"
@@ -16,9 +18,9 @@ namespace fs = std::filesystem;
 fs::path page_beside(fs::path scene) { return scene.replace_extension(".preview.html"); }
 
 /// Settles the body under gravity and writes a page that shows it.
-Json preview_scene(const Scene& scene, const fs::path& page, const Monitor& monitor) {
+Json preview_scene(Scene scene, const fs::path& page, const Monitor& monitor) {
   const AtomicFile writable(page);
-  const Body body = make_body(scene, monitor);
+  const Body body = prepare_body(scene, monitor);
   Progress progress(monitor, "settle");
   Simulator simulator(body, scene.simulation, monitor);
   std::vector<std::string> warnings;
@@ -41,6 +43,10 @@ Json preview_scene(const Scene& scene, const fs::path& page, const Monitor& moni
              {"young_pa", body.material.young},
              {"sag_m", (settled - body.rest.positions).colwise().norm().maxCoeff()},
              {"warnings", warnings}};
+  if (body.vibration) {
+    facts["slowest_mode_hz"] = body.vibration->frequency / (2 * std::numbers::pi);
+    facts["step_s"] = scene.simulation.step;
+  }
   if (body.kind == MeshKind::kShell) facts["thickness_m"] = body.material.thickness.value_or(0);
   write_file(page, preview_page({.title = scene.file.string(), .body = body, .step = scene.simulation.step},
                                 settled, facts));

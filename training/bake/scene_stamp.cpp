@@ -52,10 +52,11 @@ std::vector<uint32_t> scene_stamp(const Scene& scene, const Body& body) {
 
   // As the scene gives it, since what `auto` fits follows from that and the other parts.
   const Material& given = scene.material;
-  material.add(std::array{given.young, given.density});
+  material.add(std::array{given.young, given.density, given.damping});
   if (body.kind != MeshKind::kRods) {
     material.add(std::array{given.poisson});
-    material.add(given.model);
+    material.add(body.material.model);
+    if (body.kind == MeshKind::kShell) material.add(std::array{given.bending});
   }
   if (body.kind != MeshKind::kSolid)
     material.add(std::array{(body.kind == MeshKind::kShell ? given.thickness : given.radius).value_or(0)});

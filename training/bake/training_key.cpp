@@ -16,6 +16,7 @@ uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& mo
   const MotionLimits& limits = scene.motion.limits;  // of the practice motion
   add(scene.train.seed, scene.motion.seed, scene.motion.train.empty(), limits.acceleration, limits.tilt,
       limits.turn, limits.angular_acceleration);
+  if (scene.motion.style != MotionStyle::kGestures) add(scene.motion.style);
   // What a scene can change of a recipe. The rest follows from its name, the body and the revision.
   const Recipe recipe = resolve_recipe(scene.train, body, frame_count(motion.train));
   add(scene.train.recipe, recipe.autoencoder.latent.value_or(0), recipe.basis.vectors,

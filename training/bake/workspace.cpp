@@ -23,7 +23,9 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
                          {"checkpoint.lsc", kTrainedFile, kTrainingFile, kExportedFile, kReportFile});
     const AtomicFile writable(folder() / kReportFile);
   }
-  body_ = make_body(scene_, monitor());
+  const double provisional_step = scene_.simulation.step;
+  body_ = prepare_body(scene_, monitor());
+  if (scene_.simulation.step != provisional_step) motion_ = plan_motion(scene_);
   if (const int ranks = options_.ranks->count();
       resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)
     scene_.fail("train.batch", fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
@@ -42,8 +44,11 @@ const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes
   const TakeStore store{.folder = options_.cache.empty() ? folder() / "takes" : options_.cache,
                         .worker = static_cast<size_t>(options_.ranks->rank()),
                         .workers = static_cast<size_t>(options_.ranks->count())};
+  const bool on_device = hardware_.accelerator && scene_.simulation.integrator == Integrator::kVerlet;
   try {
-    const SimulationResult result = simulate_takes(scene_, body_, groups, store, monitor());
+    const SimulationResult result =
+        simulate_takes(scene_, body_, groups, store, monitor(),
+                       on_device ? hardware_.accelerator->batch_backend() : simd_backend());
     simulation_.simulated_frames += result.simulated_frames;
     simulation_.reused_frames += result.reused_frames;
     simulation_.seconds += result.seconds;

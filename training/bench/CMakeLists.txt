@@ -1,3 +1,2 @@
-lissom_library(lissom_flop_count flop_count.cpp PUBLIC lissom_reduced benchmark::benchmark)
-lissom_program(potential_bench composed_potential.cpp potential_bench.cpp PRIVATE lissom_training lissom_flop_count)
+lissom_program(potential_bench composed_potential.cpp flop_count.cpp potential_bench.cpp PRIVATE lissom_training lissom_flops)
 target_compile_options(potential_bench PRIVATE -O1)

@@ -8,7 +8,4 @@ namespace lissom {
 /// the elements are counted by running their code.
 double flops_per_sample(const ReducedBody& body);
 
-/// Multiply-adds in registers on one core, counting two operations each.
-double peak_flops_per_second();
-
 }  // namespace lissom

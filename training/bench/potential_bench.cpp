@@ -8,6 +8,7 @@
 #include "datasets/shapes.h"
 #include "host/base/parallel.h"
 #include "host/base/stopwatch.h"
+#include "host/bench/flops.h"
 #include "host/motion/generate.h"
 #include "host/prepare/make_body.h"
 #include "training/bench/composed_potential.h"

@@ -5,6 +5,7 @@
 #include <c10/cuda/CUDAGuard.h>
 #include <nccl.h>
 
+#include "cuda/device_batch.h"
 #include "cuda/device_potential.h"
 #include "training/device/accelerator.h"
 
@@ -61,6 +62,8 @@ class CudaAccelerator : public Accelerator {
     const c10::cuda::CUDAGuard guard(index_);
     return std::make_unique<CudaPotential>(body, index_);
   }
+
+  BatchBackend batch_backend() const override { return cuda::device_backend(index_); }
 
   std::function<void()> capture(const std::function<void()>& enqueue) const override {
     c10::cuda::device_synchronize();

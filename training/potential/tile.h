@@ -3,53 +3,14 @@
 // The CPU back ends work on tiles of samples, with one sample in each SIMD lane.
 
 #include <algorithm>
-#include <array>
-#include <experimental/simd>
-#include <numbers>
 #include <vector>
 
-#include "host/energy/contact.h"
+#include "host/math/pack.h"
 
 namespace lissom {
 
-using Pack = std::experimental::native_simd<float>;
-
-inline constexpr int kPackLanes = Pack::size();
 inline constexpr int kTilePacks = 2;
 inline constexpr int kTileSamples = kTilePacks * kPackLanes;
-
-template <>
-struct ScalarOps<Pack> {
-  static LISSOM_ELEMENT Pack at_least(const Pack& value, const Pack& floor) { return max(value, floor); }
-
-  /// atan2 to float precision. The library's is not vectorised.
-  static LISSOM_ELEMENT Pack angle(const Pack& sine, const Pack& cosine) {
-    const Pack radius = sqrt(sine * sine + cosine * cosine) + 1e-30F;
-    const Pack half = abs(sine) / (radius + abs(cosine));           // tan(angle / 2), folded into [0, 1]
-    const Pack quarter = half / (1.0F + sqrt(1.0F + half * half));  // tan(angle / 4), at most tan(pi / 8)
-    Pack series = 0.0F;
-    for (int power = 15; power > 0; power -= 2)
-      series = 1.0F / static_cast<float>(power) - quarter * quarter * series;
-    Pack result = 4.0F * quarter * series;
-    where(cosine < 0.0F, result) = std::numbers::pi_v<float> - result;
-    where(sine < 0.0F, result) = -result;
-    return result;
-  }
-};
-
-template <>
-struct Lanes<Pack> {
-  template <class Function>
-  static LISSOM_ELEMENT Pack each(const Vec3<Pack>& x, Vec3<Pack>& normal, const Function& function) {
-    std::array<float, kPackLanes> values;
-    std::array<Vec3<float>, kPackLanes> normals;
-    for (int i = 0; i < kPackLanes; ++i)
-      values[i] = function(Vec3<float>{x.x[i], x.y[i], x.z[i]}, normals[i]);
-    normal = {Pack([&](size_t i) { return normals[i].x; }), Pack([&](size_t i) { return normals[i].y; }),
-              Pack([&](size_t i) { return normals[i].z; })};
-    return {values.data(), std::experimental::element_aligned};
-  }
-};
 
 /// Rows of values for kTileSamples samples. Each pack's rows are contiguous.
 class Tile {

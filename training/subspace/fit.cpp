@@ -14,7 +14,7 @@ Eigen::SparseMatrix<float> scaled_stiffness(const Body& body, const Eigen::Vecto
   std::vector<StepProblem> problems = StepProblem::split(body);
   std::vector<Eigen::Triplet<float>> entries;
   for (size_t i = 0; i < problems.size(); ++i) {
-    problems[i].set_target(positions, INFINITY);  // no inertia
+    problems[i].set_target({.position = positions, .step = INFINITY});  // no inertia
     const auto& hessian = problems[i].hessian(problems[i].gather(positions), HessianKind::kApproximate);
     const auto global = [&](Eigen::Index local) {
       return 3 * components[i][local / 3] + static_cast<int>(local % 3);

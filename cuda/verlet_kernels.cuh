@@ -1,0 +1,76 @@
+#pragma once
+
+// The batch simulator, with one clip in each block. No two threads write one value, so results are
+// deterministic.
+
+#include "host/verlet/substep.h"
+
+namespace lissom::cuda {
+
+/// Items in groups that can each be worked on at once.
+struct Schedule {
+  const int* items;
+  const int* group_ends;
+  int groups;
+};
+
+template <class Element>
+struct ElementSchedule {
+  const Element* elements;
+  Schedule colours;
+};
+
+template <class Tuple>
+struct ElementSchedules;
+
+/// Unlike a tuple, a kernel can take and unpack this.
+template <class... Kind>
+struct ElementSchedules<std::tuple<Kind...>> : Kind... {
+  template <class Visit>
+  __device__ void for_each(const Visit& visit) const {
+    (visit(static_cast<const Kind&>(*this)), ...);
+  }
+};
+
+/// The team of verlet_substep(). Every thread of the block must make every call.
+struct BlockTeam {
+  ElementSchedules<PerEnergy<ElementSchedule, float>> kinds;
+  Schedule levels;  // of the elimination tree, from its leaves
+
+  template <class Work>
+  __device__ void each(int count, const Work& work) const {
+    for (int i = static_cast<int>(threadIdx.x); i < count; i += static_cast<int>(blockDim.x)) work(i);
+    __syncthreads();
+  }
+  template <class Work>
+  __device__ void each_in(const Schedule& schedule, int group, const Work& work) const {
+    const int first = group == 0 ? 0 : schedule.group_ends[group - 1];
+    each(schedule.group_ends[group] - first, [&](int i) { work(schedule.items[first + i]); });
+  }
+  template <class Work>
+  __device__ void each_element(const Work& work) const {
+    kinds.for_each([&](const auto& kind) {
+      for (int colour = 0; colour < kind.colours.groups; ++colour)
+        each_in(kind.colours, colour, [&](int i) { work(kind.elements[i]); });
+    });
+  }
+  template <class Work>
+  __device__ void forwards(const Work& work) const {
+    for (int level = 0; level < levels.groups; ++level) each_in(levels, level, work);
+  }
+  template <class Work>
+  __device__ void backwards(const Work& work) const {
+    for (int level = levels.groups - 1; level >= 0; --level) each_in(levels, level, work);
+  }
+};
+
+/// `states` holds `state_values` for each clip, and `frames` holds `substeps`.
+static __global__ void advance_clips(BlockTeam team, VerletView body, int substeps,
+                                     const VerletFrame<float>* frames, size_t state_values,
+                                     Vec3<float>* states) {
+  const auto state = VerletState<float>::at(states + blockIdx.x * state_values, body.vertex_count);
+  for (int i = 0; i < substeps; ++i)
+    verlet_substep(team, body, frames[static_cast<size_t>(blockIdx.x) * substeps + i], state);
+}
+
+}  // namespace lissom::cuda

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "host/body/damping.h"
+
+namespace lissom {
+
+/// An explicit step is stable only while inertia exceeds step^2 / 4 times stiffness. This is the least
+/// inertia that, added to the masses, makes that so: a share of the stiffness of just those elements that are
+/// too stiff, made alike in every direction so that it holds however they turn. It resists only their
+/// vertices' motion against each other.
+class AddedInertia {
+ public:
+  /// With `implicit_edges`, the stretching of strands is left to solve_strand(). The body needs its
+  /// vibration.
+  AddedInertia(const Body& body, bool implicit_edges);
+
+  /// The fewest substeps in `step` at which the added inertia is too little to change the slow motion.
+  int substeps_in(double step) const;
+  /// `caution` multiplies the margin that is kept for elements that stiffen as they deform.
+  VertexMatrix matrix(double substep, double caution) const;
+
+ private:
+  struct Part {
+    std::vector<int> vertices;
+    Eigen::MatrixXd stiffness;
+    bool bends = false;  // a shell's
+    double ringing = 0;  // a bound on the squared frequency around it
+  };
+
+  /// The share of its stiffness that the part needs as inertia, times step^2 / 4.
+  static double gain(const Part& part, double substep, double margin);
+
+  const Body& body_;
+  double margin_;
+  std::vector<Part> parts_;
+};
+
+}  // namespace lissom

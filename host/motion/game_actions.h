@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+
+#include "host/math/random.h"
+
+namespace lissom {
+
+/// A character's trunk, against a root that stays upright on the ground and faces +z.
+struct Moment {
+  Triple offset{0, 0, 0};  // of the hips, m
+  Quaternion rotation{0, 0, 0, 1};
+  Triple velocity{0, 0, 0};  // of the root, in its own frame
+  double turn_rate = 0;      // of the root, rad/s
+};
+
+struct Action {
+  double seconds = 0;
+  std::function<Moment(double time)> at;  // also past its end, while it fades out
+  bool lies = false;                      // far from upright, so it takes longer to get into and out of
+};
+
+/// Still, or looking around.
+Action stand(Random& random);
+
+/// Standing, a gait, a turn on the spot, a jump, a hit, an attack, a roll, a fall or lying, at a random
+/// strength.
+Action pick_action(Random& random);
+
+/// From 0 at 0 to 1 at 1, and level at both ends and beyond.
+inline double smooth_step(double share) {
+  const double s = std::clamp(share, 0.0, 1.0);
+  return s * s * (3 - 2 * s);
+}
+
+}  // namespace lissom

@@ -1,0 +1,89 @@
+#pragma once
+
+#include "host/verlet/strand_solve.h"
+
+namespace lissom {
+
+/// Row `vertex` of one of a VerletView's matrices, times `values`.
+template <int FreeVertex::* End, class T>
+LISSOM_ELEMENT Vec3<T> row_times(const VerletView& body, const MatrixEntry* matrix, int vertex,
+                                 const Vec3<T>* values) {
+  const MatrixEntry* entry = matrix + (vertex == 0 ? 0 : body.vertices[vertex - 1].*End);
+  const MatrixEntry* end = matrix + body.vertices[vertex].*End;
+  Vec3<T> even{0.0F, 0.0F, 0.0F}, odd = even;  // two sums hide the multiply-add latency
+  for (; end - entry >= 2; entry += 2) {
+    even = even + entry[0].value * values[entry[0].column];
+    odd = odd + entry[1].value * values[entry[1].column];
+  }
+  if (entry != end) even = even + entry->value * values[entry->column];
+  return even + odd;
+}
+
+/// The right-hand side for one free vertex, whose elastic gradient is in `changes`.
+template <class T>
+LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const VerletFrame<T>& frame,
+                                  const VerletState<T>& state) {
+  const float mass = body.vertices[vertex].mass;
+  const Vec3<T> x = state.positions[vertex];
+  Vec3<T> gradient = frame.stiffness * state.changes[vertex];
+  contact_energy(body.colliders, mass * body.step, x + broadcast<T>(body.center), gradient);
+  const Vec3<T> pull =
+      times(frame.by_velocity, state.velocities[vertex]) + times(frame.by_position, x) + frame.shift;
+  return mass * pull - times(frame.turn, gradient) -
+         row_times<&FreeVertex::damping_end>(body, body.damping, vertex, state.velocities);
+}
+
+/// One substep. The `team` is one thread or a block of them, and each of its loops ends before the next
+/// begins:
+/// - each(count, work) takes items in any order.
+/// - each_element(work) never takes two at once that share a vertex.
+/// - forwards(work) and backwards(work) take a free vertex after those that its row of L, or of L^T, names.
+template <class T, class Team>
+LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, const VerletFrame<T>& frame,
+                                   const VerletState<T>& state) {
+  team.each(body.vertex_count, [&](int v) { state.changes[v] = {0.0F, 0.0F, 0.0F}; });
+  team.each_element([&](const auto& element) { accumulate(element, state.positions, state.changes); });
+  const auto move = [&](int v) {
+    state.velocities[v] = state.velocities[v] + state.changes[v];
+    state.positions[v] = state.positions[v] + body.step * state.velocities[v];
+  };
+  if (body.strand_count > 0) {
+    team.each(body.free_count, [&](int v) { state.changes[v] = impulse_on(body, v, frame, state); });
+    team.each(body.strand_count, [&](int strand) { solve_strand(body, strand, frame.stiffness, state); });
+    team.each(body.free_count, move);
+    return;
+  }
+  team.forwards([&](int v) {
+    state.changes[v] = impulse_on(body, v, frame, state) -
+                       row_times<&FreeVertex::lower_end>(body, body.lower, v, state.changes);
+  });
+  team.backwards([&](int v) {
+    state.changes[v] = body.vertices[v].pivot * state.changes[v] -
+                       row_times<&FreeVertex::upper_end>(body, body.upper, v, state.changes);
+    move(v);
+  });
+}
+
+/// One thread, which takes everything in order.
+struct SoloTeam {
+  const VerletBody& body;
+
+  template <class Work>
+  void each(int count, const Work& work) const {
+    for (int i = 0; i < count; ++i) work(i);
+  }
+  template <class Work>
+  void each_element(const Work& work) const {
+    for_each_element(body.elements, work);
+  }
+  template <class Work>
+  void forwards(const Work& work) const {
+    each(static_cast<int>(body.vertices.size()), work);
+  }
+  template <class Work>
+  void backwards(const Work& work) const {
+    for (int i = static_cast<int>(body.vertices.size()) - 1; i >= 0; --i) work(i);
+  }
+};
+
+}  // namespace lissom

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "host/batch/take_simulator.h"
+#include "host/motion/game_motion.h"
+#include "tests/support/bodies.h"
+
+namespace lissom {
+
+/// The specimen with the physics of scene version 2.
+inline Specimen as_version_2(Specimen specimen, double damping = 0.1) {
+  Scene& scene = specimen.scene;
+  scene.version = 2;
+  scene.material.damping = damping;
+  scene.material.bending = Bending::kPlate;
+  scene.simulation.integrator = Integrator::kVerlet;
+  specimen.body = make_body(scene, specimen.body.rest);
+  return specimen;
+}
+
+inline Take game_take(const Specimen& specimen, uint32_t seed, size_t frames) {
+  Random random(seed, 0);
+  return {"clip " + std::to_string(seed),
+          generate_game_motion(specimen.scene.simulation.step, frames, random)};
+}
+
+inline Frames simulated(const Specimen& specimen, Take take, const BatchBackend& backend = simd_backend()) {
+  TakeSimulator(specimen.body, specimen.scene.simulation, {}, backend).run(std::array{&take});
+  return take.frames;
+}
+
+/// Over the reference's own distance from its mean pose.
+inline double relative_distance(const Frames& frames, const Frames& reference) {
+  if (frames.size() != reference.size()) return INFINITY;
+  return (frames - reference).norm() / (reference.colwise() - reference.rowwise().mean()).norm();
+}
+
+}  // namespace lissom
