@@ -1,6 +1,7 @@
 """Compares the default version 2 simulation of a tail, a strand bundle and a flap with a converged one."""
 
 import argparse
+import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -57,7 +58,7 @@ def compare(shapes: Array, reference: Array) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("motion", type=Path)
-    parser.add_argument("--reference-rate", type=int, default=1920, help="BDF2 steps a second")
+    parser.add_argument("--reference-rate", type=int, default=7680, help="BDF2 steps a second")
     parser.add_argument("--only", nargs="+", choices=["tail", "strands", "flap"])
     options = parser.parse_args()
     folder = Path("out/convergence")
@@ -82,7 +83,7 @@ def main() -> None:
     for name, scene in write_scenes(folder).items():
         if options.only and name not in options.only:
             continue
-        with ThreadPoolExecutor(2) as pool:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
             results = list(pool.map(simulate, [scene] * len(variants), variants))
         for variant, (shapes, seconds) in zip(variants, results, strict=True):
             print(f"{name}, {variant}: {compare(shapes, results[0][0])}, {seconds:.1f} s", flush=True)

@@ -226,7 +226,12 @@ void shapes(const PackedShape& shape, const ShapeJob* jobs, size_t count) {
 }
 
 const Kernels* target_kernels() {
-  static const Kernels kKernels{kLanes, hwy::TargetName(HWY_TARGET), quantize, layer, multiply_add, shapes};
+  static const Kernels kKernels{.lanes = kLanes,
+                                .name = hwy::TargetName(HWY_TARGET),
+                                .quantize = quantize,
+                                .layer = layer,
+                                .multiply_add = multiply_add,
+                                .shapes = shapes};
   return &kKernels;
 }
 

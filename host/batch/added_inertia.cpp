@@ -1,5 +1,6 @@
 #include "host/batch/added_inertia.h"
 
+#include "host/body/drape.h"
 #include "host/energy/colliders.h"
 #include "host/energy/hessians.h"
 
@@ -7,20 +8,15 @@ namespace lissom {
 namespace {
 
 constexpr double kLongestSubstep = 1.0 / 960;  // s
+/// s. A strand's tip whips far faster than its slow modes. At this, generated game motion stays within 0.05
+/// of converged.
+constexpr double kLongestStrandSubstep = 1.0 / 5760;
 constexpr int kMostSubsteps = 20'000;
 /// m/s^2. Tension stiffens a strand sideways, and this pull on all of it is the most that is provided for.
 constexpr double kHardestPull = 100;
 /// Of each mass, what a shell's bending may count on. It is far softer than the membrane, and reaches twice
 /// as far, so that its added inertia would double the cost of a solve.
 constexpr double kBendingShare = 0.3;
-
-/// Whether a tenth of its size is enough to droop under its own weight.
-bool drapes(const Body& body) {
-  const Material& material = body.material;
-  const double rigidity =
-      material.young * std::pow(material.thickness.value_or(0), 2) / 12;  // over the thickness
-  return body.kind == MeshKind::kShell && rigidity < material.density * 9.81 * std::pow(body.size() / 10, 3);
-}
 
 /// How many times stiffer than at rest an element may get.
 double margin_for(MeshKind kind) {
@@ -77,7 +73,7 @@ double AddedInertia::gain(const Part& part, double substep, double margin) {
 }
 
 int AddedInertia::substeps_in(double step) const {
-  double longest = kLongestSubstep;
+  double longest = body_.kind == MeshKind::kRods ? kLongestStrandSubstep : kLongestSubstep;
   if (body_.contact)
     longest = std::min(longest, 0.7 / std::sqrt(contact_response(body_.contact->law, 0.0).stiffness));
   if (body_.kind == MeshKind::kShell) {
@@ -93,7 +89,7 @@ int AddedInertia::substeps_in(double step) const {
   // A share e more inertia shifts a resonance by e / 2, and the motion by about e / (3 damping ratio).
   // Cloth that drapes is chaotic, and no step gets much closer to the truth than a twin with 1% more
   // stiffness does.
-  const double allowed = drapes(body_) ? 0.05 : std::clamp(0.04 * body_.material.damping, 1e-3, 6e-3);
+  const double allowed = drapes(body_) ? 0.05 : std::clamp(0.02 * body_.material.damping, 1e-3, 3e-3);
   std::vector<double> costs(
       parts_.size());  // to the slow motion, as shares of its inertia for each unit of gain
   double inertia = 0;

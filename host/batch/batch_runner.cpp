@@ -61,7 +61,6 @@ bool BatchRunner::keep(Run& run, const VerletBody& verlet, const Vec3<float>* st
   return true;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): at most kMostRefinements deep
 void BatchRunner::advance(const std::vector<Run*>& runs, Eigen::Index until, int refinement,
                           const std::function<void()>& on_frame) const {
   const VerletBody& verlet = plan(refinement);

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "host/body/drape.h"
 #include "host/energy/simplex.h"
 
 namespace lissom {
@@ -80,7 +81,7 @@ Damping fit_damping(const Body& body, const Points& mode, double frequency) {
   // Viscosity over rate, m^2. Half and half gives a beam's higher modes about the ratio of its first. On
   // cloth that would smother the wrinkles, which are far shorter than its slowest mode.
   double area = 1 / std::max(squared_wavenumber, 1 / std::pow(body.size(), 2));
-  if (body.kind == MeshKind::kShell) area = std::min(area, std::pow(body.size() / 10, 2));
+  if (drapes(body)) area = std::min(area, std::pow(body.size() / 10, 2));
   const double rate = 2 * body.material.damping * frequency / (1 + area * squared_wavenumber);
   return {.rate = rate, .viscosity = rate * area};
 }

@@ -23,9 +23,12 @@ void expect_reference(ReducedCase problem, const Potential& potential) {
         .eval();
   };
   const ReducedCase::Result result = problem.evaluate(potential);
+  const double usual =
+      result.gradient.rowwise().norm().mean();  // rounding does not shrink where forces cancel
   for (int i = 0; i < kSamples; ++i) {
     const Eigen::VectorXd expected = problem.reference_gradient(i);
-    EXPECT_LT((result.gradient.row(i).transpose().cast<double>() - expected).norm(), 2e-3 * expected.norm())
+    EXPECT_LT((result.gradient.row(i).transpose().cast<double>() - expected).norm(),
+              2e-3 * std::max(expected.norm(), usual / 2))
         << i;
   }
   const Eigen::VectorXd energies = references();
