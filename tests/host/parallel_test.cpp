@@ -26,8 +26,7 @@ TEST_F(ParallelTest, RunsEachJobOnceEvenWhenNested) {
 }
 
 TEST_F(ParallelTest, RethrowsAFailureAndWorksAfterwards) {
-  EXPECT_THROW(parallel_for(100, [](size_t i) { std::vector<int>(50).at(i) = 1; }),
-               std::out_of_range);
+  EXPECT_THROW(parallel_for(100, [](size_t i) { std::vector<int>(50).at(i) = 1; }), std::out_of_range);
   std::latch all_at_once(3);
   parallel_for(3, [&](size_t) { all_at_once.arrive_and_wait(); });
 }
