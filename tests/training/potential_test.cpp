@@ -2,6 +2,7 @@
 
 #include "tests/cuda/gpu_potential.h"
 #include "tests/cuda/shim_potential.h"
+#include "tests/support/takes.h"
 #include "tests/training/reduced_cases.h"
 
 namespace lissom {
@@ -23,12 +24,9 @@ void expect_reference(ReducedCase problem, const Potential& potential) {
         .eval();
   };
   const ReducedCase::Result result = problem.evaluate(potential);
-  const double usual =
-      result.gradient.rowwise().norm().mean();  // rounding does not shrink where forces cancel
   for (int i = 0; i < kSamples; ++i) {
     const Eigen::VectorXd expected = problem.reference_gradient(i);
-    EXPECT_LT((result.gradient.row(i).transpose().cast<double>() - expected).norm(),
-              2e-3 * std::max(expected.norm(), usual / 2))
+    EXPECT_LT((result.gradient.row(i).transpose().cast<double>() - expected).norm(), 2e-3 * expected.norm())
         << i;
   }
   const Eigen::VectorXd energies = references();
@@ -45,13 +43,8 @@ class PotentialTest : public testing::TestWithParam<Parameters> {
   }
 
   static Body chosen_body() {
-    Specimen plain = small_specimen(std::get<1>(GetParam()));
+    const Specimen plain = small_specimen(std::get<1>(GetParam()));
     if (!std::get<3>(GetParam())) return plain.body;
-    if (std::get<2>(GetParam()) ==
-        Encoding::kDriverFrame) {  // these cases take the energies of scene version 2
-      plain.scene.version = 2;
-      plain.scene.material.bending = Bending::kPlate;
-    }
     Body body = with_contact_and_controls(plain).body;
     if (std::get<2>(GetParam()) == Encoding::kWorldAxes) body.controls = {};  // the paper's encoding has none
     return body;
@@ -85,6 +78,23 @@ INSTANTIATE_TEST_SUITE_P(Simd, PotentialTest,
                          on([](const ReducedBody& body) { return make_full_space_potential(body); }));
 INSTANTIATE_TEST_SUITE_P(Shim, PotentialTest, on(make_shim_potential));
 INSTANTIATE_TEST_SUITE_P(Gpu, PotentialTest, on(make_gpu_potential));
+
+class Version2PotentialTest : public testing::TestWithParam<Backend> {};
+
+TEST_P(Version2PotentialTest, MatchesFiniteDifferencesInDouble) {
+  for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
+    const ReducedCase problem(as_version_2(small_specimen(kind), 0).body, Encoding::kDriverFrame, kSamples);
+    const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
+    if (!potential) GTEST_SKIP() << "no CUDA GPU";
+    expect_reference(problem, *potential);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Simd, Version2PotentialTest, testing::Values(+[](const ReducedBody& body) {
+                           return make_full_space_potential(body);
+                         }));
+INSTANTIATE_TEST_SUITE_P(Shim, Version2PotentialTest, testing::Values(make_shim_potential));
+INSTANTIATE_TEST_SUITE_P(Gpu, Version2PotentialTest, testing::Values(make_gpu_potential));
 
 TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
