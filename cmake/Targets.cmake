@@ -17,10 +17,22 @@ function(lissom_configure target)
   endif()
 endfunction()
 
-# Public, because Eigen's alignment depends on it. GCC reports uninitialised values inside Eigen's intrinsics.
+# GCC 12 finds faults that are not there in its own AVX-512 intrinsics (its bug 105593), and in Eigen's use of them.
+set(false_warnings -Wno-maybe-uninitialized)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -march=${LISSOM_ARCH} -dM -E -x c++ /dev/null
+    OUTPUT_VARIABLE target_macros ERROR_QUIET)
+  if(target_macros MATCHES __AVX512F__)
+    list(APPEND false_warnings -Wno-uninitialized -Wno-array-bounds)
+  endif()
+endif()
+set_property(GLOBAL PROPERTY LISSOM_FALSE_WARNINGS ${false_warnings})
+
+# Public, because Eigen's alignment depends on it.
 function(lissom_tune_for_this_machine target)
+  get_property(false_warnings GLOBAL PROPERTY LISSOM_FALSE_WARNINGS)
   target_compile_options(${target} PUBLIC
-    "$<$<COMPILE_LANGUAGE:CXX>:-march=${LISSOM_ARCH};$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>>")
+    "$<$<COMPILE_LANGUAGE:CXX>:-march=${LISSOM_ARCH};$<$<CXX_COMPILER_ID:GNU>:${false_warnings}>>")
 endfunction()
 
 # lissom_library(<name> <sources>... [PUBLIC <libraries>...] [PRIVATE <libraries>...])
