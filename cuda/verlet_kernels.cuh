@@ -34,6 +34,7 @@ struct ElementSchedules<std::tuple<Kind...>> : Kind... {
 
 /// The team of verlet_substep(). Every thread of the block must make every call.
 struct BlockTeam {
+  static constexpr bool kAlone = false;
   ElementSchedules<PerEnergy<ElementSchedule, float>> kinds;
   Schedule levels;  // of the elimination tree, from its leaves
 

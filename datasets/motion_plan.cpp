@@ -7,6 +7,7 @@
 
 #include "datasets/control_plan.h"
 #include "deploy/io/input_error.h"
+#include "host/motion/excerpt.h"
 #include "host/motion/game_motion.h"
 #include "host/motion/generate.h"
 #include "host/motion/motion_file.h"
@@ -15,6 +16,8 @@ namespace lissom {
 namespace {
 
 constexpr size_t kFewestFrames = 10;
+/// s. A batch is as slow as its longest clip.
+constexpr double kBatchedClipSeconds = 5;
 
 /// Scenes without a version count their default lengths in steps of any size, as if 30 made a second.
 size_t frames_in(const Scene& scene, double seconds) {
@@ -65,13 +68,17 @@ Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& f
 /// Generated afresh, or varied from the scene's own training clips if it has any.
 Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const char* name, size_t frames) {
   Random random = stream_for(scene, purpose);
-  const size_t longest = frames_in(scene, 10);
+  const size_t longest =
+      frames_in(scene, scene.version >= 2 && purpose == Purpose::kTrain ? kBatchedClipSeconds : 10);
   const size_t clips = 2 * ((frames + 2 * longest - 1) / (2 * longest));  // pairs keep two cores busy
   const size_t each = (frames + clips - 1) / clips;
   Takes takes;
   while (frame_count(takes) < frames) {
-    Clip clip = scene.motion.train.empty() ? generate(scene, each, random)
-                                           : vary_motion(train[random.below(train.size())].poses, random);
+    Clip clip =
+        scene.motion.train.empty()
+            ? generate(scene, each, random)
+            : vary_motion(train[random.below(std::min(train.size(), scene.motion.train.size()))].poses,
+                          random);
     if (purpose != Purpose::kPractice)
       clip.resize(std::min(clip.size(), std::max(2 * each, first_move(clip) + each)));
     takes.push_back(
@@ -80,8 +87,33 @@ Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const 
   return takes;
 }
 
+/// Fills `train` up to that many frames with parts of its own clips, at other speeds and strengths.
+void add_variations(const Scene& scene, size_t frames, Takes& train) {
+  constexpr size_t kMostVaried = 5;  // times the recorded frames, for the slower simulators
+  Random random = stream_for(scene, Purpose::kTrain);
+  const size_t recorded = train.size();
+  if (scene.simulation.integrator != Integrator::kVerlet)
+    frames = std::min(frames, kMostVaried * frame_count(train));
+  for (size_t total = frame_count(train); total < frames; total += train.back().poses.size()) {
+    const Clip varied = vary_motion(train[random.below(recorded)].poses, random);
+    train.push_back({.name = fmt::format("varied train clip {}", train.size() - recorded + 1),
+                     .poses = random_excerpt(varied, frames_in(scene, kBatchedClipSeconds),
+                                             scene.simulation.step, random),
+                     .dispensable = true});
+  }
+}
+
 bool contains(const Takes& takes, const Take& wanted) {
   return std::ranges::any_of(takes, [&](const Take& take) { return take.poses == wanted.poses; });
+}
+
+Takes twins_of(const Scene& scene, Takes takes) {
+  for (Take& take : takes) {
+    take.name = "the twin of " + take.name;
+    take.controls.resize(take.poses.size(), scene.controls.usual());
+    for (Controls& controls : take.controls) controls.stiffness *= 1.01;
+  }
+  return takes;
 }
 
 bool moves(const Take& take) { return first_move(take.poses) < take.poses.size(); }
@@ -101,7 +133,7 @@ Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequ
           .controls = resample_controls(track, step, request, scene.controls, scene.file)};
 }
 
-MotionPlan plan_motion(const Scene& scene, const Monitor& monitor) {
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double training_seconds) {
   const MotionSettings& motion = scene.motion;
   MotionPlan plan{.train = read_takes(scene, motion.train, monitor),
                   .validation = read_takes(scene, motion.validation, monitor),
@@ -113,16 +145,36 @@ MotionPlan plan_motion(const Scene& scene, const Monitor& monitor) {
       scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
     }
   };
-  const size_t frames = motion.frames ? *motion.frames : frames_in(scene, scene.version >= 2 ? 160 : 120);
+  const size_t frames =
+      motion.frames ? *motion.frames : frames_in(scene, scene.version >= 2 ? training_seconds : 120);
+  if (!plan.train.empty() && scene.train.varies_clips()) add_variations(scene, frames, plan.train);
   complete(plan.train, Purpose::kTrain, "train", frames);
   complete(plan.validation, Purpose::kValidation, "validation",
-           std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, 20)));
+           std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, scene.version >= 2 ? 60 : 20)));
   complete(plan.test, Purpose::kTest, "test",
-           std::clamp(frames / 4, frames_in(scene, 4), frames_in(scene, 30)));
+           std::clamp(frames / 4, frames_in(scene, 4), frames_in(scene, scene.version >= 2 ? 60 : 30)));
+  plan.twins = twins_of(scene, plan.test);
   plan.test_is_held_out = std::ranges::none_of(plan.test, [&](const Take& take) {
     return contains(plan.train, take) || contains(plan.validation, take);
   });
   return plan;
+}
+
+void shorten_for_draft(const Scene& scene, MotionPlan& plan) {
+  constexpr size_t kFewestBatched = 28;  // with the other four, they fill two batches of 16
+  const size_t fewest = scene.simulation.integrator == Integrator::kVerlet ? kFewestBatched : 2;
+  // Recorded clips differ in kind, so none of them can be spared.
+  plan.train.resize(
+      std::min(plan.train.size(), std::max({fewest, scene.motion.train.size(), plan.train.size() / 6})));
+  for (Takes* takes : {&plan.validation, &plan.test}) {
+    std::ranges::stable_partition(*takes, moves);
+    takes->resize(1);
+    Take& take = takes->front();
+    take.poses.resize(
+        std::min(take.poses.size(), first_move(take.poses) + frames_in(scene, kBatchedClipSeconds)));
+    if (!take.controls.empty()) take.controls.resize(take.poses.size());
+  }
+  plan.twins = twins_of(scene, plan.test);
 }
 
 Takes practice_takes(const Scene& scene, const Takes& train, size_t frames) {

@@ -12,11 +12,15 @@ using Takes = std::vector<Take>;
 /// Each purpose draws from its own random stream, so no two share motion.
 enum class Purpose : uint8_t { kTrain, kValidation, kTest, kPractice };
 
+/// s of generated training motion, before the body is known.
+inline constexpr double kUsualTrainingSeconds = 160;
+
 /// Training learns from `train` and selects by `validation`. Only the final report sees `test`.
 struct MotionPlan {
   Takes train;
   Takes validation;
   Takes test;
+  Takes twins;                   // the test takes again, with 1% more stiffness
   bool test_is_held_out = true;  // false if the scene lists one clip as both test and training or validation
 
   /// Practice has none.
@@ -25,8 +29,13 @@ struct MotionPlan {
   }
 };
 
-/// Reads or generates the scene's motion; nothing is simulated yet. Throws InputError.
-MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {});
+/// Reads or generates the scene's motion; nothing is simulated yet. Only scene version 2 heeds
+/// `training_seconds`. Throws InputError.
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {},
+                       double training_seconds = kUsualTrainingSeconds);
+
+/// Keeps the first few clips, which a later bake reuses, and the start of the test motion.
+void shorten_for_draft(const Scene& scene, MotionPlan& plan);
 
 /// The track at the scene's time step, with its controls and no frames yet. Throws InputError.
 Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequest& request = {});

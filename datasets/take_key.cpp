@@ -17,6 +17,7 @@ Hash hash_physics(const Body& body, const SimulationSettings& settings, int revi
     hash.add(std::array{material.damping, static_cast<double>(material.bending)});
   if (settings.integrator != Integrator::kImplicitEuler || settings.substeps)
     hash.add(std::array{static_cast<int>(settings.integrator), settings.substeps.value_or(0)});
+  if (settings.integrator == Integrator::kVerlet) hash.add_revision("batch", kBatchRevision);
   hash.add(std::array{settings.solver});
   hash.add(settings.gravity);
   hash.add(body.rest.positions);

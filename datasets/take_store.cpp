@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <list>
 
+#include <map>
 #include "datasets/take_file.h"
 #include "datasets/take_key.h"
 #include "deploy/io/files.h"
@@ -26,6 +26,8 @@ bool load_stored(const std::filesystem::path& path, const Body& body, Take& take
     take.frames = read_take(path).frames;
   } catch (const InputError& error) {
     monitor.tell(NoticeKind::kStatus, fmt::format("{}; simulating it again", error.what()));
+    std::error_code ignored;
+    std::filesystem::remove(path, ignored);
   }
   return take.frames.rows() == body.rest.positions.size() && take.frames.cols() == std::ssize(take.poses);
 }
@@ -65,6 +67,7 @@ class TakeFetcher {
     for (Take* take : takes) {
       Hash hash = physics;
       hash_motion(*take, hash);
+      places_[take] = wanted_.size();
       wanted_.push_back({.take = take, .path = store.folder / fmt::format("{:016x}.lst", hash.value())});
       total_ += take->poses.size();
     }
@@ -74,10 +77,14 @@ class TakeFetcher {
     const size_t width = simulator_.width();
     // What is stored, its own share, whatever nobody has started, and last what others are working on. It
     // waits for one claim at a time, so no two processes can wait for each other.
-    pass(1, false, [&](size_t i) { return std::filesystem::exists(wanted_[i].path); });
-    pass(width, false, [&](size_t i) { return i / width % store_.workers == store_.worker; });
-    pass(width, false, [](size_t) { return true; });
-    pass(1, true, [](size_t) { return true; });
+    parallel_for(wanted_.size(), [&](size_t i) {
+      if (std::filesystem::exists(wanted_[i].path)) load(wanted_[i]);
+    });
+    share_out([&](size_t i) { return i / width % store_.workers == store_.worker; });
+    share_out([](size_t) { return true; });
+    parallel_for(wanted_.size(), [&](size_t i) {
+      simulate([&] { return is_mine(wanted_[i], true) ? wanted_[i].take : nullptr; });
+    });
     progress_.finish(fmt::format("{} frames simulated, {} reused", simulated_.load(), reused_.load()));
     return {.simulated_frames = simulated_, .reused_frames = reused_, .seconds = progress_.seconds()};
   }
@@ -87,39 +94,53 @@ class TakeFetcher {
     Take* take;
     std::filesystem::path path;
     bool obtained = false;
+    std::unique_ptr<TakeClaim> claim;
   };
 
-  void pass(size_t width, bool wait, const std::function<bool(size_t)>& chosen) {
-    std::vector<Wanted*> pending;
-    for (size_t i = 0; i < wanted_.size(); ++i) {
-      if (!wanted_[i].obtained && chosen(i)) pending.push_back(&wanted_[i]);
-    }
-    parallel_blocks(pending.size(), width, [&](size_t first, size_t count) {
-      obtain(std::span(pending).subspan(first, count), wait);
-    });
+  bool load(Wanted& wanted) {
+    wanted.obtained = load_stored(wanted.path, body_, *wanted.take, monitor_);
+    if (wanted.obtained) reused_ += wanted.take->poses.size();
+    return wanted.obtained;
   }
 
-  void obtain(std::span<Wanted*> group, bool wait) {
-    std::list<TakeClaim> claims;
-    std::vector<Take*> missing;
-    for (Wanted* wanted : group) {
-      if (!std::filesystem::exists(wanted->path) &&
-          !claims.emplace_back(wanted->path).acquire(wait, monitor_))
-        continue;
-      wanted->obtained = true;
-      if (load_stored(wanted->path, body_, *wanted->take, monitor_)) {
-        reused_ += wanted->take->poses.size();
-      } else {
-        missing.push_back(wanted->take);
-      }
-    }
-    simulator_.run(missing, [&](int64_t frames) {
+  /// Whether this process is now to simulate it.
+  bool is_mine(Wanted& wanted, bool wait) {
+    if (wanted.obtained) return false;
+    auto claim = std::make_unique<TakeClaim>(wanted.path);
+    if (!claim->acquire(wait, monitor_) || load(wanted)) return false;
+    wanted.claim = std::move(claim);
+    return wanted.obtained = true;
+  }
+
+  void simulate(const std::function<Take*()>& next) {
+    const auto store = [&](const Take& take, const std::string& failure) {
+      Wanted& wanted = wanted_[places_.at(&take)];
+      if (failure.empty()) write_take(wanted.path, take);
+      wanted.claim.reset();
+    };
+    const auto advanced = [&](int64_t frames) {
       progress_.update(static_cast<double>(simulated_ += frames) / static_cast<double>(total_ - reused_));
+    };
+    simulator_.run({.next = next, .done = store, .advanced = advanced});
+  }
+
+  /// Every thread draws on the chosen takes that nobody has started.
+  void share_out(const std::function<bool(size_t)>& chosen) {
+    std::atomic<size_t> place = 0;
+    const auto next = [&]() -> Take* {
+      for (size_t i = place++; i < wanted_.size(); i = place++) {
+        if (chosen(i) && is_mine(wanted_[i], false)) return wanted_[i].take;
+      }
+      return nullptr;
+    };
+    parallel_for(thread_count(), [&](size_t) {
+      try {
+        simulate(next);
+      } catch (...) {
+        place = wanted_.size();
+        throw;
+      }
     });
-    for (const Wanted* wanted : group) {
-      if (std::ranges::count(missing, wanted->take) > 0 && wanted->take->frames.size() > 0)
-        write_take(wanted->path, *wanted->take);
-    }
   }
 
   const Body& body_;
@@ -128,6 +149,7 @@ class TakeFetcher {
   TakeSimulator simulator_;
   Progress progress_;
   std::vector<Wanted> wanted_;
+  std::map<const Take*, size_t> places_;
   size_t total_ = 0;  // frames, like the two below
   std::atomic<size_t> simulated_ = 0;
   std::atomic<size_t> reused_ = 0;

@@ -32,7 +32,7 @@ lissom_tune_for_this_machine(lissom_assets)
 lissom_library(lissom_bodies
   base/file_lock.cpp base/parallel.cpp base/progress.cpp
   body/attachment.cpp body/body.cpp body/damping.cpp body/obstacles.cpp body/plausibility.cpp body/rest_elements.cpp
-  motion/game_actions.cpp motion/game_motion.cpp motion/generate.cpp
+  motion/excerpt.cpp motion/game_actions.cpp motion/game_motion.cpp motion/generate.cpp
   scene/feature_tables.cpp scene/placement.cpp scene/scene.cpp scene/table_reader.cpp
   PUBLIC lissom_assets lissom_runtime Threads::Threads
   PRIVATE tomlplusplus::tomlplusplus)
@@ -52,8 +52,10 @@ lissom_library(lissom_lanes batch/simd_batch.cpp)
 lissom_tune_for_this_machine(lissom_lanes)
 
 lissom_library(lissom_host
-  batch/added_inertia.cpp batch/batch_runner.cpp batch/take_simulator.cpp batch/verlet_plan.cpp
+  batch/added_inertia.cpp batch/batch_runner.cpp batch/take_simulator.cpp batch/untangler.cpp
+  batch/verlet_plan.cpp
   driver/driver_rows.cpp driver/verlet_frames.cpp
+  geometry/self_crossings.cpp
   prepare/auto_material.cpp prepare/make_body.cpp prepare/proxy_choice.cpp
   sim/modes.cpp
   PUBLIC lissom_reference lissom_lanes)

@@ -8,9 +8,9 @@ namespace lissom {
 namespace {
 
 constexpr double kLongestSubstep = 1.0 / 960;  // s
-/// s. A strand's tip whips far faster than its slow modes. At this, generated game motion stays within 0.05
-/// of converged.
-constexpr double kLongestStrandSubstep = 1.0 / 5760;
+/// s. A strand's tip whips far faster than its slow modes. At this, most clips of game motion stay within
+/// 0.01 of converged.
+constexpr double kLongestStrandSubstep = 1.0 / 2880;
 constexpr int kMostSubsteps = 20'000;
 /// m/s^2. Tension stiffens a strand sideways, and this pull on all of it is the most that is provided for.
 constexpr double kHardestPull = 100;
@@ -18,8 +18,10 @@ constexpr double kHardestPull = 100;
 /// as far, so that its added inertia would double the cost of a solve.
 constexpr double kBendingShare = 0.3;
 
-/// How many times stiffer than at rest an element may get.
-double margin_for(MeshKind kind) {
+/// How many times stiffer than at rest an element may get. The bound on a strand's corner is loose already.
+double margin_for(MeshKind kind, bool implicit_edges) {
+  if (implicit_edges) return 1.25;
+
   if (kind == MeshKind::kShell) return 2;
   return kind == MeshKind::kSolid ? 3 : 4;
 }
@@ -27,28 +29,33 @@ double margin_for(MeshKind kind) {
 }  // namespace
 
 AddedInertia::AddedInertia(const Body& body, bool implicit_edges)
-    : body_(body), margin_(margin_for(body.kind)) {
+    : body_(body), margin_(margin_for(body.kind, implicit_edges)) {
   for_each_element(body.elements, [&]<class Element>(const Element& element) {
     if (SolverGuard<Element> || (implicit_edges && Element::kSite == Site::kSegment)) return;
     constexpr int kCount = Element::kVertices;
     Vec3<double> x[kCount];
     for (int i = 0; i < kCount; ++i) x[i] = as_vec3(body.rest.positions)[element.vertices[i]];
     const Hessian<kCount> full = hessian(element, x, HessianKind::kApproximate);
-    Part& part = parts_.emplace_back(
-        Part{.vertices = {element.vertices, element.vertices + kCount},
-             .stiffness = Eigen::MatrixXd(kCount, kCount),
-             .bends = body.kind == MeshKind::kShell && Element::kSite != Site::kTriangle});
+    Part part{.vertices = {element.vertices, element.vertices + kCount},
+              .stiffness = Eigen::MatrixXd(kCount, kCount),
+              .bends = body.kind == MeshKind::kShell && Element::kSite != Site::kTriangle};
     for (int i = 0; i < kCount * kCount; ++i)
       part.stiffness(i) =
           body.controls.stiffness[1] * full.template block<3, 3>(3 * (i % kCount), 3 * (i / kCount)).trace();
+    if (implicit_edges) {  // solve_strand() couples only an edge's two ends, and twice a corner's on each is
+                           // enough
+      for (const int tip : {0, kCount - 1})
+        add_edge(part.vertices[tip], part.vertices[1], 2 * part.stiffness(tip, tip));
+    } else {
+      parts_.push_back(std::move(part));
+    }
   });
   for (const std::vector<int>& strand : body.rest.strands) {
     const double tension = kHardestPull * body.masses(strand).sum();
     for (size_t i = 1; i < strand.size(); ++i) {
       const double length =
           (body.rest.positions.col(strand[i]) - body.rest.positions.col(strand[i - 1])).norm();
-      parts_.push_back({.vertices = {strand[i - 1], strand[i]},
-                        .stiffness = tension / (margin_ * length) * Eigen::Matrix2d{{1, -1}, {-1, 1}}});
+      add_edge(strand[i - 1], strand[i], tension / (margin_ * length));
     }
   }
   Eigen::MatrixXd row_sums = Eigen::MatrixXd::Zero(body.vertex_count(), 2);  // Gershgorin's bound
@@ -68,8 +75,12 @@ AddedInertia::AddedInertia(const Body& body, bool implicit_edges)
   }
 }
 
-double AddedInertia::gain(const Part& part, double substep, double margin) {
-  return part.ringing > 0 ? std::max(0.0, margin * substep * substep / 4 - 1 / part.ringing) : 0;
+void AddedInertia::add_edge(int a, int b, double stiffness) {
+  parts_.push_back({.vertices = {a, b}, .stiffness = stiffness * Eigen::Matrix2d{{1, -1}, {-1, 1}}});
+}
+
+double AddedInertia::gain(const Part& part, double substep) const {
+  return part.ringing > 0 ? std::max(0.0, margin_ * substep * substep / 4 - 1 / part.ringing) : 0;
 }
 
 int AddedInertia::substeps_in(double step) const {
@@ -103,16 +114,16 @@ int AddedInertia::substeps_in(double step) const {
   int substeps = static_cast<int>(std::ceil(std::min<double>(step / longest - 1e-6, kMostSubsteps)));
   for (; substeps < kMostSubsteps; substeps += 1 + substeps / 16) {
     double added = 0;
-    for (size_t i = 0; i < parts_.size(); ++i) added += costs[i] * gain(parts_[i], step / substeps, margin_);
+    for (size_t i = 0; i < parts_.size(); ++i) added += costs[i] * gain(parts_[i], step / substeps);
     if (added <= allowed * inertia) break;
   }
   return substeps;
 }
 
-VertexMatrix AddedInertia::matrix(double substep, double caution) const {
+VertexMatrix AddedInertia::matrix(double substep) const {
   std::vector<Eigen::Triplet<double>> entries;
   for (const Part& part : parts_) {
-    const double share = gain(part, substep, caution * margin_);
+    const double share = gain(part, substep);
     const auto count = static_cast<int>(part.vertices.size());
     for (int i = 0; share > 0 && i < count * count; ++i)
       entries.emplace_back(part.vertices[i % count], part.vertices[i / count], share * part.stiffness(i));

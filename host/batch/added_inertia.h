@@ -16,8 +16,7 @@ class AddedInertia {
 
   /// The fewest substeps in `step` at which the added inertia is too little to change the slow motion.
   int substeps_in(double step) const;
-  /// `caution` multiplies the margin that is kept for elements that stiffen as they deform.
-  VertexMatrix matrix(double substep, double caution) const;
+  VertexMatrix matrix(double substep) const;
 
  private:
   struct Part {
@@ -27,8 +26,9 @@ class AddedInertia {
     double ringing = 0;  // a bound on the squared frequency around it
   };
 
+  void add_edge(int a, int b, double stiffness);
   /// The share of its stiffness that the part needs as inertia, times step^2 / 4.
-  static double gain(const Part& part, double substep, double margin);
+  double gain(const Part& part, double substep) const;
 
   const Body& body_;
   double margin_;

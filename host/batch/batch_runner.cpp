@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <ranges>
-
+#include <utility>
 #include "host/batch/verlet_plan.h"
 #include "host/driver/verlet_frames.h"
 
@@ -24,27 +23,28 @@ void place(Batch& batch, size_t clip, const VerletBody& verlet, const Eigen::Mat
   batch.place(clip, motion.data());
 }
 
+bool blew_up(const VerletBody& verlet, const Vec3<float>* state) {
+  const Vec3<float>* changes = state + 2 * verlet.body_vertices.size();
+  return !std::all_of(changes, changes + verlet.vertices.size(), [](const Vec3<float>& change) {
+    return dot(change, change) < kWildestChange * kWildestChange;
+  });
+}
+
 }  // namespace
 
-const VerletBody& BatchRunner::plan(int refinement) const {
-  const std::lock_guard lock(mutex_);
-  std::optional<VerletBody>& made = plans_[refinement];
-  return made ? *made : made.emplace(plan_verlet(body_, settings_, refinement));
+const VerletBody& BatchRunner::plan() const {
+  std::call_once(planned_, [this] { plan_ = plan_verlet(body_, settings_); });
+  return plan_;
 }
 
 Eigen::Index BatchRunner::frames_redone() const {
   return std::max(2L, std::lround(kSecondsRedone / settings_.step));
 }
 
-bool BatchRunner::keep(Run& run, const VerletBody& verlet, const Vec3<float>* state,
-                       const std::function<void()>& on_frame) const {
+void BatchRunner::keep(Run& run, const Vec3<float>* state) const {
+  const VerletBody& verlet = plan();
   const std::vector<int>& order = verlet.body_vertices;
   const Vec3<float>* velocities = state + order.size();
-  const Vec3<float>* changes = velocities + order.size();
-  const auto is_tame = [](const Vec3<float>& change) {
-    return dot(change, change) < kWildestChange * kWildestChange;
-  };
-  if (!std::all_of(changes, changes + verlet.vertices.size(), is_tame)) return false;
 
   Snapshot& now = run.recent.emplace_back(Snapshot(run.recent.back()));
   Frames& frames = run.take->frames;
@@ -56,79 +56,95 @@ bool BatchRunner::keep(Run& run, const VerletBody& verlet, const Vec3<float>* st
     as_vec3(now.velocities)[order[v]] = velocities[v];
     result[order[v]] = state[v] + broadcast<float>(verlet.center);
   }
-  for (; run.reached < now.frame; ++run.reached) on_frame();
+  untangler_.update(now.untangling, *run.take, now.frame);
   if (std::ssize(run.recent) > frames_redone()) run.recent.pop_front();
+  if (run.refinement == 0 || now.frame < run.refined_until) return;
+  --run.refinement;
+  run.refined_until = now.frame + frames_redone();
+  run.recent.erase(run.recent.begin(), run.recent.end() - 1);
+}
+
+void BatchRunner::go_back(Run& run) const {
+  const Eigen::Index frame = run.recent.back().frame + 1;
+  const std::string cause = fmt::format("the simulation blew up at frame {} (t = {:.3f} s)", frame,
+                                        static_cast<double>(frame) * settings_.step);
+  run.recent.resize(1);
+  run.part = 0;
+  if (run.refinement == kMostRefinements) {
+    run.failure = cause;
+    return;
+  }
+  if (!std::exchange(run.reported, true))
+    monitor_.tell(NoticeKind::kStatus,
+                  fmt::format("in {}, {}; redoing it with smaller steps", run.take->name, cause));
+
+  ++run.refinement;
+  run.refined_until = frame + frames_redone();
+}
+
+std::optional<BatchRunner::Run> BatchRunner::begin(const TakeQueue& queue) const {
+  while (Take* take = queue.next()) {
+    const Eigen::Matrix3Xf positions =
+        (frame_points(*take, 0).colwise() - Eigen::Vector3d(&plan().center.x)).cast<float>();
+    Run run{.take = take, .recent = {{.positions = positions, .velocities = 0 * positions}}};
+    if (!run.is_over()) return run;
+    queue.done(*take, {});
+  }
+  return std::nullopt;
+}
+
+bool BatchRunner::follow(Run& run, const Vec3<float>* state, const TakeQueue& queue) const {
+  if (blew_up(plan(), state)) {
+    go_back(run);
+    return false;
+  }
+  if (++run.part < 1 << run.refinement) return true;
+  run.part = 0;
+  keep(run, state);
+  for (; run.reached < run.recent.back().frame; ++run.reached) queue.advanced(1);
   return true;
 }
 
-void BatchRunner::advance(const std::vector<Run*>& runs, Eigen::Index until, int refinement,
-                          const std::function<void()>& on_frame) const {
-  const VerletBody& verlet = plan(refinement);
-  const std::unique_ptr<Batch> batch = backend_.start(verlet, runs.size());
-  const auto resume = [&](size_t clip) {
-    place(*batch, clip, verlet, runs[clip]->recent.back().positions, runs[clip]->recent.back().velocities);
+void BatchRunner::run(const TakeQueue& queue) const {
+  std::vector<std::optional<Run>> lanes;
+  while (lanes.size() < width() && (lanes.empty() || lanes.back())) lanes.push_back(begin(queue));
+  std::erase(lanes, std::nullopt);
+  if (lanes.empty()) return;
+  const VerletBody& verlet = plan();
+  const std::unique_ptr<Batch> batch = backend_.start(verlet, lanes.size());
+  const auto resume = [&](size_t lane) {
+    if (const std::optional<Run>& run = lanes[lane])
+      place(*batch, lane, verlet, run->recent.back().positions, run->recent.back().velocities);
   };
-  const auto clips = std::views::iota(size_t{0}, runs.size());
-  std::ranges::for_each(clips, resume);
+  for (size_t lane = 0; lane < lanes.size(); ++lane) resume(lane);
 
-  // A clip that blows up again at once is not suited to this step. It waits, and finishes beside others like
-  // it.
-  std::vector<Run*> waiting;
-  const auto is_running = [&](size_t clip) {
-    const Run& run = *runs[clip];
-    return run.failure.empty() && run.recent.back().frame < std::min(until, run.take->frames.cols() - 1) &&
-           std::ranges::count(waiting, &run) == 0;
-  };
   const size_t state_size = 3 * verlet.body_vertices.size();
-  std::vector<Vec3<float>> states(runs.size() * state_size);
-  std::vector<VerletFrame<float>> frames(runs.size() * verlet.substeps);
-  while (std::ranges::any_of(clips, is_running)) {
+  std::vector<Vec3<float>> states(lanes.size() * state_size);
+  std::vector<VerletFrame<float>> frames(lanes.size() * verlet.substeps);
+  while (std::ranges::any_of(lanes, &std::optional<Run>::has_value)) {
     monitor_.stop_if_cancelled();
-    for (const size_t clip : clips)
-      write_verlet_frames(verlet, *runs[clip]->take, runs[clip]->recent.back().frame + 1, body_.controls,
-                          settings_.gravity, &frames[clip * verlet.substeps]);
+    for (size_t lane = 0; lane < lanes.size(); ++lane) {
+      const std::optional<Run>& run = lanes[lane];
+      if (!run) continue;
+      const Snapshot& now = run->recent.back();
+      const auto own = std::span(frames).subspan(lane * verlet.substeps, verlet.substeps);
+      write_verlet_frames(
+          verlet, *run->take,
+          {.step = static_cast<size_t>(now.frame + 1), .refinement = run->refinement, .part = run->part},
+          body_.controls, settings_.gravity, own.data());
+      Untangler::act(now.untangling, verlet.step, own);
+    }
     batch->advance(frames.data(), states.data());
-    for (const size_t clip : clips) {
-      Run& run = *runs[clip];
-      if (!is_running(clip) || keep(run, verlet, &states[clip * state_size], on_frame)) continue;
-      const Eigen::Index frame = run.recent.back().frame + 1;
-      const std::string cause = fmt::format("the simulation blew up at frame {} (t = {:.3f} s)", frame,
-                                            static_cast<double>(frame) * settings_.step);
-      if (refinement == kMostRefinements) {
-        run.failure = cause;
-        continue;
+    for (size_t lane = 0; lane < lanes.size(); ++lane) {
+      std::optional<Run>& run = lanes[lane];
+      if (!run || (follow(*run, &states[lane * state_size], queue) && !run->is_over())) continue;
+      if (run->is_over()) {
+        queue.done(*run->take, run->failure);
+        run = begin(queue);
       }
-      monitor_.tell(NoticeKind::kStatus,
-                    fmt::format("in {}, {}; redoing it with smaller steps", run.take->name, cause));
-      const bool at_once = run.recent.size() == 1;
-      run.recent.resize(1);
-      if (at_once) {
-        waiting.push_back(&run);
-        continue;
-      }
-      advance({&run}, frame + frames_redone(), refinement + 1, on_frame);
-      run.recent.erase(run.recent.begin(), run.recent.end() - 1);
-      resume(clip);
+      resume(lane);
     }
   }
-  if (!waiting.empty()) advance(waiting, until, refinement + 1, on_frame);
-}
-
-std::vector<std::string> BatchRunner::run(std::span<Take* const> takes,
-                                          const std::function<void()>& on_frame) const {
-  if (takes.empty()) return {};
-  std::deque<Run> runs;
-  std::vector<Run*> all;
-  for (Take* take : takes) {
-    const Eigen::Matrix3Xf positions =
-        (frame_points(*take, 0).colwise() - Eigen::Vector3d(&plan(0).center.x)).cast<float>();
-    all.push_back(&runs.emplace_back(
-        Run{.take = take, .recent = {{.positions = positions, .velocities = 0 * positions}}}));
-  }
-  advance(all, std::numeric_limits<Eigen::Index>::max(), 0, on_frame);
-  std::vector<std::string> failures(runs.size());
-  std::ranges::transform(runs, failures.begin(), &Run::failure);
-  return failures;
 }
 
 }  // namespace lissom

@@ -2,9 +2,9 @@
 
 #include <deque>
 #include <mutex>
-#include <span>
 
 #include "host/base/monitor.h"
+#include "host/batch/untangler.h"
 #include "host/body/body.h"
 #include "host/driver/take.h"
 #include "host/verlet/batch.h"
@@ -14,48 +14,68 @@ namespace lissom {
 /// How often a step may be halved.
 inline constexpr int kMostRefinements = 4;
 
-/// Takes clips through a Batch. Where one blows up, it goes back a little and crosses that stretch with
-/// smaller steps.
+/// Where takes come from and go to. Several threads may draw on one.
+struct TakeQueue {
+  std::function<Take*()> next;                                  // null from when there is no more
+  std::function<void(Take&, const std::string& failure)> done;  // `failure` is empty for a sound take
+  std::function<void(int64_t frames)> advanced;  // how many more are done, or are to be done again
+};
+
+/// Takes clips through a Batch, and gives a lane the next as soon as it is free. Where one blows up, it goes
+/// back a little and crosses that stretch with smaller steps, in its own lane, while the others go on.
 class BatchRunner {
  public:
   /// Keeps references to the first three.
   BatchRunner(const Body& body, const SimulationSettings& settings, const Monitor& monitor,
               BatchBackend backend)
-      : body_(body), settings_(settings), monitor_(monitor), backend_(std::move(backend)) {}
+      : body_(body),
+        settings_(settings),
+        monitor_(monitor),
+        backend_(std::move(backend)),
+        untangler_(body, settings) {}
 
   size_t width() const { return backend_.width; }
 
-  /// Each take starts at rest in its first frame, and gets the others. Calls `on_frame` once for each of
-  /// those. Returns why each take failed, or nothing for one that is sound. Thread-safe.
-  std::vector<std::string> run(std::span<Take* const> takes, const std::function<void()>& on_frame) const;
+  /// Each take starts at rest in its first frame, and gets the others. Thread-safe.
+  void run(const TakeQueue& queue) const;
 
  private:
   struct Snapshot {
     Eigen::Index frame = 0;
     Eigen::Matrix3Xf positions, velocities;  // in the body's order, from the plan's center
+    Untangler::State untangling;
   };
   struct Run {
-    Take* take;
-    std::deque<Snapshot> recent;  // the latest last
-    Eigen::Index reached = 0;     // the furthest frame so far
+    Take* take = nullptr;
+    std::deque<Snapshot> recent;     // the latest last
+    Eigen::Index reached = 0;        // the furthest frame so far
+    int refinement = 0;              // how often its substep is halved
+    Eigen::Index refined_until = 0;  // the frame at which one halving is undone
+    int part = 0;                    // of the next step, as in StepPart
+    bool reported = false;           // only its first blow-up is
     std::string failure;
+
+    bool is_over() const { return !failure.empty() || recent.back().frame + 1 == take->frames.cols(); }
   };
 
-  /// Until each has failed, or is at its end or at frame `until`.
-  void advance(const std::vector<Run*>& runs, Eigen::Index until, int refinement,
-               const std::function<void()>& on_frame) const;
-  /// Adds the next frame from a Batch's state, unless it blew up.
-  bool keep(Run& run, const VerletBody& verlet, const Vec3<float>* state,
-            const std::function<void()>& on_frame) const;
-  const VerletBody& plan(int refinement) const;
+  /// Of the queue's next take, if there is one.
+  std::optional<Run> begin(const TakeQueue& queue) const;
+  /// Takes in what a Batch has done. False if the run has gone back, and the Batch must too.
+  bool follow(Run& run, const Vec3<float>* state, const TakeQueue& queue) const;
+  /// Adds the next frame.
+  void keep(Run& run, const Vec3<float>* state) const;
+  /// After a blow-up.
+  void go_back(Run& run) const;
+  const VerletBody& plan() const;
   Eigen::Index frames_redone() const;
 
   const Body& body_;
   const SimulationSettings& settings_;
   const Monitor& monitor_;
   BatchBackend backend_;
-  mutable std::mutex mutex_;
-  mutable std::array<std::optional<VerletBody>, kMostRefinements + 1> plans_;
+  Untangler untangler_;
+  mutable std::once_flag planned_;
+  mutable VerletBody plan_;
 };
 
 }  // namespace lissom

@@ -39,7 +39,10 @@ std::string TakeSimulator::run_reference(Take& take, const Advanced& advanced) c
       return {};
     } catch (const ConvergenceError& error) {
       const std::string cause = fmt::format("in {}, {}", take.name, error.what());
-      if (settings.integrator == Integrator::kImplicitEuler) throw ConvergenceError(cause);
+      if (settings.integrator == Integrator::kImplicitEuler) {
+        if (take.dispensable) return error.what();
+        throw ConvergenceError(cause);
+      }
       if (refinement == kMostRefinements || done == 0) return error.what();  // no step helps it to settle
       monitor_.tell(NoticeKind::kStatus, cause + "; redoing it with smaller steps");
       advanced(-done);
@@ -48,29 +51,42 @@ std::string TakeSimulator::run_reference(Take& take, const Advanced& advanced) c
 }
 
 void TakeSimulator::run(std::span<Take* const> takes, const Advanced& advanced) const {
-  const Advanced tell = advanced ? advanced : [](int64_t) {};
+  auto next = takes.begin();
+  run({.next = [&] { return next == takes.end() ? nullptr : *next++; },
+       .done = [](Take&, const std::string&) {},
+       .advanced = advanced ? advanced : [](int64_t) {}});
+}
+
+void TakeSimulator::run(const TakeQueue& queue) const {
   const auto conclude = [&](Take& take, const std::string& failure) {
-    if (failure.empty()) return;
-    monitor_.tell(NoticeKind::kWarning, fmt::format("in {}, {}; it is left out", take.name, failure));
-    take.frames.resize(0, 0);
+    if (!failure.empty()) {
+      monitor_.tell(NoticeKind::kWarning, fmt::format("in {}, {}; it is left out", take.name, failure));
+      take.frames.resize(0, 0);
+    }
+    queue.done(take, failure);
   };
-  std::vector<Take*> batch;
-  for (Take* take : takes) {
-    take->frames.resize(body_.rest.positions.size(), std::ssize(take->poses));
-    if (settings_.integrator != Integrator::kVerlet) {
-      conclude(*take, run_reference(*take, tell));
-      continue;
-    }
-    try {
-      take->frames.col(0) = first_shape(*take).reshaped().cast<float>();
-      tell(1);
-      batch.push_back(take);
-    } catch (const ConvergenceError& error) {
-      conclude(*take, error.what());
-    }
+  const auto next_sized = [&] {
+    Take* take = queue.next();
+    if (take != nullptr) take->frames.resize(body_.rest.positions.size(), std::ssize(take->poses));
+    return take;
+  };
+  if (settings_.integrator != Integrator::kVerlet) {
+    while (Take* take = next_sized()) conclude(*take, run_reference(*take, queue.advanced));
+    return;
   }
-  const std::vector<std::string> failures = batches_.run(batch, [&] { tell(1); });
-  for (size_t i = 0; i < batch.size(); ++i) conclude(*batch[i], failures[i]);
+  const auto next_settled = [&]() -> Take* {
+    while (Take* take = next_sized()) {
+      try {
+        take->frames.col(0) = first_shape(*take).reshaped().cast<float>();
+        queue.advanced(1);
+        return take;
+      } catch (const ConvergenceError& error) {
+        conclude(*take, error.what());
+      }
+    }
+    return nullptr;
+  };
+  batches_.run({.next = next_settled, .done = conclude, .advanced = queue.advanced});
 }
 
 }  // namespace lissom

@@ -18,10 +18,12 @@ class TakeSimulator {
   /// How many takes cost no more than one.
   size_t width() const { return settings_.integrator == Integrator::kVerlet ? batches_.width() : 1; }
 
-  /// Fills in the frames of at most width() takes, each as it would be alone. One that blows up or does not
+  /// Fills in the frames of takes, each as it would be alone. One that blows up or does not
   /// converge is reported and redone with smaller steps, and is left without frames if that fails too.
   /// Implicit Euler's answer depends on its step, so it throws ConvergenceError instead. Thread-safe.
   void run(std::span<Take* const> takes, const Advanced& advanced = {}) const;
+  /// The same, on each take that the queue has. It may hold width() of them at once.
+  void run(const TakeQueue& queue) const;
 
  private:
   /// Returns why the take failed, or nothing if it is sound.

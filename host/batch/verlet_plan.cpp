@@ -42,39 +42,41 @@ void factorize_inertia(const Body& body, const VertexMatrix& inertia, VerletBody
   store_rows(below.transpose(), &FreeVertex::lower_end, plan.lower, plan.vertices);
 }
 
-void order_strands(const Body& body, VerletBody& plan) {
+/// The plan's elements must be numbered already. Both matrices may couple only the two ends of an edge.
+void link_strands(const Body& body, const std::vector<int>& places, const VertexMatrix& inertia,
+                  const VertexMatrix& damping, VerletBody& plan) {
+  constexpr double kLeastInertia =
+      1e-3;  // between an edge's ends, as a share of theirs; less would cost digits
+  std::map<std::pair<int, int>, float> stiffnesses;
+  for (const RodStretch<float>& edge : plan.elements.of<RodStretch<float>>())
+    stiffnesses[{edge.vertices[0], edge.vertices[1]}] = static_cast<float>(plan.step * edge.stiffness);
+  const auto end_at = [&](int v) -> StrandEnd {
+    const double mobility = body.attached[v] ? 0 : 1 / inertia.col(v).sum();
+    return {.vertex = places[v],
+            .mobility = static_cast<float>(mobility),
+            .drag = static_cast<float>(mobility * damping.col(v).sum())};
+  };
   for (const std::vector<int>& strand : body.rest.strands) {
-    std::ranges::copy_if(strand, std::back_inserter(plan.body_vertices),
-                         [&](int v) { return !body.attached[v]; });
-    plan.strand_ends.push_back(static_cast<int>(plan.body_vertices.size()));
-  }
-  plan.vertices.resize(plan.body_vertices.size());
-}
-
-/// The plan's elements must be numbered already. Each stretch runs from a strand's root towards its tip.
-void band_inertia(const VertexMatrix& inertia, VerletBody& plan) {
-  const int count = static_cast<int>(plan.vertices.size());
-  plan.strand_vertices.resize(count);
-  for (int v = 0; v < count; ++v) {
-    for (int band = 0; band < 3 && v + band < count; ++band)
-      plan.strand_vertices[v].inertia[band] =
-          static_cast<float>(inertia.coeff(plan.body_vertices[v], plan.body_vertices[v + band]));
-  }
-  for (const RodStretch<float>& edge : plan.elements.of<RodStretch<float>>()) {
-    const auto [near, far] = edge.vertices;
-    const auto stiffness = static_cast<float>(plan.step * edge.stiffness);
-    if (near < count) {
-      plan.strand_vertices[near].after = {.other = far, .stiffness = stiffness};
-    } else if (far < count) {
-      plan.strand_vertices[far].held_before = {.other = near, .stiffness = stiffness};
+    const size_t earlier = plan.strand_edges.size();
+    for (size_t i = 1; i < strand.size(); ++i) {
+      const StrandEnd near = end_at(strand[i - 1]), far = end_at(strand[i]);
+      if (near.mobility + far.mobility == 0) continue;
+      const double between =
+          std::max(-inertia.coeff(strand[i - 1], strand[i]), kLeastInertia / (near.mobility + far.mobility));
+      plan.strand_edges.push_back(
+          {.near = near,
+           .far = far,
+           .compliance = static_cast<float>(1 / between),
+           .viscosity = static_cast<float>(-damping.coeff(strand[i - 1], strand[i]) / between),
+           .stiffness = stiffnesses.at({near.vertex, far.vertex})});
     }
+    if (plan.strand_edges.size() > earlier)
+      plan.strand_ends.push_back(static_cast<int>(plan.strand_edges.size()));
   }
 }
 
 /// Also leaves out those that cannot move, and sorts the others for the cache.
-Elements<double> renumbered(const Body& body, const std::vector<int>& body_vertices) {
-  std::vector<int> places(body_vertices.size());
-  for (size_t i = 0; i < places.size(); ++i) places[body_vertices[i]] = static_cast<int>(i);
+Elements<double> renumbered(const Body& body, const std::vector<int>& places) {
   Elements<double> elements = without_solver_guards(body.elements);
   for_each_kind(elements, [&](auto& list) {
     std::multimap<int, std::ranges::range_value_t<decltype(list)>> sorted;
@@ -91,11 +93,16 @@ Elements<double> renumbered(const Body& body, const std::vector<int>& body_verti
 
 }  // namespace
 
-VerletBody plan_verlet(const Body& body, const SimulationSettings& settings, int refinement) {
+int verlet_substeps(const Body& body, const SimulationSettings& settings) {
+  return settings.substeps ? *settings.substeps
+                           : AddedInertia(body, has_open_strands(body)).substeps_in(settings.step);
+}
+
+VerletBody plan_verlet(const Body& body, const SimulationSettings& settings) {
   const bool strands = has_open_strands(body);
   const AddedInertia added(body, strands);
   VerletBody plan;
-  plan.substeps = (settings.substeps ? *settings.substeps : added.substeps_in(settings.step)) << refinement;
+  plan.substeps = settings.substeps ? *settings.substeps : added.substeps_in(settings.step);
   plan.step = settings.step / plan.substeps;
   const Eigen::Vector3d center = body.rest.positions * body.masses / body.masses.sum();
   plan.center = *as_vec3(center);
@@ -104,17 +111,28 @@ VerletBody plan_verlet(const Body& body, const SimulationSettings& settings, int
   const double per_mass = 1 / body.masses.mean();
   const VertexMatrix damping = (per_mass * plan.step) * damping_matrix(body);
   const VertexMatrix inertia =
-      per_mass * (added.matrix(plan.step, 1 << refinement) + VertexMatrix(body.masses.asDiagonal())) +
-      0.5 * damping;
-  strands ? order_strands(body, plan) : factorize_inertia(body, inertia, plan);
-  store_rows(submatrix(damping, plan.body_vertices), &FreeVertex::damping_end, plan.damping, plan.vertices);
-  for (size_t v = 0; v < plan.vertices.size(); ++v)
+      per_mass * (added.matrix(plan.step) + VertexMatrix(body.masses.asDiagonal())) + 0.5 * damping;
+  if (strands) {
+    for (const std::vector<int>& strand : body.rest.strands)
+      std::ranges::copy_if(strand, std::back_inserter(plan.body_vertices),
+                           [&](int v) { return !body.attached[v]; });
+    plan.vertices.resize(plan.body_vertices.size());
+  } else {
+    factorize_inertia(body, inertia, plan);
+    store_rows(submatrix(damping, plan.body_vertices), &FreeVertex::damping_end, plan.damping, plan.vertices);
+  }
+  const Points& settled = body.vibration->settled.size() > 0 ? body.vibration->settled : body.rest.positions;
+  for (size_t v = 0; v < plan.vertices.size(); ++v) {
     plan.vertices[v].mass = static_cast<float>(per_mass * body.masses[plan.body_vertices[v]]);
+    plan.vertices[v].settled = broadcast<float>(as_vec3(settled)[plan.body_vertices[v]] - plan.center);
+  }
   for (int v = 0; v < body.vertex_count(); ++v) {
     if (body.attached[v]) plan.body_vertices.push_back(v);
   }
-  plan.elements = to_float(renumbered(body, plan.body_vertices), per_mass * plan.step);
-  if (strands) band_inertia(inertia, plan);
+  std::vector<int> places(plan.body_vertices.size());
+  for (size_t i = 0; i < places.size(); ++i) places[plan.body_vertices[i]] = static_cast<int>(i);
+  plan.elements = to_float(renumbered(body, places), per_mass * plan.step);
+  if (strands) link_strands(body, places, inertia, damping, plan);
   return plan;
 }
 

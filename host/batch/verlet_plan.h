@@ -5,8 +5,10 @@
 
 namespace lissom {
 
-/// Chooses the substep, orders the vertices and factorises the inertia. Each `refinement` halves the substep
-/// and doubles the margin of stability. The body needs its vibration.
-VerletBody plan_verlet(const Body& body, const SimulationSettings& settings, int refinement = 0);
+// For both, the body needs its vibration.
+
+/// In each of the scene's steps.
+int verlet_substeps(const Body& body, const SimulationSettings& settings);
+VerletBody plan_verlet(const Body& body, const SimulationSettings& settings);
 
 }  // namespace lissom

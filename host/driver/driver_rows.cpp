@@ -38,6 +38,35 @@ StepFrame<float> step_frame(const ModelSettings& model, const PoseHistory& poses
           .shift = shift};
 }
 
+/// With both velocities written out in positions, the target is (24 x1 - 22 x2 + 8 x3 - x4) / 9. The air acts
+/// on a velocity that is extrapolated from those.
+std::array<StepFrame<float>, 2> bdf2_frames(const ModelSettings& model, const Clip& clip, size_t frame,
+                                            const Controls& controls) {
+  constexpr std::array kCoasting{24.0 / 9, -22.0 / 9, 8.0 / 9, -1.0 / 9};
+  constexpr std::array kTravel{2.5, -4.0, 1.5, 0.0};
+  const double squared_step = std::pow(kBdf2Share * model.step, 2);
+  const double air = squared_step * model.controls.drag;
+  const Pose& now = clip[frame].frame();
+  const Quaternion to_local = inverse(now.rotation);
+  Triple shift = added(scaled(model.gravity, squared_step), controls.wind, air);
+  std::array<Mat3<float>, 4> doubled;
+  for (size_t i = 0; i < doubled.size(); ++i) {
+    const Pose& earlier = clip[frame - std::min(frame, i + 1)].frame();
+    const double weight = kCoasting[i] - air / model.step * kTravel[i];
+    doubled[i] = blend(2 * weight, compose(to_local, earlier.rotation));
+    shift = added(shift, added(earlier.position, now.position, -1), weight);
+  }
+  const auto [x, y, z] = rotate(to_local, shift);
+  const auto half = [&, local = Vec3<double>{x, y, z}](size_t first) {
+    return StepFrame<float>{.current = blend(1, Pose().rotation),
+                            .last = doubled[first],
+                            .before = doubled[first + 1],
+                            .shift = broadcast<float>(local),
+                            .stiffness = static_cast<float>(controls.stiffness)};
+  };
+  return {half(0), half(2)};
+}
+
 }  // namespace
 
 std::vector<DriverRow> driver_rows(const ModelData& model, const Clip& clip, const ControlTrack& track) {
@@ -60,6 +89,8 @@ std::vector<DriverRow> driver_rows(const ModelData& model, const Clip& clip, con
     hold_within(model.driver_range, row.features.values.data());
     if (model.encoding == Encoding::kDriverFrame) row.changes = frame_changes(row.features, coasting);
     row.frame = step_frame(model, poses, controls, coasting);
+    if (model.order == 2) row.bdf2 = bdf2_frames(model, clip, frame, controls);
+    row.damping = static_cast<float>(controls.damping);
     const auto [x, y, z] =
         rotate(inverse(pose.rotation), added(center_at(poses[1]), center_at(poses[2]), -1));
     row.travel = broadcast<float>(Vec3<double>{x, y, z});

@@ -12,7 +12,14 @@ struct DriverRow {
   FrameChanges changes;  // of those
   StepFrame<float> frame;
   Vec3<float> travel;  // of the mean anchor over the step before this one, in the current frame
+  /// BDF2's inertial target is the mean of two. The first is of the last two shapes, and the second of the
+  /// two before them.
+  std::array<StepFrame<float>, 2> bdf2;
+  float damping;  // the control's, 1/s
 };
+
+/// A BDF2 step minimises the potential of an Euler step that is this share as long.
+inline constexpr double kBdf2Share = 2.0 / 3;
 
 inline constexpr int kDriverRowValues = sizeof(DriverRow) / sizeof(float);
 

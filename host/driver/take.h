@@ -13,7 +13,8 @@ struct Take {
   std::string name;
   Clip poses;
   Frames frames;
-  ControlTrack controls;
+  ControlTrack controls;     // empty for the usual ones
+  bool dispensable = false;  // nobody asked for it, so it may be left out if it cannot be simulated
 };
 
 inline Points frame_points(const Take& take, size_t frame) {

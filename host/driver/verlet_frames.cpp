@@ -28,15 +28,17 @@ Mat3<float> rows_of(const Matrix3d& m) {
 
 // The central difference of world positions, rearranged for the change of the velocity in the driver's frame.
 // The large terms cancel here, in double precision.
-void write_verlet_frames(const VerletBody& body, const Take& take, size_t step, const ControlRanges& ranges,
-                         const Vector3d& gravity, VerletFrame<float>* frames) {
-  const double h = body.step;
-  const Controls controls = ranges.at(take.controls, std::min(step, take.poses.size() - 1));
+void write_verlet_frames(const VerletBody& body, const Take& take, const StepPart& at,
+                         const ControlRanges& ranges, const Vector3d& gravity, VerletFrame<float>* frames) {
+  const double pace = std::ldexp(1.0, -at.refinement);
+  const double h = pace * body.step;
+  const int substeps = body.substeps << at.refinement;
+  const Controls controls = ranges.at(take.controls, std::min(at.step, take.poses.size() - 1));
   const double air = -std::expm1(-ranges.drag * h);
   const double kept = (1 - air) * std::exp(-controls.damping * h);
-  const auto first = static_cast<int64_t>(step - 1) * body.substeps;
+  const auto first = static_cast<int64_t>(at.step - 1) * substeps + int64_t{at.part} * body.substeps;
   const auto placed_at = [&](int64_t substep) {
-    return Placed(pose_at_substep(take.poses, first + substep, body.substeps));
+    return Placed(pose_at_substep(take.poses, first + substep, substeps));
   };
   Placed before = placed_at(-1), now = placed_at(0);
   for (int i = 0; i < body.substeps; ++i) {
@@ -50,8 +52,9 @@ void write_verlet_frames(const VerletBody& body, const Take& take, size_t step, 
     frames[i] = {.by_velocity = rows_of(kept * to_next * before.rotation - Matrix3d::Identity()),
                  .by_position = rows_of(by_position),
                  .shift = to_floats(shift + by_position * Vector3d::Map(&body.center.x)),
-                 .turn = rows_of(to_next * now.rotation),
-                 .stiffness = static_cast<float>(controls.stiffness)};
+                 .turn = rows_of(pace * to_next * now.rotation),
+                 .stiffness = static_cast<float>(controls.stiffness),
+                 .pace = static_cast<float>(pace)};
     before = std::exchange(now, next);
   }
 }

@@ -5,9 +5,17 @@
 
 namespace lissom {
 
-/// Writes the body.substeps frames that lead up to pose `step` of the take, which is at least 1. Past its end
-/// the driver is still.
-void write_verlet_frames(const VerletBody& body, const Take& take, size_t step, const ControlRanges& ranges,
-                         const Eigen::Vector3d& gravity, VerletFrame<float>* frames);
+/// One of the 2^refinement equal parts of the step that leads up to a take's pose `step`, which is at
+/// least 1.
+struct StepPart {
+  size_t step;
+  int refinement = 0;
+  int part = 0;
+};
+
+/// Writes that part's body.substeps frames. Past the take's end the driver is still.
+void write_verlet_frames(const VerletBody& body, const Take& take, const StepPart& at,
+                         const ControlRanges& ranges, const Eigen::Vector3d& gravity,
+                         VerletFrame<float>* frames);
 
 }  // namespace lissom

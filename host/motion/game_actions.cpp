@@ -29,9 +29,9 @@ double pulse(double share) {
 }
 
 /// From a walk to a sprint, upright or crouched. The trunk bobs twice in a cycle, and sways and twists once.
-Action gait(Random& random) {
+Action gait_up_to(double fastest, Random& random) {
   const bool crouched = random.below(5) == 0;
-  const double pace = random.uniform(0, crouched ? 0.3 : 1);
+  const double pace = random.uniform(0, crouched ? 0.3 : fastest);
   const double rate = 2 * kPi / (std::lerp(1.35, 0.65, std::sqrt(pace)) * random.uniform(0.9, 1.1));
   const double bob = std::min(0.12, std::lerp(2.0, 40.0, pace) * random.uniform(0.5, 1) / (4 * rate * rate));
   const double drop = crouched ? random.uniform(0.3, 0.6) : 0.1 * pace;
@@ -53,6 +53,9 @@ Action gait(Random& random) {
                           .turn_rate = curve};
           }};
 }
+
+Action gait(Random& random) { return gait_up_to(1, random); }
+Action walk(Random& random) { return gait_up_to(0.3, random); }
 
 Action turn(Random& random) {
   const double angle = either_way(random, 1, kPi), seconds = random.uniform(0.45, 0.9);
@@ -174,6 +177,11 @@ Action stand(Random& random) {
             return Moment{.offset = {0.02 * wave, 0, 0},
                           .rotation = attitude(pitch * wave * wave, yaw * wave, roll * wave)};
           }};
+}
+
+Action pick_calm_action(Random& random) {
+  constexpr std::array kByShare{stand, stand, walk, walk, turn};
+  return kByShare[random.below(kByShare.size())](random);
 }
 
 Action pick_action(Random& random) {

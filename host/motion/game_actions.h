@@ -28,6 +28,9 @@ Action stand(Random& random);
 /// strength.
 Action pick_action(Random& random);
 
+/// Standing, walking or a turn on the spot.
+Action pick_calm_action(Random& random);
+
 /// From 0 at 0 to 1 at 1, and level at both ends and beyond.
 inline double smooth_step(double share) {
   const double s = std::clamp(share, 0.0, 1.0);

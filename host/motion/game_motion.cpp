@@ -10,7 +10,9 @@ namespace {
 class ActionPlayer {
  public:
   explicit ActionPlayer(Random& random)
-      : random_(random), current_{.seconds = 0.1, .at = [](double) { return Moment(); }} {}
+      : random_(random),
+        calm_share_(random.uniform(0, 0.6)),
+        current_{.seconds = 0.1, .at = [](double) { return Moment(); }} {}
 
   /// Times must rise.
   Moment at(double time) {
@@ -18,7 +20,8 @@ class ActionPlayer {
       const double played = current_.seconds;
       previous_ = [at = current_.at, played](double since) { return at(played + since); };
       const bool was_lying = current_.lies;
-      current_ = was_lying ? stand(random_) : pick_action(random_);
+      const auto pick = random_.uniform() < calm_share_ ? pick_calm_action : pick_action;
+      current_ = was_lying ? stand(random_) : pick(random_);
       fade_ = was_lying || current_.lies ? random_.uniform(0.45, 0.9) : random_.uniform(0.2, 0.35);
       current_.seconds = std::max(current_.seconds, fade_);
       start_ += played;
@@ -37,6 +40,7 @@ class ActionPlayer {
 
  private:
   Random& random_;
+  double calm_share_;  // of its actions; an object rings down in those
   Action current_;
   std::function<Moment(double)> previous_;
   double start_ = 0;  // s

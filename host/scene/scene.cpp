@@ -157,8 +157,9 @@ void read_train_table(Scene& scene, const toml::table& root) {
   train.noise = table.number("noise", {0, 1});
   train.guidance = table.number("guidance", {0, 1e6});
   train.balancing = table.flag("balancing");
-  train.loss =
-      table.choice<Loss>("loss", {{"potential", Loss::kPotential}, {"supervised", Loss::kSupervised}});
+  train.loss = table.choice<Loss>(
+      "loss", {{"potential", Loss::kPotential}, {"supervised", Loss::kSupervised}, {"both", Loss::kBoth}});
+  train.converged_takes = scene.version >= 2 && scene.simulation.integrator != Integrator::kImplicitEuler;
 }
 
 int read_version(const Scene& scene, const toml::table& root) {

@@ -6,7 +6,7 @@
 namespace lissom {
 
 enum class RecipeName { kDefault, kPaper };
-enum class Loss { kPotential, kSupervised };
+enum class Loss { kPotential, kSupervised, kBoth };
 
 /// The scene's [train] table. The recipe supplies whatever is left empty; docs/training.md has the meanings.
 struct TrainSettings {
@@ -26,6 +26,15 @@ struct TrainSettings {
   std::optional<double> guidance;
   std::optional<bool> balancing;
   std::optional<Loss> loss;
+  // These are not keys.
+  bool converged_takes = false;  // the scene is of version 2, and not simulated by implicit Euler
+  bool draft = false;
+  /// The default recipe of checkpoints that were written before it had rollouts and varied clips, so that
+  /// they resume.
+  bool earlier_recipe = false;
+
+  /// Whether recorded training clips are added to.
+  bool varies_clips() const { return recipe == RecipeName::kDefault && !earlier_recipe; }
 };
 
 }  // namespace lissom

@@ -1,123 +1,105 @@
 #pragma once
 
+// A strand's edges resist stretching implicitly, and carry its viscosity and added inertia. The unknowns are
+// the impulses that they give their near ends, so each is coupled to the next by one number alone.
+
 #include "host/verlet/verlet_body.h"
 
 namespace lissom {
 
-/// The inverse of the Cholesky factor of a symmetric 3 x 3 matrix. It loses half the digits that cofactors
-/// would.
+/// An edge's tension is a weighted mean over three substeps: the next has the sum of these, and the last
+/// their difference. A quarter makes any stiffness stable, and the lead damps an edge's own ringing.
+inline constexpr float kNeighbourWeight = 0.3F;
+inline constexpr float kLead = 0.05F;
+
 template <class T>
-struct InverseFactor {
+struct Symmetric3 {
   Vec3<T> diagonal;
-  Vec3<T> below;  // entries (1, 0), (2, 0) and (2, 1)
+  Vec3<T> across;  // entries (1, 2), (2, 0) and (0, 1)
 
-  static LISSOM_ELEMENT InverseFactor of(const Mat3<T>& a) {
-    using std::sqrt;
-    const T first = 1.0F / sqrt(a.rows[0].x);
-    const T l10 = a.rows[1].x * first, l20 = a.rows[2].x * first;
-    const T second = 1.0F / sqrt(a.rows[1].y - l10 * l10);
-    const T l21 = (a.rows[2].y - l20 * l10) * second;
-    const T third = 1.0F / sqrt(a.rows[2].z - l20 * l20 - l21 * l21);
-    const T k10 = -l10 * first * second;
-    return {.diagonal = {first, second, third},
-            .below = {k10, -(l20 * first + l21 * k10) * third, -l21 * second * third}};
-  }
   LISSOM_ELEMENT Vec3<T> times(const Vec3<T>& v) const {
-    return {diagonal.x * v.x, below.x * v.x + diagonal.y * v.y,
-            below.y * v.x + below.z * v.y + diagonal.z * v.z};
+    return {diagonal.x * v.x + across.z * v.y + across.y * v.z,
+            across.z * v.x + diagonal.y * v.y + across.x * v.z,
+            across.y * v.x + across.x * v.y + diagonal.z * v.z};
   }
-  LISSOM_ELEMENT Vec3<T> transpose_times(const Vec3<T>& v) const {
-    return {diagonal.x * v.x + below.x * v.y + below.y * v.z, diagonal.y * v.y + below.z * v.z,
-            diagonal.z * v.z};
+  /// Cofactors keep their digits as long as only one eigenvalue is small.
+  LISSOM_ELEMENT Symmetric3 inverse() const {
+    const Vec3<T>&d = diagonal, &a = across;
+    const Vec3<T> own{d.y * d.z - a.x * a.x, d.z * d.x - a.y * a.y, d.x * d.y - a.z * a.z};
+    const Vec3<T> mixed{a.y * a.z - a.x * d.x, a.z * a.x - a.y * d.y, a.x * a.y - a.z * d.z};
+    const T scale = 1.0F / (d.x * own.x + a.z * mixed.z + a.y * mixed.y);
+    return {.diagonal = scale * own, .across = scale * mixed};
   }
 };
 
+/// matrix * impulse = right + the change of the far end's velocity less the near end's, without that impulse.
 template <class T>
-struct EdgeResistance {
-  Mat3<T> inertia;
-  Vec3<T> impulse;  // on the near end
+struct EdgeEquation {
+  Symmetric3<T> matrix;
+  Vec3<T> right;
 };
 
-/// Half of its implicit stiffness also damps the stretching, which kills the edge's own ringing within a few
-/// substeps.
 template <class T>
-LISSOM_ELEMENT EdgeResistance<T> edge_resistance(const StrandEdge& edge, int vertex, float step,
-                                                 const T& stiffness, const VerletState<T>& state) {
-  const Vec3<T> span = state.positions[edge.other] - state.positions[vertex];
-  const Vec3<T> parting = state.velocities[edge.other] - state.velocities[vertex];
-  const Vec3<T> scaled = T(edge.stiffness * stiffness / (dot(span, span) + 1e-20F)) * span;
-  // Along the edge as it lay halfway through the last substep, so that turning is not taken for stretching.
-  const T stretching = dot(span - 0.5F * step * parting, parting);
-  return {.inertia = {.rows = {span.x * scaled, span.y * scaled, span.z * scaled}},
-          .impulse = T(0.5F * stretching) * scaled};
+LISSOM_ELEMENT EdgeEquation<T> edge_equation(const StrandEdge& edge, float step, const VerletFrame<T>& frame,
+                                             const VerletState<T>& state) {
+  const Vec3<T> span = state.positions[edge.far.vertex] - state.positions[edge.near.vertex];
+  const Vec3<T> parting = state.velocities[edge.far.vertex] - state.velocities[edge.near.vertex];
+  constexpr float kNextWeight = kNeighbourWeight + kLead;
+  const T rigidity =
+      (kNextWeight * edge.stiffness * edge.compliance) * (frame.pace * frame.pace * frame.stiffness);
+  const T axial = rigidity / ((rigidity + 1.0F) * (dot(span, span) + 1e-20F));
+  const Vec3<T> scaled = T(-edge.compliance * axial) * span;
+  const float alike = edge.compliance + edge.near.mobility + edge.far.mobility;
+  // The square of `parting` keeps turning from being taken for stretching.
+  const T viscosity = edge.viscosity * frame.pace;
+  const T stretching = (kNeighbourWeight / kNextWeight * step) * frame.pace * dot(parting, parting) +
+                       (2 * kLead / kNextWeight - viscosity) * dot(span, parting);
+  return {.matrix = {.diagonal = {alike + scaled.x * span.x, alike + scaled.y * span.y,
+                                  alike + scaled.z * span.z},
+                     .across = {scaled.y * span.z, scaled.z * span.x, scaled.x * span.y}},
+          .right = viscosity * parting + T(axial * stretching) * span};
 }
 
-template <class T>
-LISSOM_ELEMENT void add_to_diagonal(Mat3<T>& matrix, float value) {
-  matrix.rows[0].x += value;
-  matrix.rows[1].y += value;
-  matrix.rows[2].z += value;
-}
-
-/// Turns one strand's right-hand side into its changes of velocity, by block Cholesky on two bands.
-template <class T>
-LISSOM_ELEMENT void solve_strand(const VerletView& body, int strand, const T& stiffness,
-                                 const VerletState<T>& state) {
-  const int first = strand == 0 ? 0 : body.strand_ends[strand - 1];
-  const int end = body.strand_ends[strand];
+/// Finds the changes of velocity along edges [first, end). `impulse(vertex)` is all else that acts on a free
+/// vertex, and `move(vertex)` is called once its change is known.
+template <class T, class Impulse, class Move>
+LISSOM_ELEMENT void solve_strand(const StrandEdge* first, const StrandEdge* end, float step,
+                                 const VerletFrame<T>& frame, const VerletState<T>& state, Vec3<T>* kept,
+                                 const Impulse& impulse, const Move& move) {
   const Vec3<T> zero{0.0F, 0.0F, 0.0F};
-  const Mat3<T> none{.rows = {zero, zero, zero}};
-  // What the vertices so far leave to this one and the next.
-  Mat3<T> own = none, coupling = none, next = none;
-  Vec3<T> own_right = zero, next_right = zero;
-  for (int v = first; v < end; ++v) {
-    const StrandVertex& vertex = body.strand_vertices[v];
-    add_to_diagonal(own, vertex.inertia[0]);
-    add_to_diagonal(coupling, vertex.inertia[1]);
-    own_right = own_right + state.changes[v];
-    LISSOM_UNROLL
-    for (int side = 0; side < 2; ++side) {
-      const StrandEdge& edge = side == 0 ? vertex.held_before : vertex.after;
-      if (edge.other < 0) continue;
-      const EdgeResistance<T> resistance = edge_resistance(edge, v, body.step, stiffness, state);
-      own = own + resistance.inertia;
-      own_right = own_right + resistance.impulse;
-      if (edge.other >= body.free_count) continue;
-      next = next + resistance.inertia;
-      coupling = coupling - resistance.inertia;
-      next_right = next_right - resistance.impulse;
-    }
-    const auto factor = InverseFactor<T>::of(own);
-    const Mat3<T> near{.rows = {factor.times(coupling.rows[0]), factor.times(coupling.rows[1]),
-                                factor.times(coupling.rows[2])}};
-    const float far = vertex.inertia[2];
-    const Mat3<T> beyond{.rows = {{far * factor.diagonal.x, far * factor.below.x, far * factor.below.y},
-                                  {0.0F, far * factor.diagonal.y, far * factor.below.z},
-                                  {0.0F, 0.0F, far * factor.diagonal.z}}};
-    const Vec3<T> solved = state.changes[v] = factor.times(own_right);
-    Vec3<T>* kept = state.scratch + kStrandScratch * v;
-    kept[0] = factor.diagonal;
-    kept[1] = factor.below;
-    LISSOM_UNROLL
-    for (int i = 0; i < 3; ++i) {
-      kept[2 + i] = near.rows[i];
-      own.rows[i] = next.rows[i] - times(near, near.rows[i]);
-      coupling.rows[i] = -times(near, beyond.rows[i]);
-      next.rows[i] = -far * factor.transpose_times(beyond.rows[i]);
-    }
-    own_right = next_right - times(near, solved);
-    next_right = -far * factor.transpose_times(solved);
+  const auto unresisted = [&](const StrandEnd& at) {
+    if (at.mobility == 0) return zero;
+    return state.changes[at.vertex] =
+               at.mobility * impulse(at.vertex) - T(at.drag * frame.pace) * state.velocities[at.vertex];
+  };
+  Symmetric3<T> inverse{.diagonal = zero, .across = zero};
+  Vec3<T> near_change = unresisted(first->near);
+  for (const StrandEdge* edge = first; edge != end; ++edge, kept += kStrandScratch) {
+    const Vec3<T> far_change = unresisted(edge->far);
+    const auto [matrix, right] = edge_equation(*edge, step, frame, state);
+    const float shared = edge->near.mobility * edge->near.mobility;
+    inverse = Symmetric3<T>{.diagonal = matrix.diagonal - shared * inverse.diagonal,
+                            .across = matrix.across - shared * inverse.across}
+                  .inverse();
+    kept[0] = inverse.diagonal;
+    kept[1] = inverse.across;
+    kept[2] = inverse.times(right + far_change - near_change);
+    near_change = far_change - edge->far.mobility * kept[2];
   }
-  Vec3<T> after = zero, after_next = zero;
-  for (int v = end - 1; v >= first; --v) {
-    const Vec3<T>* kept = state.scratch + kStrandScratch * v;
-    const InverseFactor<T> factor{.diagonal = kept[0], .below = kept[1]};
-    const Vec3<T> left = state.changes[v] -
-                         transpose_times(Mat3<T>{.rows = {kept[2], kept[3], kept[4]}}, after) -
-                         body.strand_vertices[v].inertia[2] * factor.times(after_next);
-    after_next = after;
-    after = state.changes[v] = factor.transpose_times(left);
+  const auto finish = [&](const StrandEnd& at, const Vec3<T>& net) {
+    if (at.mobility == 0) return;
+    state.changes[at.vertex] = state.changes[at.vertex] + at.mobility * net;
+    move(at.vertex);
+  };
+  Vec3<T> after = zero;
+  for (const StrandEdge* edge = end; edge-- != first;) {
+    kept -= kStrandScratch;
+    const Vec3<T> own =
+        kept[2] + edge->far.mobility * Symmetric3<T>{.diagonal = kept[0], .across = kept[1]}.times(after);
+    finish(edge->far, after - own);
+    after = own;
   }
+  finish(first->near, after);
 }
 
 }  // namespace lissom

@@ -19,7 +19,7 @@ LISSOM_ELEMENT Vec3<T> row_times(const VerletView& body, const MatrixEntry* matr
   return even + odd;
 }
 
-/// The right-hand side for one free vertex, whose elastic gradient is in `changes`.
+/// What all but damping does to one free vertex, whose elastic gradient is in `changes`.
 template <class T>
 LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const VerletFrame<T>& frame,
                                   const VerletState<T>& state) {
@@ -27,10 +27,9 @@ LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const Verl
   const Vec3<T> x = state.positions[vertex];
   Vec3<T> gradient = frame.stiffness * state.changes[vertex];
   contact_energy(body.colliders, mass * body.step, x + broadcast<T>(body.center), gradient);
-  const Vec3<T> pull =
-      times(frame.by_velocity, state.velocities[vertex]) + times(frame.by_position, x) + frame.shift;
-  return mass * pull - times(frame.turn, gradient) -
-         row_times<&FreeVertex::damping_end>(body, body.damping, vertex, state.velocities);
+  const Vec3<T> pull = times(frame.by_velocity, state.velocities[vertex]) + times(frame.by_position, x) +
+                       frame.shift + frame.recall * broadcast<T>(body.vertices[vertex].settled);
+  return mass * pull - times(frame.turn, gradient);
 }
 
 /// One substep. The `team` is one thread or a block of them, and each of its loops ends before the next
@@ -43,19 +42,25 @@ LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, con
                                    const VerletState<T>& state) {
   team.each(body.vertex_count, [&](int v) { state.changes[v] = {0.0F, 0.0F, 0.0F}; });
   team.each_element([&](const auto& element) { accumulate(element, state.positions, state.changes); });
+  const T step = body.step * frame.pace;
   const auto move = [&](int v) {
     state.velocities[v] = state.velocities[v] + state.changes[v];
-    state.positions[v] = state.positions[v] + body.step * state.velocities[v];
+    state.positions[v] = state.positions[v] + step * state.velocities[v];
   };
+  const auto impulse = [&](int v) { return impulse_on(body, v, frame, state); };
   if (body.strand_count > 0) {
-    team.each(body.free_count, [&](int v) { state.changes[v] = impulse_on(body, v, frame, state); });
-    team.each(body.strand_count, [&](int strand) { solve_strand(body, strand, frame.stiffness, state); });
-    team.each(body.free_count, move);
+    team.each(body.strand_count, [&](int strand) {
+      const int first = strand == 0 ? 0 : body.strand_ends[strand - 1];
+      solve_strand(body.strand_edges + first, body.strand_edges + body.strand_ends[strand], body.step, frame,
+                   state, state.scratch + (Team::kAlone ? 0 : kStrandScratch * first), impulse, move);
+    });
     return;
   }
   team.forwards([&](int v) {
-    state.changes[v] = impulse_on(body, v, frame, state) -
-                       row_times<&FreeVertex::lower_end>(body, body.lower, v, state.changes);
+    state.changes[v] =
+        impulse(v) -
+        frame.pace * row_times<&FreeVertex::damping_end>(body, body.damping, v, state.velocities) -
+        row_times<&FreeVertex::lower_end>(body, body.lower, v, state.changes);
   });
   team.backwards([&](int v) {
     state.changes[v] = body.vertices[v].pivot * state.changes[v] -
@@ -66,6 +71,7 @@ LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, con
 
 /// One thread, which takes everything in order.
 struct SoloTeam {
+  static constexpr bool kAlone = true;  // so its items can share their scratch, which then stays in the cache
   const VerletBody& body;
 
   template <class Work>

@@ -20,8 +20,10 @@ struct VerletFrame {
   Mat3<T> by_velocity;
   Mat3<T> by_position;
   Vec3<T> shift;
-  Mat3<T> turn;  // from the frame that forces are found in, to the next
+  Mat3<T> turn;  // from the frame that forces are found in, to the next; times `pace`
   T stiffness;   // multiplies the elastic forces
+  T pace;        // the length of this substep, as a share of the body's
+  T recall;      // times a vertex's settled position, adds to `shift`
 };
 
 struct MatrixEntry {
@@ -32,23 +34,25 @@ struct MatrixEntry {
 /// Where each matrix's entries for one free vertex end. They begin where the last one's end.
 struct FreeVertex {
   float mass;
+  Vec3<float> settled;
   float pivot;      // 1 / D of inertia = L D L^T
   int damping_end;  // of step * damping
   int lower_end;    // of L, without its diagonal
   int upper_end;    // of L^T, likewise
 };
 
-/// A strand's edge, seen from one end. It resists stretching implicitly, along its current direction.
-struct StrandEdge {
-  int other = -1;       // the vertex at the far end, if there is an edge
-  float stiffness = 0;  // times step^2
+struct StrandEnd {
+  int vertex;
+  float mobility;  // 1 / inertia, or 0 if it is attached
+  float drag;      // the share of its velocity that the air takes in a substep
 };
 
-/// A free vertex of a strand, which is coupled to the next two alone.
-struct StrandVertex {
-  float inertia[3];        // with itself and those two
-  StrandEdge held_before;  // only to an attached vertex
-  StrandEdge after;
+/// A strand's edges are in order, so each one's near end is the last one's far end.
+struct StrandEdge {
+  StrandEnd near, far;
+  float compliance;  // 1 / the inertia between its ends
+  float viscosity;   // times step and compliance
+  float stiffness;   // times step^2
 };
 
 /// Free vertices come first, in the order that they are eliminated in. Masses are in units of their mean.
@@ -61,8 +65,8 @@ struct VerletBody {
   Colliders colliders;
   std::vector<FreeVertex> vertices;
   std::vector<MatrixEntry> damping, lower, upper;
-  /// If there are any, they take the place of L and D.
-  std::vector<StrandVertex> strand_vertices;
+  /// If there are any, they take the place of those three.
+  std::vector<StrandEdge> strand_edges;
   std::vector<int> strand_ends;
 };
 
@@ -74,7 +78,7 @@ struct VerletView {
   ColliderView colliders;
   const FreeVertex* vertices;
   const MatrixEntry *damping, *lower, *upper;
-  const StrandVertex* strand_vertices;
+  const StrandEdge* strand_edges;
   const int* strand_ends;
 };
 
@@ -91,21 +95,21 @@ VerletView view_of(const VerletBody& body, const Place& place) {
           .damping = place(body.damping),
           .lower = place(body.lower),
           .upper = place(body.upper),
-          .strand_vertices = place(body.strand_vertices),
+          .strand_edges = place(body.strand_edges),
           .strand_ends = place(body.strand_ends)};
 }
 
-/// Values that a strand's vertex keeps between the two sweeps of its solve.
-inline constexpr int kStrandScratch = 5;
+/// Values that a strand's edge keeps between the two sweeps of its solve.
+inline constexpr int kStrandScratch = 3;
 
 /// One clip, or one in each lane. Each array has a value for every vertex.
 template <class T>
 struct VerletState {
   Vec3<T>* positions;
   Vec3<T>* velocities;
-  Vec3<T>*
-      changes;  // the gradient, then the right-hand side, and at last each free vertex's change of velocity
-  Vec3<T>* scratch;  // kStrandScratch for each of strand_vertices
+  /// The gradient, then the right-hand side, and at last each free vertex's change of velocity.
+  Vec3<T>* changes;
+  Vec3<T>* scratch;  // kStrandScratch for each of strand_edges
 
   /// In one block of state_values() values.
   static LISSOM_ELEMENT VerletState at(Vec3<T>* block, int vertices) {
@@ -117,7 +121,7 @@ struct VerletState {
 };
 
 inline size_t state_values(const VerletBody& body) {
-  return 3 * body.body_vertices.size() + kStrandScratch * body.strand_vertices.size();
+  return 3 * body.body_vertices.size() + kStrandScratch * body.strand_edges.size();
 }
 
 }  // namespace lissom

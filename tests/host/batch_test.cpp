@@ -66,6 +66,14 @@ TEST_P(BatchTest, AClipDoesNotDependOnItsNeighbours) {
   for (const Take& take : takes) EXPECT_EQ(take.frames, simulated(specimen, take));
 }
 
+TEST_P(BatchTest, ALaneThatIsUsedAgainKeepsNothingOfItsLastClip) {
+  Takes takes(2 * kPackLanes + 1);
+  std::vector<Take*> all;
+  for (Take& take : takes) all.push_back(&(take = game_take(specimen, all.size(), 8 + all.size() % 5)));
+  TakeSimulator(specimen.body, specimen.scene.simulation).run(all);
+  EXPECT_EQ(takes.back().frames, simulated(specimen, takes.back()));
+}
+
 TEST_P(BatchTest, StaysAtRestOnAStillDriverFarFromTheOrigin) {
   const Frames frames = simulated(specimen, {"still", Clip(30, Pose{.position = {1e6, 0, 1e6}})});
   EXPECT_LT((frames.colwise() - frames.col(0)).cwiseAbs().maxCoeff(), 2e-5);
@@ -138,6 +146,21 @@ TEST_P(BatchTest, ACantileverRingsAsBeamTheorySays) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Kinds, BatchTest, testing::ValuesIn(kAllKinds));
+
+TEST(Strands, UnevenOnesThatAreHeldInTheMiddleFollowTheReference) {
+  Specimen specimen = small_specimen(MeshKind::kRods);
+  Mesh mesh = specimen.body.rest;
+  std::vector<int>& held = specimen.scene.attach.vertices.emplace();
+  for (const std::vector<int>& strand : mesh.strands) {
+    mesh.positions.col(strand[6]) += 0.8 * (mesh.positions.col(strand[7]) - mesh.positions.col(strand[6]));
+    held.insert(held.end(), {strand[3], strand[4]});
+  }
+  specimen.body = make_body(specimen.scene, mesh);
+  specimen = as_version_2(specimen);
+  const Take take = gesture_take(40);
+  EXPECT_LT(relative_distance(simulated(specimen, take), simulated(with_reference(specimen, 128), take)),
+            0.05);
+}
 
 class RedoneClipTest : public testing::Test {
  protected:

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "datasets/motion_plan.h"
+#include "datasets/training_length.h"
 #include "host/motion/motion_file.h"
 
 namespace lissom {
@@ -33,7 +34,7 @@ std::vector<Sensed> training_frames(int seed) {
   scene.motion.style = MotionStyle::kGame;
   scene.motion.seed = seed;
   std::vector<Sensed> frames;
-  for (const Take& take : plan_motion(scene).train)
+  for (const Take& take : plan_motion(scene, {}, kLeastTrainingSeconds).train)
     std::ranges::copy(sensed(take.poses), std::back_inserter(frames));
   return frames;
 }

@@ -1,0 +1,23 @@
+#include "datasets/training_length.h"
+
+#include "datasets/motion_plan.h"
+#include "host/batch/verlet_plan.h"
+
+namespace lissom {
+
+double training_seconds(const Scene& scene, const Body& body) {
+  constexpr double kMostValues = 1.5e8;  // 600 MB, in memory and on disk
+
+  constexpr double kLongest = 1800;
+  const SimulationSettings& settings = scene.simulation;
+  if (scene.version < 2 || settings.integrator != Integrator::kVerlet) return kUsualTrainingSeconds;
+  const double vertex_substeps = body.kind == MeshKind::kRods ? 5e9 : 2e9;  // a strand's are cheaper
+  const double by_time =
+      vertex_substeps * settings.step / verlet_substeps(body, settings) / body.vertex_count();
+  const double by_memory = kMostValues * settings.step / static_cast<double>(body.rest.positions.size());
+  return 20 *
+         std::max(1.0,
+                  std::floor(std::min(std::clamp(by_time, kLeastTrainingSeconds, kLongest), by_memory) / 20));
+}
+
+}  // namespace lissom

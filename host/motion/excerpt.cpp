@@ -1,0 +1,25 @@
+#include "host/motion/excerpt.h"
+
+#include <algorithm>
+
+namespace lissom {
+
+Clip random_excerpt(const Clip& clip, size_t frames, double step, Random& random) {
+  constexpr double kSecondsToStart = 0.3;
+  frames = std::min(frames, clip.size());
+  const auto first = clip.begin() + random.below(clip.size() - frames + 1);
+  Clip part(first, first + static_cast<ptrdiff_t>(frames));
+  if (random.below(2) == 0) std::ranges::reverse(part);
+  // After an even number of steps, it is on the clip's own frames again.
+  const double ramp = 2 * std::ceil(kSecondsToStart / step / 2);
+  Clip excerpt;
+  for (size_t frame = 0; frame < frames; ++frame) {
+    const auto steps = static_cast<double>(frame);
+    const double at = steps < ramp ? steps * steps / (2 * ramp) : steps - ramp / 2;
+    const auto before = static_cast<size_t>(at);
+    excerpt.push_back(part[before].towards(part[std::min(before + 1, frames - 1)], at - std::floor(at)));
+  }
+  return excerpt;
+}
+
+}  // namespace lissom
