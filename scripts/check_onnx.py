@@ -22,7 +22,10 @@ thickness = 0.002
 radius = 0.001
 [attach]
 box = [[-1, -0.06, -1], [1, 1, 1]]
+[simulation]
+step = 0.03333333333333333
 [motion]
+style = "gestures"
 frames = 300
 [train]
 basis = 16
@@ -64,10 +67,12 @@ def with_controls(plain: Array, positions: Array, angle: float) -> Array:
     return np.array([*shift, *plain[3:], np.log(STIFFNESS), (1 - air) * np.expm1(-DAMPING * STEP)])
 
 
-def disagreement(folder: Path, strands: bool, recipe: str, controls: bool) -> float:
+def disagreement(folder: Path, strands: bool, recipe: str, controls: bool, version: int) -> float:
     """The RMS distance between the two rollouts, as a share of the motion's."""
     write_mesh(folder / "mesh.obj", strands)
-    (folder / "scene.toml").write_text(f"[mesh]\nfile = 'mesh.obj'\n{SETTINGS}{CONTROLS * controls}")
+    (folder / "scene.toml").write_text(
+        f"version = {version}\n[mesh]\nfile = 'mesh.obj'\n{SETTINGS}{CONTROLS * controls}"
+    )
     run(
         "lissom",
         "bake",
@@ -126,15 +131,16 @@ def disagreement(folder: Path, strands: bool, recipe: str, controls: bool) -> fl
 def main() -> None:
     worst = 0.0
     cases = [
-        (False, "default", False),
-        (True, "default", False),
-        (False, "paper", False),
-        (True, "default", True),
+        (False, "default", False, 1),
+        (True, "default", False, 1),
+        (False, "paper", False, 1),
+        (True, "default", True, 1),
+        (False, "default", True, 2),
     ]
-    for strands, recipe, controls in cases:
+    for strands, recipe, controls, version in cases:
         with tempfile.TemporaryDirectory() as folder:
-            share = disagreement(Path(folder), strands, recipe, controls)
-        print(f"{strands=}, {recipe=}, {controls=}: ONNX Runtime differs by {share:.2%} of the motion")
+            share = disagreement(Path(folder), strands, recipe, controls, version)
+        print(f"{strands=}, {recipe=}, {controls=}, {version=}: it differs by {share:.2%} of the motion")
         worst = max(worst, np.nan_to_num(share, nan=np.inf))
     sys.exit(0 if worst < 0.01 else 1)
 

@@ -62,6 +62,7 @@ if(LISSOM_TOOLS)
   target_compile_options(lissom_shim_batch PRIVATE -O1)
   lissom_test(batch_test
     cuda/device_batch_test.cpp host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/plate_test.cpp
+    host/untangler_test.cpp
     PRIVATE lissom_datasets lissom_shim_batch)
   lissom_sanitized(batch_test address,undefined *Shim* cuda/shim_batch.cpp)
   lissom_sanitized(batch_test thread *Shim* cuda/shim_batch.cpp)
@@ -78,7 +79,8 @@ if(LISSOM_TOOLS)
   lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
     PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
-  lissom_test(training_test training/autograd_test.cpp training/subspace_test.cpp PRIVATE lissom_cases)
+  lissom_test(training_test training/autograd_test.cpp training/second_order_test.cpp training/subspace_test.cpp
+    PRIVATE lissom_cases)
   lissom_test(potential_test training/potential_test.cpp PRIVATE lissom_cases)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)

@@ -2,12 +2,15 @@ find_package(nlohmann_json REQUIRED GLOBAL)
 
 # The arithmetic that needs no LibTorch.
 lissom_library(lissom_reduced
-  eval/dress.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp eval/verdict.cpp
+  eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
+  eval/verdict.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/reduced_inertia.cpp potential/tile.cpp
   recipe/recipe.cpp
   subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/subspace.cpp
   PUBLIC lissom_datasets lissom_player)
+
+lissom_library(lissom_rollouts rollout/fused_rollout.cpp rollout/rows.cpp PUBLIC lissom_bodies)
 
 lissom_library(lissom_run_state
   cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp
@@ -15,11 +18,11 @@ lissom_library(lissom_run_state
 
 lissom_library(lissom_training
   eval/agreement.cpp
-  networks/latent_model.cpp networks/network.cpp networks/threads.cpp
+  networks/latent_model.cpp networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
-  train/autoencoder.cpp train/optimizer.cpp train/sampler.cpp train/stage.cpp train/step_loss.cpp
-  train/tensor_state.cpp train/trainer.cpp
-  PUBLIC lissom_run_state LibTorch::cpu)
+  train/autoencoder.cpp train/bdf2_potential.cpp train/optimizer.cpp train/rollout_loss.cpp train/sampler.cpp
+  train/stage.cpp train/step_loss.cpp train/tensor_state.cpp train/trainer.cpp
+  PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 
 lissom_library(lissom_bake
   bake/bake.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp bake/scene_stamp.cpp

@@ -50,6 +50,12 @@ struct ModelSettings {
   std::array<double, 3> gravity{0, -9.81, 0};  // m/s^2
   Encoding encoding = Encoding::kDriverFrame;
   ControlRanges controls;  // kDriverFrame only
+  /// Of the step's accuracy in time; kDriverFrame only. At 1 the integrator sees the inertial target alone.
+  /// At 2 it sees the last latent, and the way from there to that target.
+  int order = 1;
+
+  /// How many latents' worth of inputs come before the driver's.
+  size_t state_inputs() const { return encoding == Encoding::kWorldAxes ? 2 : order; }
 };
 
 /// Everything in a model file. docs/model-format.md gives the equations.

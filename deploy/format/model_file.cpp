@@ -81,10 +81,11 @@ void check_model(const ModelData& model) {
   const size_t latent = model.latent();
   const bool local = model.encoding == Encoding::kDriverFrame;
   require(model.step >= kShortestStep && model.step <= kLongestStep, "time step");
+  require(model.order == 1 || (local && model.order == 2), "order");
   require(length(model.gravity) <= 1e4, "gravity");
   require(latent > 0 && latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
   require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
-  check_network(model.integrator, (local ? 1 : 2) * latent + FeatureLayout(model).size());
+  check_network(model.integrator, model.state_inputs() * latent + FeatureLayout(model).size());
   check_network(model.decoder, latent);
   check_range(model.driver_range, FeatureLayout(model).size());
   check_range(model.latent_range, latent);
@@ -139,12 +140,14 @@ std::string serialize_model(const ModelData& model, Precision precision) {
       writer.add(name, values);
     }
   });
-  // Without controls it stays version 1, which every runtime plays.
-  if (!model.controls.any())
-    return writer.finish({.magic = kModelFile.magic, .version = 1, .name = kModelFile.name});
+  // The oldest version that can hold it, so that as many runtimes as possible play it.
+  ArchiveKind kind = kModelFile;
+  if (model.order == 1) kind.version = model.controls.any() ? 2 : 1;
   const auto& [stiffness, damping, wind, drag] = model.controls;
-  writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
-  return writer.finish(kModelFile);
+  if (kind.version >= 2)
+    writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
+  if (kind.version >= 3) writer.add("order", std::array{static_cast<uint32_t>(model.order)});
+  return writer.finish(kind);
 }
 
 ModelData parse_model(std::string_view bytes) {
@@ -162,6 +165,10 @@ ModelData parse_model(std::string_view bytes) {
   if (const std::vector<double> c = reader.doubles("controls"); reader.version() >= 2) {
     require(c.size() == 6, "controls");
     model.controls = {.stiffness = {c[0], c[1]}, .damping = {c[2], c[3]}, .wind = c[4], .drag = c[5]};
+  }
+  if (const std::vector<uint32_t> order = reader.integers("order"); reader.version() >= 3) {
+    require(order.size() == 1 && order[0] <= 2, "order");
+    model.order = static_cast<int>(order[0]);
   }
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <utility>
 #include "deploy/runtime/instance.h"
 
 namespace lissom {
@@ -70,11 +71,13 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
     float* input = values[count].data();
     if (local) {
       project_inertial_target(model, state, coasting, features, input);
+      for (size_t i = 0; model.order == 2 && i < model.latent; ++i)
+        input[model.latent + i] = std::exchange(input[i], state.latents[0][i]) - state.latents[0][i];
     } else {
       std::copy_n(state.latents[0].begin(), model.latent, input);
       std::copy_n(state.latents[1].begin(), model.latent, input + model.latent);
     }
-    std::copy_n(features.values.begin(), model.features, input + (local ? 1 : 2) * model.latent);
+    std::copy_n(features.values.begin(), model.features, input + model.state_inputs() * model.latent);
     awake[count++] = &state;
   }
   model.integrator.run(values, count);

@@ -82,6 +82,9 @@ TEST(TrainingStep, NeverReadsAValueBackAndIsCapturedAgainAfterARollout) {
   const Hardware hardware{std::make_shared<ReadbackDetector>(), true};
   train_model(scene, body, takes, takes, {.hardware = hardware});
   EXPECT_EQ(ReadbackDetector::captures, 3);
+  scene.train.converged_takes = true;
+  scene.train.loss = Loss::kBoth;
+  train_model(scene, body, takes, takes, {.hardware = hardware});
   scene.train.recipe = RecipeName::kPaper;
   train_model(scene, body, takes, takes, {.hardware = hardware});
   EXPECT_EQ(ReadbackDetector::readbacks, 0);
@@ -111,7 +114,8 @@ TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
     const Network network(
         {.hidden = {16, 16}, .residual = true, .batch_norm = true, .linear_start = precondition}, inputs,
         outputs);
-    Optimizer optimizer(network.parameters(), precondition ? OptimizerKind::kSoap : OptimizerKind::kAdam);
+    Optimizer optimizer(network.parameters(),
+                        {.optimizer = precondition ? OptimizerKind::kSoap : OptimizerKind::kAdam});
     for (int step = 0; step < 400; ++step) {
       const Tensor loss = (network.forward(inputs, true) - outputs).square().mean();
       optimizer.step(take_gradients(loss, network.parameters()), step < 300 ? 1e-2 : 1e-3);

@@ -1,5 +1,3 @@
-
-
 #include <iostream>
 
 #include "deploy/io/input_error.h"
@@ -27,6 +25,7 @@ struct BakeArguments {
   EvaluateOptions evaluation;
   double rank_timeout = 60;  // s
   bool onnx = false;
+  bool draft = false;
 };
 
 enum class Trains { kNo, kYes };
@@ -98,7 +97,7 @@ void add_training_options(CLI::App* command, BakeArguments& arguments) {
                                             "Train on auto (the default), cpu, cuda or cuda:N");
   command->add_flag("--cuda-graph", device.capture_graphs,
                     "On a GPU, replay each step's loss and gradient as a CUDA graph");
-  command->add_flag("--fresh", arguments.training.fresh,
+  command->add_flag("--fresh", arguments.workspace.fresh,
                     "Train from the start, unless an earlier --fresh was interrupted");
   command
       ->add_option("--checkpoint-seconds", arguments.training.checkpoint_seconds,
@@ -130,9 +129,12 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     } else {
       options.device.kind = DeviceKind::kCpu;
     }
+
     options.ranks = invocation.ranks;
     options.monitor = invocation.monitor;
-    Workspace workspace(arguments->scene.read(), options);
+    Scene scene = arguments->scene.read();
+    scene.train.draft = arguments->draft;
+    Workspace workspace(std::move(scene), options);
     if (workspace.leads()) remove_partial_files(workspace.folder(), {kOnnxFile, kLivePage, kReportPage});
     catch_stop_signals();
     return run(workspace, *arguments);
@@ -184,6 +186,8 @@ void add_bake_commands(CLI::App& app, Invocation& invocation) {
   CLI::App* shrink = add("export", "Shrink trained.lsm into model.lsm", Trains::kNo, run_export);
   CLI::App* eval = add("eval", "Measure model.lsm on the test motion", Trains::kNo, run_eval);
   add("live", "Write live.html, where you drag the model about", Trains::kNo, run_live);
+  whole->add_flag("--draft", arguments->draft,
+                  "A rough model, quickly; a later bake in the same folder reuses its takes");
   for (CLI::App* command : {whole, shrink})
     command->add_flag("--onnx", arguments->onnx, "Also write model.onnx");
   for (CLI::App* command : {whole, eval}) {

@@ -18,9 +18,7 @@ class StepGraph : public OnnxGraph {
     const Value before = input("before", {1, latent_});
     const Value features =
         hold(model.driver_range, input("features", {1, static_cast<int64_t>(FeatureLayout(model).size())}));
-    const Value inputs = model.encoding == Encoding::kWorldAxes
-                             ? join({last, before, features})
-                             : join({inertial_target(last, before, features), features});
+    const Value inputs = join({state_inputs(last, before, features), features});
     const Value next = hold(model.latent_range, network(model.integrator, inputs));
     const Value coefficients = hold(model.coefficient_range, network(model.decoder, next));
     const Shape points{static_cast<int64_t>(model.vertices()), 3};
@@ -108,6 +106,12 @@ class StepGraph : public OnnxGraph {
     const Value turned = add(multiply(by_last, join({one, last})), multiply(by_before, join({one, before})));
     const Value terms = join({reshape(turned, {1, -1}), columns(features, FeatureLayout::kShift)});
     return add(subtract(add(last, last), before), affine(terms, model_.moments, std::vector<float>(latent_)));
+  }
+
+  Value state_inputs(const Value& last, const Value& before, const Value& features) {
+    if (model_.encoding == Encoding::kWorldAxes) return join({last, before});
+    const Value target = inertial_target(last, before, features);
+    return model_.order == 1 ? target : join({last, subtract(target, last)});
   }
 
   Value chain_links(Value points) {

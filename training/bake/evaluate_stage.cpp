@@ -5,6 +5,7 @@
 #include "host/base/progress.h"
 #include "training/bake/stages.h"
 #include "training/eval/agreement.h"
+#include "training/eval/edge_lengths.h"
 #include "training/eval/export.h"
 
 namespace lissom {
@@ -56,10 +57,14 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
   Progress progress(workspace.monitor(), "evaluate");
   const Model model = read_model(path);
   const Quality quality = measure_quality(model, body, takes, Vertices::kVisible);
+  const double twin = twin_error(body, takes, workspace.motion().twins, Vertices::kVisible);
   Evaluation result{
       .quality = quality,
-      .verdict = judge(quality),
+      .twin_error = twin,
+      .length_error = measure_length_error(model, body, takes),
+      .verdict = judge(quality, twin),
       .held_out = workspace.motion().test_is_held_out,
+      .draft = workspace.scene().train.draft,
       .object_height = body.rest.positions.row(1).maxCoeff() - body.rest.positions.row(1).minCoeff(),
       .object_size = body.size(),
       .vertices = data.vertices(),

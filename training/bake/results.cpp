@@ -57,9 +57,12 @@ Json as_json(const Evaluation& result) {
   Json json{{"format_version", kReportVersion},
             {"relative_error", quality.relative_error},
             {"kinetic_energy_ratio", quality.kinetic_energy_ratio},
+            {"twin_error", result.twin_error},
+            {"share_limited", quality.share_limited()},
             {"verdict", result.verdict.text()},
             {"grade", result.verdict.grade_name()},
             {"held_out", result.held_out},
+            {"draft", result.draft},
             {"test_frames", quality.frames},
             {"limited_frames", quality.limited_frames},
             {"motion_size_m", quality.motion_size},
@@ -73,6 +76,7 @@ Json as_json(const Evaluation& result) {
             {"integrate_us", result.times.integrate_us},
             {"decode_us", result.times.decode_us},
             {"total_us", result.times.total_us}};
+  if (result.length_error) json["length_error"] = *result.length_error;
   if (const auto& contact = result.contact) {
     json["contact"] = {{"share_clear", contact->played.share_clear},
                        {"deepest_m", contact->played.deepest},
@@ -85,7 +89,8 @@ Json as_json(const Evaluation& result) {
                          {"finite", endurance->finite},
                          {"largest_displacement", endurance->largest_displacement},
                          {"largest_strand_strain", endurance->largest_strand_strain},
-                         {"rest_error", endurance->rest_error}};
+                         {"rest_error", endurance->rest_error},
+                         {"asleep", endurance->asleep}};
   }
   if (result.training) json["training"] = as_json(*result.training);
   return json;

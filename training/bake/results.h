@@ -46,8 +46,11 @@ struct ContactResult {
 /// What report.json holds; docs/results.md defines the measures.
 struct Evaluation {
   Quality quality;
+  double twin_error = 0;
+  std::optional<double> length_error;
   Verdict verdict;
   bool held_out = true;
+  bool draft = false;
   double object_height = 0;  // m
   double object_size = 0;
   size_t vertices = 0;

@@ -9,8 +9,6 @@
 namespace lissom {
 
 struct TrainOptions {
-  /// Trains again though the model is up to date, and resumes only a run that began so too.
-  bool fresh = false;
   double checkpoint_seconds = 20;
 };
 

@@ -19,15 +19,6 @@ double peak_memory_mb() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
-/// Set if trained.lsm is already what training would give.
-std::optional<TrainingResult> finished_training(const std::filesystem::path& folder,
-                                                const std::string& inputs) {
-  std::optional<TrainingResult> result = read_training_result(folder / kTrainingFile);
-  const bool current = result && result->inputs == inputs && std::filesystem::exists(folder / kTrainedFile) &&
-                       result->model_checksum == crc32(read_file(folder / kTrainedFile));
-  return current ? result : std::nullopt;
-}
-
 }  // namespace
 
 std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptions& options) {
@@ -40,8 +31,8 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   const std::string inputs = fmt::format("{:016x}", key);
 
   std::optional<TrainingResult> earlier;
-  if (workspace.leads() && !options.fresh && !Journal::holds_unfinished_run(workspace.folder(), key))
-    earlier = finished_training(workspace.folder(), inputs);
+  if (workspace.leads() && !workspace.fresh() && !Journal::holds_unfinished_run(workspace.folder(), key))
+    earlier = finished_training(workspace.folder(), key);
   std::array skip{earlier ? 1.0 : 0.0};
   hardware.ranks->sum(skip);
   if (skip[0] > 0) {
@@ -50,7 +41,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   }
   Journal journal({.folder = workspace.folder(),
                    .inputs = key,
-                   .fresh = options.fresh,
+                   .fresh = workspace.fresh(),
                    .seconds_between_saves = options.checkpoint_seconds},
                   *hardware.ranks, monitor);
   const double simulation_seconds = workspace.simulate({Purpose::kTrain, Purpose::kValidation}).seconds;

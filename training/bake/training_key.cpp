@@ -22,6 +22,7 @@ uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& mo
   add(scene.train.recipe, recipe.autoencoder.latent.value_or(0), recipe.basis.vectors,
       recipe.basis.trim.has_value(), recipe.sampling.batch, recipe.loss.kind, recipe.sampling.noise,
       recipe.loss.guidance, recipe.loss.weights, recipe.autoencoder.layers.size());
+  if (recipe.integrator.order == 2) hash.add_revision("second order", kSecondOrderRevision);
   hash.add(recipe.autoencoder.layers);
   hash.add(recipe.integrator.layers);
   for (const Schedule& schedule : {recipe.autoencoder.schedule, recipe.integrator.schedule})

@@ -8,6 +8,9 @@ namespace lissom {
 /// included. Checkpoints and trained models are then made again.
 inline constexpr int kTrainerRevision = 1;
 
+/// The same, for a change to the training of second-order models alone.
+inline constexpr int kSecondOrderRevision = 2;
+
 struct Revisions {
   int simulator = kSimulatorRevision;
   int trainer = kTrainerRevision;

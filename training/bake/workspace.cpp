@@ -2,14 +2,40 @@
 
 #include <fmt/format.h>
 
+#include "datasets/training_length.h"
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/tools/player.h"
 #include "host/prepare/make_body.h"
 #include "training/bake/scene_stamp.h"
+#include "training/bake/training_key.h"
 #include "training/recipe/recipe.h"
+#include "training/run/journal.h"
 
 namespace lissom {
+namespace {
+
+bool holds_run_of_earlier_recipe(const WorkspaceOptions& options, Scene scene, const Body& body) {
+  if (scene.version >= 2) return false;
+  scene.train.earlier_recipe = true;
+  const uint64_t key = training_key(scene, body, plan_motion(scene));
+  const bool holds =
+      options.ranks->leads() && (Journal::holds_unfinished_run(options.folder, key, options.fresh) ||
+                                 (!options.fresh && finished_training(options.folder, key)));
+  std::array agreed{holds ? 1.0 : 0.0};
+  options.ranks->sum(agreed);
+  return agreed[0] > 0;
+}
+
+}  // namespace
+
+std::optional<TrainingResult> finished_training(const std::filesystem::path& folder, uint64_t key) {
+  std::optional<TrainingResult> result = read_training_result(folder / kTrainingFile);
+  const bool current = result && result->inputs == fmt::format("{:016x}", key) &&
+                       std::filesystem::exists(folder / kTrainedFile) &&
+                       result->model_checksum == crc32(read_file(folder / kTrainedFile));
+  return current ? result : std::nullopt;
+}
 
 Workspace::Workspace(Scene scene, WorkspaceOptions options)
     : scene_(std::move(scene)),
@@ -23,9 +49,14 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
                          {"checkpoint.lsc", kTrainedFile, kTrainingFile, kExportedFile, kReportFile});
     const AtomicFile writable(folder() / kReportFile);
   }
-  const double provisional_step = scene_.simulation.step;
   body_ = prepare_body(scene_, monitor());
-  if (scene_.simulation.step != provisional_step) motion_ = plan_motion(scene_);
+  // The body may have chosen the step, and its cost decides how much motion is affordable.
+  if (scene_.version >= 2) motion_ = plan_motion(scene_, {}, training_seconds(scene_, body_));
+  if (holds_run_of_earlier_recipe(options_, scene_, body_)) {
+    scene_.train.earlier_recipe = true;
+    motion_ = plan_motion(scene_);
+  }
+  if (scene_.train.draft) shorten_for_draft(scene_, motion_);
   if (const int ranks = options_.ranks->count();
       resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)
     scene_.fail("train.batch", fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
@@ -40,6 +71,7 @@ const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes
   for (const Purpose purpose : purposes) {
     if (Takes& takes = motion_.takes_for(purpose); takes.front().frames.size() == 0) groups.push_back(&takes);
   }
+  if (std::ranges::count(groups, &motion_.test) > 0) groups.push_back(&motion_.twins);
   if (groups.empty()) return simulation_;
   const TakeStore store{.folder = options_.cache.empty() ? folder() / "takes" : options_.cache,
                         .worker = static_cast<size_t>(options_.ranks->rank()),

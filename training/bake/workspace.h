@@ -2,6 +2,7 @@
 
 #include "datasets/take_store.h"
 #include "host/base/file_lock.h"
+#include "training/bake/results.h"
 #include "training/device/accelerator.h"
 #include "training/eval/quality.h"
 
@@ -11,6 +12,8 @@ struct WorkspaceOptions {
   std::filesystem::path folder;
   std::filesystem::path cache;  // of simulated takes; empty means folder/takes
   DeviceRequest device;
+  /// Trains again though the model is up to date, and resumes only a run that began so too.
+  bool fresh = false;
   std::shared_ptr<const Ranks> ranks = std::make_shared<Ranks>();
   Monitor monitor;
 };
@@ -35,6 +38,7 @@ class Workspace {
   const Hardware& hardware() const { return hardware_; }
   const Monitor& monitor() const { return options_.monitor; }
   const std::filesystem::path& folder() const { return options_.folder; }
+  bool fresh() const { return options_.fresh; }
   bool leads() const { return options_.ranks->leads(); }
 
   /// The first stage. Returns the totals of all calls so far.
@@ -55,5 +59,8 @@ class Workspace {
   Body body_;
   SimulationResult simulation_;
 };
+
+/// Set if the folder's trained.lsm is what training with that key gives.
+std::optional<TrainingResult> finished_training(const std::filesystem::path& folder, uint64_t key);
 
 }  // namespace lissom

@@ -62,6 +62,7 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
   }
   set_controls(instance, body.controls.usual());
   for (int frame = 0; frame * settings.step < kRestSeconds; ++frame) step_to(instance, pose);
+  result.asleep = (instance.status() & LISSOM_STATUS_ASLEEP) != 0;
   Simulator simulator(body, settings, monitor);
   simulator.settle(pose);
   result.rest_error = farthest(decode(), simulator.positions()) / size;

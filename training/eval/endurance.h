@@ -14,6 +14,7 @@ struct Endurance {
   double largest_displacement = 0;  // of any vertex from its place in the mesh
   double largest_strand_strain = 0;
   double rest_error = 0;  // the farthest vertex from the simulated rest pose, 20 s after the driver stops
+  bool asleep = false;    // by then
 };
 
 /// Plays endless variations of `takes` while any controls jump and sweep, then stops the driver.

@@ -31,7 +31,11 @@ ModelData truncate_basis(ModelData model, size_t size) {
 ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation,
                         const Monitor& monitor) {
   if (trained.encoding != Encoding::kDriverFrame) return trained;  // a trained basis is in no order
-  Takes whole = validation;
+  constexpr size_t kEnoughFrames = 900;
+  Takes whole;
+  for (const Take& take : validation) {
+    if (frame_count(whole) < kEnoughFrames) whole.push_back(take);
+  }
   const Model full = load_model(trained, Precision::kHalf);
   for (Take& take : whole) {
     play(full, take.poses, take.controls, LISSOM_SPACE_DRIVER,

@@ -63,4 +63,16 @@ Quality measure_quality(const Model& model, const Body& body, const Takes& takes
   return quality;
 }
 
+double twin_error(const Body& body, const Takes& takes, const Takes& twins, Vertices vertices) {
+  QualityMeter meter(body, takes, vertices);
+  for (const Take& take : takes) {
+    const auto twin = std::ranges::find(twins, take.poses, &Take::poses);
+    for (size_t frame = 0; twin != twins.end() && frame < take.poses.size(); ++frame) {
+      const Eigen::VectorXf positions = meter.simulated(*twin, frame);
+      meter.add(take, frame, {positions.data(), static_cast<size_t>(positions.size())});
+    }
+  }
+  return meter.result().relative_error;
+}
+
 }  // namespace lissom

@@ -16,9 +16,12 @@ struct Quality {
   double motion_size = 0;  // m: the simulation's mass-weighted RMS distance from its mean pose
   size_t frames = 0;
   size_t limited_frames = 0;
+
   std::vector<float> errors;   // m, at each frame
   std::vector<float> kinetic;  // m^2: the mean squared move since the frame before
   std::vector<float> simulated_kinetic;
+
+  double share_limited() const { return static_cast<double>(limited_frames) / static_cast<double>(frames); }
 };
 
 /// Which vertices a rollout has. They differ for a body with an embedding.
@@ -33,10 +36,11 @@ class QualityMeter {
   /// Frames of a take must come in order.
   void add(const Take& take, size_t frame, std::span<const float> positions);
   Quality result() const;
+  /// The take's own positions, as add() expects them.
+  Eigen::VectorXf simulated(const Take& take, size_t frame) const;
 
  private:
   double weighted_squares(const Eigen::VectorXf& difference) const;
-  Eigen::VectorXf simulated(const Take& take, size_t frame) const;
 
   const Body& body_;
   bool embedded_;
@@ -51,5 +55,8 @@ class QualityMeter {
 /// A free-running rollout in the runtime.
 Quality measure_quality(const Model& model, const Body& body, const Takes& takes,
                         Vertices vertices = Vertices::kSimulated);
+
+/// The relative error of each take's twin, which is the one in `twins` with the same poses.
+double twin_error(const Body& body, const Takes& takes, const Takes& twins, Vertices vertices);
 
 }  // namespace lissom

@@ -16,6 +16,7 @@ struct Verdict {
   }
 };
 
-Verdict judge(const Quality& quality);
+/// No model can follow chaotic motion much more closely than the simulation's twin does.
+Verdict judge(const Quality& quality, double twin_error);
 
 }  // namespace lissom

@@ -27,6 +27,11 @@ Tensor step_matrices_of(const Tensor& drivers, size_t offset) {
 }
 Tensor travel_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, travel), 3); }
 
+Tensor bdf2_frames_of(const Tensor& drivers, size_t half) {
+  return columns(drivers, offsetof(DriverRow, bdf2) + half * sizeof(StepFrame<float>), kStepFrameValues);
+}
+Tensor damping_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, damping), 1); }
+
 SoftRange::SoftRange(const Range& range, at::Device device) {
   if (range.low.empty()) return;
   low_ = to_tensor(range.low).to(device);
@@ -56,6 +61,7 @@ Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, c
                             .addcmul_(to_before, at::cat({one, before}, 1).unsqueeze(1), -1);
   const Tensor shift = features.narrow(1, FeatureLayout::kShift.first, FeatureLayout::kShift.count);
   const Tensor terms = at::cat({turned.flatten(1), shift}, 1);
+  if (settings.order == 2) return at::cat({last, (last - before).addmm(terms, moments.t()), features}, 1);
   return at::cat({(2 * last - before).addmm(terms, moments.t()), features}, 1);
 }
 

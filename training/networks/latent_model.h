@@ -13,6 +13,8 @@ Tensor step_frames_of(const Tensor& drivers);
 /// Of shape (samples, 3, 3); `offset` is that of a matrix in StepFrame<float>.
 Tensor step_matrices_of(const Tensor& drivers, size_t offset);
 Tensor travel_of(const Tensor& drivers);
+Tensor bdf2_frames_of(const Tensor& drivers, size_t half);
+Tensor damping_of(const Tensor& drivers);
 
 /// hold_within() for a batch.
 class SoftRange {
@@ -20,6 +22,7 @@ class SoftRange {
   SoftRange() = default;
   explicit SoftRange(const Range& range, at::Device device = at::kCPU);
   Tensor hold(const Tensor& values) const;
+  Range data() const { return {.low = to_vector(low_), .high = to_vector(high_)}; }
 
  private:
   Tensor low_, high_;  // undefined when there is no limit

@@ -118,6 +118,12 @@ std::vector<Tensor> Network::parameters() const {
   return parameters;
 }
 
+std::vector<Tensor> Network::weights() const {
+  std::vector<Tensor> weights{linear_term()};
+  for (const Layer& layer : layers_) weights.insert(weights.end(), {layer.weights, layer.bias});
+  return weights;
+}
+
 std::vector<Tensor> Network::statistics() const {
   std::vector<Tensor> statistics;
   for (const Layer& layer : layers_) {

@@ -28,6 +28,8 @@ class Network {
   /// Makes the first outputs copies of the inputs, whatever training does.
   void pass_inputs_through();
   std::vector<Tensor> parameters() const;
+  /// The linear term, and then each layer's weights and bias, as forward() uses them.
+  std::vector<Tensor> weights() const;
   /// Batch norm's running means and variances.
   std::vector<Tensor> statistics() const;
   /// With batch norm folded into the weights.

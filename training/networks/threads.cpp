@@ -17,9 +17,9 @@ Tensor shared_product(const Tensor& a, const Tensor& b) {
   const int axis = a.size(0) >= b.size(1) ? 0 : 1;
   const int64_t lines = product.size(axis);
   const int64_t jobs = std::clamp<int64_t>(product.numel() * a.size(1) / kWorthAJob, 1, (lines + 63) / 64);
-  parallel_blocks(lines, (lines + jobs - 1) / jobs, [&](int64_t first, int64_t count) {
-    at::internal::lazy_init_num_threads();  // a helper has not heard of SerialLibTorch
-    const at::NoGradGuard no_grad;
+  const int64_t each = (lines + jobs - 1) / jobs;
+  for_each_job(a.device(), (lines + each - 1) / each, [&](size_t job) {
+    const int64_t first = static_cast<int64_t>(job) * each, count = std::min(each, lines - first);
     Tensor block = product.narrow(axis, first, count);
     at::mm_out(block, axis == 0 ? a.narrow(0, first, count) : a, axis == 0 ? b : b.narrow(1, first, count));
   });
@@ -46,6 +46,16 @@ struct SharedProduct : torch::autograd::Function<SharedProduct> {
 SerialLibTorch::SerialLibTorch() : threads_(at::get_num_threads()) { at::set_num_threads(1); }
 
 SerialLibTorch::~SerialLibTorch() { at::set_num_threads(threads_); }
+
+void for_each_job(at::Device device, size_t count, const std::function<void(size_t)>& job) {
+  const auto run = [&](size_t index) {
+    at::internal::lazy_init_num_threads();  // a helper has not heard of SerialLibTorch
+    const at::NoGradGuard no_grad;
+    job(index);
+  };
+  if (device.is_cpu()) return parallel_for(count, run);
+  for (size_t index = 0; index < count; ++index) run(index);
+}
 
 Tensor shared_linear(const Tensor& inputs, const Tensor& weights, const Tensor& bias) {
   if (!inputs.is_cpu() || inputs.numel() * weights.size(0) < 2 * kWorthAJob)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "training/tensor.h"
 
 namespace lissom {
@@ -15,6 +16,10 @@ class SerialLibTorch {
  private:
   int threads_;
 };
+
+/// Runs job(0) to job(count - 1) without autograd: by parallel_for() if `device` is the CPU, and otherwise in
+/// turn.
+void for_each_job(at::Device device, size_t count, const std::function<void(size_t)>& job);
 
 /// at::linear for rows of inputs. On the CPU, a large product and its gradients are shared out by
 /// parallel_for().

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/body/damping.h"
 #include "training/potential/quartic.h"
 
 namespace lissom {
@@ -60,6 +61,16 @@ ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step)
   }
   if (body.contact) reduced.colliders = *body.contact;
   drop_linked_stretches(subspace.links, reduced.elements);
+  return reduced;
+}
+
+RowMatrix reduce_damping(const Body& body, const Subspace& subspace) {
+  const Eigen::SparseMatrix<float> damping = (damping_matrix(body) / body.masses.sum()).cast<float>();
+  Eigen::MatrixXf reduced = Eigen::MatrixXf::Zero(subspace.size(), subspace.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::MatrixXf along = subspace.basis(Eigen::seqN(axis, body.vertex_count(), 3), Eigen::all);
+    reduced += along.transpose() * Eigen::MatrixXf(damping * along);
+  }
   return reduced;
 }
 

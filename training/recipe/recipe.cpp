@@ -3,6 +3,8 @@
 namespace lissom {
 namespace {
 
+constexpr double kUsualGuidance = 50;
+
 Recipe default_recipe(const Body& body) {
   Recipe recipe{
       .basis = {.vectors = 96, .trim = BasisTrim{}},
@@ -18,13 +20,34 @@ Recipe default_recipe(const Body& body) {
     recipe.basis = {.vectors = 80};
     // The high rate frees it from a locked start. Thin bodies are unstable at that rate.
     recipe.integrator.schedule = {.steps = 6000, .rate = 1e-2};
-    recipe.loss.guidance = 50;
+    recipe.loss.guidance = kUsualGuidance;
   }
   if (body.kind == MeshKind::kRods && body.contact) {  // each strand meets the colliders in its own way
     recipe.autoencoder.layers = recipe.integrator.layers = {128, 128, 128};
     recipe.integrator.schedule = {.steps = 14'000, .rate = 6e-3};
   }
   return recipe;
+}
+
+/// For takes that are converged in time.
+Recipe second_order_recipe(const Body& body) {
+  const bool solid = body.kind == MeshKind::kSolid;
+  return {
+      .basis = {.metric = 0 ? BasisMetric::kMassAndStiffness : BasisMetric::kMass,
+                .vectors = solid ? 48 : 80,
+                .most_frames = 6000},
+      .autoencoder = {.need = {.fewest = 8, .most = body.kind == MeshKind::kRods ? 48 : 24, .left_out = 0.01},
+                      .layers = {96, 96},
+                      .schedule = {.steps = 1500, .rate = 1e-2}},
+      .integrator = {.order = 2,
+                     .layers = {128, 128, 128},
+                     .schedule = {.steps = 10'000, .rate = 1e-2, .weight_decay = 0.01, .clips_spikes = true}},
+      .loss = {.kind = Loss::kSupervised,
+               .gradient_clip = 3,
+               .rollouts = RolloutRecipe{.1, .4, .05, 0, .02, .01, 1}},
+      .sampling = {.batch = 96, .noise = 0.05, .practice = Practice{}},
+      .limits = RangeMargins{},
+  };
 }
 
 /// The sizes of the paper's table 2, by the example there that the body most resembles.
@@ -65,6 +88,11 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
   }
   autoencoder.steps = settings.autoencoder_steps.value_or(autoencoder.steps);
   integrator.steps = settings.integrator_steps.value_or(integrator.steps);
+  if (settings.draft) {
+    constexpr int kSpeedUp = 6;
+    for (Schedule* schedule : {&autoencoder, &integrator})
+      schedule->steps = (schedule->steps + kSpeedUp - 1) / kSpeedUp;
+  }
   if (settings.seconds) {
     const double autoencoder_share = paper ? 0.4 : 0.1;
     autoencoder.seconds = autoencoder_share * *settings.seconds;
@@ -77,7 +105,8 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
 }  // namespace
 
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames) {
-  Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : default_recipe(body);
+  const auto usual = settings.converged_takes ? second_order_recipe : default_recipe;
+  Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : usual(body);
   auto& [basis, autoencoder, integrator, loss, sampling, limits] = recipe;
   basis.vectors = settings.basis.value_or(std::max(basis.vectors, settings.latent.value_or(0)));
   if (settings.basis || settings.latent) basis.trim.reset();
@@ -87,6 +116,9 @@ Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t tr
   sampling.batch = settings.batch.value_or(sampling.batch);
   sampling.noise = settings.noise.value_or(sampling.noise);
   loss.kind = settings.loss.value_or(loss.kind);
+  if (loss.kind == Loss::kBoth && !loss.rollouts) loss.guidance = kUsualGuidance;
+  if (loss.kind == Loss::kPotential) loss.rollouts.reset();
+  if (loss.kind != Loss::kSupervised && integrator.order == 2) basis.metric = BasisMetric::kMassAndStiffness;
   loss.guidance = settings.guidance.value_or(loss.guidance);
   if (settings.balancing)
     loss.weights = *settings.balancing ? SampleWeights::kInverseSpeed : SampleWeights::kEqual;

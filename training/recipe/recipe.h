@@ -17,10 +17,12 @@ struct Schedule {
   double rate = 0;
   RateCurve curve = RateCurve::kWarmUpAndCosine;
   OptimizerKind optimizer = OptimizerKind::kSoap;
+  double weight_decay = 0;    // of the matrices under SOAP, for each unit of rate
+  bool clips_spikes = false;  // in the gradient, which a chaotic rollout gives
 };
 
 /// What the basis fits the takes under.
-enum class BasisMetric { kUniform, kMassAndStiffness };
+enum class BasisMetric { kUniform, kMass, kMassAndStiffness };
 enum class StrandEdges { kDecoded, kRestoredToLength };
 
 /// Fewer vectors, if the takes need fewer.
@@ -35,6 +37,7 @@ struct BasisRecipe {
   int vectors = 0;
   std::optional<BasisTrim> trim;
   StrandEdges strand_edges = StrandEdges::kRestoredToLength;
+  std::optional<size_t> most_frames;  // that it is fitted to, evenly spaced; kDriverFrame only
 };
 
 enum class Encoder {
@@ -42,9 +45,17 @@ enum class Encoder {
   kLearned,             // the paper's: a deep encoder, batch norm and trained outer layers
 };
 
+/// The fewest within the bounds that leave out at most that share of the motion.
+struct LatentNeed {
+  int fewest = 6;
+  int most = 24;
+  double left_out = 0.01;
+};
+
 struct AutoencoderRecipe {
   Encoder encoder = Encoder::kLeadingCoordinates;
   std::optional<int> latent;  // empty: as many as the takes need
+  LatentNeed need;
   std::vector<int> layers;
   Schedule schedule;
 };
@@ -53,6 +64,7 @@ enum class NetworkStart { kRandom, kLeastSquares };
 enum class TrainedNetworks { kIntegrator, kIntegratorAndDecoder };
 
 struct IntegratorRecipe {
+  int order = 1;  // as in ModelSettings
   NetworkStart start = NetworkStart::kLeastSquares;
   TrainedNetworks trains = TrainedNetworks::kIntegratorAndDecoder;
   std::vector<int> layers;
@@ -62,12 +74,26 @@ struct IntegratorRecipe {
 enum class Membrane { kTrue, kSoftenedAgainstLocking };
 enum class SampleWeights { kEqual, kInverseSpeed };
 
+/// Matching the takes over several steps. It is what a second-order model does in place of guidance.
+struct RolloutRecipe {
+  double first_seconds = 0.1;  // they lengthen as training goes on
+  double last_seconds = 0.4;
+  double velocity_seconds = 0.05;  // an error of velocity counts as the distance that it gives in this time
+  double speed_seconds =
+      0;  // likewise an error of the RMS speed, which keeps chaotic motion from being averaged away
+  double floor =
+      0.02;  // of the motion's size: a rollout's error counts by its square below this, and by itself above
+  double noise = 0.01;          // on the first latents, as a share of their deviation
+  double potential_weight = 1;  // beside the rollouts' 1
+};
+
 struct LossRecipe {
   Loss kind = Loss::kPotential;
   double guidance = 0;  // weight of the distance to the simulated next frame, where there is one
   Membrane membrane = Membrane::kSoftenedAgainstLocking;
   SampleWeights weights = SampleWeights::kEqual;
   std::optional<double> gradient_clip;  // of each sample, in medians of the batch
+  std::optional<RolloutRecipe> rollouts;
 };
 
 enum class NoiseKind {

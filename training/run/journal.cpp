@@ -32,9 +32,9 @@ std::optional<Checkpoint> newest_readable(const fs::path& folder) {
 
 }  // namespace
 
-bool Journal::holds_unfinished_run(const fs::path& folder, uint64_t inputs) {
+bool Journal::holds_unfinished_run(const fs::path& folder, uint64_t inputs, bool only_fresh) {
   const std::optional<Checkpoint> found = newest_readable(folder);
-  return found && found->inputs == inputs;
+  return found && found->inputs == inputs && (found->fresh || !only_fresh);
 }
 
 Journal::Journal(JournalOptions options, const Ranks& ranks, const Monitor& monitor)

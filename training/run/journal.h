@@ -31,7 +31,8 @@ class Journal {
   void log(const std::string& stage, int64_t step, double seconds, const char* measure, double value);
 
   /// Whether a run of these inputs was begun there, and not finished.
-  static bool holds_unfinished_run(const std::filesystem::path& folder, uint64_t inputs);
+  static bool holds_unfinished_run(const std::filesystem::path& folder, uint64_t inputs,
+                                   bool only_fresh = false);
   static void remove_checkpoints(const std::filesystem::path& folder);
 
  private:

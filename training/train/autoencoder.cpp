@@ -77,8 +77,9 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
   Subspace& subspace = result.subspace;
   const Pca pca = fit_subspace(recipe.basis, body, takes, step, subspace);
   // Coordinates past the latent are so small that their inertia hardly matters.
-  const int latent =
-      std::min(recipe.autoencoder.latent.value_or(pca.fewest_vectors(6, 24, 0.01)), subspace.size());
+  const auto [fewest, most, left_out] = recipe.autoencoder.need;
+  const int latent = std::min(recipe.autoencoder.latent.value_or(pca.fewest_vectors(fewest, most, left_out)),
+                              subspace.size());
   progress.finish(fmt::format("{} vectors leave {:.2g} of the motion, and the latent's {} leave {:.2g}",
                               subspace.size(), pca.truncation_error(subspace.size()), latent,
                               pca.truncation_error(latent)));

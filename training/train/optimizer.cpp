@@ -2,6 +2,8 @@
 
 #include <ATen/ops/_fused_adam.h>
 #include <ATen/ops/linalg_qr.h>
+#include <ATen/ops/where.h>
+#include "training/networks/threads.h"
 
 namespace lissom {
 namespace {
@@ -18,10 +20,12 @@ void improve_basis(const Tensor& covariance, Tensor& basis) {
 
 }  // namespace
 
-Optimizer::Optimizer(std::vector<Tensor> parameters, OptimizerKind kind)
+Optimizer::Optimizer(std::vector<Tensor> parameters, const Schedule& schedule)
     : parameters_(std::move(parameters)),
-      precondition_(kind == OptimizerKind::kSoap),
+      precondition_(schedule.optimizer == OptimizerKind::kSoap),
+      weight_decay_(schedule.weight_decay),
       count_(at::zeros({}, parameters_.front().options())) {
+  if (schedule.clips_spikes) usual_norm_ = count_.clone();
   for (const Tensor& parameter : parameters_) {
     const at::TensorOptions options = parameter.options();
     momenta_.push_back(at::zeros(parameter.sizes(), options));
@@ -36,6 +40,16 @@ Optimizer::Optimizer(std::vector<Tensor> parameters, OptimizerKind kind)
              .rows = at::eye(rows, options),
              .columns = at::eye(columns, options)};
   }
+}
+
+void Optimizer::clip(const std::vector<Tensor>& gradients) {
+  Tensor squares = at::zeros({}, count_.options());
+  for (const Tensor& gradient : gradients) squares += gradient.flatten().dot(gradient.flatten());
+  const Tensor norm = squares.sqrt() + 1e-30;
+  const Tensor allowed = at::where(usual_norm_ > 0, norm.minimum(2 * usual_norm_), norm);
+  usual_norm_.lerp_(allowed, steps_ == 0 ? 1.0 : 0.1);
+  const Tensor scale = allowed / norm;
+  for (const Tensor& gradient : gradients) gradient.mul_(scale);
 }
 
 void Optimizer::track(size_t index, const Tensor& gradient) {
@@ -61,6 +75,7 @@ std::vector<Tensor> take_gradients(const Tensor& loss, const std::vector<Tensor>
 
 std::vector<Tensor> Optimizer::state() const {
   std::vector<Tensor> tensors{count_};
+  if (usual_norm_.defined()) tensors.push_back(usual_norm_);
   for (size_t i = 0; i < parameters_.size(); ++i) {
     tensors.insert(tensors.end(), {momenta_[i], second_moments_[i]});
     if (const std::optional<Eigenbasis>& basis = bases_[i])
@@ -72,25 +87,26 @@ std::vector<Tensor> Optimizer::state() const {
 
 void Optimizer::step(std::vector<Tensor> gradients, double rate) {
   const at::NoGradGuard no_grad;
-  std::vector<Tensor> targets =
-      parameters_;  // Adam moves these: the parameter, or its change in the eigenbasis
-  for (size_t i = 0; i < parameters_.size(); ++i) {
+  if (usual_norm_.defined()) clip(gradients);
+  // Adam moves these: the parameter, or its change in the eigenbasis.
+  std::vector<Tensor> targets = parameters_;
+  for_each_job(count_.device(), parameters_.size(), [&](size_t i) {
     Tensor& gradient = gradients[i];
     track(i, gradient);
     if (const std::optional<Eigenbasis>& basis = bases_[i]) {
       gradient = basis->into(gradient);
       targets[i] = at::zeros(gradient.sizes(), gradient.options());
     }
-  }
+  });
   ++steps_;
   count_.add_(1);
   at::_fused_adam_(targets, gradients, momenta_, second_moments_, {}, counts_, rate,
                    precondition_ ? 0.95 : 0.9, precondition_ ? 0.99 : 0.999, 0, precondition_ ? 1e-12 : 1e-8,
                    false, false);
-  for (size_t i = 0; i < parameters_.size(); ++i) {
+  for_each_job(count_.device(), parameters_.size(), [&](size_t i) {
     if (const std::optional<Eigenbasis>& basis = bases_[i])
-      parameters_[i].addmm_(basis->rows.mm(targets[i]), basis->columns.t());
-  }
+      parameters_[i].addmm_(basis->rows.mm(targets[i]), basis->columns.t(), 1 - rate * weight_decay_);
+  });
 }
 
 }  // namespace lissom

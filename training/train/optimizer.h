@@ -13,7 +13,7 @@ std::vector<Tensor> take_gradients(const Tensor& loss, const std::vector<Tensor>
 /// device.
 class Optimizer {
  public:
-  Optimizer(std::vector<Tensor> parameters, OptimizerKind kind);
+  Optimizer(std::vector<Tensor> parameters, const Schedule& schedule);
 
   void step(std::vector<Tensor> gradients, double rate);
 
@@ -30,10 +30,14 @@ class Optimizer {
     Tensor out_of(const Tensor& matrix) const { return rows.mm(matrix).mm(columns.t()); }
   };
 
+  /// Scales a gradient that is far longer than the recent ones.
+  void clip(const std::vector<Tensor>& gradients);
   void track(size_t index, const Tensor& gradient);
 
   std::vector<Tensor> parameters_;
   bool precondition_;
+  double weight_decay_;
+  Tensor usual_norm_;  // undefined without clipping
   std::vector<std::optional<Eigenbasis>> bases_;
   std::vector<Tensor> momenta_, second_moments_, counts_;
   Tensor count_;  // the steps taken, on the device; every entry of counts_ is this tensor

@@ -8,7 +8,8 @@ namespace lissom {
 
 /// Steps to learn from, one per row.
 struct Samples {
-  Tensor last, before;  // latents
+  Tensor last, before;   // latents
+  Tensor third, fourth;  // those before them
   Tensor next;
   Tensor drivers;
   Tensor exact;  // 1 where `next` is the simulator's answer to this very input, else 0

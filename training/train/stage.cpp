@@ -31,7 +31,7 @@ class StageRun {
         hardware_(context.hardware),
         journal_(context.journal),
         monitor_(context.monitor),
-        optimizer_(stage.parameters, stage.schedule.optimizer),
+        optimizer_(stage.parameters, stage.schedule),
         weights_(stage.parameters),
         progress_(monitor_, stage.name) {
     weights_.insert(weights_.end(), stage.statistics.begin(), stage.statistics.end());

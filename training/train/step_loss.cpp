@@ -25,12 +25,16 @@ StepLoss::StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& s
   const int64_t vertices = body.vertex_count();
   center_mean_ = vertex_average(subspace.mean.data(), vertices, 1).flatten().to(device);
   center_basis_ = vertex_average(subspace.basis.data(), vertices, subspace.size()).to(device);
-  const std::array<Tensor, 2> history = decode_history(simulated);
+  const std::vector<Tensor> history = decode_history(simulated);
   typical_travel_ = mean_travel(simulated, history).mean() + 1e-9;
   const Tensor spread = deviation(history[0]) + 1e-12;
   scale_ = 1 / spread.square().sum().item<double>();
   if (recipe.kind == Loss::kSupervised) return;
 
+  if (model.settings.order == 2) {
+    bdf2_.emplace(body, subspace, step, hardware);
+    return;
+  }
   if (hardware.accelerator) {
     potential_ = hardware.accelerator->make_potential(reduce_body(body, subspace, step));
     return;
@@ -50,13 +54,19 @@ StepLoss::StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& s
                                    .gradient = nullptr});
 }
 
-std::array<Tensor, 2> StepLoss::decode_history(const Samples& batch) const {
+std::vector<Tensor> StepLoss::decode_history(const Samples& batch) const {
   const at::NoGradGuard no_grad;
-  const std::vector<Tensor> halves = model_.decoder.forward(at::cat({batch.last, batch.before})).chunk(2);
-  return {halves[0], halves[1]};
+  const int64_t count = bdf2_ ? 4 : 2;
+  const std::array latents{batch.last, batch.before, batch.third, batch.fourth};
+  return model_.decoder.forward(at::cat(at::TensorList(latents).slice(0, count))).chunk(count);
 }
 
-Tensor StepLoss::mean_travel(const Samples& batch, const std::array<Tensor, 2>& history) const {
+const char* StepLoss::backend() const {
+  if (bdf2_) return bdf2_->name();
+  return potential_ ? potential_->name() : "none";
+}
+
+Tensor StepLoss::mean_travel(const Samples& batch, const std::vector<Tensor>& history) const {
   // StepFrame holds 2 A1 and -A2; the mean vertex moved by A1 s1 - A2 s2 plus its anchor's travel.
   const Tensor last = step_matrices_of(batch.drivers, offsetof(StepFrame<float>, last));
   const Tensor before = step_matrices_of(batch.drivers, offsetof(StepFrame<float>, before));
@@ -79,14 +89,16 @@ Tensor StepLoss::operator()(const Samples& whole_batch) const {
   const auto [first, count] = hardware_.ranks->share_of(total);
   const Samples batch = whole_batch.part(first, count);
   const Tensor next = model_.predict(batch.last, batch.before, batch.drivers);
-  const std::array<Tensor, 2> history = decode_history(batch);
+  const std::vector<Tensor> history = decode_history(batch);
   const auto misses = [&] { return (next - batch.next).square().sum(1); };
   Tensor losses;
   if (recipe_.kind == Loss::kSupervised) {
     losses = misses();
   } else {
-    const PotentialValue potential = incremental_potential(
-        *potential_, model_.decoder.forward(next), history[0], history[1], step_frames_of(batch.drivers));
+    const Tensor current = model_.decoder.forward(next);
+    const PotentialValue potential = bdf2_ ? (*bdf2_)(current, history, batch.drivers)
+                                           : incremental_potential(*potential_, current, history[0],
+                                                                   history[1], step_frames_of(batch.drivers));
     losses = potential.energy;
     if (recipe_.gradient_clip) {  // a few violent samples would otherwise drown the rest
 

@@ -2,11 +2,12 @@
 
 #include "training/device/accelerator.h"
 #include "training/subspace/subspace.h"
+#include "training/train/bdf2_potential.h"
 #include "training/train/sampler.h"
 
 namespace lissom {
 
-/// The integrator's loss on a batch.
+/// The integrator's loss on a batch of single steps.
 class StepLoss {
  public:
   /// Keeps a reference to `model`. `simulated` sets the scales.
@@ -15,13 +16,13 @@ class StepLoss {
 
   /// This rank's part of the batch's mean loss.
   Tensor operator()(const Samples& whole_batch) const;
-  const char* backend() const { return potential_ ? potential_->name() : "none"; }
+  const char* backend() const;
 
  private:
-  /// Coefficients of the two earlier frames, as constants.
-  std::array<Tensor, 2> decode_history(const Samples& batch) const;
+  /// Coefficients of the earlier frames that the potential needs, latest first and as constants.
+  std::vector<Tensor> decode_history(const Samples& batch) const;
   /// How far the mean vertex moved through the world in the last step.
-  Tensor mean_travel(const Samples& batch, const std::array<Tensor, 2>& history) const;
+  Tensor mean_travel(const Samples& batch, const std::vector<Tensor>& history) const;
 
   /// The median of `values` and those of the other ranks, `total` in all.
   Tensor median_over_ranks(const Tensor& values, int64_t total) const;
@@ -29,7 +30,8 @@ class StepLoss {
   LossRecipe recipe_;
   Hardware hardware_;
   const LatentModel& model_;
-  std::unique_ptr<Potential> potential_;
+  std::unique_ptr<Potential> potential_;  // of a first-order model
+  std::optional<Bdf2Potential> bdf2_;
   Tensor center_mean_, center_basis_;  // the subspace, averaged over the vertices
   Tensor typical_travel_;
   double scale_;

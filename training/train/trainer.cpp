@@ -7,6 +7,7 @@
 #include "training/networks/threads.h"
 #include "training/subspace/membrane.h"
 #include "training/train/autoencoder.h"
+#include "training/train/rollout_loss.h"
 #include "training/train/step_loss.h"
 
 namespace lissom {
@@ -47,6 +48,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   std::copy_n(scene.simulation.gravity.data(), 3, data.gravity.begin());
   data.encoding = recipe.basis.encoding;
   data.controls = body.controls;
+  data.order = recipe.integrator.order;
 
   const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, context);
   const Tensor& latents = autoencoder.latents;
@@ -77,11 +79,16 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
       Network({.hidden = recipe.integrator.layers, .residual = linear_start, .linear_start = linear_start},
               model.integrator_input(simulated.last, simulated.before, simulated.drivers), simulated.next);
 
-  const Body loss_body = recipe.loss.membrane == Membrane::kSoftenedAgainstLocking
-                             ? with_softened_membrane(body, autoencoder.subspace, train)
-                             : body;
-  const StepLoss step_loss(recipe.loss, loss_body, autoencoder.subspace, data.step, model, simulated,
-                           hardware);
+  std::optional<RolloutLoss> rollout_loss;
+  if (recipe.loss.rollouts)
+    rollout_loss.emplace(*recipe.loss.rollouts, recipe.sampling, model, train, simulated, hardware);
+  std::optional<StepLoss> step_loss;
+  if (!rollout_loss || recipe.loss.kind == Loss::kBoth) {
+    const Body loss_body = recipe.loss.membrane == Membrane::kSoftenedAgainstLocking
+                               ? with_softened_membrane(body, autoencoder.subspace, train)
+                               : body;
+    step_loss.emplace(recipe.loss, loss_body, autoencoder.subspace, data.step, model, simulated, hardware);
+  }
   const auto snapshot = [&]() -> const ModelData& {
     data.integrator = model.integrator.data();
     data.decoder = model.decoder.data();
@@ -93,18 +100,24 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
               .splits_batch = true};
   if (tunes_decoder) std::ranges::copy(model.decoder.parameters(), std::back_inserter(stage.parameters));
 
-  stage.loss = [&] { return step_loss(sampler.draw()); };
+  stage.loss = [&] {
+    if (!rollout_loss) return (*step_loss)(sampler.draw());
+    const Tensor matching = (*rollout_loss)();
+    return step_loss ? matching.add((*step_loss)(sampler.draw()), recipe.loss.rollouts->potential_weight)
+                     : matching;
+  };
   stage.refresh = [&](int64_t step, double share) {
     const bool due = practice && share >= practice->from_share && step % practice->steps_per_rollout == 0;
     if (due) sampler.roll_out(model);
-    return due;
+    return (rollout_loss && rollout_loss->lengthen(share)) || due;
   };
   stage.validate = [&] {
-    return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
+    const Quality q = measure_quality(load_model(snapshot(), Precision::kFloat), body, validation);
+    return q.relative_error;
   };
   const StageReport report = run_integrator(stage);
   return {.model = snapshot(),
-          .backend = step_loss.backend(),
+          .backend = step_loss ? step_loss->backend() : "none",
           .autoencoder = autoencoder.report,
           .integrator = report};
 }

@@ -1,6 +1,6 @@
 const { verdict, grade, training = {}, ...figures } = data.report;
 element("verdict").textContent =
-  `${verdict} Error ${rounded(figures.relative_error)}, kinetic energy ${rounded(figures.kinetic_energy_ratio)} of the simulation's.`;
+  `${verdict} Error ${rounded(figures.relative_error)} (its twin: ${rounded(figures.twin_error)}), kinetic energy ${rounded(figures.kinetic_energy_ratio)} of the simulation's.`;
 element("verdict").classList.add(grade);
 for (const [values, table] of [[figures, "quality"], [training, "training"]]) {
   for (const [name, value] of Object.entries(values)) {

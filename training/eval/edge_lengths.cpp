@@ -1,0 +1,50 @@
+#include "training/eval/edge_lengths.h"
+
+#include <set>
+
+#include "deploy/tools/player.h"
+
+namespace lissom {
+namespace {
+
+std::set<std::pair<int, int>> edges_of(const Mesh& mesh) {
+  std::set<std::pair<int, int>> edges;
+  const auto add = [&](int a, int b) {
+    if (mesh.positions.col(a) != mesh.positions.col(b)) edges.insert(std::minmax(a, b));
+  };
+  for (const Face& face : mesh.triangles) {
+    for (int i = 0; i < 3; ++i) add(face[i], face[(i + 1) % 3]);
+  }
+  for (const std::vector<int>& strand : mesh.strands) {
+    for (size_t i = 1; i < strand.size(); ++i) add(strand[i - 1], strand[i]);
+  }
+  return edges;
+}
+
+}  // namespace
+
+std::optional<double> measure_length_error(const Model& model, const Body& body, const Takes& takes) {
+  constexpr size_t kMostSamples = 4'000'000;
+  if (body.kind == MeshKind::kSolid) return std::nullopt;
+  const std::set<std::pair<int, int>> edges = edges_of(body.visible());
+  const size_t stride = 1 + frame_count(takes) * edges.size() / kMostSamples;
+  std::vector<float> errors;
+  for (const Take& take : takes) {
+    play(model, take.poses, take.controls, LISSOM_SPACE_DRIVER,
+         [&](size_t frame, std::span<const float> positions) {
+           if (frame % stride != 0) return;
+           const auto played = Eigen::Matrix3Xf::Map(positions.data(), 3, std::ssize(positions) / 3);
+           const Eigen::Matrix3Xf simulated = body.show(frame_points(take, frame)).cast<float>();
+           for (const auto& [a, b] : edges)
+             errors.push_back(std::abs((played.col(a) - played.col(b)).norm() /
+                                           ((simulated.col(a) - simulated.col(b)).norm() + 1e-12F) -
+                                       1));
+         });
+  }
+  if (errors.empty()) return std::nullopt;
+  const auto place = errors.begin() + std::ssize(errors) * 95 / 100;
+  std::ranges::nth_element(errors, place);
+  return *place;
+}
+
+}  // namespace lissom
