@@ -7,7 +7,6 @@ namespace lissom {
 
 double training_seconds(const Scene& scene, const Body& body) {
   constexpr double kMostValues = 1.5e8;  // 600 MB, in memory and on disk
-
   constexpr double kLongest = 1800;
   const SimulationSettings& settings = scene.simulation;
   if (scene.version < 2 || settings.integrator != Integrator::kVerlet) return kUsualTrainingSeconds;

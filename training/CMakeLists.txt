@@ -20,7 +20,8 @@ lissom_library(lissom_training
   eval/agreement.cpp
   networks/latent_model.cpp networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
-  train/autoencoder.cpp train/bdf2_potential.cpp train/optimizer.cpp train/rollout_loss.cpp train/sampler.cpp
+  train/autoencoder.cpp train/bdf2_potential.cpp train/decoder_polish.cpp train/optimizer.cpp
+  train/rollout_loss.cpp train/sampler.cpp
   train/stage.cpp train/step_loss.cpp train/tensor_state.cpp train/trainer.cpp
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 

@@ -24,8 +24,8 @@ bool sleeps(const PackedModel& model, InstanceState& state, const float* feature
   const size_t count = model.features;
   const std::vector<float>& gain = model.integrator.input_gain();
   const bool calm = within_calm(features, state.calm_features.data(), &gain[gain.size() - count], count, 1) &&
-                    within_calm(state.latents[0].data(), state.latents[1].data(),
-                                model.decoder.input_gain().data(), model.latent, model.pace);
+                    within_calm(state.latents[0].data(), state.latents[1].data(), model.calm_gain.data(),
+                                model.latent, model.pace);
   if (!calm) std::copy_n(features, count, state.calm_features.begin());
   const auto enough = static_cast<uint32_t>(kCalmStepsToSleep * model.pace);
   state.calm_steps = calm ? std::min(state.calm_steps + 1, enough) : 0;

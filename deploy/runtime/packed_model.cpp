@@ -109,6 +109,9 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
 
       size(mean_shape_size(data)) {
   std::ranges::copy(data.rest_latent, rest_latent.begin());
+  std::ranges::copy(data.decoder.input_gain, calm_gain.begin());
+  // Such a model has latents so small that the layers' rounding alone would keep them from being calm.
+  if (order == 2) calm_gain.fill(calm_gain[0]);
 }
 
 }  // namespace lissom

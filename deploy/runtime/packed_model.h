@@ -50,6 +50,7 @@ struct PackedModel : ModelSettings {
   std::vector<uint32_t> links;
 
   Latent rest_latent{};
+  Latent calm_gain{};  // 1 / the size that each latent's move is measured against
 
   double size;  // m, the mean shape's bounding diagonal
 };

@@ -61,6 +61,10 @@ lissom_pose to_c_pose(const Pose& pose) {
 
 void step_to(Instance& instance, const DriverPose& pose) { check(instance.step(to_c_pose(pose.frame()))); }
 
+void advance_to(Instance& instance, double seconds, const DriverPose& pose) {
+  check(instance.advance(seconds, to_c_pose(pose.frame())));
+}
+
 void teleport_to(Instance& instance, const DriverPose& pose) {
   check(instance.teleport(to_c_pose(pose.frame())));
 }

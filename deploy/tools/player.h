@@ -21,6 +21,8 @@ std::string write_model(const std::filesystem::path& path, const ModelData& data
 
 lissom_pose to_c_pose(const Pose& pose);
 void step_to(Instance& instance, const DriverPose& pose);
+/// Unlike a step, this lets the instance fall asleep.
+void advance_to(Instance& instance, double seconds, const DriverPose& pose);
 void teleport_to(Instance& instance, const DriverPose& pose);
 
 /// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame. Returns how many

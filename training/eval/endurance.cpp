@@ -61,7 +61,8 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
     result.frames += clip.size();
   }
   set_controls(instance, body.controls.usual());
-  for (int frame = 0; frame * settings.step < kRestSeconds; ++frame) step_to(instance, pose);
+  for (int frame = 0; frame * settings.step < kRestSeconds; ++frame)
+    advance_to(instance, settings.step, pose);
   result.asleep = (instance.status() & LISSOM_STATUS_ASLEEP) != 0;
   Simulator simulator(body, settings, monitor);
   simulator.settle(pose);

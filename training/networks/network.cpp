@@ -108,6 +108,13 @@ void Network::pass_inputs_through() {
   linear_.narrow(0, 0, size).copy_(at::where(input_gain_ > 0, input_gain_.reciprocal(), 0.0).diag());
 }
 
+void Network::free_outputs(const Tensor& scale) {
+  const at::NoGradGuard no_grad;
+  for (const Tensor& rows : {linear_change_, layers_.back().weights, layers_.back().bias})
+    rows.narrow(0, 0, scale.numel()).zero_();
+  output_scale_.narrow(0, 0, scale.numel()).copy_(scale);
+}
+
 std::vector<Tensor> Network::parameters() const {
   std::vector<Tensor> parameters;
   if (linear_change_.defined()) parameters.push_back(linear_change_);

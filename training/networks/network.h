@@ -27,6 +27,8 @@ class Network {
 
   /// Makes the first outputs copies of the inputs, whatever training does.
   void pass_inputs_through();
+  /// Lets training move those again, in steps of about `scale`. The function stays as it is until then.
+  void free_outputs(const Tensor& scale);
   std::vector<Tensor> parameters() const;
   /// The linear term, and then each layer's weights and bias, as forward() uses them.
   std::vector<Tensor> weights() const;

@@ -32,19 +32,24 @@ Recipe default_recipe(const Body& body) {
 /// For takes that are converged in time.
 Recipe second_order_recipe(const Body& body) {
   const bool solid = body.kind == MeshKind::kSolid;
+  std::optional<Schedule> polish;
+  if (body.kind == MeshKind::kShell || body.contact) polish = {.rate = 5e-3};
   return {
-      .basis = {.metric = 0 ? BasisMetric::kMassAndStiffness : BasisMetric::kMass,
+      .basis = {.metric = solid ? BasisMetric::kMassAndStiffness : BasisMetric::kMass,
                 .vectors = solid ? 48 : 80,
                 .most_frames = 6000},
       .autoencoder = {.need = {.fewest = 8, .most = body.kind == MeshKind::kRods ? 48 : 24, .left_out = 0.01},
                       .layers = {96, 96},
-                      .schedule = {.steps = 1500, .rate = 1e-2}},
+                      .schedule = {.steps = 1500, .rate = 1e-2},
+                      .polish = polish},
       .integrator = {.order = 2,
                      .layers = {128, 128, 128},
-                     .schedule = {.steps = 10'000, .rate = 1e-2, .weight_decay = 0.01, .clips_spikes = true}},
-      .loss = {.kind = Loss::kSupervised,
-               .gradient_clip = 3,
-               .rollouts = RolloutRecipe{.1, .4, .05, 0, .02, .01, 1}},
+                     .schedule = {.steps = 6000,
+                                  .rate = 1e-2,
+                                  .weight_decay = 0.01,
+                                  .validation_slack = 1.4,
+                                  .clips_spikes = true}},
+      .loss = {.kind = Loss::kSupervised, .gradient_clip = 3, .rollouts = RolloutRecipe{}},
       .sampling = {.batch = 96, .noise = 0.05, .practice = Practice{}},
       .limits = RangeMargins{},
   };
@@ -88,15 +93,18 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
   }
   autoencoder.steps = settings.autoencoder_steps.value_or(autoencoder.steps);
   integrator.steps = settings.integrator_steps.value_or(integrator.steps);
+  std::optional<Schedule>& polish = recipe.autoencoder.polish;
   if (settings.draft) {
     constexpr int kSpeedUp = 6;
     for (Schedule* schedule : {&autoencoder, &integrator})
       schedule->steps = (schedule->steps + kSpeedUp - 1) / kSpeedUp;
   }
+  if (polish) polish->steps = autoencoder.steps;
   if (settings.seconds) {
     const double autoencoder_share = paper ? 0.4 : 0.1;
     autoencoder.seconds = autoencoder_share * *settings.seconds;
-    integrator.seconds = (1 - autoencoder_share) * *settings.seconds;
+    if (polish) polish->seconds = autoencoder.seconds;
+    integrator.seconds = (1 - (polish ? 2 : 1) * autoencoder_share) * *settings.seconds;
   }
   for (Schedule* schedule : {&autoencoder, &integrator})
     schedule->rate = settings.rate.value_or(schedule->rate);
@@ -108,6 +116,7 @@ Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t tr
   const auto usual = settings.converged_takes ? second_order_recipe : default_recipe;
   Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : usual(body);
   auto& [basis, autoencoder, integrator, loss, sampling, limits] = recipe;
+
   basis.vectors = settings.basis.value_or(std::max(basis.vectors, settings.latent.value_or(0)));
   if (settings.basis || settings.latent) basis.trim.reset();
   if (settings.latent) autoencoder.latent = settings.latent;
@@ -123,7 +132,7 @@ Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t tr
   if (settings.balancing)
     loss.weights = *settings.balancing ? SampleWeights::kInverseSpeed : SampleWeights::kEqual;
   if (loss.kind == Loss::kSupervised) {  // neither has labels
-    sampling.practice.reset();
+    if (!autoencoder.polish) sampling.practice.reset();
     integrator.trains = TrainedNetworks::kIntegrator;
   }
   set_schedules(settings, training_frames, recipe);

@@ -17,7 +17,9 @@ struct Schedule {
   double rate = 0;
   RateCurve curve = RateCurve::kWarmUpAndCosine;
   OptimizerKind optimizer = OptimizerKind::kSoap;
-  double weight_decay = 0;    // of the matrices under SOAP, for each unit of rate
+  double weight_decay = 0;  // of the matrices under SOAP, for each unit of rate
+  /// A later validation wins unless it is this many times the one that is kept. Chaos makes a score noisy.
+  double validation_slack = 1;
   bool clips_spikes = false;  // in the gradient, which a chaotic rollout gives
 };
 
@@ -58,6 +60,7 @@ struct AutoencoderRecipe {
   LatentNeed need;
   std::vector<int> layers;
   Schedule schedule;
+  std::optional<Schedule> polish;  // of the decoder, after the integrator
 };
 
 enum class NetworkStart { kRandom, kLeastSquares };
@@ -78,11 +81,12 @@ enum class SampleWeights { kEqual, kInverseSpeed };
 struct RolloutRecipe {
   double first_seconds = 0.1;  // they lengthen as training goes on
   double last_seconds = 0.4;
-  double velocity_seconds = 0.05;  // an error of velocity counts as the distance that it gives in this time
-  double speed_seconds =
-      0;  // likewise an error of the RMS speed, which keeps chaotic motion from being averaged away
-  double floor =
-      0.02;  // of the motion's size: a rollout's error counts by its square below this, and by itself above
+  /// An error of velocity counts as the distance that it gives in this time.
+  double velocity_seconds = 0.05;
+  /// Likewise an error of the RMS speed, which keeps chaotic motion from being averaged away.
+  double speed_seconds = 0.2;
+  /// Of the motion's size. A rollout's error counts by its square below this, and by itself above.
+  double floor = 0.02;
   double noise = 0.01;          // on the first latents, as a share of their deviation
   double potential_weight = 1;  // beside the rollouts' 1
 };

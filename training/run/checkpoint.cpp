@@ -40,7 +40,7 @@ Checkpoint parse_checkpoint(std::string_view bytes) {
                   .weights = reader.floats(name + ".weights"),
                   .random = reader.integers(name + ".random")};
   };
-  for (const std::string name : {"autoencoder", "integrator"}) {
+  for (const std::string name : {"autoencoder", "integrator", "decoder"}) {
     const std::vector<double> progress = reader.doubles(name + ".progress");
     if (progress.size() != 2) continue;
     checkpoint.stages[name] = {.now = moment(name + ".now"),

@@ -1,7 +1,7 @@
 #include "training/train/bdf2_potential.h"
 
 #include "training/networks/latent_model.h"
-#include "training/potential/potential.h"
+#include "training/train/device_potential.h"
 
 namespace lissom {
 
@@ -9,17 +9,13 @@ Bdf2Potential::Bdf2Potential(const Body& body, const Subspace& subspace, double 
                              const Hardware& hardware)
     : step_(kBdf2Share * step),
       damping_(tensor_of(reduce_damping(body, subspace)).to(device_at(hardware.cuda_index()))) {
-  const auto make = [&](const ReducedBody& reduced) {
-    return hardware.accelerator ? hardware.accelerator->make_potential(reduced)
-                                : make_full_space_potential(reduced);
-  };
   ReducedBody reduced = reduce_body(body, subspace, step_);
   for (VertexTerms& vertex : reduced.vertices) vertex.mass /= 2;
-  halves_[0] = make(reduced);
+  halves_[0] = full_space_potential_on(hardware, reduced);
   reduced.elements = {};
   for (VertexTerms& vertex : reduced.vertices) vertex.contact = 0;
   for (LinkTerms& link : reduced.links) link.stiffness = 0;
-  halves_[1] = make(reduced);
+  halves_[1] = full_space_potential_on(hardware, reduced);
 }
 
 PotentialValue Bdf2Potential::operator()(const Tensor& current, const std::vector<Tensor>& history,

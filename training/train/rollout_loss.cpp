@@ -67,13 +67,11 @@ Tensor RolloutLoss::operator()() {
   const Tensor played = roll_out_(starts, simulated_.drivers, rows);
   const Tensor truth = simulated_.next.index_select(0, rows.flatten()).view(played.sizes());
   const Tensor moves = played.diff(1, 0), true_moves = truth.diff(1, 0);
-  Tensor squares = mean_square(played - truth)
-                       .add(mean_square(moves - true_moves), std::pow(recipe_.velocity_seconds / step_, 2));
-  if (recipe_.speed_seconds > 0) {
-    const auto speed = [&](const Tensor& values) { return (mean_square(values) + 1e-8 * variance_).sqrt(); };
-    squares =
-        squares.add((speed(moves) - speed(true_moves)).square(), std::pow(recipe_.speed_seconds / step_, 2));
-  }
+  const auto speed = [&](const Tensor& values) { return (mean_square(values) + 1e-8 * variance_).sqrt(); };
+  const Tensor squares =
+      mean_square(played - truth)
+          .add(mean_square(moves - true_moves), std::pow(recipe_.velocity_seconds / step_, 2))
+          .add((speed(moves) - speed(true_moves)).square(), std::pow(recipe_.speed_seconds / step_, 2));
   return (squares / variance_ + recipe_.floor * recipe_.floor).sqrt().sum() / sampling_.batch;
 }
 

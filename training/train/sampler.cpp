@@ -3,33 +3,39 @@
 namespace lissom {
 namespace {
 
-/// `make(field)` gives each of them.
-template <class Make>
-Samples field_by_field(const Make& make) {
-  Samples result;
-  for (Tensor Samples::* field : {&Samples::last, &Samples::before, &Samples::third, &Samples::fourth,
-                                  &Samples::next, &Samples::drivers, &Samples::exact})
-    result.*field = make(field);
-  return result;
-}
-
 Samples joined(const std::vector<Samples>& parts) {
-  return field_by_field([&](Tensor Samples::* field) {
+  const auto join = [&](Tensor Samples::* field) {
     std::vector<Tensor> tensors;
     tensors.reserve(parts.size());
     for (const Samples& part : parts) tensors.push_back(part.*field);
     return at::cat(tensors);
-  });
+  };
+  return {.last = join(&Samples::last),
+          .before = join(&Samples::before),
+          .next = join(&Samples::next),
+          .drivers = join(&Samples::drivers),
+          .exact = join(&Samples::exact)};
 }
 
 }  // namespace
 
 Samples Samples::rows(const Tensor& indices) const {
-  return field_by_field([&](Tensor Samples::* field) { return (this->*field).index_select(0, indices); });
+  return {.last = last.index_select(0, indices),
+          .before = before.index_select(0, indices),
+          .next = next.index_select(0, indices),
+          .drivers = drivers.index_select(0, indices),
+          .exact = exact.index_select(0, indices)};
 }
 
 Samples Samples::part(int64_t first, int64_t count) const {
-  return field_by_field([&](Tensor Samples::* field) { return (this->*field).narrow(0, first, count); });
+  const auto cut = [&](const Tensor& field) { return field.narrow(0, first, count); };
+  return {.last = cut(last),
+          .before = cut(before),
+          .next = cut(next),
+          .drivers = cut(drivers),
+          .exact = cut(exact),
+          .third = third.defined() ? cut(third) : third,
+          .fourth = fourth.defined() ? cut(fourth) : fourth};
 }
 
 Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes,
@@ -40,12 +46,10 @@ Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Tak
   for (const Take& take : takes) {
     const int64_t frames = std::ssize(take.poses);
     const Tensor own = latents.narrow(0, first, frames);
-    const Tensor from_rest = at::cat({own.narrow(0, 0, 1).expand({4, -1}), own});
+    const Tensor from_rest = at::cat({own.narrow(0, 0, 1), own.narrow(0, 0, 1), own});
     parts.push_back(
-        {.last = from_rest.narrow(0, 3, frames),
-         .before = from_rest.narrow(0, 2, frames),
-         .third = from_rest.narrow(0, 1, frames),
-         .fourth = from_rest.narrow(0, 0, frames),
+        {.last = from_rest.narrow(0, 1, frames),
+         .before = from_rest.narrow(0, 0, frames),
          .next = own,
          .drivers =
              driver_table(model, {{.poses = take.poses, .controls = take.controls}}).to(latents.device()),
@@ -85,8 +89,6 @@ void Sampler::roll_out(const LatentModel& model) {
         {still, practice_drivers_.index_select(0, (starts + step).remainder(practice_drivers_.size(0)))});
     walkers.next = model.latent_range.hold(model.predict(walkers.last, walkers.before, walkers.drivers));
     parts.push_back(walkers);
-    walkers.fourth = walkers.third.lerp(walkers.next, friction);
-    walkers.third = walkers.before.lerp(walkers.next, friction);
     walkers.before = std::exchange(walkers.last, walkers.next).lerp(walkers.next, friction);
   }
   parts.push_back(simulated_.rows(random_rows(simulated_.next, kWalkers * kSteps / 3)));
@@ -109,13 +111,28 @@ Samples Sampler::draw() const {
   }
   const int64_t disturbed = batch.last.size(0) / 2;
   batch.exact.narrow(0, 0, disturbed).zero_();
-  const auto draw_noise = [&] { return reach * uniform_noise({disturbed, batch.last.size(1)}, reach); };
-  Tensor noise = draw_noise();
-  const Tensor change = draw_noise() - noise;  // it goes on steadily into the past, so that it is no jolt
-  for (const Tensor& latents : {batch.last, batch.before, batch.third, batch.fourth}) {
-    latents.narrow(0, 0, disturbed).add_(noise);
-    noise += change;
+  for (const Tensor& latents : {batch.last, batch.before}) {
+    latents.narrow(0, 0, disturbed).addcmul_(reach, uniform_noise({disturbed, latents.size(1)}, reach));
   }
+  return batch;
+}
+
+Samples Sampler::draw_with_history(const LatentModel& model) const {
+  const at::NoGradGuard no_grad;
+  Samples batch = draw();
+  batch.exact.zero_();
+  const int64_t size = batch.last.size(0);
+  const Tensor rows = random_rows(practice_drivers_.narrow(0, 2, practice_drivers_.size(0) - 2), size);
+  const Tensor still = still_drivers_.index_select(0, random_rows(still_drivers_, size));
+  const Tensor rests = at::rand({size, 1}, still.options()) < 0.15;
+  const auto drivers = [&](int step) {
+    return still.where(rests, practice_drivers_.index_select(0, rows + step));
+  };
+  batch.fourth = batch.before;
+  batch.third = batch.last;
+  batch.before = model.latent_range.hold(model.predict(batch.third, batch.fourth, drivers(0)));
+  batch.last = model.latent_range.hold(model.predict(batch.before, batch.third, drivers(1)));
+  batch.drivers = drivers(2);
   return batch;
 }
 

@@ -8,11 +8,11 @@ namespace lissom {
 
 /// Steps to learn from, one per row.
 struct Samples {
-  Tensor last, before;   // latents
-  Tensor third, fourth;  // those before them
+  Tensor last, before;  // latents
   Tensor next;
   Tensor drivers;
-  Tensor exact;  // 1 where `next` is the simulator's answer to this very input, else 0
+  Tensor exact;          // 1 where `next` is the simulator's answer to this very input, else 0
+  Tensor third, fourth;  // the latents before `before`, from draw_with_history() alone
 
   Samples rows(const Tensor& indices) const;
   Samples part(int64_t first, int64_t count) const;
@@ -26,12 +26,16 @@ class Sampler {
           const Takes& practice);
 
   const Samples& simulated() const { return simulated_; }
+  int batch_size() const { return recipe_.batch; }
   /// Every driver row that a batch can hold.
   Tensor all_drivers() const;
 
   /// Replaces the practice samples by fresh rollouts. They show the states that playback really reaches.
   void roll_out(const LatentModel& model);
   Samples draw() const;
+  /// On the practice motion, two of the model's own steps after a draw(). BDF2 carries the last steps'
+  /// accelerations on, so noise must have acted on those.
+  Samples draw_with_history(const LatentModel& model) const;
 
  private:
   SamplingRecipe recipe_;

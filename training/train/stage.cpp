@@ -129,7 +129,9 @@ class StageRun {
     std::array score{hardware_.ranks->leads() ? stage_.validate() : 0};
     hardware_.ranks->sum(score);
     log("validation_error", score[0]);
-    if (!(score[0] < (state_.best_weights.empty() ? INFINITY : state_.score))) return;
+    if (!(score[0] <
+          (state_.best_weights.empty() ? INFINITY : stage_.schedule.validation_slack * state_.score)))
+      return;
     state_.score = score[0];
     state_.best_weights = std::move(weights);
   }

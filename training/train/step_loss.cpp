@@ -101,7 +101,6 @@ Tensor StepLoss::operator()(const Samples& whole_batch) const {
                                                                    history[1], step_frames_of(batch.drivers));
     losses = potential.energy;
     if (recipe_.gradient_clip) {  // a few violent samples would otherwise drown the rest
-
       const Tensor sizes = potential.gradient.norm(2, 1) + 1e-30;
       losses = losses * (*recipe_.gradient_clip * median_over_ranks(sizes, total) / sizes).clamp_max(1);
     }

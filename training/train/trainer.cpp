@@ -7,6 +7,7 @@
 #include "training/networks/threads.h"
 #include "training/subspace/membrane.h"
 #include "training/train/autoencoder.h"
+#include "training/train/decoder_polish.h"
 #include "training/train/rollout_loss.h"
 #include "training/train/step_loss.h"
 
@@ -61,16 +62,20 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   const bool tunes_decoder = recipe.integrator.trains == TrainedNetworks::kIntegratorAndDecoder;
   LatentModel model;
   model.settings = data;
-  model.decoder = tunes_decoder ? autoencoder.decoder : Network(autoencoder.decoder.data(), device);
+  model.decoder = tunes_decoder || recipe.autoencoder.polish ? autoencoder.decoder
+                                                             : Network(autoencoder.decoder.data(), device);
   if (data.encoding == Encoding::kDriverFrame) {
     const RowMatrix moments = inertia_moments(body, autoencoder.subspace, static_cast<int>(latents.size(1)));
     model.moments = tensor_of(moments).to(device);
     data.moments = to_vector(model.moments);
   }
+  const auto limit_coefficients = [&] {
+    data.coefficient_range = range_of(model.decoder.forward(latents), recipe.limits->coefficient);
+  };
   if (recipe.limits) {
     data.driver_range = range_of(features_of(sampler.all_drivers(), data), recipe.limits->driver);
     data.latent_range = range_of(latents, recipe.limits->latent);
-    data.coefficient_range = range_of(model.decoder.forward(latents), recipe.limits->coefficient);
+    limit_coefficients();
     model.latent_range = SoftRange(data.latent_range, device);
   }
   const Samples& simulated = sampler.simulated();
@@ -100,22 +105,28 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
               .splits_batch = true};
   if (tunes_decoder) std::ranges::copy(model.decoder.parameters(), std::back_inserter(stage.parameters));
 
+  const auto single_steps = [&] {
+    return (*step_loss)(data.order == 2 ? sampler.draw_with_history(model) : sampler.draw());
+  };
   stage.loss = [&] {
-    if (!rollout_loss) return (*step_loss)(sampler.draw());
+    if (!rollout_loss) return single_steps();
     const Tensor matching = (*rollout_loss)();
-    return step_loss ? matching.add((*step_loss)(sampler.draw()), recipe.loss.rollouts->potential_weight)
-                     : matching;
+    return step_loss ? matching.add(single_steps(), recipe.loss.rollouts->potential_weight) : matching;
   };
   stage.refresh = [&](int64_t step, double share) {
-    const bool due = practice && share >= practice->from_share && step % practice->steps_per_rollout == 0;
+    const bool due =
+        step_loss && practice && share >= practice->from_share && step % practice->steps_per_rollout == 0;
     if (due) sampler.roll_out(model);
     return (rollout_loss && rollout_loss->lengthen(share)) || due;
   };
   stage.validate = [&] {
-    const Quality q = measure_quality(load_model(snapshot(), Precision::kFloat), body, validation);
-    return q.relative_error;
+    return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
   };
   const StageReport report = run_integrator(stage);
+  if (const std::optional<Schedule>& polish = recipe.autoencoder.polish; polish && report.steps > 0) {
+    polish_decoder(*polish, body, autoencoder.subspace, sampler, model, context);
+    if (recipe.limits) limit_coefficients();
+  }
   return {.model = snapshot(),
           .backend = step_loss ? step_loss->backend() : "none",
           .autoencoder = autoencoder.report,
