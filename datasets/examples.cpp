@@ -8,6 +8,7 @@
 #include "datasets/shapes.h"
 #include "deploy/io/files.h"
 #include "deploy/io/pose_file.h"
+#include "host/motion/game_motion.h"
 #include "host/motion/generate.h"
 
 namespace lissom {
@@ -22,7 +23,8 @@ struct Example {
   std::string settings;  // the scene from just after the mesh's file name
   std::vector<Clip> train;
   std::vector<Clip> test;
-  Mesh collider = {};  // written as collider.obj
+  Mesh collider = {};    // written as collider.obj
+  bool of_paper = true;  // so it keeps the paper's physics
 };
 
 Example tail(const fs::path&) {
@@ -37,7 +39,8 @@ density = 1000
 box = [[-1, -0.001, -1], [1, 1, 1]]
 )",
           .train = {},
-          .test = {}};
+          .test = {},
+          .of_paper = false};
 }
 
 Example tail_slider(const fs::path& none) {
@@ -66,15 +69,10 @@ shape = "capsule"
 from = [0, -0.05, 0]
 to = [0, -0.25, 0]
 radius = 0.05
-
-[contact]
-strength = 1500
-
-[motion]
-frames = 9000  # contact has more cases to show
 )",
           .train = {},
-          .test = {}};
+          .test = {},
+          .of_paper = false};
 }
 
 Example cape(const fs::path&) {
@@ -93,23 +91,11 @@ file = "collider.obj"
 
 [controls]
 wind = 5
-
-[motion]  # of a chest
-acceleration = 8
-tilt = 20
-angular_acceleration = 600
-# Contact and wind together need more training than the default.
-frames = 9000
-
-[train]
-decoder_layers = [128, 128, 128]
-integrator_layers = [128, 128, 128]
-integrator_steps = 12000
-rate = 0.006
 )",
           .train = {},
           .test = {},
-          .collider = make_torso()};
+          .collider = make_torso(),
+          .of_paper = false};
 }
 
 /// A clip from the driver's speed at each frame. `place` turns the distance so far into a pose.
@@ -290,7 +276,8 @@ fs::path write_example(const std::string& name, const fs::path& folder, const fs
   const std::string mesh_name = name + (example.mesh.tets.empty() ? ".obj" : ".mesh");
   write_mesh(folder / mesh_name, example.mesh);
   if (example.collider.vertex_count() > 0) write_mesh(folder / "collider.obj", example.collider);
-  std::string scene = fmt::format("[mesh]\nfile = \"{}\"\n{}", mesh_name, example.settings);
+  std::string scene = fmt::format("{}[mesh]\nfile = \"{}\"\n{}", example.of_paper ? "" : "version = 2\n\n",
+                                  mesh_name, example.settings);
   if (!example.train.empty()) {
     scene += "\n[motion]\n" + write_clips(folder, "train", example.train) +
              write_clips(folder, "test", example.test);
@@ -298,9 +285,7 @@ fs::path write_example(const std::string& name, const fs::path& folder, const fs
   write_file(folder / "scene.toml", scene);
   Random random(2025, 1);
   write_pose_file(folder / "play.csv",
-                  example.test.empty()
-                      ? generate_motion(read_scene(folder / "scene.toml").motion.limits, kStep, 300, random)
-                      : example.test.back(),
+                  example.test.empty() ? generate_game_motion(kStep, 300, random) : example.test.back(),
                   kStep);
   return folder / "scene.toml";
 }

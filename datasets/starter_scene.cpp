@@ -94,17 +94,17 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
   const bool always_y_up = !mesh.appearance.gltf_file.empty() || lower_case(mesh_name).ends_with(".tfx");
   const Eigen::Vector3i up = (always_y_up ? Vector3d::UnitY() : likely_up(mesh, kind, box)).cast<int>();
   std::vector<std::string> presets;
-  for (const auto& [name, material] : material_presets(1)) presets.push_back(name);
-  const MotionLimits limits =
-      kind == MeshKind::kRods
-          ? MotionLimits{.acceleration = 12, .tilt = 60, .turn = 180, .angular_acceleration = 3000}
-          : MotionLimits{};  // heads turn fast
+  for (const auto& [name, material] : material_presets(2)) presets.push_back(name);
+
+  const bool has_own_elements = kind == MeshKind::kShell || !mesh.tets.empty();  // which are worth keeping
   const char* attachment = "top = 0.05  # holds this share of the height";
   if (kind == MeshKind::kRods) attachment = "roots = \"clamped\"  # or \"pinned\", which lets them pivot";
   if (kind == MeshKind::kShell && rims.size() > 1)
     attachment = "top_rim = true  # holds the highest open edge, such as a waistband";
   return fmt::format(
-      R"(# These values are guesses. `lissom preview` shows what they do in seconds, and `lissom bake` makes the model.
+      R"(version = 2
+
+# These values are guesses. `lissom preview` shows what they do in seconds, and `lissom bake` makes the model.
 
 [mesh]
 file = {name}
@@ -112,7 +112,7 @@ kind = "{kind}"  # solid (filled), shell (cloth) or rods (hair)
 scale = {scale:.4g}  # metres per file unit. The file seems to be in {unit}; this makes it {size:.3g} m long
 rotate = [{about_x}, 0, {about_z}]  # degrees about X, Y, then Z, to bring up onto +Y. A Z-up file needs [-90, 0, 0]
 origin = [{origin:.4g}]  # the point that sits on the driver, in file units
-budget = 1200  # simulated vertices, for a surface made solid or a dense groom; with version = 2, for any mesh
+budget = {budget}  # simulated vertices; a denser mesh is carried by a coarse one
 
 [material]
 # One of: {presets}.
@@ -121,6 +121,7 @@ preset = "auto"
 # young = 1e5  # Pa
 # poisson = 0.45
 # density = 1000  # kg/m^3
+# damping = 0.15  # the damping ratio of the slowest swing
 # thickness = 0.005  # m; shells
 # radius = 0.0007  # m; rods
 
@@ -131,20 +132,17 @@ preset = "auto"
 # box = [[-1, 0.2, -1], [1, 1, 1]]  # min and max corner in metres, after scale and rotate
 # vertices = [0, 15]  # 0-based, in file order
 
-# The model learns random motion up to these limits. `train = ["walk.bvh"]` and `joint = "Head"` use your own instead.
+# The model learns what a joint does in a game: gaits, turns, jumps, hits and rolls.
 [motion]
-acceleration = 12  # m/s^2
-tilt = {tilt}  # degrees from upright
-turn = {turn}  # degrees either way
-angular_acceleration = {spin}  # degrees/s^2
+# train = ["walk.bvh"]  # your own clips instead
+# joint = "Head"
 )",
       fmt::arg("name", toml_string(mesh_name)), fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]),
       fmt::arg("scale", scale), fmt::arg("unit", unit), fmt::arg("size", scale * longest),
       fmt::arg("about_x", -90 * up.z()), fmt::arg("about_z", 90 * up.x()),
       fmt::arg("origin", fmt::join(likely_origin(mesh, kind, box), ", ")),
       fmt::arg("presets", fmt::join(presets, ", ")), fmt::arg("attachment", attachment),
-      fmt::arg("tilt", limits.tilt), fmt::arg("turn", limits.turn),
-      fmt::arg("spin", limits.angular_acceleration));
+      fmt::arg("budget", has_own_elements ? 3000 : 1200));
 }
 
 }  // namespace lissom

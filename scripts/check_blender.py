@@ -54,6 +54,8 @@ def check_round_trip(mesh_file: Path, uvs: NDArray[np.float64]) -> None:
         "mesh.budget=300",
         "--set",
         "mesh.rotate=[0,0,0]",
+        "--set",
+        f"simulation.step={1 / 30}",
         "--motion",
         MOTION,
         "--json",

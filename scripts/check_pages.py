@@ -14,7 +14,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 HOSTILE_NAME = "<img src=x onerror=document.title='run'><!--<script>&amp;\"</script><b>.toml"
 QUICK = [
-    "motion.frames=600",
+    "motion.style='gestures'",
+    "motion.frames=9000",
     "train.basis=24",
     "train.autoencoder_steps=200",
     "train.integrator_steps=1200",
@@ -76,7 +77,7 @@ def check_report(page: Page) -> None:
     page.wait_for_function("document.getElementById('scrub').value > 3")
     page.fill("#scrub", "0")
     start = silhouette(page, "#model")
-    page.fill("#scrub", "50")
+    page.fill("#scrub", "100")
     later = silhouette(page, "#model")
     assert page.inner_text("#frame") == "1.67 s"
     assert overlap(start, later) < 0.8 < overlap(later, silhouette(page, "#simulation"))

@@ -14,10 +14,7 @@ TIMING_ROUNDS = 15
 
 
 def bake(folder: Path, variant: str, settings: list[str]) -> Json:
-    """A variant with settings also goes without the extra training that the features need."""
-    scene = folder / f"{variant}.toml"
-    text = (folder / "scene.toml").read_text()
-    scene.write_text(text.split("# Contact and wind together")[0] if settings else text)
+    scene = folder / "scene.toml"
     overrides = (f"--set={line}" for line in settings)
     return run("lissom", "bake", scene, "-o", folder / variant, "--threads", 1, "--json", *overrides)
 

@@ -87,7 +87,8 @@ if(LISSOM_TOOLS)
 
   lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/bake_test.cpp tools/console_test.cpp tools/control_command_test.cpp
-    tools/farm_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp training/bake_library_test.cpp
+    tools/farm_test.cpp tools/lively_model_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp
+    training/bake_library_test.cpp training/verdict_test.cpp
     PRIVATE lissom_tools)
   add_dependencies(command_test lissom lissom-run)
 

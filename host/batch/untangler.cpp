@@ -8,8 +8,8 @@ namespace {
 
 constexpr double kSecondsBetweenLooks = 0.5;
 constexpr double kCalmSpeed = 0.2;  // sizes a second, as an RMS over the mass
-constexpr double kSteadyShare =
-    0.25;  // of gravity: how far the driver's tilt and acceleration may change its pull
+/// Of gravity: how far the driver's tilt and acceleration may change its pull.
+constexpr double kSteadyShare = 0.25;
 constexpr double kSteadySpin = 1;  // rad/s
 constexpr double kSecondsToGrip = 1.2;
 constexpr double kSecondsToLetGo = 0.3;
@@ -76,7 +76,6 @@ void Untangler::act(const State& state, double substep, std::span<VerletFrame<fl
   for (VerletFrame<float>& frame : frames) {
     const double seconds = substep * frame.pace;
     const double angle = std::min(frequency * seconds, 0.2);  // more would not be stable
-
     frame.recall = static_cast<float>(angle * angle / seconds);
     subtract_from_diagonal(frame.by_position, frame.recall);
     subtract_from_diagonal(frame.by_velocity, 2 * angle);

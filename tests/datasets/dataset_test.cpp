@@ -63,15 +63,47 @@ TEST(TakeStore, OpensVersion1) {
 }
 
 TEST(Examples, HaveThePapersSizesAndSplits) {
-  const std::tuple<const char*, int, size_t> expected[] = {
-      {"hair-translation", 5400, 1200}, {"hair-rotation", 10800, 700}, {"cloth", 576, 750},
-      {"bunny-ears", 8064, 540},        {"beam", 1488, 100},           {"tail", 1650, 3600}};
+  const std::tuple<const char*, int, size_t> expected[] = {{"hair-translation", 5400, 1200},
+                                                           {"hair-rotation", 10800, 700},
+                                                           {"cloth", 576, 750},
+                                                           {"bunny-ears", 8064, 540},
+                                                           {"beam", 1488, 100}};
   for (const auto& [name, coordinates, frames] : expected) {
     const TempFolder folder;
     const Scene scene = read_scene(write_example(name, folder / ""));
     EXPECT_EQ(body_of(scene).rest.positions.size(), coordinates) << name;
     EXPECT_EQ(frame_count(plan_motion(scene).train), frames) << name;
   }
+}
+
+TEST(Examples, OnlyThePapersHaveNoVersion) {
+  for (const auto& [name, version] : {std::pair{"tail", 2}, {"tail-slider", 2}, {"hair-on-head", 2}, {"cape", 2}, {"cloth", 1}}) {
+    const TempFolder folder;
+    const std::filesystem::path file = write_example(name, folder / "");
+    EXPECT_EQ(read_scene(file).version, version) << name;
+    EXPECT_THAT(read_file(file), testing::Not(testing::HasSubstr("[train]"))) << name;
+  }
+}
+
+TEST(MotionPlan, VariesRecordedClipsForTheDefaultRecipeAlone) {
+  const TempFolder folder;
+  Scene scene;
+  scene.motion.train = {folder.write("a.csv", "t,x,y,z\n0,0,0,0\n1,1,0,0\n4,0,1,0\n")};
+  const MotionPlan varied = plan_motion(scene);
+  scene.train.recipe = RecipeName::kPaper;
+  const MotionPlan plain = plan_motion(scene);
+  ASSERT_EQ(plain.train.size(), 1);
+  EXPECT_TRUE(varied.train.front().poses == plain.train.front().poses);
+  EXPECT_GE(frame_count(varied.train), 5 * frame_count(plain.train));
+  EXPECT_TRUE(varied.test.front().poses == plain.test.front().poses);
+  EXPECT_TRUE(varied.test_is_held_out);
+}
+
+TEST(MotionPlan, ATwinDiffersByOnePercentOfStiffnessAlone) {
+  const MotionPlan plan = plan_motion(Scene());
+  ASSERT_EQ(plan.twins.size(), plan.test.size());
+  EXPECT_TRUE(plan.twins.back().poses == plan.test.back().poses);
+  EXPECT_EQ(plan.twins.back().controls.back().stiffness, 1.01);
 }
 
 }  // namespace
