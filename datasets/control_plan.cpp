@@ -10,8 +10,8 @@ constexpr double kGustFrames = 15;
 double stiffness_level(Purpose purpose, size_t spell, Random& random) {
   switch (purpose) {
     case Purpose::kTrain:
-      return std::array{
-          0.0, 0.5, 1.0, 0.75, 0.25, 0.0}[spell % 6];  // the softest moves most, so it comes most often
+      // The softest moves most, so it comes most often.
+      return std::array{0.0, 0.5, 1.0, 0.75, 0.25, 0.0}[spell % 6];
     case Purpose::kValidation:
       return std::array{0.05, 0.55, 0.95, 0.3}[spell % 4];
     case Purpose::kTest:
@@ -35,12 +35,14 @@ Controls draw_controls(const ControlRanges& ranges, Purpose purpose, size_t spel
 
 }  // namespace
 
-void plan_controls(const ControlRanges& ranges, Purpose purpose, Random random, Takes& takes) {
+void plan_controls(const ControlRanges& ranges, Purpose purpose, Random random, Takes& takes,
+                   TrainedStiffnesses stiffnesses) {
   if (!ranges.any()) return;
+  const bool draws_any = purpose == Purpose::kTrain && stiffnesses == TrainedStiffnesses::kAny;
   size_t spell = 0;
   for (Take& take : takes) {
     while (take.controls.size() < take.poses.size()) {
-      const Controls goal = draw_controls(ranges, purpose, spell++, random);
+      const Controls goal = draw_controls(ranges, draws_any ? Purpose::kPractice : purpose, spell++, random);
       const Controls start = take.controls.empty() ? goal : take.controls.back();
       const bool sweeps = purpose == Purpose::kPractice && random.uniform() < 0.3;
       for (size_t frame = 1; frame <= kSpellFrames && take.controls.size() < take.poses.size(); ++frame) {

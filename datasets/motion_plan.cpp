@@ -40,8 +40,8 @@ void add_controls(const Scene& scene, Purpose purpose, Takes& takes) {
   constexpr uint32_t kFirstControlStream = 16;
   plan_controls(
       scene.controls, purpose,
-      {static_cast<uint32_t>(scene.motion.seed), kFirstControlStream + static_cast<uint32_t>(purpose)},
-      takes);
+      {static_cast<uint32_t>(scene.motion.seed), kFirstControlStream + static_cast<uint32_t>(purpose)}, takes,
+      scene.train.converged_takes ? TrainedStiffnesses::kAny : TrainedStiffnesses::kFive);
 }
 
 /// The clip's length if it never moves.

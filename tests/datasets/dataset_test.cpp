@@ -70,14 +70,15 @@ TEST(Examples, HaveThePapersSizesAndSplits) {
                                                            {"beam", 1488, 100}};
   for (const auto& [name, coordinates, frames] : expected) {
     const TempFolder folder;
-    const Scene scene = read_scene(write_example(name, folder / ""));
+    const Scene scene = read_scene(write_example(name, folder / ""), {"train.recipe='paper'"});
     EXPECT_EQ(body_of(scene).rest.positions.size(), coordinates) << name;
     EXPECT_EQ(frame_count(plan_motion(scene).train), frames) << name;
   }
 }
 
 TEST(Examples, OnlyThePapersHaveNoVersion) {
-  for (const auto& [name, version] : {std::pair{"tail", 2}, {"tail-slider", 2}, {"hair-on-head", 2}, {"cape", 2}, {"cloth", 1}}) {
+  for (const auto& [name, version] :
+       {std::pair{"tail", 2}, {"tail-slider", 2}, {"hair-on-head", 2}, {"cape", 2}, {"cloth", 1}}) {
     const TempFolder folder;
     const std::filesystem::path file = write_example(name, folder / "");
     EXPECT_EQ(read_scene(file).version, version) << name;

@@ -96,10 +96,20 @@ TEST(ModelFile, OneThatWouldNotLoadIsNotWritten) {
   EXPECT_FALSE(std::filesystem::exists(folder / "a.lsm"));
 }
 
+TEST(ModelFile, OnlyASecondOrderModelNeedsVersion3) {
+  ModelData model = read_model_data(fixture("lively-v3.lsm"));
+  EXPECT_EQ(model.order, 2);
+  EXPECT_EQ(serialize_model(model, Precision::kHalf)[4], 3);
+  for (const int wrong : {0, 1, 3}) {
+    model.order = wrong;
+    EXPECT_THROW(parse_model(serialize_model(model, Precision::kHalf)), FormatError) << wrong;
+  }
+}
+
 /// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
 /// released.
-TEST(ModelFile, Version1PlaysAsItDid) {
-  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1"}) {
+TEST(ModelFile, Versions1And3PlayAsTheyDid) {
+  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3"}) {
     const Model model = read_model(fixture(name + ".lsm"));
     const std::string stored = read_file(fixture(name + ".npy")).substr(128);
     std::vector<float> expected(stored.size() / sizeof(float));

@@ -28,7 +28,7 @@ struct Decoded {
 
 TEST(Weight, ZeroIsTheSettledShapeAtEveryStiffnessAndPose) {
   for (const char* name :
-       {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm"}) {
+       {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm", "lively-v3.lsm"}) {
     const Model model = read_model(fixture(name));
     const ControlRanges ranges = control_ranges(model);
     for (const double stiffness :

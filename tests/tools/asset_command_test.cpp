@@ -14,6 +14,8 @@ namespace {
 
 using testing::HasSubstr;
 
+const std::string kWithoutVersion = " --set version=1 --set motion.frames=600";
+
 class AssetCommandTest : public CommandFixture {
  protected:
   /// Returns the RMS distance between playback and simulation, as a share of the motion's size.
@@ -24,10 +26,8 @@ class AssetCommandTest : public CommandFixture {
                     1.0 / 30);
     json("lissom init a.obj");
     const nlohmann::json report = json(
-        "lissom bake scene.toml -o baked --endurance 100 --set motion.frames=600 --set motion.tilt=15 --set "
-        "train.basis=24"
-        " --set train.autoencoder_steps=200 --set train.integrator_steps=1000 --set train.batch=96 --set "
-        "motion.angular_acceleration=1000" +
+        "lissom bake scene.toml -o baked --endurance 100 --set motion.tilt=15 --set train.basis=24"
+        " --set train.autoencoder_steps=200 --set train.integrator_steps=1000 --set train.batch=96" +
         settings);
     EXPECT_EQ(report["vertices"], mesh.vertex_count());
     EXPECT_LT(report["relative_error"], 0.3);
@@ -43,7 +43,7 @@ TEST_F(AssetCommandTest, ASurfaceBakesAsASolidThatPlaysItsOwnVertices) {
   Mesh surface = make_tail(6, 20);
   surface.triangles = surface_triangles(surface);
   surface.tets.clear();
-  EXPECT_LT(bake_and_compare(surface, " --set mesh.budget=150"), 0.2);
+  EXPECT_LT(bake_and_compare(surface, kWithoutVersion + " --set mesh.budget=150"), 0.2);
 
   // The GLB's blend shapes and the OBJ sequence both give the played frame.
   constexpr int kFrame = 20;
@@ -51,7 +51,8 @@ TEST_F(AssetCommandTest, ASurfaceBakesAsASolidThatPlaysItsOwnVertices) {
   const Points played =
       trajectory("played.npy").segment(kFrame * size, size).cast<double>().reshaped(3, size / 3);
   const std::string animate =
-      "lissom animate scene.toml --set mesh.budget=150 --model baked/model.lsm --motion m.csv -o ";
+      "lissom animate scene.toml --set version=1 --set mesh.budget=150 --model baked/model.lsm --motion "
+      "m.csv -o ";
   json(animate + "'frames/a b.obj'");
   EXPECT_TRUE(read_mesh(folder / "frames/a b_0020.obj").positions.isApprox(played, 1e-4));
   json(animate + "a.glb");
@@ -68,14 +69,24 @@ TEST_F(AssetCommandTest, ASurfaceBakesAsASolidThatPlaysItsOwnVertices) {
             1e-3);
 }
 
+TEST_F(AssetCommandTest, ASurfaceBakesAsTheVersion2SceneThatInitWrites) {
+  Mesh surface = make_tail(6, 20);
+  surface.triangles = surface_triangles(surface);
+  surface.tets.clear();
+  EXPECT_LT(bake_and_compare(surface, " --set mesh.budget=150 --set motion.frames=12000"), 0.2);
+  EXPECT_THAT(read_file(folder / "scene.toml"), testing::StartsWith("version = 2\n"));
+}
+
 TEST_F(AssetCommandTest, AGroomBakesOnGuides) {
-  EXPECT_LT(bake_and_compare(make_hair(40, 15), " --set mesh.budget=72 --set material.young=4e8"), 0.3);
+  EXPECT_LT(
+      bake_and_compare(make_hair(40, 15), kWithoutVersion + " --set mesh.budget=72 --set material.young=4e8"),
+      0.3);
 }
 
 TEST_F(AssetCommandTest, ARepairedGroomPlaysItsOwnVertices) {
   Mesh groom = make_hair(3, 10);
   groom.positions.col(5) = groom.positions.col(4);
-  EXPECT_LT(bake_and_compare(groom, " --set material.young=4e8"), 0.3);
+  EXPECT_LT(bake_and_compare(groom, kWithoutVersion + " --set material.young=4e8"), 0.3);
 }
 
 TEST_F(AssetCommandTest, InitKeepsAnEditedSceneAndABadBakeSaysSo) {

@@ -28,7 +28,7 @@ TEST_F(FarmTest, ASweepSharesItsSimulationAndAFailedJobStopsNoOther) {
   EXPECT_THAT(read_file(folder / "farm.farm/summary.html"),
               testing::AllOf(HasSubstr("&#60;b&#62;tail"), testing::Not(HasSubstr("<b>"))));
   run("cat farm.farm/jobs/*/*/log.txt | awk '/frames simulated/ { sum += $5 } END { print sum }'");
-  EXPECT_EQ(out, "300\n");  // 120 to train on, 60 to validate and 120 to test, once
+  EXPECT_EQ(out, "420\n");  // 120 to train on, 60 to validate, 120 to test and its twin, once
 }
 
 TEST_F(FarmTest, NamesReachASlurmJobAsPlainText) {
