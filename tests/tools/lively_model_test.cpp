@@ -1,9 +1,9 @@
 // What a user gets from baking a version 2 scene.
 
-#include "datasets/shapes.h"
-#include "tests/support/command.h"
 #include <Eigen/LU>
 #include <numbers>
+#include "datasets/shapes.h"
+#include "tests/support/command.h"
 
 namespace lissom {
 namespace {
@@ -13,7 +13,8 @@ class LivelyModelTest : public CommandFixture {
   LivelyModelTest() {
     write_mesh(folder / "tail.mesh", make_tail(3, 7));
     folder.write("tail.toml", std::string("version = 2\n[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n"
-                                          "[attach]\ntop = 0.05\n") + kSmall);
+                                          "[attach]\ntop = 0.05\n") +
+                                  kSmall);
   }
 
   struct Ringing {
@@ -23,19 +24,24 @@ class LivelyModelTest : public CommandFixture {
   /// Of the last vertex along z. A damped sine obeys x[n] = a x[n - 1] + b x[n - 2] + c.
   Ringing ringing_after_a_push(const std::string& command) {
     constexpr int kRate = 10, kSamples = 16, kSkipped = 4;
-    folder.write("push.csv", "t,x,y,z\n0,0,0,0\n0.1,0,0,0.03\n2,0,0,0.03\n");
+    // A harder push would leave the trained range.
+    folder.write(
+        "push.csv",
+        "t,x,y,z\n0,0,0,0\n0.04,0,0,0.004\n0.08,0,0,0.012\n0.12,0,0,0.02\n0.16,0,0,0.024\n2,0,0,0.024\n");
     const int frames = json(fmt::format("{} --motion push.csv -o a.npy --rate {}", command, kRate))["frames"];
     const Eigen::MatrixXf values = trajectory("a.npy").reshaped(Eigen::AutoSize, frames);
     const Eigen::VectorXd x = values.bottomRows<1>().transpose().segment(kSkipped, kSamples).cast<double>();
     Eigen::MatrixX3d past(kSamples - 2, 3);
     past << x.segment(1, kSamples - 2), x.head(kSamples - 2), Eigen::VectorXd::Ones(kSamples - 2);
-    const Eigen::Vector3d fit = (past.transpose() * past).inverse() * (past.transpose() * x.tail(kSamples - 2));
+    const Eigen::Vector3d fit =
+        (past.transpose() * past).inverse() * (past.transpose() * x.tail(kSamples - 2));
     const double kept = std::sqrt(-fit[1]);
     return {std::acos(fit[0] / (2 * kept)) * kRate / (2 * std::numbers::pi), -std::log(kept) * kRate};
   }
 
   static constexpr const char* kSmall =
-      "[motion]\nframes = 18000\nacceleration = 8\ntilt = 20\n[train]\nbasis = 24\ndecoder_layers = [32, 32]\n"
+      "[motion]\nframes = 18000\nacceleration = 8\ntilt = 20\n[train]\nbasis = 24\ndecoder_layers = [32, "
+      "32]\n"
       "integrator_layers = [32, 32]\nautoencoder_steps = 300\nintegrator_steps = 1200\nbatch = 48\n";
 };
 
@@ -45,7 +51,8 @@ TEST_F(LivelyModelTest, ATailRingsLikeItsSimulationAndThenSleeps) {
   EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.1);
   EXPECT_GT(report["twin_error"], 1e-3);
   EXPECT_LT(report["twin_error"], 0.05);
-  EXPECT_EQ(report["share_limited"], report["limited_frames"].get<double>() / report["test_frames"].get<double>());
+  EXPECT_EQ(report["share_limited"],
+            report["limited_frames"].get<double>() / report["test_frames"].get<double>());
   EXPECT_EQ(report["endurance"]["asleep"], true);
   EXPECT_LT(report["endurance"]["rest_error"], 0.01);
   const Ringing played = ringing_after_a_push("lissom-run a/model.lsm");
@@ -56,7 +63,8 @@ TEST_F(LivelyModelTest, ATailRingsLikeItsSimulationAndThenSleeps) {
 
 TEST_F(LivelyModelTest, ThePotentialTeachesAloneOrBesideTheTakes) {
   for (const auto& [loss, most] : {std::pair{"potential", 0.3}, {"both", 0.1}}) {
-    const nlohmann::json report = json(fmt::format("lissom bake tail.toml -o a --set 'train.loss=\"{}\"'", loss));
+    const nlohmann::json report =
+        json(fmt::format("lissom bake tail.toml -o a --set 'train.loss=\"{}\"'", loss));
     EXPECT_LT(report["relative_error"], most) << loss;
     EXPECT_NE(report["training"]["backend"], "none");
   }
@@ -64,7 +72,7 @@ TEST_F(LivelyModelTest, ThePotentialTeachesAloneOrBesideTheTakes) {
 
 TEST_F(LivelyModelTest, StiffnessAndDampingChangeTheRingingAsInTheSimulation) {
   const std::string ranges = " --set 'controls.stiffness=[0.5,2]' --set 'controls.damping=[0,3]'";
-  json("lissom bake tail.toml -o a" + ranges);
+  json("lissom bake tail.toml -o a --set train.integrator_steps=3000" + ranges);
   for (const std::string flags : {" --stiffness 0.6", " --stiffness 1.7 --damping 2"}) {
     const Ringing played = ringing_after_a_push("lissom-run a/model.lsm" + flags);
     const Ringing simulated = ringing_after_a_push("lissom simulate tail.toml" + ranges + flags);
@@ -78,15 +86,19 @@ TEST_F(LivelyModelTest, ABakeSimulatesNoTrainingClipThatItsDraftDid) {
   EXPECT_EQ(draft["draft"], true);
   EXPECT_LT(draft["relative_error"], 0.5);
   const nlohmann::json full = json("lissom bake tail.toml -o a");
-  EXPECT_THAT(err, testing::HasSubstr(fmt::format(", {} reused", draft["training"]["training_frames"].get<int>())));
+  EXPECT_THAT(
+      err, testing::HasSubstr(fmt::format(", {} reused", draft["training"]["training_frames"].get<int>())));
   EXPECT_EQ(full["draft"], false);
   EXPECT_GT(full["training"]["integrator_steps"], draft["training"]["integrator_steps"]);
 }
 
 TEST_F(LivelyModelTest, ClothInTheWindKeepsItsLengthsAndStaysOutOfACollider) {
   write_mesh(folder / "sheet.obj", make_hanging_sheet(0.3, 0.4, 5, 6));
-  folder.write("sheet.toml", std::string("version = 2\n[mesh]\nfile = 'sheet.obj'\n[material]\npreset = 'leather'\n"
-      "[attach]\ntop = 0.01\n[controls]\nwind = 4\n[[collider]]\nshape = 'plane'\npoint = [0, 0, -0.04]\nnormal = [0, 0, 1]\n") + kSmall);
+  folder.write("sheet.toml",
+               std::string("version = 2\n[mesh]\nfile = 'sheet.obj'\n[material]\npreset = 'leather'\n"
+                           "[attach]\ntop = 0.01\n[controls]\nwind = 4\n[[collider]]\nshape = 'plane'\npoint "
+                           "= [0, 0, -0.04]\nnormal = [0, 0, 1]\n") +
+                   kSmall);
   const nlohmann::json report = json("lissom bake sheet.toml -o a");
   EXPECT_GT(report["motion_size_m"], 0.02);
   EXPECT_LT(report["relative_error"], 0.3);
