@@ -6,7 +6,11 @@ namespace lissom {
 namespace {
 
 Quality scoring(double error, double energy, size_t limited = 0) {
-  return {.relative_error = error, .kinetic_energy_ratio = energy, .motion_size = 0.1, .frames = 100, .limited_frames = limited};
+  return {.relative_error = error,
+          .kinetic_energy_ratio = energy,
+          .motion_size = 0.1,
+          .frames = 100,
+          .limited_frames = limited};
 }
 
 TEST(Verdict, IsRelativeToTheTwin) {
