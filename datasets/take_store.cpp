@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <atomic>
-
 #include <map>
+
 #include "datasets/take_file.h"
 #include "datasets/take_key.h"
 #include "deploy/io/files.h"

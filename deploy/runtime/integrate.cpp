@@ -1,6 +1,6 @@
 #include <algorithm>
-
 #include <utility>
+
 #include "deploy/runtime/instance.h"
 
 namespace lissom {

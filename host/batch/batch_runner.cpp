@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <utility>
+
 #include "host/batch/verlet_plan.h"
 #include "host/driver/verlet_frames.h"
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+
 #include "host/body/body.h"
 #include "host/driver/take.h"
 #include "host/verlet/verlet_body.h"

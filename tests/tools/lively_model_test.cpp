@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <numbers>
+
 #include "datasets/shapes.h"
 #include "tests/support/command.h"
 

@@ -4,6 +4,7 @@
 #include <torch/csrc/autograd/custom_function.h>
 
 #include <bit>
+
 #include "training/rollout/fused_rollout.h"
 
 namespace lissom {

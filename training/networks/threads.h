@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+
 #include "training/tensor.h"
 
 namespace lissom {
