@@ -64,7 +64,9 @@ void Untangler::update(State& state, const Take& take, size_t frame) const {
     return;
   }
   if (state.grip == 1) state = {.grip = 1, .done = true};
-  if (state.done || state.gripping || (state.steady += step) < kSecondsBetweenLooks) return;
+  if (state.done || state.gripping) return;
+  state.steady += step;
+  if (state.steady < kSecondsBetweenLooks) return;
   state.steady = 0;
   state.gripping = is_calm(take, frame) && count_self_crossings(frame_points(take, frame),
                                                                 body_.rest.triangles) > *settled_crossings_;
