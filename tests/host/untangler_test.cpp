@@ -51,6 +51,7 @@ TEST(Untangler, ClothEndsUncrossedAndAtRestAfterAGame) {
       poses.emplace_back(interpolate(last, {.position = last.position}, std::min(1.0, frame / 20.0)));
   }
   std::vector<Take*> all;
+  all.reserve(takes.size());
   for (Take& take : takes) all.push_back(&take);
   TakeSimulator(skirt.body, skirt.scene.simulation).run(all);
   const auto crossings = [&](const Take& take, size_t frame) {

@@ -74,9 +74,10 @@ TEST_F(LivelyModelTest, ThePotentialTeachesAloneOrBesideTheTakes) {
 TEST_F(LivelyModelTest, StiffnessAndDampingChangeTheRingingAsInTheSimulation) {
   const std::string ranges = " --set 'controls.stiffness=[0.5,2]' --set 'controls.damping=[0,3]'";
   json("lissom bake tail.toml -o a --set train.integrator_steps=3000" + ranges);
+  const std::string simulate = "lissom simulate tail.toml" + ranges;
   for (const std::string flags : {" --stiffness 0.6", " --stiffness 1.7 --damping 2"}) {
     const Ringing played = ringing_after_a_push("lissom-run a/model.lsm" + flags);
-    const Ringing simulated = ringing_after_a_push("lissom simulate tail.toml" + ranges + flags);
+    const Ringing simulated = ringing_after_a_push(simulate + flags);
     EXPECT_NEAR(played.frequency / simulated.frequency, 1, 0.03) << flags;
     EXPECT_NEAR(played.decay / simulated.decay, 1, 0.2) << flags;
   }
