@@ -19,6 +19,8 @@ namespace lissom {
 namespace {
 
 constexpr double kClipSeconds = 3;
+/// As in a bake, a lane takes the next clip while another redoes part of its own.
+constexpr size_t kClipsPerLane = 4;
 
 Clip clip_for(const Scene& scene, size_t number) {
   Random random(0, number);
@@ -61,7 +63,7 @@ void run(const std::filesystem::path& file, std::vector<std::string> settings) {
   const Body body = prepare_body(scene);
   const TakeSimulator simulator(body, scene.simulation,
                                 {.on_notice = [](const Notice& notice) { fmt::print("{}\n", notice.text); }});
-  std::vector<Take> takes(simulator.width());
+  std::vector<Take> takes(kClipsPerLane * simulator.width());
   std::vector<Take*> batch;
   for (Take& take : takes) {
     take = {.name = fmt::format("clip {}", batch.size() + 1), .poses = clip_for(scene, batch.size())};
@@ -74,7 +76,7 @@ void run(const std::filesystem::path& file, std::vector<std::string> settings) {
   const double flops = speed / plan.step * flops_per_substep(plan);
   fmt::print(
       "batch: {:.2f} s/s in {} lanes, {:.0f} substeps a second, {:.1f} GFLOP/s, {:.0f}% of the core's peak\n",
-      speed, takes.size(), 1 / plan.step, flops / 1e9, 100 * flops / peak_flops_per_second());
+      speed, simulator.width(), 1 / plan.step, flops / 1e9, 100 * flops / peak_flops_per_second());
   std::fflush(stdout);
   settings.back() = "version = 1";
   const double peer = peer_speed(read_scene(file, settings), takes.size());

@@ -78,6 +78,7 @@ LISSOM_ELEMENT PlateAngles<T> plate_angles(const PlateBend<Real>& plate, const V
   const Real tiny = Real(1e-7);
   PlateAngles<T> result;
   Vec3<T> edges[3];
+  T sines[3], cosines[3];
   LISSOM_UNROLL
   for (int i = 0; i < 3; ++i) edges[i] = plate.per_length * (x[(i + 2) % 3] - x[(i + 1) % 3]);
   result.normal = cross(edges[0], edges[1]);
@@ -91,9 +92,8 @@ LISSOM_ELEMENT PlateAngles<T> plate_angles(const PlateBend<Real>& plate, const V
     const T length = safe_length(edges[i], tiny);
     const T sine = length * dot(result.normal, to_tip);
     const T cosine = dot(result.normal, flap);
-    result.angles[i] =
-        ScalarOps<T>::angle(plate.rest_cosine[i] * sine - plate.rest_sine[i] * cosine,
-                            plate.rest_cosine[i] * cosine + plate.rest_sine[i] * sine + tiny * tiny);
+    sines[i] = plate.rest_cosine[i] * sine - plate.rest_sine[i] * cosine;
+    cosines[i] = plate.rest_cosine[i] * cosine + plate.rest_sine[i] * sine + tiny * tiny;
     const T along = Real(1) / (length * length);
     result.by_own[i] = length * per_normal;
     result.by_tip[i] = T(plate.per_length * length /
@@ -102,6 +102,9 @@ LISSOM_ELEMENT PlateAngles<T> plate_angles(const PlateBend<Real>& plate, const V
     result.own_foot[i] = -dot(edges[(i + 2) % 3], edges[i]) * along;
     result.tip_foot[i] = dot(to_tip, edges[i]) * along;
   }
+  // Side by side, these long chains of operations overlap.
+  LISSOM_UNROLL
+  for (int i = 0; i < 3; ++i) result.angles[i] = ScalarOps<T>::angle(sines[i], cosines[i]);
   return result;
 }
 

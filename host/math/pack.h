@@ -26,8 +26,8 @@ struct ScalarOps<Pack> {
     const Pack along = abs(cosine);
     const Pack low = min(across, along);
     const Pack high = max(across, along) + 1e-30F;
-    // The angle from the nearer axis, measured from pi / 4 if that is nearer, so that the series converges
-    // quickly.
+    // The angle from the nearer axis, measured from pi / 4 if that is nearer, so that a short series will
+    // do.
     const auto beyond = low > 0.41421356F * high;
     Pack top = low, bottom = high, result = 0.0F;
     where(beyond, top) -= high;
@@ -35,10 +35,10 @@ struct ScalarOps<Pack> {
     where(beyond, result) = std::numbers::pi_v<float> / 4;
     const Pack tangent = top / bottom;
     const Pack square = tangent * tangent;
-    Pack series = -1.0F / 15;
-    for (int power = 13; power > 0; power -= 2)
-      series = (power % 4 == 1 ? 1.0F : -1.0F) / static_cast<float>(power) + square * series;
-    result += tangent * series;
+    // A minimax fit of (atan(t) / t - 1) / t^2, within 2e-8 of the angle.
+    const Pack series = (-0.333329552F + 0.199779235F * square) +
+                        (square * square) * (-0.138798191F + 0.0806020051F * square);
+    result += tangent + (tangent * square) * series;
     where(across > along, result) = std::numbers::pi_v<float> / 2 - result;
     where(cosine < 0.0F, result) = std::numbers::pi_v<float> - result;
     where(sine < 0.0F, result) = -result;
