@@ -89,13 +89,14 @@ int AddedInertia::substeps_in(double step) const {
     longest = std::min(longest, 0.7 / std::sqrt(contact_response(body_.contact->law, 0.0).stiffness));
   if (body_.kind == MeshKind::kShell) {
     // Wrinkles are several triangles wide, so the ordinary triangle must not need much.
-    constexpr double kRipple = 7.5;
+    // Only the chaos of cloth that drapes hides the error of the longer substep.
+    const double ripple = drapes(body_) ? 7.5 : 5;
     std::vector<double> ringing;
     for (const Part& part : parts_) {
       if (!part.bends) ringing.push_back(part.ringing);
     }
     std::ranges::sort(ringing);
-    longest = std::min(longest, kRipple / std::sqrt(margin_ * ringing[ringing.size() / 2]));
+    longest = std::min(longest, ripple / std::sqrt(margin_ * ringing[ringing.size() / 2]));
   }
   // A share e more inertia shifts a resonance by e / 2, and the motion by about e / (3 damping ratio).
   // Cloth that drapes is chaotic, and no step gets much closer to the truth than a twin with 1% more

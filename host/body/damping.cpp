@@ -2,7 +2,6 @@
 
 #include <unordered_map>
 
-#include "host/body/drape.h"
 #include "host/energy/simplex.h"
 
 namespace lissom {
@@ -79,9 +78,9 @@ Damping fit_damping(const Body& body, const Points& mode, double frequency) {
   const double squared_wavenumber =
       quadratic_form(smoothness_matrix(body), mode) / mode.colwise().squaredNorm().dot(body.masses);
   // Viscosity over rate, m^2. Half and half gives a beam's higher modes about the ratio of its first. On
-  // cloth that would smother the wrinkles, which are far shorter than its slowest mode.
+  // a shell that would smother the wrinkles, which are far shorter than its slowest mode.
   double area = 1 / std::max(squared_wavenumber, 1 / std::pow(body.size(), 2));
-  if (drapes(body)) area = std::min(area, std::pow(body.size() / 10, 2));
+  if (body.kind == MeshKind::kShell) area = std::min(area, std::pow(body.size() / 10, 2));
   const double rate = 2 * body.material.damping * frequency / (1 + area * squared_wavenumber);
   return {.rate = rate, .viscosity = rate * area};
 }
