@@ -25,10 +25,10 @@ size_t frames_in(const Scene& scene, double seconds) {
                           std::lround(seconds * (scene.version >= 2 ? 1 / scene.simulation.step : 30)));
 }
 
-Clip generate(const Scene& scene, size_t frames, Random& random) {
+Clip generate(const Scene& scene, size_t frames, Random& random, ActionMix mix) {
   const double step = scene.simulation.step;
   return scene.motion.style == MotionStyle::kGame
-             ? generate_game_motion(step, frames, random)
+             ? generate_game_motion(step, frames, random, mix)
              : generate_motion(scene.motion.limits, step, frames, random);
 }
 
@@ -74,9 +74,11 @@ Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const 
   const size_t each = (frames + clips - 1) / clips;
   Takes takes;
   while (frame_count(takes) < frames) {
+    // Hard swings hold nearly all of a model's error, and ordinary play has too few to learn from.
+    const bool hard = purpose == Purpose::kTrain && takes.size() % 2 == 1;
     Clip clip =
         scene.motion.train.empty()
-            ? generate(scene, each, random)
+            ? generate(scene, each, random, hard ? ActionMix::kHard : ActionMix::kOfPlay)
             : vary_motion(train[random.below(std::min(train.size(), scene.motion.train.size()))].poses,
                           random);
     if (purpose != Purpose::kPractice)

@@ -8,11 +8,11 @@ namespace lissom {
 double training_seconds(const Scene& scene, const Body& body) {
   constexpr double kMostValues = 1.5e8;  // 600 MB, in memory and on disk
   constexpr double kLongest = 1800;
+  constexpr double kVertexSubsteps = 2e9;
   const SimulationSettings& settings = scene.simulation;
   if (scene.version < 2 || settings.integrator != Integrator::kVerlet) return kUsualTrainingSeconds;
-  const double vertex_substeps = body.kind == MeshKind::kRods ? 5e9 : 2e9;  // a strand's are cheaper
   const double by_time =
-      vertex_substeps * settings.step / verlet_substeps(body, settings) / body.vertex_count();
+      kVertexSubsteps * settings.step / verlet_substeps(body, settings) / body.vertex_count();
   const double by_memory = kMostValues * settings.step / static_cast<double>(body.rest.positions.size());
   return 20 *
          std::max(1.0,

@@ -28,19 +28,19 @@ step = 0.03333333333333333
 style = "gestures"
 frames = 300
 [train]
-basis = 16
 autoencoder_steps = 100
 integrator_steps = 600
 batch = 64
 """
 
 
-def write_mesh(path: Path, strands: bool) -> None:
-    """Two columns of six points, as strands or as a strip."""
-    lines = [f"v {0.1 * side} {-0.05 * row} {0.002 * row * row}" for side in range(2) for row in range(6)]
+def write_mesh(path: Path, kind: str) -> None:
+    """Columns of six points: two as a "strip" or as "strands", or five as a "groom"."""
+    sides = range(5 if kind == "groom" else 2)
+    lines = [f"v {0.1 * side} {-0.05 * row} {0.002 * row * row}" for side in sides for row in range(6)]
     cells = (
-        ["l 1 2 3 4 5 6", "l 7 8 9 10 11 12"]
-        if strands
+        ["l " + " ".join(str(6 * side + row) for row in range(1, 7)) for side in sides]
+        if kind != "strip"
         else [f"f {i} {i + 1} {i + 7} {i + 6}" for i in range(1, 6)]
     )
     path.write_text("\n".join(lines + cells))
@@ -67,11 +67,12 @@ def with_controls(plain: Array, positions: Array, angle: float) -> Array:
     return np.array([*shift, *plain[3:], np.log(STIFFNESS), (1 - air) * np.expm1(-DAMPING * STEP)])
 
 
-def disagreement(folder: Path, strands: bool, recipe: str, controls: bool, version: int) -> float:
+def disagreement(folder: Path, kind: str, recipe: str, controls: bool, version: int) -> float:
     """The RMS distance between the two rollouts, as a share of the motion's."""
-    write_mesh(folder / "mesh.obj", strands)
+    write_mesh(folder / "mesh.obj", kind)
+    basis = "" if kind == "groom" else "basis = 16\n"  # which would ask for a model of the whole body
     (folder / "scene.toml").write_text(
-        f"version = {version}\n[mesh]\nfile = 'mesh.obj'\n{SETTINGS}{CONTROLS * controls}"
+        f"version = {version}\n[mesh]\nfile = 'mesh.obj'\n{SETTINGS}{basis}{CONTROLS * controls}"
     )
     run(
         "lissom",
@@ -131,16 +132,17 @@ def disagreement(folder: Path, strands: bool, recipe: str, controls: bool, versi
 def main() -> None:
     worst = 0.0
     cases = [
-        (False, "default", False, 1),
-        (True, "default", False, 1),
-        (False, "paper", False, 1),
-        (True, "default", True, 1),
-        (False, "default", True, 2),
+        ("strip", "default", False, 1),
+        ("strands", "default", False, 1),
+        ("strip", "paper", False, 1),
+        ("strands", "default", True, 1),
+        ("strip", "default", True, 2),
+        ("groom", "default", True, 2),
     ]
-    for strands, recipe, controls, version in cases:
+    for kind, recipe, controls, version in cases:
         with tempfile.TemporaryDirectory() as folder:
-            share = disagreement(Path(folder), strands, recipe, controls, version)
-        print(f"{strands=}, {recipe=}, {controls=}, {version=}: it differs by {share:.2%} of the motion")
+            share = disagreement(Path(folder), kind, recipe, controls, version)
+        print(f"{kind=}, {recipe=}, {controls=}, {version=}: it differs by {share:.2%} of the motion")
         worst = max(worst, np.nan_to_num(share, nan=np.inf))
     sys.exit(0 if worst < 0.01 else 1)
 

@@ -7,7 +7,7 @@ lissom_library(lissom_reduced
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/reduced_inertia.cpp potential/tile.cpp
   recipe/recipe.cpp
-  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/subspace.cpp
+  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/strand_nodes.cpp subspace/subspace.cpp
   PUBLIC lissom_datasets lissom_player)
 
 lissom_library(lissom_rollouts rollout/fused_rollout.cpp rollout/rows.cpp PUBLIC lissom_bodies)
@@ -22,7 +22,7 @@ lissom_library(lissom_training
   potential/potential_op.cpp
   train/autoencoder.cpp train/bdf2_potential.cpp train/decoder_polish.cpp train/optimizer.cpp
   train/rollout_loss.cpp train/sampler.cpp
-  train/stage.cpp train/step_loss.cpp train/tensor_state.cpp train/trainer.cpp
+  train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp train/trainer.cpp
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 
 lissom_library(lissom_bake

@@ -12,6 +12,9 @@ namespace lissom {
 
 inline constexpr int kMaxLatent = 64;
 inline constexpr int kMaxBasis = 256;
+inline constexpr int kMaxStrands = 512;
+inline constexpr int kMaxNodes = 6;  // of a strand
+inline constexpr int kMaxTraits = 64;
 inline constexpr int kMaxWidth = 1024;
 inline constexpr int kMaxLayers = 32;
 inline constexpr double kShortestStep = 1e-3;  // s
@@ -58,18 +61,34 @@ struct ModelSettings {
   size_t state_inputs() const { return encoding == Encoding::kWorldAxes ? 2 : order; }
 };
 
+/// Strands that move independently. Each has its own part of the latent, a few nodes of x, y and z, and the
+/// integrator steps one strand at a time.
+struct StrandData {
+  size_t count = 0;  // 0 in a model of a whole body
+  size_t nodes = 0;  // of each
+  /// For each node: the mean shape's x, y and z, and then a constant 1, projected onto it.
+  std::vector<float> inertia;
+  std::vector<float> traits;  // for each strand: the integrator's last inputs, which tell it from the others
+
+  size_t trait_count() const { return count == 0 ? 0 : traits.size() / count; }
+};
+
 /// Everything in a model file. docs/model-format.md gives the equations.
 struct ModelData : ModelSettings {
   NetworkData integrator;
   NetworkData decoder;
   std::vector<float> rest_latent;
-  std::vector<float> moments;  // kDriverFrame: row-major, latent x moment_count(latent)
+  std::vector<float> moments;  // kDriverFrame without strands: row-major, latent x moment_count(latent)
+  StrandData strands;
   Range driver_range;
-  Range latent_range;
+  Range latent_range;  // of the integrator's outputs
   Range coefficient_range;
 
-  std::vector<float> mean;          // x, y, z per vertex, m
-  std::vector<float> basis;         // row-major, (3 * vertices) x coefficients
+  std::vector<float> mean;   // x, y, z per vertex, m
+  std::vector<float> basis;  // row-major, (3 * vertices) x coefficients
+  /// With strands there is no decoder. Every vertex follows as many of them, which `guides` names, and
+  /// `basis` has its weight for each of their nodes.
+  std::vector<uint32_t> guides;
   std::vector<float> anchors;       // kWorldAxes: x, y, z per vertex in the driver's frame
   std::vector<uint32_t> links;      // vertex and parent, parents first; a linked vertex's shape is its edge
   std::vector<float> link_lengths;  // m
@@ -81,7 +100,7 @@ struct ModelData : ModelSettings {
 
   size_t vertices() const { return mean.size() / 3; }
   size_t latent() const { return rest_latent.size(); }
-  size_t coefficients() const { return decoder.outputs(); }
+  size_t coefficients() const { return strands.count > 0 ? latent() : decoder.outputs(); }
 };
 
 }  // namespace lissom

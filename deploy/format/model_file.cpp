@@ -36,6 +36,8 @@ void for_each_array(Model& model, const Visit& visit) {
   range("coefficient", model.coefficient_range);
   visit("rest_latent", model.rest_latent, false);
   visit("moments", model.moments, false);
+  visit("strands.inertia", model.strands.inertia, false);
+  visit("strands.traits", model.strands.traits, false);
   visit("mean", model.mean, false);
   visit("basis", model.basis, true);
   visit("anchors", model.anchors, false);
@@ -76,23 +78,51 @@ void check_controls(const ModelSettings& model) {
   require(model.encoding == Encoding::kDriverFrame || !ranges.any(), "controls");
 }
 
+void check_whole_body(const ModelData& model) {
+  const size_t latent = model.latent();
+  require(latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
+  require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
+  check_network(model.decoder, latent);
+  require(
+      model.moments.size() == (model.encoding == Encoding::kDriverFrame ? latent * moment_count(latent) : 0),
+      "moments");
+  require(model.basis.size() == uint64_t{model.mean.size()} * model.coefficients(), "basis");
+  require(model.guides.empty(), "guides");
+}
+
+void check_strands(const ModelData& model) {
+  const StrandData& strands = model.strands;
+  require(model.order == 2 && model.moments.empty() && model.triangles.empty(), "strands");
+  require(strands.count <= kMaxStrands && strands.nodes <= kMaxNodes &&
+              strands.inertia.size() == 4 * strands.count * strands.nodes,
+          "strands");
+  require(strands.trait_count() <= kMaxTraits && strands.traits.size() % strands.count == 0, "traits");
+  require(
+      model.integrator.outputs() == 3 * strands.nodes && model.latent() == 3 * strands.nodes * strands.count,
+      "latent size");
+  check_network(model.decoder, 0);
+  require(model.decoder.outputs() == 0 && model.coefficient_range.low.empty(), "decoder");
+  require(!model.guides.empty() && model.guides.size() % model.vertices() == 0 &&
+              std::ranges::max(model.guides) < strands.count,
+          "guides");
+  require(model.basis.size() == uint64_t{model.guides.size()} * strands.nodes, "basis");
+}
+
 void check_model(const ModelData& model) {
   check_controls(model);
-  const size_t latent = model.latent();
   const bool local = model.encoding == Encoding::kDriverFrame;
   require(model.step >= kShortestStep && model.step <= kLongestStep, "time step");
   require(model.order == 1 || (local && model.order == 2), "order");
   require(length(model.gravity) <= 1e4, "gravity");
-  require(latent > 0 && latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
-  require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
-  check_network(model.integrator, model.state_inputs() * latent + FeatureLayout(model).size());
-  check_network(model.decoder, latent);
-  check_range(model.driver_range, FeatureLayout(model).size());
-  check_range(model.latent_range, latent);
-  check_range(model.coefficient_range, model.coefficients());
-  require(model.moments.size() == (local ? latent * moment_count(latent) : 0), "moments");
+  require(model.latent() > 0, "latent size");
   require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
-  require(model.basis.size() == uint64_t{model.mean.size()} * model.coefficients(), "basis");
+  model.strands.count > 0 ? check_strands(model) : check_whole_body(model);
+  const size_t stepped = model.integrator.outputs();
+  check_network(model.integrator,
+                model.state_inputs() * stepped + FeatureLayout(model).size() + model.strands.trait_count());
+  check_range(model.driver_range, FeatureLayout(model).size());
+  check_range(model.latent_range, stepped);
+  check_range(model.coefficient_range, model.coefficients());
   require(model.anchors.size() == (local ? 0 : model.mean.size()), "anchors");
   const auto is_vertex = [&](uint32_t index) { return index < model.vertices(); };
   require(model.links.size() == 2 * model.link_lengths.size() && std::ranges::all_of(model.links, is_vertex),
@@ -134,6 +164,7 @@ std::string serialize_model(const ModelData& model, Precision precision) {
   writer.add("scene", model.scene_stamp);
   writer.add("source", model.source);
   for_each_array(model, [&](const std::string& name, const std::vector<float>& values, bool is_weights) {
+    if (values.empty() && name.starts_with("strands.")) return;
     if (is_weights && precision == Precision::kHalf) {
       writer.add_half(name, values);
     } else {
@@ -147,6 +178,11 @@ std::string serialize_model(const ModelData& model, Precision precision) {
   if (kind.version >= 2)
     writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
   if (kind.version >= 3) writer.add("order", std::array{static_cast<uint32_t>(model.order)});
+  if (model.strands.count > 0) {
+    writer.add("strands", std::array{static_cast<uint32_t>(model.strands.count),
+                                     static_cast<uint32_t>(model.strands.nodes)});
+    writer.add("guides", model.guides);
+  }
   return writer.finish(kind);
 }
 
@@ -169,6 +205,11 @@ ModelData parse_model(std::string_view bytes) {
   if (const std::vector<uint32_t> order = reader.integers("order"); reader.version() >= 3) {
     require(order.size() == 1 && order[0] <= 2, "order");
     model.order = static_cast<int>(order[0]);
+  }
+  if (const std::vector<uint32_t> sizes = reader.integers("strands"); model.order == 2 && !sizes.empty()) {
+    require(sizes.size() == 2, "strands");
+    model.strands = {.count = sizes[0], .nodes = sizes[1]};
+    model.guides = reader.integers("guides");
   }
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");

@@ -145,13 +145,14 @@ int lissom_model_control_range(const lissom_model* model, lissom_control control
 lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance) {
   if (instance != nullptr) *instance = nullptr;
   if (model == nullptr || instance == nullptr) return LISSOM_ERROR_ARGUMENT;
-  *instance = new (std::nothrow) lissom_instance{.model = model,
-                                                 .settings = {.teleport_distance = 1 + model->size,
-                                                              .max_steps = kUsualMaxSteps * model->pace,
-                                                              .controls = model->controls.usual()}};
-  if (*instance == nullptr) return LISSOM_ERROR_MEMORY;
-  (*instance)->state.latents.fill(model->rest_latent);
-  return LISSOM_OK;
+  return without_exceptions([&] {
+    *instance = new lissom_instance{.model = model,
+                                    .settings = {.teleport_distance = 1 + model->size,
+                                                 .max_steps = kUsualMaxSteps * model->pace,
+                                                 .controls = model->controls.usual()},
+                                    .state = {.latents = {model->rest_latent, model->rest_latent}}};
+    return LISSOM_OK;
+  });
 }
 
 void lissom_instance_destroy(lissom_instance* instance) { delete instance; }

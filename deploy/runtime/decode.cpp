@@ -16,11 +16,7 @@ Affine to_affine(const Pose& pose) {
   return affine;
 }
 
-void prepare_job(const PackedModel& model, const Activations& coefficients, const Pose& pose,
-                 const lissom_output& output, ShapeJob& job) {
-  const FixedMatrix& basis = model.shape.basis;
-  job.scale =
-      basis.row_scale[0] * model.kernels.quantize(basis, coefficients.data(), job.coefficients.data());
+void aim_job(const PackedModel& model, const Pose& pose, const lissom_output& output, ShapeJob& job) {
   const bool world = output.space == LISSOM_SPACE_WORLD;
   const Pose driver_to_output = world ? pose : Pose{};
   const Pose axes_to_output =
@@ -30,6 +26,14 @@ void prepare_job(const PackedModel& model, const Activations& coefficients, cons
       model.encoding == Encoding::kDriverFrame ? job.anchor_to_output : to_affine(axes_to_output);
   job.positions = output.positions;
   job.stride = float_stride(output.position_stride);
+}
+
+void prepare_job(const PackedModel& model, const Activations& coefficients, const Pose& pose,
+                 const lissom_output& output, ShapeJob& job) {
+  const FixedMatrix& basis = model.shape.basis;
+  job.scale =
+      basis.row_scale[0] * model.kernels.quantize(basis, coefficients.data(), job.coefficients.data());
+  aim_job(model, pose, output, job);
 }
 
 /// Turns each linked vertex's edge into a position.
@@ -51,6 +55,37 @@ void fade_towards_points(const std::vector<float>& points, float share, const Sh
   }
 }
 
+void write_normals(const lissom_model& model, const ShapeJob& job, const lissom_output& output) {
+  if (output.normals == nullptr) return;
+  model.normals.write({.values = job.positions, .stride = job.stride},
+                      {.values = output.normals, .stride = float_stride(output.normal_stride)});
+}
+
+void blend_latents(const InstanceState& state, float* shown) {
+  const auto& [last, before] = state.latents;
+  const auto behind = static_cast<float>(1 - state.shown);
+  for (size_t i = 0; i < last.size(); ++i) shown[i] = last[i] + behind * (before[i] - last[i]);
+}
+
+void decode_strands(const lissom_instance& instance, const lissom_output& output) {
+  const lissom_model& model = *instance.model;
+  std::array<float, size_t{4} * kMaxNodes * kMaxStrands> nodes;
+  blend_latents(instance.state, nodes.data());
+  if (const InstanceSettings& settings = instance.settings; settings.weight < 1)
+    model.settled.fade_towards(nodes.data(), 1 - settings.weight, settings.controls.stiffness);
+  for (size_t node = model.latent / 3; node-- > 0;) {  // from three values a node to four
+    const std::array spaced{nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2], 0.0F};
+    std::ranges::copy(spaced, &nodes[4 * node]);
+  }
+  ShapeJob job;
+  job.scale = 1;
+  job.nodes = nodes.data();
+  aim_job(model, instance.state.frame_poses[0], output, job);
+  model.kernels.strand_shape(model.shape, job);
+  chain_links(model.links, job);
+  write_normals(model, job, output);
+}
+
 std::vector<float> settled_points(const PackedModel& model, const SettledShape& settled) {
   Activations coefficients{};
   settled.fade_towards(coefficients.data(), 1, model.controls.usual().stiffness);
@@ -66,12 +101,12 @@ std::vector<float> settled_points(const PackedModel& model, const SettledShape& 
 
 void decode(std::span<const lissom_instance* const> group, const lissom_output* outputs) {
   const lissom_model& model = *group.front()->model;
-  Activations values[kGroup];
-  for (size_t n = 0; n < group.size(); ++n) {
-    const auto& [last, before] = group[n]->state.latents;
-    const auto behind = static_cast<float>(1 - group[n]->state.shown);
-    for (size_t i = 0; i < model.latent; ++i) values[n][i] = last[i] + behind * (before[i] - last[i]);
+  if (model.strands.count > 0) {
+    for (size_t n = 0; n < group.size(); ++n) decode_strands(*group[n], outputs[n]);
+    return;
   }
+  Activations values[kGroup];
+  for (size_t n = 0; n < group.size(); ++n) blend_latents(group[n]->state, values[n].data());
   model.decoder.run(values, group.size());
 
   ShapeJob jobs[kGroup];
@@ -87,9 +122,7 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
     chain_links(model.links, jobs[n]);
     if (const float weight = group[n]->settings.weight; weight < 1)
       fade_towards_points(model.rigid_points, 1 - weight, jobs[n]);
-    if (outputs[n].normals == nullptr) continue;
-    model.normals.write({.values = jobs[n].positions, .stride = jobs[n].stride},
-                        {.values = outputs[n].normals, .stride = float_stride(outputs[n].normal_stride)});
+    write_normals(model, jobs[n], outputs[n]);
   }
 }
 
@@ -97,7 +130,8 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
 
 lissom_model::lissom_model(const lissom::ModelData& data, uint32_t identity)
     : PackedModel(data, identity), settled(*this) {
-  std::vector<float> points = lissom::settled_points(*this, settled);
+  // Strands have no surface, so any points will do for their normals.
+  std::vector<float> points = strands.count > 0 ? data.mean : lissom::settled_points(*this, settled);
   normals = {data.triangles, lissom::find_model_twins(data, points, size), {.values = points.data()}};
   if (encoding == lissom::Encoding::kWorldAxes) rigid_points = std::move(points);
 }

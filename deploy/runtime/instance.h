@@ -22,8 +22,11 @@ struct InstanceSettings {
 
 enum class InstanceStage : uint8_t { kUnplaced, kJustReset, kRunning };
 
+/// Only an instance's creation allocates these.
+using Latents = std::array<std::vector<float>, 2>;
+
 struct InstanceState {
-  std::array<Latent, 2> latents{};                  // at the last step, and the one before
+  Latents latents;                                  // at the last step, and the one before
   std::array<Pose, 3> step_poses;                   // at the last three steps, latest first
   std::array<Pose, 2> frame_poses;                  // as last given by the caller, and the one before
   double frame_dt = 0;                              // s between frame_poses; 0 if there is only one
@@ -67,8 +70,8 @@ struct StepJob {
 
 /// integrate.cpp
 void integrate(const PackedModel& model, std::span<const StepJob> group);
-/// At rest at `pose`, with the status of its last step.
-InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose);
+/// At rest at `pose`, with the status of its last step. It reuses the memory of `latents`.
+InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose, Latents latents);
 
 /// playback.cpp: the clock around those steps.
 void reset(lissom_instance& instance, const Pose& pose);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "deploy/driver/node_coasting.h"
 #include "deploy/runtime/instance.h"
 
 namespace lissom {
@@ -22,8 +23,9 @@ bool within_calm(const float* a, const float* b, const float* gain, size_t count
 
 bool sleeps(const PackedModel& model, InstanceState& state, const float* features) {
   const size_t count = model.features;
-  const std::vector<float>& gain = model.integrator.input_gain();
-  const bool calm = within_calm(features, state.calm_features.data(), &gain[gain.size() - count], count, 1) &&
+  const std::vector<float>& gains = model.integrator.input_gain();
+  const float* gain = &gains[gains.size() - count - model.strands.trait_count()];
+  const bool calm = within_calm(features, state.calm_features.data(), gain, count, 1) &&
                     within_calm(state.latents[0].data(), state.latents[1].data(), model.calm_gain.data(),
                                 model.latent, model.pace);
   if (!calm) std::copy_n(features, count, state.calm_features.begin());
@@ -48,6 +50,32 @@ void project_inertial_target(const PackedModel& model, const InstanceState& stat
   model.kernels.multiply_add(model.moments, terms.data(), target);
 }
 
+void step_strands(const PackedModel& model, InstanceState& state, const Coasting& coasting,
+                  const Features& features) {
+  const StrandData& strands = model.strands;
+  const size_t size = 3 * strands.nodes, traits = strands.trait_count();
+  const FrameChanges changes = frame_changes(features, coasting);
+  auto& [last, before] = state.latents;
+  Activations values[kGroup];
+  for (size_t first = 0; first < strands.count; first += kGroup) {
+    const size_t count = std::min(kGroup, strands.count - first);
+    for (size_t n = 0; n < count; ++n) {
+      const size_t strand = first + n;
+      float* way = std::copy_n(&last[strand * size], size, values[n].data());
+      coast_nodes(changes, features, &strands.inertia[4 * strands.nodes * strand], strands.nodes,
+                  &last[strand * size], &before[strand * size], way);
+      std::copy_n(strands.traits.data() + strand * traits, traits,
+                  std::copy_n(features.values.begin(), model.features, way + size));
+    }
+    model.integrator.run(values, count);
+    for (size_t n = 0; n < count; ++n) {
+      if (hold_within(model.latent_range, values[n].data())) state.status |= LISSOM_STATUS_STATE_LIMITED;
+      std::copy_n(values[n].begin(), size, &before[(first + n) * size]);
+    }
+  }
+  last.swap(before);
+}
+
 }  // namespace
 
 void integrate(const PackedModel& model, std::span<const StepJob> group) {
@@ -68,6 +96,10 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
       continue;
     }
     state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
+    if (model.strands.count > 0) {
+      step_strands(model, state, coasting, features);
+      continue;
+    }
     float* input = values[count].data();
     if (local) {
       project_inertial_target(model, state, coasting, features, input);
@@ -84,13 +116,13 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
   for (size_t n = 0; n < count; ++n) {
     InstanceState& state = *awake[n];
     if (hold_within(model.latent_range, values[n].data())) state.status |= LISSOM_STATUS_STATE_LIMITED;
-    state.latents[1] = state.latents[0];
+    state.latents[1].swap(state.latents[0]);
     std::copy_n(values[n].begin(), model.latent, state.latents[0].begin());
   }
 }
 
-InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose) {
-  InstanceState state;
+InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose, Latents latents) {
+  InstanceState state{.latents = std::move(latents)};
   state.latents.fill(model.rest_latent);
   state.step_poses.fill(pose);
   const std::array group{StepJob{.state = &state, .controls = &controls, .pose = pose, .may_sleep = true}};

@@ -144,6 +144,37 @@ void layer(const PackedLayer& layer, Activations* values, size_t count) {
   for (; row < layer.matrix.rows; row += kLanes) layer_panel_for_all<1>(layer, row, fixed, values, count);
 }
 
+void narrow_layer(const PackedLayer& layer, const Activations* inputs, Activations* outputs) {
+  constexpr size_t kPanel = 2 * kLanes <= kMaxLanes ? 2 : 1;
+  const FloatMatrix& matrix = layer.floats;
+  for (size_t row = 0; row < matrix.rows; row += kPanel * kLanes) {
+    Vector sums[kGroup][kPanel];
+    for (auto& own : sums) {
+      for (size_t v = 0; v < kPanel; ++v) own[v] = hn::Load(kFloats, &layer.bias[row + v * kLanes]);
+    }
+    const float* weights = &matrix.weights[row];
+    for (size_t column = 0; column < matrix.columns; ++column, weights += matrix.rows) {
+      for (size_t n = 0; n < kGroup; ++n) {
+        const Vector input = hn::Set(kFloats, inputs[n][column]);
+        for (size_t v = 0; v < kPanel; ++v)
+          sums[n][v] = hn::MulAdd(hn::Load(kFloats, weights + v * kLanes), input, sums[n][v]);
+      }
+    }
+    for (size_t n = 0; n < kGroup; ++n) {
+      for (size_t v = 0; v < kPanel; ++v) hn::Store(sums[n][v], kFloats, &outputs[n][row + v * kLanes]);
+    }
+  }
+  if (!layer.swish && !layer.residual) return;
+  for (size_t at = 0; at < matrix.rows; at += kLanes) {
+    for (size_t n = 0; n < kGroup; ++n) {
+      Vector y = hn::Load(kFloats, &outputs[n][at]);
+      if (layer.swish) y = swish(y);
+      if (layer.residual) y = hn::Add(y, hn::Load(kFloats, &inputs[n][at]));
+      hn::Store(y, kFloats, &outputs[n][at]);
+    }
+  }
+}
+
 void multiply_add(const FloatMatrix& matrix, const float* input, float* output) {
   constexpr size_t kChains = 4;  // independent sums hide the multiply-add latency
   for (size_t row = 0; row < matrix.rows; row += kLanes) {
@@ -225,13 +256,54 @@ void shapes(const PackedShape& shape, const ShapeJob* jobs, size_t count) {
   }
 }
 
+template <size_t Nodes>
+HWY_INLINE void strand_panels(const PackedShape& shape, const ShapeJob& job) {
+  constexpr hn::CappedTag<float, 4> kAxes;
+  const uint32_t* guides = shape.guides.data();
+  const float* weights = shape.node_weights.data();
+  const size_t each = shape.guides_each;
+  for (size_t first = 0; first < shape.vertices; first += kLanes) {
+    HWY_ALIGN float sums[4 * kLanes];
+    for (size_t lane = 0; lane < kLanes; ++lane, guides += each, weights += each * Nodes) {
+      for (size_t axis = 0; axis < 3; axis += hn::MaxLanes(kAxes)) {
+        auto sum = hn::Zero(kAxes);
+        for (size_t guide = 0; guide < each; ++guide) {
+          for (size_t node = 0; node < Nodes; ++node) {
+            sum = hn::MulAdd(hn::Set(kAxes, weights[guide * Nodes + node]),
+                             hn::LoadU(kAxes, job.nodes + guides[guide] + 4 * node + axis), sum);
+          }
+        }
+        hn::StoreU(sum, kAxes, sums + 4 * lane + axis);
+      }
+    }
+    Vector point[3];
+#if HWY_TARGET == HWY_SCALAR
+    for (size_t k = 0; k < 3; ++k) point[k] = hn::Set(kFloats, sums[k]);
+#else
+    Vector spare;
+    hn::LoadInterleaved4(kFloats, sums, point[0], point[1], point[2], spare);
+#endif
+    place_panel(shape, job, first, point);
+  }
+}
+
+template <size_t Nodes = kMaxNodes>
+void strand_shape(const PackedShape& shape, const ShapeJob& job) {
+  if constexpr (Nodes > 1) {
+    if (shape.nodes_each < Nodes) return strand_shape<Nodes - 1>(shape, job);
+  }
+  strand_panels<Nodes>(shape, job);
+}
+
 const Kernels* target_kernels() {
   static const Kernels kKernels{.lanes = kLanes,
                                 .name = hwy::TargetName(HWY_TARGET),
                                 .quantize = quantize,
                                 .layer = layer,
+                                .narrow_layer = narrow_layer,
                                 .multiply_add = multiply_add,
-                                .shapes = shapes};
+                                .shapes = shapes,
+                                .strand_shape = strand_shape<>};
   return &kKernels;
 }
 

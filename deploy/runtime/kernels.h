@@ -22,6 +22,7 @@ struct alignas(64) FixedInput {
 
 struct PackedLayer {
   FixedMatrix matrix;
+  FloatMatrix floats;  // in its place, for narrow_layer()
   Aligned<float> bias;
   bool swish;
   bool residual;
@@ -30,7 +31,12 @@ struct PackedLayer {
 /// Per-vertex arrays go panel by panel: a vector of x, of y, of z.
 struct PackedShape {
   size_t vertices = 0;
-  FixedMatrix basis;
+  FixedMatrix basis;  // empty with strands
+  /// With strands: where each guide's nodes begin in a ShapeJob, and their weights, for whole panels.
+  std::vector<uint32_t> guides;
+  std::vector<float> node_weights;
+  size_t guides_each = 0;
+  size_t nodes_each = 0;
   Aligned<float> mean;
   Aligned<float> anchors;       // may be empty
   Aligned<float> link_lengths;  // per vertex, 0 where not linked; may be empty
@@ -44,6 +50,7 @@ using Affine = std::array<float, 12>;
 struct ShapeJob {
   std::array<int16_t, kMaxBasis> coefficients;
   float scale;
+  const float* nodes;  // with strands, in place of the coefficients: x, y, z and a finite spare
   Affine shape_to_output;
   Affine anchor_to_output;
   float* positions;
@@ -58,9 +65,12 @@ struct Kernels {
   float (*quantize)(const FixedMatrix& matrix, const float* input, int16_t* output);
   /// Updates `count` <= kGroup activations in place.
   void (*layer)(const PackedLayer& layer, Activations* values, size_t count);
+  /// From `inputs` to `outputs`, kGroup of each. Weights that stay in cache gain nothing from being integers.
+  void (*narrow_layer)(const PackedLayer& layer, const Activations* inputs, Activations* outputs);
   /// output += matrix * input; output is aligned and matrix.rows long.
   void (*multiply_add)(const FloatMatrix& matrix, const float* input, float* output);
   void (*shapes)(const PackedShape& shape, const ShapeJob* jobs, size_t count);
+  void (*strand_shape)(const PackedShape& shape, const ShapeJob& job);
 };
 
 /// For the best target that this CPU has.

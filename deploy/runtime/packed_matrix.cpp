@@ -47,6 +47,7 @@ FixedMatrix pack_fixed(std::span<const float> weights, size_t columns, size_t la
 }
 
 FloatMatrix pack_float(std::span<const float> weights, size_t columns) {
+  if (weights.empty()) return {};
   const size_t rows = weights.size() / columns;
   FloatMatrix matrix{.rows = round_up(rows, kMaxLanes), .columns = columns, .weights = {}};
   matrix.weights.resize(matrix.rows * columns);

@@ -20,13 +20,21 @@ Aligned<float> by_panel(const std::vector<float>& rows, size_t width, size_t lan
 }
 
 PackedShape pack_shape(const ModelData& data, size_t lanes) {
-  const size_t columns = data.coefficients();
-  PackedShape shape{
-      .vertices = data.vertices(),
-      .basis = pack_fixed(by_panel(data.basis, columns, lanes), columns, lanes, kBasisPanel, true),
-      .mean = by_panel(data.mean, 1, lanes),
-      .anchors = by_panel(data.anchors, 1, lanes),
-      .link_lengths = {}};
+  PackedShape shape{.vertices = data.vertices(),
+                    .mean = by_panel(data.mean, 1, lanes),
+                    .anchors = by_panel(data.anchors, 1, lanes)};
+  if (data.strands.count > 0) {
+    shape.guides_each = data.guides.size() / data.vertices();
+    shape.nodes_each = data.strands.nodes;
+    shape.guides = data.guides;
+    for (uint32_t& guide : shape.guides) guide *= 4 * shape.nodes_each;
+    shape.guides.resize(round_up(data.vertices(), lanes) * shape.guides_each);
+    shape.node_weights = data.basis;
+    shape.node_weights.resize(shape.guides.size() * shape.nodes_each);
+  } else {
+    const size_t columns = data.coefficients();
+    shape.basis = pack_fixed(by_panel(data.basis, columns, lanes), columns, lanes, kBasisPanel, true);
+  }
   if (!data.links.empty()) shape.link_lengths.resize(round_up(data.vertices(), lanes));
   for (size_t i = 0; i < data.link_lengths.size(); ++i)
     shape.link_lengths[data.links[2 * i]] = data.link_lengths[i];
@@ -54,22 +62,34 @@ double mean_shape_size(const ModelData& data) {
 
 }  // namespace
 
-PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels)
+PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels, Weights weights)
     : kernels_(&kernels),
+      weights_(weights),
       input_center_(data.input_center),
       input_gain_(data.input_gain),
       output_scale_(data.layers.empty() ? std::vector<float>{} : data.output_scale),
       output_center_(padded(data.output_center, round_up(data.outputs(), kPadding))),
       linear_(pack_float(data.linear, data.inputs())) {
   for (const LayerData& layer : data.layers) {
-    FixedMatrix matrix = pack_fixed(layer.weights, layer.weights.size() / layer.bias.size(), kernels.lanes,
-                                    kLayerPanel, false);
-    Aligned<float> bias = padded(layer.bias, matrix.rows);
-    layers_.push_back({.matrix = std::move(matrix),
-                       .bias = std::move(bias),
-                       .swish = layer.swish,
-                       .residual = layer.residual});
+    const size_t columns = layer.weights.size() / layer.bias.size();
+    PackedLayer& packed = layers_.emplace_back(PackedLayer{.swish = layer.swish, .residual = layer.residual});
+    if (weights == Weights::kFloat) {
+      packed.floats = pack_float(layer.weights, columns);
+    } else {
+      packed.matrix = pack_fixed(layer.weights, columns, kernels.lanes, kLayerPanel, false);
+    }
+    packed.bias = padded(layer.bias, std::max(packed.floats.rows, packed.matrix.rows));
   }
+}
+
+Activations* PackedNetwork::run_float_layers(Activations* values, size_t count, Activations* spare) const {
+  for (size_t n = count; n < kGroup; ++n)
+    std::fill_n(values[n].begin(), round_up(input_center_.size(), kPadding), 0.0F);
+  for (const PackedLayer& layer : layers_) {
+    kernels_->narrow_layer(layer, values, spare);
+    std::swap(values, spare);
+  }
+  return values;
 }
 
 void PackedNetwork::run(Activations* values, size_t count) const {
@@ -83,9 +103,15 @@ void PackedNetwork::run(Activations* values, size_t count) const {
     std::ranges::copy(output_center_, outputs[n]);
     kernels_->multiply_add(linear_, input, outputs[n]);
   }
-  for (const PackedLayer& layer : layers_) kernels_->layer(layer, values, count);
+  Activations spare[kGroup];
+  const Activations* results = values;
+  if (weights_ == Weights::kFloat) {
+    results = run_float_layers(values, count, spare);
+  } else {
+    for (const PackedLayer& layer : layers_) kernels_->layer(layer, values, count);
+  }
   for (size_t n = 0; n < count; ++n) {
-    for (size_t i = 0; i < output_scale_.size(); ++i) outputs[n][i] += output_scale_[i] * values[n][i];
+    for (size_t i = 0; i < output_scale_.size(); ++i) outputs[n][i] += output_scale_[i] * results[n][i];
     std::copy_n(outputs[n], output_center_.size(), values[n].begin());
   }
 }
@@ -98,20 +124,21 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       features(FeatureLayout(data).size()),
       latent(data.latent()),
       coefficients(data.coefficients()),
-      integrator(data.integrator, kernels),
+      integrator(data.integrator, kernels, data.strands.count > 0 ? Weights::kFloat : Weights::kFixed),
       decoder(data.decoder, kernels),
       moments(pack_float(data.moments, moment_count(latent))),
+      strands(data.strands),
       driver_range(data.driver_range),
       latent_range(data.latent_range),
       coefficient_range(data.coefficient_range),
       shape(pack_shape(data, kernels.lanes)),
       links(data.links),
-
+      rest_latent(data.rest_latent),
+      calm_gain(data.decoder.input_gain),
       size(mean_shape_size(data)) {
-  std::ranges::copy(data.rest_latent, rest_latent.begin());
-  std::ranges::copy(data.decoder.input_gain, calm_gain.begin());
   // Such a model has latents so small that the layers' rounding alone would keep them from being calm.
-  if (order == 2) calm_gain.fill(calm_gain[0]);
+  if (order == 2)
+    calm_gain.assign(latent, (strands.count > 0 ? data.integrator : data.decoder).input_gain[0]);
 }
 
 }  // namespace lissom

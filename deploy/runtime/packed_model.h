@@ -5,20 +5,26 @@
 
 namespace lissom {
 
-using Latent = std::array<float, kMaxLatent>;
+/// A network that runs many times in a row, as that of strands does, is faster in floats.
+enum class Weights : uint8_t { kFixed, kFloat };
 
 /// A NetworkData, laid out for one SIMD target.
 class PackedNetwork {
  public:
-  PackedNetwork(const NetworkData& data, const Kernels& kernels);
+  PackedNetwork(const NetworkData& data, const Kernels& kernels, Weights weights = Weights::kFixed);
 
   /// Replaces each of `count` <= kGroup inputs by its output, followed by zeros up to a multiple of 64.
+  /// With float weights, `values` must have room for kGroup.
   void run(Activations* values, size_t count) const;
 
   const std::vector<float>& input_gain() const { return input_gain_; }
 
  private:
+  /// Returns where the results are: `values` or `spare`.
+  Activations* run_float_layers(Activations* values, size_t count, Activations* spare) const;
+
   const Kernels* kernels_;
+  Weights weights_;
   std::vector<float> input_center_;
   std::vector<float> input_gain_;
   std::vector<float> output_scale_;
@@ -43,14 +49,15 @@ struct PackedModel : ModelSettings {
   PackedNetwork integrator;
   PackedNetwork decoder;
   FloatMatrix moments;
+  StrandData strands;
   Range driver_range;
   Range latent_range;
   Range coefficient_range;
   PackedShape shape;
   std::vector<uint32_t> links;
 
-  Latent rest_latent{};
-  Latent calm_gain{};  // 1 / the size that each latent's move is measured against
+  std::vector<float> rest_latent;
+  std::vector<float> calm_gain;  // 1 / the size that each latent's move is measured against
 
   double size;  // m, the mean shape's bounding diagonal
 };

@@ -126,11 +126,12 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Pose& pose) {
 
 void reset(lissom_instance& instance, const Pose& pose) {
   InstanceState& state = instance.state;
-  state = {};
-  state.latents.fill(settle(*instance.model, instance.settings.controls, pose).latents[0]);
+  Latents latents =
+      settle(*instance.model, instance.settings.controls, pose, std::move(state.latents)).latents;
+  latents[1] = latents[0];
+  state = {.latents = std::move(latents)};
   state.step_poses.fill(pose);
   state.frame_poses.fill(pose);
-
   state.stage = InstanceStage::kJustReset;
 }
 

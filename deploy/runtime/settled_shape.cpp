@@ -11,10 +11,12 @@ constexpr int kSamplesEachWay = 6;  // from the usual stiffness to each end of t
 std::vector<float> settled_coefficients(const PackedModel& model, double stiffness) {
   Controls controls = model.controls.usual();
   controls.stiffness = stiffness;
-  const InstanceState settled = settle(model, controls, {});
+  const InstanceState settled = settle(model, controls, {}, {});
   const bool known = (settled.status & LISSOM_STATUS_INPUT_LIMITED) == 0;
+  const std::vector<float>& latent = known ? settled.latents[0] : model.rest_latent;
+  if (model.strands.count > 0) return latent;
   Activations values;
-  std::ranges::copy(known ? settled.latents[0] : model.rest_latent, values.begin());
+  std::ranges::copy(latent, values.begin());
   model.decoder.run(&values, 1);
   hold_within(model.coefficient_range, values.data());
   return {values.data(), values.data() + model.coefficients};

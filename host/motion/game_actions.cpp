@@ -184,6 +184,11 @@ Action pick_calm_action(Random& random) {
   return kByShare[random.below(kByShare.size())](random);
 }
 
+Action pick_hard_action(Random& random) {
+  constexpr std::array kByShare{stand, gait, gait, jump, attack, attack, roll, roll, roll, fall};
+  return kByShare[random.below(kByShare.size())](random);
+}
+
 Action pick_action(Random& random) {
   constexpr std::array kByShare{stand, stand, gait, gait, gait,   gait,   gait,   gait, turn, turn, jump,
                                 jump,  hit,   hit,  hit,  attack, attack, attack, roll, roll, fall, lie};

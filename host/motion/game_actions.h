@@ -28,6 +28,9 @@ Action stand(Random& random);
 /// strength.
 Action pick_action(Random& random);
 
+/// Mostly rolls, attacks, jumps and falls.
+Action pick_hard_action(Random& random);
+
 /// Standing, walking or a turn on the spot.
 Action pick_calm_action(Random& random);
 

@@ -9,9 +9,10 @@ namespace {
 /// Plays one action after another, each fading in over the end of the one before.
 class ActionPlayer {
  public:
-  explicit ActionPlayer(Random& random)
+  ActionPlayer(Random& random, ActionMix mix)
       : random_(random),
-        calm_share_(random.uniform(0, 0.6)),
+        pick_lively_(mix == ActionMix::kHard ? pick_hard_action : pick_action),
+        calm_share_(random.uniform(0, mix == ActionMix::kHard ? 0.2 : 0.6)),
         current_{.seconds = 0.1, .at = [](double) { return Moment(); }} {}
 
   /// Times must rise.
@@ -20,7 +21,7 @@ class ActionPlayer {
       const double played = current_.seconds;
       previous_ = [at = current_.at, played](double since) { return at(played + since); };
       const bool was_lying = current_.lies;
-      const auto pick = random_.uniform() < calm_share_ ? pick_calm_action : pick_action;
+      const auto pick = random_.uniform() < calm_share_ ? pick_calm_action : pick_lively_;
       current_ = was_lying ? stand(random_) : pick(random_);
       fade_ = was_lying || current_.lies ? random_.uniform(0.45, 0.9) : random_.uniform(0.2, 0.35);
       current_.seconds = std::max(current_.seconds, fade_);
@@ -40,6 +41,7 @@ class ActionPlayer {
 
  private:
   Random& random_;
+  Action (*pick_lively_)(Random&);
   double calm_share_;  // of its actions; an object rings down in those
   Action current_;
   std::function<Moment(double)> previous_;
@@ -49,12 +51,12 @@ class ActionPlayer {
 
 }  // namespace
 
-Clip generate_game_motion(double step, size_t frames, Random& random) {
+Clip generate_game_motion(double step, size_t frames, Random& random, ActionMix mix) {
   // Games move at a steady rate between keys, so a model must know the jolts at keys as well as smooth
   // motion.
   const double interval = std::max(step, std::array{0.0, 1.0 / 60, 1.0 / 30, 1.0 / 30}[random.below(4)]);
   const Triple above_hips{0, random.uniform(0, 0.7), 0};
-  ActionPlayer player(random);
+  ActionPlayer player(random, mix);
   PoseTrack track;
   Triple place{0, 0, 0};
   double heading = 0;

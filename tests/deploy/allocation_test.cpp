@@ -22,7 +22,7 @@ namespace lissom {
 namespace {
 
 TEST(Runtime, AllocatesNothingPerFrame) {
-  for (const char* name : {"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm"}) {
+  for (const char* name : {"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "strands-v3.lsm"}) {
     const Model model = read_model(fixture(name));
     Instance instance(model);
     std::vector<float> vertices(6 * model.vertex_count());

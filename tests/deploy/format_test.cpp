@@ -50,42 +50,61 @@ TEST(ModelFile, RefusesEveryTruncationAndEveryFlippedBit) {
   EXPECT_EQ(load(bytes), LISSOM_ERROR_VERSION);
 }
 
-/// The writer checks nothing, so each of these is a sound archive that reaches the loader's own check for it.
-TEST(ModelFile, TheLoaderRefusesEachInconsistency) {
-  using Fault = void (*)(ModelData&);
-  const std::vector<std::pair<const char*, Fault>> faults{
-      {"time step", [](ModelData& m) { m.step = 0; }},
-      {"gravity", [](ModelData& m) { m.gravity[0] = 1e5; }},
-      {"settings", [](ModelData& m) { m.encoding = std::bit_cast<Encoding>(uint8_t{2}); }},
-      {"latent size", [](ModelData& m) { m.rest_latent.pop_back(); }},
-      {"basis size", [](ModelData& m) { m.decoder.output_center.resize(kMaxBasis + 1); }},
-      {"network inputs", [](ModelData& m) { m.integrator.input_gain.pop_back(); }},
-      {"network outputs", [](ModelData& m) { m.decoder.output_scale.pop_back(); }},
-      {"linear term", [](ModelData& m) { m.decoder.linear = {1}; }},
-      {"layer size", [](ModelData& m) { m.decoder.layers[1].weights.pop_back(); }},
-      {"layer count", [](ModelData& m) { m.decoder.layers.resize(kMaxLayers + 1); }},
-      {"residual layer", [](ModelData& m) { m.decoder.layers[0].residual = true; }},
-      {"last layer", [](ModelData& m) { m.decoder.layers.pop_back(); }},
-      {"range size", [](ModelData& m) { m.driver_range = {{0}, {1}}; }},
-      {"range order", [](ModelData& m) { m.latent_range = {{1, 1}, {0, 2}}; }},
-      {"controls", [](ModelData& m) { m.controls.stiffness = {2, 1}; }},
-      {"controls", [](ModelData& m) { m.controls.wind = 1; }},  // along world axes
-      {"moments", [](ModelData& m) { m.moments = {1}; }},
-      {"mean", [](ModelData& m) { m.mean.pop_back(); }},
-      {"basis", [](ModelData& m) { m.basis.pop_back(); }},
-      {"anchors", [](ModelData& m) { m.anchors.clear(); }},
-      {"links", [](ModelData& m) { m.links = {1, 0}; }},
-      {"links", [](ModelData& m) { m.links = {5, 0}, m.link_lengths = {1}; }},
-      {"link lengths", [](ModelData& m) { m.links = {1, 0}, m.link_lengths = {0}; }},
-      {"triangles", [](ModelData& m) { m.triangles = {0, 1, 5}; }},
-      {"not finite", [](ModelData& m) { m.mean[0] = NAN; }}};
+using Faults = std::vector<std::pair<const char*, void (*)(ModelData&)>>;
+
+/// The writer checks nothing, so each fault gives a sound archive that reaches the loader's own check for it.
+void expect_refusals(const ModelData& sound, const Faults& faults) {
   for (const auto& [cause, fault] : faults) {
-    ModelData model = tiny_model();
+    ModelData model = sound;
     fault(model);
     const std::string bytes = serialize_model(model, Precision::kHalf);
     EXPECT_EQ(load(bytes), LISSOM_ERROR_FORMAT) << cause;
     EXPECT_THAT([&] { parse_model(bytes); }, testing::ThrowsMessage<FormatError>(testing::EndsWith(cause)));
   }
+}
+
+TEST(ModelFile, TheLoaderRefusesEachInconsistency) {
+  const Faults faults{{"time step", [](ModelData& m) { m.step = 0; }},
+                      {"gravity", [](ModelData& m) { m.gravity[0] = 1e5; }},
+                      {"settings", [](ModelData& m) { m.encoding = std::bit_cast<Encoding>(uint8_t{2}); }},
+                      {"latent size", [](ModelData& m) { m.rest_latent.pop_back(); }},
+                      {"basis size", [](ModelData& m) { m.decoder.output_center.resize(kMaxBasis + 1); }},
+                      {"network inputs", [](ModelData& m) { m.integrator.input_gain.pop_back(); }},
+                      {"network outputs", [](ModelData& m) { m.decoder.output_scale.pop_back(); }},
+                      {"linear term", [](ModelData& m) { m.decoder.linear = {1}; }},
+                      {"layer size", [](ModelData& m) { m.decoder.layers[1].weights.pop_back(); }},
+                      {"layer count", [](ModelData& m) { m.decoder.layers.resize(kMaxLayers + 1); }},
+                      {"residual layer", [](ModelData& m) { m.decoder.layers[0].residual = true; }},
+                      {"last layer", [](ModelData& m) { m.decoder.layers.pop_back(); }},
+                      {"range size", [](ModelData& m) { m.driver_range = {{0}, {1}}; }},
+                      {"range order", [](ModelData& m) { m.latent_range = {{1, 1}, {0, 2}}; }},
+                      {"controls", [](ModelData& m) { m.controls.stiffness = {2, 1}; }},
+                      {"controls", [](ModelData& m) { m.controls.wind = 1; }},  // along world axes
+                      {"moments", [](ModelData& m) { m.moments = {1}; }},
+                      {"mean", [](ModelData& m) { m.mean.pop_back(); }},
+                      {"basis", [](ModelData& m) { m.basis.pop_back(); }},
+                      {"anchors", [](ModelData& m) { m.anchors.clear(); }},
+                      {"links", [](ModelData& m) { m.links = {1, 0}; }},
+                      {"links", [](ModelData& m) { m.links = {5, 0}, m.link_lengths = {1}; }},
+                      {"link lengths", [](ModelData& m) { m.links = {1, 0}, m.link_lengths = {0}; }},
+                      {"triangles", [](ModelData& m) { m.triangles = {0, 1, 5}; }},
+                      {"not finite", [](ModelData& m) { m.mean[0] = NAN; }}};
+  expect_refusals(tiny_model(), faults);
+}
+
+TEST(ModelFile, TheLoaderRefusesEachInconsistencyOfStrands) {
+  const Faults faults{
+      {"strands", [](ModelData& m) { m.strands.inertia.pop_back(); }},
+      {"strands", [](ModelData& m) { m.strands.count = kMaxStrands + 1; }},
+      {"strands", [](ModelData& m) { m.triangles = {0, 1, 2}; }},
+      {"traits", [](ModelData& m) { m.strands.traits.pop_back(); }},
+      {"network inputs", [](ModelData& m) { m.strands.traits.clear(); }},
+      {"latent size", [](ModelData& m) { m.rest_latent.pop_back(); }},
+      {"decoder", [](ModelData& m) { m.decoder.output_center = m.decoder.output_scale = {1}; }},
+      {"guides", [](ModelData& m) { m.guides.pop_back(); }},
+      {"guides", [](ModelData& m) { m.guides.back() = m.strands.count; }},
+      {"basis", [](ModelData& m) { m.basis.pop_back(); }}};
+  expect_refusals(read_model_data(fixture("strands-v3.lsm")), faults);
 }
 
 TEST(ModelFile, OneThatWouldNotLoadIsNotWritten) {
@@ -109,7 +128,7 @@ TEST(ModelFile, OnlyASecondOrderModelNeedsVersion3) {
 /// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
 /// released.
 TEST(ModelFile, Versions1And3PlayAsTheyDid) {
-  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3"}) {
+  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3"}) {
     const Model model = read_model(fixture(name + ".lsm"));
     const std::string stored = read_file(fixture(name + ".npy")).substr(128);
     std::vector<float> expected(stored.size() / sizeof(float));

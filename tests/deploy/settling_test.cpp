@@ -27,8 +27,8 @@ struct Decoded {
 };
 
 TEST(Weight, ZeroIsTheSettledShapeAtEveryStiffnessAndPose) {
-  for (const char* name :
-       {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm", "lively-v3.lsm"}) {
+  for (const char* name : {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm",
+                           "lively-v3.lsm", "strands-v3.lsm"}) {
     const Model model = read_model(fixture(name));
     const ControlRanges ranges = control_ranges(model);
     for (const double stiffness :

@@ -108,5 +108,25 @@ TEST_F(LivelyModelTest, ClothInTheWindKeepsItsLengthsAndStaysOutOfACollider) {
   EXPECT_LT(report["contact"]["deepest_m"], 0.01);
 }
 
+TEST_F(LivelyModelTest, HairIsLearntStrandByStrandOnItsOwnPointsOrOnGuides) {
+  write_mesh(folder / "hair.obj", make_combed_hair(14, 8));
+  folder.write("hair.toml",
+               "version = 2\n[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[controls]\nwind = 2\n"
+               "stiffness = [0.7, 1.5]\n[motion]\nframes = 6000\nacceleration = 8\ntilt = 20\n[train]\n"
+               "integrator_steps = 2500\nbatch = 48\n");
+  for (const auto& [budget, strands] : {std::pair{1200, 14}, {60, 5}}) {
+    const nlohmann::json report =
+        json(fmt::format("lissom bake hair.toml -o a --endurance 20000 --set mesh.budget={}", budget));
+    EXPECT_EQ(json("lissom inspect a/model.lsm")["strands"], strands);
+    EXPECT_GT(report["motion_size_m"], 0.01);
+    EXPECT_LT(report["relative_error"], 0.15);
+    EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.1);
+    EXPECT_LT(report["length_error"], 0.01);
+    EXPECT_LT(report["runtime_disagreement"], 0.01);
+    EXPECT_EQ(report["endurance"]["asleep"], true);
+    EXPECT_LT(report["endurance"]["rest_error"], 0.02);
+  }
+}
+
 }  // namespace
 }  // namespace lissom

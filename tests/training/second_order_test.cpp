@@ -12,25 +12,32 @@
 namespace lissom {
 namespace {
 
-class RolloutOpTest : public testing::TestWithParam<int> {};
-INSTANTIATE_TEST_SUITE_P(Orders, RolloutOpTest, testing::Values(1, 2));
+class RolloutOpTest : public testing::TestWithParam<std::pair<int, int>> {};
+INSTANTIATE_TEST_SUITE_P(OrdersAndStrands, RolloutOpTest,
+                         testing::Values(std::pair{1, 0}, std::pair{2, 0}, std::pair{2, 5}));
 
 TEST_P(RolloutOpTest, HasTheValuesAndGradientsOfLibTorchsOwnOperations) {
   at::Generator(at::detail::getDefaultCPUGenerator()).set_current_seed(1);
-  constexpr int kLatent = 7, kFrames = 60;
+  constexpr int kLatent = 9, kFrames = 60;
+  const auto [order, count] = GetParam();
   ModelData data;
   data.step = 1.0 / 30;
-  data.order = GetParam();
+  data.order = order;
   Random random(1, 0);
   const Tensor drivers = driver_table(data, {{"take", generate_game_motion(data.step, kFrames, random)}});
   const Tensor latents = at::rand({kFrames, kLatent});
   LatentModel model;
   model.settings = data;
   model.moments = at::rand({kLatent, static_cast<int64_t>(moment_count(kLatent))}) - 0.5;
+  model.strands = StrandTable({.count = static_cast<size_t>(count),
+                               .nodes = 3,
+                               .inertia = to_vector(at::rand({count, 3, 4})),
+                               .traits = to_vector(at::rand({count, 2}))});
   model.latent_range = SoftRange({std::vector(kLatent, 0.3F), std::vector(kLatent, 0.7F)});
-  model.integrator =
-      Network({.hidden = {20, 20, 70}, .residual = true, .linear_start = true},
-              model.integrator_input(latents, latents.flip(0), drivers), at::rand({kFrames, kLatent}));
+  model.integrator = Network({.hidden = {20, 20, 70}, .residual = true, .linear_start = true},
+                             model.integrator_input(latents, latents.flip(0), drivers,
+                                                    at::randint(std::max(count, 1), {kFrames}, at::kLong)),
+                             at::rand({kFrames, kLatent}));
   const std::vector<Tensor> parameters = model.integrator.parameters();
   for (const Tensor& parameter : parameters)
     parameter.detach().add_(0.1 * (at::rand(parameter.sizes()) - 0.5));
@@ -38,8 +45,9 @@ TEST_P(RolloutOpTest, HasTheValuesAndGradientsOfLibTorchsOwnOperations) {
   for (const auto& [steps, rollouts] : {std::pair{5, 33}, {1, 1}}) {
     const Tensor starts = at::rand({2, rollouts, kLatent});
     const Tensor rows = random_rows(drivers, int64_t{steps} * rollouts).view({steps, rollouts});
-    const Tensor actual = fused(starts, drivers, rows),
-                 expected = composed_rollout(model, starts, drivers, rows);
+    const Tensor strands = at::randint(std::max(count, 1), {rollouts}, at::kLong);
+    const Tensor actual = fused(starts, drivers, rows, strands),
+                 expected = composed_rollout(model, starts, drivers, rows, strands);
     EXPECT_TRUE(actual.allclose(expected, 1e-4, 1e-4));
     const auto gradient = [&](const Tensor& played) {
       return flattened(take_gradients(played.sin().sum(), parameters));

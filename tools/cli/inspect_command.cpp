@@ -58,6 +58,7 @@ Json inspect_model(const ModelData& model) {
              {"step", model.step},
              {"gravity", model.gravity},
              {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
+  if (model.strands.count > 0) facts["strands"] = model.strands.count;
   const ControlRanges& controls = model.controls;
   for (const Slider& slider : kSliders) {
     if (slider.varies(controls)) facts["controls"][slider.name] = controls.*slider.range;

@@ -18,12 +18,11 @@ class StepGraph : public OnnxGraph {
     const Value before = input("before", {1, latent_});
     const Value features =
         hold(model.driver_range, input("features", {1, static_cast<int64_t>(FeatureLayout(model).size())}));
-    const Value inputs = join({state_inputs(last, before, features), features});
-    const Value next = hold(model.latent_range, network(model.integrator, inputs));
-    const Value coefficients = hold(model.coefficient_range, network(model.decoder, next));
     const Shape points{static_cast<int64_t>(model.vertices()), 3};
+    const auto [next, shape] =
+        model.strands.count > 0 ? step_strands(last, before, features) : step_body(last, before, features);
     output("next", next, {1, latent_});
-    output("shape", chain_links(reshape(affine(coefficients, model.basis, model.mean), points)), points);
+    output("shape", chain_links(reshape(shape, points)), points);
     output("anchors",
            constant(model.anchors.empty() ? std::vector<float>(model.mean.size()) : model.anchors, points),
            points);
@@ -87,8 +86,8 @@ class StepGraph : public OnnxGraph {
                    {9, 1});
   }
 
-  Value inertial_target(const Value& last, const Value& before, const Value& features) {
-    const Value one = constant(std::array{1.0F}, {1, 1});
+  /// What the last shape and the one before add to the inertial target, past 2 x1 - x2, as columns of nine.
+  std::pair<Value, Value> coasting_changes(const Value& features) {
     const Value turn = columns(features, FeatureLayout::kTurn);
     const Value identity = constant(std::array<float, 9>{1, 0, 0, 0, 1, 0, 0, 0, 1}, {9, 1});
     const Value to_last = frame_change(turn);
@@ -103,6 +102,12 @@ class StepGraph : public OnnxGraph {
         subtract(add(multiply(scalar(static_cast<float>(usual.last)), to_last), multiply(damped, to_before)),
                  multiply(lost, identity));
     const Value by_before = add(multiply(subtract(lost, scalar(1)), to_before), multiply(lost, identity));
+    return {by_last, by_before};
+  }
+
+  Value inertial_target(const Value& last, const Value& before, const Value& features) {
+    const Value one = constant(std::array{1.0F}, {1, 1});
+    const auto [by_last, by_before] = coasting_changes(features);
     const Value turned = add(multiply(by_last, join({one, last})), multiply(by_before, join({one, before})));
     const Value terms = join({reshape(turned, {1, -1}), columns(features, FeatureLayout::kShift)});
     return add(subtract(add(last, last), before), affine(terms, model_.moments, std::vector<float>(latent_)));
@@ -112,6 +117,43 @@ class StepGraph : public OnnxGraph {
     if (model_.encoding == Encoding::kWorldAxes) return join({last, before});
     const Value target = inertial_target(last, before, features);
     return model_.order == 1 ? target : join({last, subtract(target, last)});
+  }
+
+  struct Step {
+    Value next;
+    Value shape;  // with edges in the place of linked vertices
+  };
+
+  Step step_body(const Value& last, const Value& before, const Value& features) {
+    const Value inputs = join({state_inputs(last, before, features), features});
+    const Value next = hold(model_.latent_range, network(model_.integrator, inputs));
+    return {next,
+            affine(hold(model_.coefficient_range, network(model_.decoder, next)), model_.basis, model_.mean)};
+  }
+
+  Step step_strands(const Value& last, const Value& before, const Value& features) {
+    const StrandData& strands = model_.strands;
+    const auto count = static_cast<int64_t>(strands.count),
+               vertices = static_cast<int64_t>(model_.vertices());
+    const Value inertia = constant(strands.inertia, {latent_ / 3, 4});
+    const auto turned = [&](const Value& latent, const Value& change) {
+      const Value nodes = add(reshape(latent, {-1, 3}), pick(inertia, {0, 1, 2}));
+      return op("Gemm", {nodes, reshape(change, {3, 3})}, "transB", 1);
+    };
+    const auto [by_last, by_before] = coasting_changes(features);
+    const Value moved = add(add(turned(last, by_last), turned(before, by_before)),
+                            multiply(pick(inertia, {3}), columns(features, FeatureLayout::kShift)));
+    const Value inputs =
+        join({reshape(last, {count, -1}),
+              add(reshape(subtract(last, before), {count, -1}), reshape(moved, {count, -1})),
+              op("Gather", {features, indices(Shape(count, 0))}),
+              constant(strands.traits, {count, static_cast<int64_t>(strands.trait_count())})});
+    const Value next = hold(model_.latent_range, network(model_.integrator, inputs));
+    const Value followed = op("Gather", {next, indices({model_.guides.begin(), model_.guides.end()})});
+    const Value displacement =
+        op("MatMul", {constant(model_.basis, {vertices, 1, std::ssize(model_.basis) / vertices}),
+                      reshape(followed, {vertices, -1, 3})});
+    return {reshape(next, {1, -1}), add(reshape(displacement, {1, -1}), constant(model_.mean))};
   }
 
   Value chain_links(Value points) {

@@ -9,7 +9,7 @@ namespace lissom {
 inline constexpr int kTrainerRevision = 1;
 
 /// The same, for a change to the training of second-order models alone.
-inline constexpr int kSecondOrderRevision = 2;
+inline constexpr int kSecondOrderRevision = 3;
 
 struct Revisions {
   int simulator = kSimulatorRevision;

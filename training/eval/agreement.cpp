@@ -1,5 +1,7 @@
 #include "training/eval/agreement.h"
 
+#include <ATen/ops/arange.h>
+
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
 #include "training/networks/latent_model.h"
@@ -20,15 +22,48 @@ void finish_shape(const ModelData& model, const StepFrame<float>& frame, Eigen::
   if (!model.anchors.empty()) shape += Eigen::VectorXf::Map(model.anchors.data(), shape.size());
 }
 
+/// One step and its linear decoding, from LibTorch's operations.
+class ReferenceStep {
+ public:
+  explicit ReferenceStep(const ModelData& model)
+      : dynamics_(model),
+        strands_(at::arange(static_cast<int64_t>(model.strands.count))),
+        coefficient_range_(model.coefficient_range),
+        mean_(to_tensor(model.mean)),
+        basis_(to_tensor(model.basis)),
+        guides_(to_tensor(std::vector<float>(model.guides.begin(), model.guides.end())).to(at::kLong)) {}
+
+  Eigen::VectorXf operator()(const Latents& latents, const DriverRow& row) const {
+    const int64_t rows = std::max<int64_t>(strands_.numel(), 1);
+    const Tensor driver = to_tensor(reinterpret_cast<const float*>(&row), {1, kDriverRowValues});
+    const Tensor next = dynamics_.latent_range.hold(dynamics_.predict(to_tensor(latents[0]).view({rows, -1}),
+                                                                      to_tensor(latents[1]).view({rows, -1}),
+                                                                      driver.expand({rows, -1}), strands_));
+    const Tensor shape = mean_ + displacement(next).flatten();
+    return Eigen::VectorXf::Map(shape.const_data_ptr<float>(), shape.numel());
+  }
+
+ private:
+  Tensor displacement(const Tensor& latent) const {
+    const int64_t vertices = mean_.numel() / 3;
+    if (strands_.numel() > 0)
+      return basis_.view({vertices, 1, -1}).bmm(latent.index_select(0, guides_).view({vertices, -1, 3}));
+    return at::linear(coefficient_range_.hold(dynamics_.decoder.forward(latent)),
+                      basis_.view({3 * vertices, -1}));
+  }
+
+  LatentModel dynamics_;
+  Tensor strands_;
+  SoftRange coefficient_range_;
+  Tensor mean_, basis_, guides_;
+};
+
 }  // namespace
 
 double largest_step_disagreement(const ModelData& model, const Body& body, const Takes& takes) {
   const SerialLibTorch serial;
   const at::NoGradGuard no_grad;
-  const LatentModel reference(model);
-  const SoftRange coefficient_range(model.coefficient_range);
-  const Tensor mean = to_tensor(model.mean);
-  const Tensor basis = to_tensor(model.basis).view({mean.numel(), -1});
+  const ReferenceStep reference(model);
   const Model runtime = load_model(model, Precision::kHalf);
   const Eigen::VectorXf weights = mass_shares(body);
   Eigen::VectorXf played(weights.size());
@@ -39,13 +74,7 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
     set_controls(instance, model.controls.at(take.controls, 0));
     step_to(instance, take.poses.front());
     for (size_t frame = 1; frame < rows.size(); ++frame) {
-      const auto latent = [&](size_t age) {
-        return to_tensor(instance.get()->state.latents[age].data(), {1, std::ssize(model.rest_latent)});
-      };
-      const Tensor driver = to_tensor(reinterpret_cast<const float*>(&rows[frame]), {1, kDriverRowValues});
-      const Tensor next = reference.latent_range.hold(reference.predict(latent(0), latent(1), driver));
-      const Tensor shape = at::linear(coefficient_range.hold(reference.decoder.forward(next)), basis, mean);
-      Eigen::VectorXf expected = Eigen::VectorXf::Map(shape.const_data_ptr<float>(), shape.numel());
+      Eigen::VectorXf expected = reference(instance.get()->state.latents, rows[frame]);
       finish_shape(model, rows[frame].frame, expected);
 
       set_controls(instance, model.controls.at(take.controls, frame));

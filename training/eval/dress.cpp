@@ -4,7 +4,7 @@
 
 #include "deploy/io/files.h"
 #include "host/asset/embedding.h"
-#include "training/subspace/subspace.h"
+#include "training/subspace/strand_nodes.h"
 
 namespace lissom {
 namespace {
@@ -47,23 +47,29 @@ RowMatrix spread(const ModelData& model, const Embedding& embedding, const std::
 ModelData dress_model(ModelData model, const Body& body) {
   if (!body.embedding) return model;
   const Embedding& embedding = *body.embedding;
+  const bool dense = model.strands.count == 0;
   if (const size_t vertices = embedding.mesh.vertex_count();
-      vertices * (6 * model.coefficients() + 64) > kMaxFileBytes) {
+      dense && vertices * (6 * model.coefficients() + 64) > kMaxFileBytes) {
     throw std::runtime_error(
         fmt::format("a model of {} vertices and {} basis vectors would pass the limit of 2 GiB; "
                     "use a lighter mesh",
                     vertices, model.coefficients()));
   }
   RowMatrix mean = spread(model, embedding, model.mean);
-  RowMatrix basis = spread(model, embedding, model.basis);
   RowMatrix anchors = model.anchors.empty() ? RowMatrix() : spread(model, embedding, model.anchors);
   (model.anchors.empty() ? mean : anchors) += embedding.offsets.transpose().cast<float>();
   const std::vector<Link> links = visible_links(model, embedding);
-  for (auto link = links.rbegin(); link != links.rend(); ++link) {
-    for (RowMatrix* rows : {&mean, &basis}) rows->row(link->vertex) -= rows->row(link->parent);
+  const auto with_edges = [&](RowMatrix rows) {
+    for (auto link = links.rbegin(); link != links.rend(); ++link)
+      rows.row(link->vertex) -= rows.row(link->parent);
+    return std::vector(rows.data(), rows.data() + rows.size());
+  };
+  if (dense) {
+    model.basis = with_edges(spread(model, embedding, model.basis));
+  } else {
+    store_node_weights(NodeWeights(embedding.weights.cast<float>()) * node_weights(model), links, model);
   }
-  model.mean.assign(mean.data(), mean.data() + mean.size());
-  model.basis.assign(basis.data(), basis.data() + basis.size());
+  model.mean = with_edges(std::move(mean));
   model.anchors.assign(anchors.data(), anchors.data() + anchors.size());
   store_topology(embedding.mesh, links, model);
   return model;

@@ -7,6 +7,7 @@
 namespace lissom {
 
 ModelData truncate_basis(ModelData model, size_t size) {
+  if (model.strands.count > 0) return model;
   const RowMatrix basis = RowMatrix::Map(model.basis.data(), std::ssize(model.mean),
                                          static_cast<Eigen::Index>(model.coefficients()))
                               .leftCols(size);
@@ -30,7 +31,8 @@ ModelData truncate_basis(ModelData model, size_t size) {
 
 ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation,
                         const Monitor& monitor) {
-  if (trained.encoding != Encoding::kDriverFrame) return trained;  // a trained basis is in no order
+  // Neither a trained basis nor that of strands is in order of importance.
+  if (trained.encoding != Encoding::kDriverFrame || trained.strands.count > 0) return trained;
   constexpr size_t kEnoughFrames = 900;
   Takes whole;
   for (const Take& take : validation) {

@@ -32,6 +32,13 @@ Tensor bdf2_frames_of(const Tensor& drivers, size_t half) {
 }
 Tensor damping_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, damping), 1); }
 
+Range range_of(const Tensor& rows, double margin) {
+  const Tensor low = rows.amin(0);
+  const Tensor high = rows.amax(0);
+  const Tensor extra = margin * (high - low) + 1e-6;
+  return {.low = to_vector(low - extra), .high = to_vector(high + extra)};
+}
+
 SoftRange::SoftRange(const Range& range, at::Device device) {
   if (range.low.empty()) return;
   low_ = to_tensor(range.low).to(device);
@@ -46,13 +53,40 @@ Tensor SoftRange::hold(const Tensor& values) const {
   return inside + slack * excess / (slack + excess.abs() + 1e-30);
 }
 
+StrandTable::StrandTable(StrandData data, at::Device device) : data_(std::move(data)) {
+  const auto count = static_cast<int64_t>(data_.count);
+  inertia_ = to_tensor(data_.inertia).view({count, static_cast<int64_t>(data_.nodes), 4}).to(device);
+  traits_ = to_tensor(data_.traits).view({count, static_cast<int64_t>(data_.trait_count())}).to(device);
+}
+
+Tensor StrandTable::coast(const Tensor& last, const Tensor& before, const Tensor& drivers,
+                          const Tensor& strands) const {
+  const Tensor inertia = inertia_.index_select(0, strands);
+  const Tensor means = inertia.narrow(2, 0, 3);
+  const auto turned = [&](const Tensor& nodes, size_t offset) {
+    return (means + nodes.reshape(means.sizes())).bmm(columns(drivers, offset, 9).reshape({-1, 3, 3}).mT());
+  };
+  const Tensor shift = drivers.narrow(1, FeatureLayout::kShift.first, FeatureLayout::kShift.count);
+  return last - before +
+         (2 * turned(last, offsetof(DriverRow, changes.last)) -
+          turned(before, offsetof(DriverRow, changes.before)) + inertia.narrow(2, 3, 1) * shift.unsqueeze(1))
+             .flatten(1);
+}
+
 LatentModel::LatentModel(const ModelData& data)
-    : settings(data), integrator(data.integrator), decoder(data.decoder), latent_range(data.latent_range) {
+    : settings(data),
+      integrator(data.integrator),
+      decoder(data.decoder),
+      strands(data.strands),
+      latent_range(data.latent_range) {
   if (!data.moments.empty()) moments = to_tensor(data.moments).view({std::ssize(data.rest_latent), -1});
 }
 
-Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers) const {
+Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers,
+                                     const Tensor& which) const {
   const Tensor features = features_of(drivers, settings);
+  if (strands.data().count > 0)
+    return at::cat({last, strands.coast(last, before, drivers, which), features, strands.traits(which)}, 1);
   if (settings.encoding == Encoding::kWorldAxes) return at::cat({last, before, features}, 1);
   const Tensor one = at::ones({last.size(0), 1}, last.options());
   const Tensor to_last = columns(drivers, offsetof(DriverRow, changes.last), 9).unsqueeze(2);

@@ -16,6 +16,9 @@ Tensor travel_of(const Tensor& drivers);
 Tensor bdf2_frames_of(const Tensor& drivers, size_t half);
 Tensor damping_of(const Tensor& drivers);
 
+/// The rows' bounding box, with `margin` times its width added on each side.
+Range range_of(const Tensor& rows, double margin);
+
 /// hold_within() for a batch.
 class SoftRange {
  public:
@@ -28,21 +31,41 @@ class SoftRange {
   Tensor low_, high_;  // undefined when there is no limit
 };
 
-/// The runtime's latent dynamics in LibTorch, with one row per sample.
+/// StrandData on a device.
+class StrandTable {
+ public:
+  StrandTable() = default;
+  explicit StrandTable(StrandData data, at::Device device = at::kCPU);
+
+  const StrandData& data() const { return data_; }
+  /// coast_nodes(), with a row for each of `strands`.
+  Tensor coast(const Tensor& last, const Tensor& before, const Tensor& drivers, const Tensor& strands) const;
+  Tensor traits(const Tensor& strands) const { return traits_.index_select(0, strands); }
+
+ private:
+  StrandData data_;
+  Tensor inertia_, traits_;
+};
+
+/// The runtime's latent dynamics in LibTorch, with one row per sample. In a model of strands a sample is of
+/// one strand, which `which` names.
 struct LatentModel {
   LatentModel() = default;
   explicit LatentModel(const ModelData& data);
 
-  Tensor integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers) const;
+  Tensor integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers,
+                          const Tensor& which = {}) const;
   /// The next latent as the network gives it; playback then applies latent_range.
-  Tensor predict(const Tensor& last, const Tensor& before, const Tensor& drivers) const {
-    return integrator.forward(integrator_input(last, before, drivers));
+  Tensor predict(const Tensor& last, const Tensor& before, const Tensor& drivers,
+                 const Tensor& which = {}) const {
+    return integrator.forward(integrator_input(last, before, drivers, which));
   }
 
   ModelSettings settings;
   Network integrator;
   Network decoder;
   Tensor moments;
+  StrandTable strands;
   SoftRange latent_range;
 };
 

@@ -41,6 +41,14 @@ Network::Network(const Architecture& architecture, const Tensor& inputs, const T
     linear_change_ = trainable(at::zeros(linear_.sizes(), options));
     left_over = left_over - at::linear(standard, linear_);
   }
+  int64_t first = 0;
+  for (const int64_t count : architecture.like_inputs) {
+    const Tensor own = spread.narrow(0, first, count);
+    const Tensor emphasis = (own / (own.max() + 1e-30)).sqrt().clamp_min(0.01);
+    input_gain_.narrow(0, first, count).mul_(emphasis);
+    if (linear_.defined()) linear_.narrow(1, first, count).div_(emphasis);
+    first += count;
+  }
   output_scale_ = deviation(left_over).maximum(0.02 * deviation(outputs));
 
   int64_t width = inputs.size(1);

@@ -12,6 +12,9 @@ struct Architecture {
   /// The network begins as the least-squares linear map of its sample inputs and outputs. Its layers, which
   /// begin at zero, learn only what that leaves over.
   bool linear_start = false;
+  /// Runs of this many inputs, from the first on, that are each in one unit. Within a run, an input that
+  /// varies less also counts for less, since standardising it fully would have the layers fit its noise.
+  std::vector<int64_t> like_inputs;
 };
 
 /// The trainable form of a NetworkData, which defines the function.

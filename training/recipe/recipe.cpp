@@ -55,6 +55,31 @@ Recipe second_order_recipe(const Body& body) {
   };
 }
 
+/// One network that serves every strand learns from all of them at once. Keys that size a whole body's
+/// latent, and the potential, need a whole body's model.
+bool suits_strands(const TrainSettings& settings, const Body& body) {
+  constexpr size_t kFewestStrands = 4;
+  constexpr size_t kMostVertices = 256;  // of one; more is a net or a tree
+  if (body.kind != MeshKind::kRods || !surface_triangles(body.visible()).empty() || settings.latent ||
+      settings.basis || settings.loss.value_or(Loss::kSupervised) != Loss::kSupervised) {
+    return false;
+  }
+  const std::vector<std::vector<int>> strands = free_components(body);
+  return strands.size() >= kFewestStrands && strands.size() <= kMaxStrands &&
+         std::ranges::all_of(strands, [](const auto& strand) { return strand.size() <= kMostVertices; });
+}
+
+Recipe strand_recipe(const Body& body) {
+  Recipe recipe = second_order_recipe(body);
+  recipe.strands = {.fewest = 3, .most = kMaxNodes, .left_out = 0.02};
+  recipe.autoencoder = {};
+  recipe.integrator.layers = {64, 64};  // it runs once for each strand
+  recipe.integrator.schedule.steps = 16'000;
+  recipe.loss.rollouts = {.speed_seconds = 0.1};
+  recipe.sampling.batch = 192;
+  return recipe;
+}
+
 /// The sizes of the paper's table 2, by the example there that the body most resembles.
 Recipe paper_recipe(const Body& body) {
   const Schedule adam{.rate = 1e-4, .curve = RateCurve::kConstant, .optimizer = OptimizerKind::kAdam};
@@ -113,9 +138,10 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
 }  // namespace
 
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames) {
-  const auto usual = settings.converged_takes ? second_order_recipe : default_recipe;
+  auto usual = default_recipe;
+  if (settings.converged_takes) usual = suits_strands(settings, body) ? strand_recipe : second_order_recipe;
   Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : usual(body);
-  auto& [basis, autoencoder, integrator, loss, sampling, limits] = recipe;
+  auto& [basis, autoencoder, integrator, loss, sampling, limits, strands] = recipe;
 
   basis.vectors = settings.basis.value_or(std::max(basis.vectors, settings.latent.value_or(0)));
   if (settings.basis || settings.latent) basis.trim.reset();

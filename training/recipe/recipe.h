@@ -134,6 +134,8 @@ struct Recipe {
   LossRecipe loss;
   SamplingRecipe sampling;
   std::optional<RangeMargins> limits;
+  /// How many nodes each strand gets, in a model of strands. It has no use for `basis` and `autoencoder`.
+  std::optional<LatentNeed> strands;
 };
 
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames);

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 
+#include "deploy/driver/node_coasting.h"
 #include "host/base/parallel.h"
 
 namespace lissom {
@@ -23,18 +24,20 @@ FusedRollout::FusedRollout(ModelData model, int steps, int rollouts)
     : model_(std::move(model)),
       steps_(steps),
       rollouts_(rollouts),
-      latent_(static_cast<int>(model_.latent())),
+      latent_(static_cast<int>(model_.integrator.outputs())),
       target_column_((model_.order - 1) * latent_),
       drivers_(static_cast<size_t>(steps) * rollouts) {
   const int rows = steps * rollouts;
-  const auto terms = static_cast<int>(moment_count(latent_));
-  moments_ = Rows(latent_, terms);
-  moments_.assign(model_.moments.data());
-  transposed_moments_ = Rows(terms, latent_);
-  transposed_moments_.assign_transposed(model_.moments.data());
+  if (model_.strands.count == 0) {
+    const auto terms = static_cast<int>(moment_count(latent_));
+    moments_ = Rows(latent_, terms);
+    moments_.assign(model_.moments.data());
+    transposed_moments_ = Rows(terms, latent_);
+    transposed_moments_.assign_transposed(model_.moments.data());
+    terms_ = Rows(rollouts, terms);
+  }
   inputs_ = Rows(rows, static_cast<int>(model_.integrator.inputs()));
   latents_ = by_latents_ = Rows(rows + 2 * rollouts, latent_);
-  terms_ = Rows(rollouts, terms);
   targets_ = Rows(rollouts, latent_);
   const auto add_layer = [&](int outputs, bool residual) {
     const int inputs = inputs_of(layers_.size()).width();
@@ -57,7 +60,7 @@ const Rows& FusedRollout::inputs_of(size_t layer) const {
   return layer < 2 ? inputs_ : layers_[layer - 1].outputs;
 }
 
-void FusedRollout::gather_inputs(int first, int count) {
+void FusedRollout::coast_body(int first, int count) {
   const int slot = first % rollouts_;
   for (int n = 0; n < count; ++n) {
     const float *before = latents_[first + n], *last = latents_[first + n + rollouts_];
@@ -73,13 +76,31 @@ void FusedRollout::gather_inputs(int first, int count) {
   flat(targets_, slot, count) = flat(latents_, first + rollouts_, count) - flat(latents_, first, count);
   add_product(rows_of(terms_, slot, count), transposed_moments_.packed(0), targets_.packs(),
               targets_.packed(slot));
+}
+
+void FusedRollout::coast_strands(int first, int count) {
+  const StrandData& strands = model_.strands;
+  for (int row = first, slot = first % rollouts_; row < first + count; ++row, ++slot) {
+    coast_nodes(drivers_[row]->changes, drivers_[row]->features,
+                &strands.inertia[4 * strands.nodes * strands_[slot]], strands.nodes,
+                latents_[row + rollouts_], latents_[row], targets_[slot]);
+  }
+}
+
+void FusedRollout::gather_inputs(int first, int count) {
+  model_.strands.count > 0 ? coast_strands(first, count) : coast_body(first, count);
+  const int slot = first % rollouts_;
+  const auto traits = static_cast<int>(model_.strands.trait_count());
   for (int n = 0; n < count; ++n) {
     float* input = inputs_[first + n];
     std::fill_n(input, latent_, 0.0F);
     std::copy_n(targets_[slot + n], latent_, input + target_column_);
     for (int i = 0; i < latent_; ++i) input[i] += latents_[first + n + rollouts_][i];
     const int features = target_column_ + latent_;
-    std::copy_n(drivers_[first + n]->features.values.begin(), inputs_.width() - features, input + features);
+    std::copy_n(drivers_[first + n]->features.values.begin(), inputs_.width() - features - traits,
+                input + features);
+    std::copy_n(model_.strands.traits.data() + strands_[slot + n] * traits, traits,
+                input + inputs_.width() - traits);
     auto values = Eigen::ArrayXf::Map(input, inputs_.width());
     values = (values - entries(model_.integrator.input_center)) * entries(model_.integrator.input_gain);
   }
@@ -150,6 +171,24 @@ void FusedRollout::scatter_inputs(int first, int count) {
   }
   flat(by_latents_, first + rollouts_, count) += flat(targets_, slot, count);
   flat(by_latents_, first, count) -= flat(targets_, slot, count);
+  model_.strands.count > 0 ? pull_back_strand_coasting(first, count) : pull_back_body_coasting(first, count);
+}
+
+void FusedRollout::pull_back_strand_coasting(int first, int count) {
+  for (int row = first, slot = first % rollouts_; row < first + count; ++row, ++slot) {
+    const FrameChanges& changes = drivers_[row]->changes;
+    for (int node = 0; node < latent_; node += 3) {
+      for (int k = 0; k < 9; ++k) {
+        const float by_way = targets_[slot][node + k / 3];
+        by_latents_[row + rollouts_][node + k % 3] += 2 * changes.last[k] * by_way;
+        by_latents_[row][node + k % 3] -= changes.before[k] * by_way;
+      }
+    }
+  }
+}
+
+void FusedRollout::pull_back_body_coasting(int first, int count) {
+  const int slot = first % rollouts_;
   terms_.clear(slot, count);
   add_product(rows_of(targets_, slot, count), moments_.packed(0), terms_.packs(), terms_.packed(slot));
   for (int n = 0; n < count; ++n) {
@@ -189,7 +228,9 @@ void FusedRollout::sum_weight_gradients(std::span<float* const> gradients) {
 }
 
 void FusedRollout::forward(std::span<const float* const> weights, const float* starts,
-                           const DriverRow* drivers, const int64_t* rows, float* latents) {
+                           const DriverRow* drivers, const int64_t* rows, const int64_t* strands,
+                           float* latents) {
+  strands_.assign(strands, strands + rollouts_);
   parallel_for(layers_.size(), [&](size_t i) {
     layers_[i].weights.assign(weights[i == 0 ? 0 : 2 * i - 1]);
     layers_[i].transposed.assign_transposed(weights[i == 0 ? 0 : 2 * i - 1]);

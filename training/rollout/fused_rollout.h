@@ -21,9 +21,9 @@ class FusedRollout {
   int rollouts() const { return rollouts_; }
 
   /// `starts` holds the latents two steps and one step before the first. The `drivers` that `rows` name must
-  /// last until backward().
+  /// last until backward(). With strands, a rollout is of the one that `strands` names.
   void forward(std::span<const float* const> weights, const float* starts, const DriverRow* drivers,
-               const int64_t* rows, float* latents);
+               const int64_t* rows, const int64_t* strands, float* latents);
   /// Of the last forward().
   void backward(const float* by_latents, std::span<float* const> gradients);
 
@@ -39,10 +39,14 @@ class FusedRollout {
 
   const Rows& inputs_of(size_t layer) const;
   // These take `count` rows from `first` on, all of one step.
+  void coast_body(int first, int count);
+  void coast_strands(int first, int count);
   void gather_inputs(int first, int count);
   void run_layers(int first, int count);
   void pull_back_layers(int first, int count);
   void scatter_inputs(int first, int count);
+  void pull_back_body_coasting(int first, int count);
+  void pull_back_strand_coasting(int first, int count);
   void sum_weight_gradients(std::span<float* const> gradients);
 
   ModelData model_;
@@ -51,6 +55,7 @@ class FusedRollout {
   Rows moments_, transposed_moments_;
   std::vector<Layer> layers_;  // the linear term first
   std::vector<const DriverRow*> drivers_;
+  std::vector<int64_t> strands_;  // of each rollout
   Rows inputs_;
   Rows latents_, by_latents_;  // from two steps before the first
   // Of one step.

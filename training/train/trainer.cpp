@@ -10,6 +10,7 @@
 #include "training/train/decoder_polish.h"
 #include "training/train/rollout_loss.h"
 #include "training/train/step_loss.h"
+#include "training/train/strand_trainer.h"
 
 namespace lissom {
 namespace {
@@ -18,14 +19,6 @@ void seed_libtorch(int seed, const Hardware& hardware) {
   if (hardware.accelerator) hardware.accelerator->seed(seed);
   at::Generator generator = at::detail::getDefaultCPUGenerator();
   generator.set_current_seed(seed);
-}
-
-/// The rows' bounding box, with `margin` times its width added on each side.
-Range range_of(const Tensor& rows, double margin) {
-  const Tensor low = rows.amin(0);
-  const Tensor high = rows.amax(0);
-  const Tensor extra = margin * (high - low) + 1e-6;
-  return {.low = to_vector(low - extra), .high = to_vector(high + extra)};
 }
 
 void store_geometry(const Body& body, const Subspace& subspace, ModelData& model) {
@@ -50,6 +43,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   data.encoding = recipe.basis.encoding;
   data.controls = body.controls;
   data.order = recipe.integrator.order;
+  if (recipe.strands) return train_strands(recipe, data, body, train, validation, context, run_integrator);
 
   const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, context);
   const Tensor& latents = autoencoder.latents;
@@ -81,7 +75,10 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   const Samples& simulated = sampler.simulated();
   const bool linear_start = recipe.integrator.start == NetworkStart::kLeastSquares;
   model.integrator =
-      Network({.hidden = recipe.integrator.layers, .residual = linear_start, .linear_start = linear_start},
+      Network({.hidden = recipe.integrator.layers,
+               .residual = linear_start,
+               .linear_start = linear_start,
+               .like_inputs = std::vector(data.order == 2 ? 2 : 0, latents.size(1))},
               model.integrator_input(simulated.last, simulated.before, simulated.drivers), simulated.next);
 
   std::optional<RolloutLoss> rollout_loss;
