@@ -6,8 +6,8 @@
 namespace lissom {
 
 double training_seconds(const Scene& scene, const Body& body) {
-  constexpr double kMostValues = 1.5e8;  // 600 MB, in memory and on disk
-  constexpr double kLongest = 1800;
+  constexpr double kMostValues = 2.4e8;  // 960 MB, in memory and on disk
+  constexpr double kLongest = 2400;
   constexpr double kVertexSubsteps = 2e9;
   const SimulationSettings& settings = scene.simulation;
   if (scene.version < 2 || settings.integrator != Integrator::kVerlet) return kUsualTrainingSeconds;

@@ -38,7 +38,7 @@ Recipe second_order_recipe(const Body& body) {
       .basis = {.metric = solid ? BasisMetric::kMassAndStiffness : BasisMetric::kMass,
                 .vectors = solid ? 48 : 80,
                 .most_frames = 6000},
-      .autoencoder = {.need = {.fewest = 8, .most = body.kind == MeshKind::kRods ? 48 : 24, .left_out = 0.01},
+      .autoencoder = {.need = {.fewest = 8, .most = solid ? 24 : 48, .left_out = solid ? 0.035 : 0.01},
                       .layers = {96, 96},
                       .schedule = {.steps = 1500, .rate = 1e-2},
                       .polish = polish},
@@ -74,7 +74,7 @@ Recipe strand_recipe(const Body& body) {
   recipe.strands = {.fewest = 3, .most = kMaxNodes, .left_out = 0.02};
   recipe.autoencoder = {};
   recipe.integrator.layers = {64, 64};  // it runs once for each strand
-  recipe.integrator.schedule.steps = 16'000;
+  recipe.integrator.schedule.steps = 24'000;
   recipe.loss.rollouts = {.speed_seconds = 0.1};
   recipe.sampling.batch = 192;
   return recipe;
@@ -110,6 +110,11 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
   const bool paper = settings.recipe == RecipeName::kPaper;
   Schedule& autoencoder = recipe.autoencoder.schedule;
   Schedule& integrator = recipe.integrator.schedule;
+  if (recipe.integrator.order == 2 && !recipe.strands) {  // more steps on the same frames would only overfit
+    constexpr size_t kFramesForAStep = 12;
+    integrator.steps = static_cast<int>(
+        std::clamp<size_t>(training_frames / kFramesForAStep, integrator.steps, size_t{2} * integrator.steps));
+  }
   if (paper || settings.epochs) {
     const size_t batches = (training_frames + recipe.sampling.batch - 1) / recipe.sampling.batch;
     integrator.steps =

@@ -87,7 +87,7 @@ struct RolloutRecipe {
   double speed_seconds = 0.2;
   /// Of the motion's size. A rollout's error counts by its square below this, and by itself above.
   double floor = 0.02;
-  double noise = 0.01;          // on the first latents, as a share of their deviation
+  double noise = 0.005;         // on the first latents, as a share of their deviation
   double potential_weight = 1;  // beside the rollouts' 1
 };
 
