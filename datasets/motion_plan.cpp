@@ -91,16 +91,20 @@ Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const 
 
 /// Fills `train` up to that many frames with parts of its own clips, at other speeds and strengths.
 void add_variations(const Scene& scene, size_t frames, Takes& train) {
-  constexpr size_t kMostVaried = 5;  // times the recorded frames, for the slower simulators
+  constexpr size_t kMostVaried = 10;  // times the recorded frames, for the slower simulators
   Random random = stream_for(scene, Purpose::kTrain);
   const size_t recorded = train.size();
   if (scene.simulation.integrator != Integrator::kVerlet)
     frames = std::min(frames, kMostVaried * frame_count(train));
-  for (size_t total = frame_count(train); total < frames; total += train.back().poses.size()) {
+  const auto excerpt = [&] {
     const Clip varied = vary_motion(train[random.below(recorded)].poses, random);
+    return random_excerpt(varied, frames_in(scene, kBatchedClipSeconds), scene.simulation.step, random);
+  };
+  for (size_t total = frame_count(train); total < frames; total += train.back().poses.size()) {
+    Clip poses = excerpt();
+    if ((train.size() - recorded) % 3 != 0) poses = mix_travel(std::move(poses), excerpt(), random);
     train.push_back({.name = fmt::format("varied train clip {}", train.size() - recorded + 1),
-                     .poses = random_excerpt(varied, frames_in(scene, kBatchedClipSeconds),
-                                             scene.simulation.step, random),
+                     .poses = std::move(poses),
                      .dispensable = true});
   }
 }
@@ -147,9 +151,9 @@ MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double traini
       scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
     }
   };
-  const size_t frames =
-      motion.frames ? *motion.frames : frames_in(scene, scene.version >= 2 ? training_seconds : 120);
-  if (!plan.train.empty() && scene.train.varies_clips()) add_variations(scene, frames, plan.train);
+  const bool by_body = scene.version >= 2 || scene.train.recorded_rollouts;
+  const size_t frames = motion.frames ? *motion.frames : frames_in(scene, by_body ? training_seconds : 120);
+  if (!plan.train.empty() && scene.train.second_order()) add_variations(scene, frames, plan.train);
   complete(plan.train, Purpose::kTrain, "train", frames);
   complete(plan.validation, Purpose::kValidation, "validation",
            std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, scene.version >= 2 ? 60 : 20)));

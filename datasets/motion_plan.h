@@ -29,8 +29,8 @@ struct MotionPlan {
   }
 };
 
-/// Reads or generates the scene's motion; nothing is simulated yet. Only scene version 2 heeds
-/// `training_seconds`. Throws InputError.
+/// Reads or generates the scene's motion; nothing is simulated yet. Only scene version 2 and recorded
+/// rollouts heed `training_seconds`. Throws InputError.
 MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {},
                        double training_seconds = kUsualTrainingSeconds);
 

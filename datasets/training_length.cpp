@@ -10,6 +10,7 @@ double training_seconds(const Scene& scene, const Body& body) {
   constexpr double kLongest = 2400;
   constexpr double kVertexSubsteps = 2e9;
   const SimulationSettings& settings = scene.simulation;
+  if (scene.train.recorded_rollouts && body.kind == MeshKind::kShell) return 2 * kUsualTrainingSeconds;
   if (scene.version < 2 || settings.integrator != Integrator::kVerlet) return kUsualTrainingSeconds;
   const double by_time =
       kVertexSubsteps * settings.step / verlet_substeps(body, settings) / body.vertex_count();

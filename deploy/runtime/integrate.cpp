@@ -46,7 +46,8 @@ void project_inertial_target(const PackedModel& model, const InstanceState& stat
     for (size_t i = 0; i < model.latent; ++i) *term++ = 2 * to_last[k] * last[i] - to_before[k] * before[i];
   }
   std::copy_n(&features.values[FeatureLayout::kShift.first], FeatureLayout::kShift.count, term);
-  for (size_t i = 0; i < model.moments.rows; ++i) target[i] = 2 * last[i] - before[i];
+  for (size_t i = 0; i < model.latent; ++i) target[i] = 2 * last[i] - before[i];
+  std::fill(target + model.latent, target + model.moments.rows, 0.0F);
   model.kernels.multiply_add(model.moments, terms.data(), target);
 }
 

@@ -1,6 +1,7 @@
 #include "host/motion/excerpt.h"
 
 #include <algorithm>
+#include <numbers>
 
 namespace lissom {
 
@@ -20,6 +21,16 @@ Clip random_excerpt(const Clip& clip, size_t frames, double step, Random& random
     excerpt.push_back(part[before].towards(part[std::min(before + 1, frames - 1)], at - std::floor(at)));
   }
   return excerpt;
+}
+
+Clip mix_travel(Clip clip, const Clip& other, Random& random) {
+  const double angle = random.uniform(0, 2 * std::numbers::pi);
+  clip.resize(std::min(clip.size(), other.size()));
+  for (size_t frame = 0; frame < clip.size(); ++frame) {
+    clip[frame] = clip[frame].moved_to(added(scaled(clip[frame].frame().position, std::cos(angle)),
+                                             other[frame].frame().position, std::sin(angle)));
+  }
+  return clip;
 }
 
 }  // namespace lissom

@@ -9,4 +9,8 @@ namespace lissom {
 /// its first few steps.
 Clip random_excerpt(const Clip& clip, size_t frames, double step, Random& random);
 
+/// `clip`, with its travel mixed with that of `other` at random, at the same overall strength. It is as long
+/// as the shorter.
+Clip mix_travel(Clip clip, const Clip& other, Random& random);
+
 }  // namespace lissom

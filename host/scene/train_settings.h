@@ -29,12 +29,17 @@ struct TrainSettings {
   // These are not keys.
   bool converged_takes = false;  // the scene is of version 2, and not simulated by implicit Euler
   bool draft = false;
-  /// The default recipe of checkpoints that were written before it had rollouts and varied clips, so that
-  /// they resume.
-  bool earlier_recipe = false;
+  bool recorded_rollouts = false;  // takes of implicit Euler are learnt as converged ones are
 
-  /// Whether recorded training clips are added to.
-  bool varies_clips() const { return recipe == RecipeName::kDefault && !earlier_recipe; }
+  /// Whether it is the default recipe with rollouts, which also adds to recorded training clips.
+  bool second_order() const {
+    return recipe == RecipeName::kDefault && (converged_takes || recorded_rollouts);
+  }
+  /// Whether a key says more than how long to train, and from which seed.
+  bool is_tuned() const {
+    return latent || basis || decoder_layers || integrator_layers || autoencoder_steps || epochs || batch ||
+           rate || noise || guidance || balancing || loss;
+  }
 };
 
 }  // namespace lissom

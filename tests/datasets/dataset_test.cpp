@@ -86,16 +86,16 @@ TEST(Examples, OnlyThePapersHaveNoVersion) {
   }
 }
 
-TEST(MotionPlan, VariesRecordedClipsForTheDefaultRecipeAlone) {
+TEST(MotionPlan, VariesRecordedClipsForRolloutsAlone) {
   const TempFolder folder;
   Scene scene;
   scene.motion.train = {folder.write("a.csv", "t,x,y,z\n0,0,0,0\n1,1,0,0\n4,0,1,0\n")};
-  const MotionPlan varied = plan_motion(scene);
-  scene.train.recipe = RecipeName::kPaper;
   const MotionPlan plain = plan_motion(scene);
+  scene.train.recorded_rollouts = true;
+  const MotionPlan varied = plan_motion(scene);
   ASSERT_EQ(plain.train.size(), 1);
   EXPECT_TRUE(varied.train.front().poses == plain.train.front().poses);
-  EXPECT_GE(frame_count(varied.train), 5 * frame_count(plain.train));
+  EXPECT_GE(frame_count(varied.train), 10 * frame_count(plain.train));
   EXPECT_TRUE(varied.test.front().poses == plain.test.front().poses);
   EXPECT_TRUE(varied.test_is_held_out);
 }

@@ -4,6 +4,8 @@
 #include <numbers>
 
 #include "datasets/shapes.h"
+#include "deploy/io/pose_file.h"
+#include "host/motion/generate.h"
 #include "tests/support/command.h"
 
 namespace lissom {
@@ -126,6 +128,24 @@ TEST_F(LivelyModelTest, HairIsLearntStrandByStrandOnItsOwnPointsOrOnGuides) {
     EXPECT_EQ(report["endurance"]["asleep"], true);
     EXPECT_LT(report["endurance"]["rest_error"], 0.02);
   }
+}
+
+TEST_F(LivelyModelTest, RecordedHairWithoutAVersionLearnsFromRolloutsUnlessItIsTuned) {
+  write_mesh(folder / "hair.obj", make_hair(6, 8));
+  Random random(1, 0);
+  for (const char* name : {"train.csv", "test.csv"})
+    write_pose_file(folder / name, generate_motion({.tilt = 0, .turn = 0}, 1.0 / 30, 300, random), 1.0 / 30);
+  folder.write("hair.toml",
+               "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[motion]\ntrain = ['train.csv']\n"
+               "test = ['test.csv']\n[train]\nintegrator_steps = 1000\n");
+  const nlohmann::json plain = json("lissom bake hair.toml -o a");
+  EXPECT_EQ(json("lissom inspect a/model.lsm")["strands"], 6);
+  EXPECT_GE(plain["training"]["training_frames"], 3000);
+  const nlohmann::json tuned = json("lissom bake hair.toml -o b --set train.autoencoder_steps=300");
+  EXPECT_EQ(read_file(folder / "b/model.lsm")[4], 1);
+  EXPECT_EQ(tuned["training"]["training_frames"], 300);
+  EXPECT_LT(plain["relative_error"], 0.1);
+  EXPECT_LT(plain["relative_error"], tuned["relative_error"]);
 }
 
 }  // namespace

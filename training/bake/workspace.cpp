@@ -15,9 +15,15 @@
 namespace lissom {
 namespace {
 
-bool holds_run_of_earlier_recipe(const WorkspaceOptions& options, Scene scene, const Body& body) {
-  if (scene.version >= 2) return false;
-  scene.train.earlier_recipe = true;
+/// With only a few recorded clips to practise on, thin bodies learn far more from rollouts than from the
+/// potential. Solids do not, and a tuned scene keeps the recipe that it was tuned for.
+bool suits_recorded_rollouts(const Scene& scene, const Body& body) {
+  return scene.train.recipe == RecipeName::kDefault && !scene.train.converged_takes &&
+         !scene.motion.train.empty() && body.kind != MeshKind::kSolid && !scene.train.is_tuned();
+}
+
+/// A run that an earlier release began or finished in the folder keeps its recipe.
+bool holds_first_order_run(const WorkspaceOptions& options, const Scene& scene, const Body& body) {
   const uint64_t key = training_key(scene, body, plan_motion(scene));
   const bool holds =
       options.ranks->leads() && (Journal::holds_unfinished_run(options.folder, key, options.fresh) ||
@@ -50,12 +56,11 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
     const AtomicFile writable(folder() / kReportFile);
   }
   body_ = prepare_body(scene_, monitor());
+  scene_.train.recorded_rollouts =
+      suits_recorded_rollouts(scene_, body_) && !holds_first_order_run(options_, scene_, body_);
   // The body may have chosen the step, and its cost decides how much motion is affordable.
-  if (scene_.version >= 2) motion_ = plan_motion(scene_, {}, training_seconds(scene_, body_));
-  if (holds_run_of_earlier_recipe(options_, scene_, body_)) {
-    scene_.train.earlier_recipe = true;
-    motion_ = plan_motion(scene_);
-  }
+  if (scene_.version >= 2 || scene_.train.recorded_rollouts)
+    motion_ = plan_motion(scene_, {}, training_seconds(scene_, body_));
   if (scene_.train.draft) shorten_for_draft(scene_, motion_);
   if (const int ranks = options_.ranks->count();
       resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)

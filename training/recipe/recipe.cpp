@@ -29,7 +29,6 @@ Recipe default_recipe(const Body& body) {
   return recipe;
 }
 
-/// For takes that are converged in time.
 Recipe second_order_recipe(const Body& body) {
   const bool solid = body.kind == MeshKind::kSolid;
   std::optional<Schedule> polish;
@@ -112,8 +111,8 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
   Schedule& integrator = recipe.integrator.schedule;
   if (recipe.integrator.order == 2 && !recipe.strands) {  // more steps on the same frames would only overfit
     constexpr size_t kFramesForAStep = 12;
-    integrator.steps = static_cast<int>(
-        std::clamp<size_t>(training_frames / kFramesForAStep, integrator.steps, size_t{2} * integrator.steps));
+    integrator.steps = static_cast<int>(std::clamp<size_t>(training_frames / kFramesForAStep,
+                                                           integrator.steps, size_t{2} * integrator.steps));
   }
   if (paper || settings.epochs) {
     const size_t batches = (training_frames + recipe.sampling.batch - 1) / recipe.sampling.batch;
@@ -144,7 +143,7 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
 
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames) {
   auto usual = default_recipe;
-  if (settings.converged_takes) usual = suits_strands(settings, body) ? strand_recipe : second_order_recipe;
+  if (settings.second_order()) usual = suits_strands(settings, body) ? strand_recipe : second_order_recipe;
   Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : usual(body);
   auto& [basis, autoencoder, integrator, loss, sampling, limits, strands] = recipe;
 
