@@ -12,8 +12,8 @@ namespace lissom {
 
 inline constexpr int kMaxLatent = 64;
 inline constexpr int kMaxBasis = 256;
-inline constexpr int kMaxStrands = 512;
-inline constexpr int kMaxNodes = 6;  // of a strand
+inline constexpr int kMaxStrands = 256;  // decoding holds their nodes on the stack
+inline constexpr int kMaxNodes = 6;      // of a strand
 inline constexpr int kMaxTraits = 64;
 inline constexpr int kMaxWidth = 1024;
 inline constexpr int kMaxLayers = 32;

@@ -52,12 +52,11 @@ void project_inertial_target(const PackedModel& model, const InstanceState& stat
 }
 
 void step_strands(const PackedModel& model, InstanceState& state, const Coasting& coasting,
-                  const Features& features) {
+                  const Features& features, Activations* values) {
   const StrandData& strands = model.strands;
   const size_t size = 3 * strands.nodes, traits = strands.trait_count();
   const FrameChanges changes = frame_changes(features, coasting);
   auto& [last, before] = state.latents;
-  Activations values[kGroup];
   for (size_t first = 0; first < strands.count; first += kGroup) {
     const size_t count = std::min(kGroup, strands.count - first);
     for (size_t n = 0; n < count; ++n) {
@@ -98,7 +97,7 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
     }
     state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
     if (model.strands.count > 0) {
-      step_strands(model, state, coasting, features);
+      step_strands(model, state, coasting, features, values);
       continue;
     }
     float* input = values[count].data();

@@ -144,7 +144,8 @@ void layer(const PackedLayer& layer, Activations* values, size_t count) {
   for (; row < layer.matrix.rows; row += kLanes) layer_panel_for_all<1>(layer, row, fixed, values, count);
 }
 
-void narrow_layer(const PackedLayer& layer, const Activations* inputs, Activations* outputs) {
+void narrow_layer(const PackedLayer& layer, Activations* values, size_t from) {
+  const size_t to = kNarrowWidth - from;
   constexpr size_t kPanel = 2 * kLanes <= kMaxLanes ? 2 : 1;
   const FloatMatrix& matrix = layer.floats;
   for (size_t row = 0; row < matrix.rows; row += kPanel * kLanes) {
@@ -155,22 +156,22 @@ void narrow_layer(const PackedLayer& layer, const Activations* inputs, Activatio
     const float* weights = &matrix.weights[row];
     for (size_t column = 0; column < matrix.columns; ++column, weights += matrix.rows) {
       for (size_t n = 0; n < kGroup; ++n) {
-        const Vector input = hn::Set(kFloats, inputs[n][column]);
+        const Vector input = hn::Set(kFloats, values[n][from + column]);
         for (size_t v = 0; v < kPanel; ++v)
           sums[n][v] = hn::MulAdd(hn::Load(kFloats, weights + v * kLanes), input, sums[n][v]);
       }
     }
     for (size_t n = 0; n < kGroup; ++n) {
-      for (size_t v = 0; v < kPanel; ++v) hn::Store(sums[n][v], kFloats, &outputs[n][row + v * kLanes]);
+      for (size_t v = 0; v < kPanel; ++v) hn::Store(sums[n][v], kFloats, &values[n][to + row + v * kLanes]);
     }
   }
   if (!layer.swish && !layer.residual) return;
   for (size_t at = 0; at < matrix.rows; at += kLanes) {
     for (size_t n = 0; n < kGroup; ++n) {
-      Vector y = hn::Load(kFloats, &outputs[n][at]);
+      Vector y = hn::Load(kFloats, &values[n][to + at]);
       if (layer.swish) y = swish(y);
-      if (layer.residual) y = hn::Add(y, hn::Load(kFloats, &inputs[n][at]));
-      hn::Store(y, kFloats, &outputs[n][at]);
+      if (layer.residual) y = hn::Add(y, hn::Load(kFloats, &values[n][from + at]));
+      hn::Store(y, kFloats, &values[n][to + at]);
     }
   }
 }

@@ -14,6 +14,8 @@ inline constexpr size_t kGroup = 4;
 /// must be finite.
 struct alignas(64) Activations : std::array<float, kMaxWidth> {};
 
+inline constexpr size_t kNarrowWidth = kMaxWidth / 2;
+
 /// A vector quantised for one FixedMatrix.
 struct alignas(64) FixedInput {
   std::array<int16_t, kMaxWidth> values;
@@ -65,8 +67,9 @@ struct Kernels {
   float (*quantize)(const FixedMatrix& matrix, const float* input, int16_t* output);
   /// Updates `count` <= kGroup activations in place.
   void (*layer)(const PackedLayer& layer, Activations* values, size_t count);
-  /// From `inputs` to `outputs`, kGroup of each. Weights that stay in cache gain nothing from being integers.
-  void (*narrow_layer)(const PackedLayer& layer, const Activations* inputs, Activations* outputs);
+  /// On kGroup activations, from the half of each that begins at `from` to its other half. Weights that stay
+  /// in cache gain nothing from being integers.
+  void (*narrow_layer)(const PackedLayer& layer, Activations* values, size_t from);
   /// output += matrix * input; output is aligned and matrix.rows long.
   void (*multiply_add)(const FloatMatrix& matrix, const float* input, float* output);
   void (*shapes)(const PackedShape& shape, const ShapeJob* jobs, size_t count);

@@ -60,11 +60,16 @@ double mean_shape_size(const ModelData& data) {
   return length(extent);
 }
 
+bool is_narrow(const NetworkData& data) {
+  return std::ranges::all_of(data.layers,
+                             [](const LayerData& layer) { return layer.bias.size() <= kNarrowWidth; });
+}
+
 }  // namespace
 
 PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels, Weights weights)
     : kernels_(&kernels),
-      weights_(weights),
+      weights_(is_narrow(data) ? weights : Weights::kFixed),
       input_center_(data.input_center),
       input_gain_(data.input_gain),
       output_scale_(data.layers.empty() ? std::vector<float>{} : data.output_scale),
@@ -73,7 +78,7 @@ PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels, We
   for (const LayerData& layer : data.layers) {
     const size_t columns = layer.weights.size() / layer.bias.size();
     PackedLayer& packed = layers_.emplace_back(PackedLayer{.swish = layer.swish, .residual = layer.residual});
-    if (weights == Weights::kFloat) {
+    if (weights_ == Weights::kFloat) {
       packed.floats = pack_float(layer.weights, columns);
     } else {
       packed.matrix = pack_fixed(layer.weights, columns, kernels.lanes, kLayerPanel, false);
@@ -82,14 +87,19 @@ PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels, We
   }
 }
 
-Activations* PackedNetwork::run_float_layers(Activations* values, size_t count, Activations* spare) const {
+size_t PackedNetwork::run_layers(Activations* values, size_t count) const {
+  if (weights_ == Weights::kFixed) {
+    for (const PackedLayer& layer : layers_) kernels_->layer(layer, values, count);
+    return 0;
+  }
   for (size_t n = count; n < kGroup; ++n)
     std::fill_n(values[n].begin(), round_up(input_center_.size(), kPadding), 0.0F);
+  size_t from = 0;
   for (const PackedLayer& layer : layers_) {
-    kernels_->narrow_layer(layer, values, spare);
-    std::swap(values, spare);
+    kernels_->narrow_layer(layer, values, from);
+    from = kNarrowWidth - from;
   }
-  return values;
+  return from;
 }
 
 void PackedNetwork::run(Activations* values, size_t count) const {
@@ -103,15 +113,10 @@ void PackedNetwork::run(Activations* values, size_t count) const {
     std::ranges::copy(output_center_, outputs[n]);
     kernels_->multiply_add(linear_, input, outputs[n]);
   }
-  Activations spare[kGroup];
-  const Activations* results = values;
-  if (weights_ == Weights::kFloat) {
-    results = run_float_layers(values, count, spare);
-  } else {
-    for (const PackedLayer& layer : layers_) kernels_->layer(layer, values, count);
-  }
+  const size_t results = run_layers(values, count);
   for (size_t n = 0; n < count; ++n) {
-    for (size_t i = 0; i < output_scale_.size(); ++i) outputs[n][i] += output_scale_[i] * results[n][i];
+    for (size_t i = 0; i < output_scale_.size(); ++i)
+      outputs[n][i] += output_scale_[i] * values[n][results + i];
     std::copy_n(outputs[n], output_center_.size(), values[n].begin());
   }
 }

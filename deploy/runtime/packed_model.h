@@ -5,7 +5,8 @@
 
 namespace lissom {
 
-/// A network that runs many times in a row, as that of strands does, is faster in floats.
+/// A network that runs many times in a row, as that of strands does, is faster in floats. One that
+/// is wider than kNarrowWidth gets integers anyway.
 enum class Weights : uint8_t { kFixed, kFloat };
 
 /// A NetworkData, laid out for one SIMD target.
@@ -20,8 +21,8 @@ class PackedNetwork {
   const std::vector<float>& input_gain() const { return input_gain_; }
 
  private:
-  /// Returns where the results are: `values` or `spare`.
-  Activations* run_float_layers(Activations* values, size_t count, Activations* spare) const;
+  /// Returns where in each of `values` the results begin.
+  size_t run_layers(Activations* values, size_t count) const;
 
   const Kernels* kernels_;
   Weights weights_;
