@@ -133,7 +133,7 @@ TEST_F(LivelyModelTest, HairIsLearntStrandByStrandOnItsOwnPointsOrOnGuides) {
 TEST_F(LivelyModelTest, RecordedHairWithoutAVersionLearnsFromRolloutsUnlessItIsTuned) {
   write_mesh(folder / "hair.obj", make_hair(6, 8));
   Random random(1, 0);
-  for (const char* name : {"train.csv", "test.csv"})
+  for (const char* name : {"test.csv", "train.csv"})  // the second is the stronger
     write_pose_file(folder / name, generate_motion({.tilt = 0, .turn = 0}, 1.0 / 30, 300, random), 1.0 / 30);
   folder.write("hair.toml",
                "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[motion]\ntrain = ['train.csv']\n"
