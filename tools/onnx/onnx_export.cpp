@@ -127,8 +127,9 @@ class StepGraph : public OnnxGraph {
   Step step_body(const Value& last, const Value& before, const Value& features) {
     const Value inputs = join({state_inputs(last, before, features), features});
     const Value next = hold(model_.latent_range, network(model_.integrator, inputs));
-    return {next,
-            affine(hold(model_.coefficient_range, network(model_.decoder, next)), model_.basis, model_.mean)};
+    return {.next = next,
+            .shape = affine(hold(model_.coefficient_range, network(model_.decoder, next)), model_.basis,
+                            model_.mean)};
   }
 
   Step step_strands(const Value& last, const Value& before, const Value& features) {
@@ -153,7 +154,8 @@ class StepGraph : public OnnxGraph {
     const Value displacement =
         op("MatMul", {constant(model_.basis, {vertices, 1, std::ssize(model_.basis) / vertices}),
                       reshape(followed, {vertices, -1, 3})});
-    return {reshape(next, {1, -1}), add(reshape(displacement, {1, -1}), constant(model_.mean))};
+    return {.next = reshape(next, {1, -1}),
+            .shape = add(reshape(displacement, {1, -1}), constant(model_.mean))};
   }
 
   Value chain_links(Value points) {

@@ -21,7 +21,8 @@ struct StrandSubspace {
   double left_out = 0;          // as a share of the RMS motion
 };
 
-StrandSubspace fit_strands(const LatentNeed& nodes, const Body& body, const Takes& takes);
+/// `need` counts the nodes of a strand.
+StrandSubspace fit_strands(const LatentNeed& need, const Body& body, const Takes& takes);
 
 /// Replaces the model's guides and basis. A linked vertex gets the weights of its edge.
 void store_node_weights(const NodeWeights& weights, const std::vector<Link>& links, ModelData& model);
