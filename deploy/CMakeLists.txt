@@ -29,7 +29,7 @@ set_target_properties(lissom_shared PROPERTIES OUTPUT_NAME lissom EXPORT_NAME li
 find_package(CLI11 QUIET GLOBAL)
 if(CLI11_FOUND OR LISSOM_TOOLS)
   lissom_library(lissom_io
-    io/bvh.cpp io/control_track.cpp io/files.cpp io/pose_columns.cpp
+    io/bvh.cpp io/control_track.cpp io/files.cpp io/names.cpp io/pose_columns.cpp
     io/pose_file.cpp io/pose_table.cpp io/rate_writer.cpp io/text.cpp io/trajectory_file.cpp)
   target_compile_options(lissom_io PRIVATE -O2)
   lissom_library(lissom_player tools/player.cpp PUBLIC lissom_io lissom_runtime CLI11::CLI11)

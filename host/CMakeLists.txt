@@ -20,10 +20,13 @@ target_compile_options(lissom_mesher PRIVATE -O1 -frounding-math)
 lissom_library(lissom_assets
   asset/coarse_cloth.cpp asset/embedding.cpp asset/guides.cpp asset/repair.cpp asset/tetrahedralize.cpp
   geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp
-  mesh/appearance.cpp mesh/fbx.cpp mesh/gltf.cpp mesh/gltf_file.cpp mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
+  mesh/appearance.cpp mesh/fbx.cpp mesh/fbx_file.cpp mesh/gltf.cpp mesh/gltf_file.cpp mesh/gltf_skin.cpp
+  mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
   mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
   mesh/tetgen.cpp mesh/token_reader.cpp mesh/topology.cpp mesh/vtk.cpp mesh/vtk_cells.cpp mesh/vtu.cpp
   motion/motion_file.cpp
+  rig/channel.cpp rig/character.cpp rig/fbx_rig.cpp rig/gltf_rig.cpp rig/humanoid.cpp rig/rig_file.cpp
+  rig/skeleton.cpp rig/vrm.cpp
   PUBLIC lissom_io Eigen3::Eigen fmt::fmt ${TINYGLTF_LIBRARY}
   PRIVATE lissom_mesher pugixml::pugixml ZLIB::ZLIB ${ASSIMP_LIBRARY})
 target_compile_options(lissom_assets PRIVATE -O2)

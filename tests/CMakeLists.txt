@@ -68,8 +68,10 @@ if(LISSOM_TOOLS)
   lissom_sanitized(batch_test thread *Shim* cuda/shim_batch.cpp)
 
   find_package(ZLIB REQUIRED)
-  lissom_test(asset_test host/asset_test.cpp host/format_samples.cpp host/mesh_format_test.cpp host/motion_file_test.cpp
-    PRIVATE lissom_datasets ZLIB::ZLIB)
+  lissom_library(lissom_samples host/format_samples.cpp host/rigged_sample.cpp PRIVATE ZLIB::ZLIB)
+  target_compile_options(lissom_samples PRIVATE -O0)
+  lissom_test(asset_test host/asset_test.cpp host/character_test.cpp host/mesh_format_test.cpp host/motion_file_test.cpp
+    PRIVATE lissom_datasets lissom_samples)
   # scripts/fuzz links these with libFuzzer. Here they are only compiled and linted.
   lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_assets)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
@@ -86,10 +88,11 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
   lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
-    tools/asset_command_test.cpp tools/bake_test.cpp tools/console_test.cpp tools/control_command_test.cpp
+    tools/asset_command_test.cpp tools/bake_test.cpp tools/character_command_test.cpp tools/console_test.cpp
+    tools/control_command_test.cpp
     tools/farm_test.cpp tools/lively_model_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp
     training/bake_library_test.cpp training/verdict_test.cpp
-    PRIVATE lissom_tools)
+    PRIVATE lissom_tools lissom_samples)
   add_dependencies(command_test lissom lissom-run)
 
   if(TARGET lissom_mpi)

@@ -3,6 +3,7 @@
 
 #include "deploy/io/input_error.h"
 #include "deploy/io/motion_formats.h"
+#include "deploy/io/names.h"
 #include "deploy/io/text.h"
 
 namespace lissom {

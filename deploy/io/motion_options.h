@@ -7,8 +7,8 @@ namespace lissom {
 
 /// How to turn a motion file into the driver's poses. docs/assets.md has the meanings.
 struct MotionOptions {
-  std::string joint;            // of a BVH skeleton, or a glTF node
-  std::string animation;        // of a glTF file
+  std::string joint;            // of a BVH or CSV skeleton, or a glTF or FBX node
+  std::string animation;        // of a glTF or FBX file
   std::optional<double> scale;  // metres per file unit
   double time_scale = 1;        // seconds per file time unit
   char up = 'y';

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "deploy/io/input_error.h"
+#include "deploy/io/names.h"
 #include "deploy/io/text.h"
 
 namespace lissom {
@@ -67,9 +68,42 @@ bool may_be_rotation(const std::string& name) {
                              mentions);
 }
 
-void check_header(const std::filesystem::path& path, size_t number, const PoseHeader& header) {
+/// A column of a skeleton CSV, such as `Head.qx`, as its joint and field.
+std::optional<std::pair<std::string, PoseField>> joint_column(const std::string& name) {
+  const size_t dot = name.rfind('.');
+  if (dot == std::string::npos || dot == 0) return std::nullopt;
+  for (size_t field = kX; field <= kQw; ++field) {
+    if (lower_case(name.substr(dot + 1)) == field_name(field))
+      return std::pair(name.substr(0, dot), static_cast<PoseField>(field));
+  }
+  return std::nullopt;
+}
+
+/// Leaves alone a header that has a position of its own, as `pos.x` is. Returns the joint, or nothing.
+std::string choose_joint(const std::filesystem::path& path, const std::string& wanted, PoseHeader& header) {
+  if (std::ranges::count(header.columns, kX, &PoseColumn::field) > 0) return "";
+  for (const PoseColumn& column : header.columns) {
+    if (const auto named = joint_column(column.name); named && named->second == kX)
+      header.joints.push_back(named->first);
+  }
+  if (header.joints.empty()) return "";
+  const std::string& chosen =
+      header.joints[wanted.empty() ? 0 : find_named(path, "joint", wanted, header.joints)];
+  for (PoseColumn& column : header.columns) {
+    if (const auto named = joint_column(column.name))
+      column =
+          named->first == chosen ? PoseColumn{.name = column.name, .field = named->second} : PoseColumn{};
+  }
+  return chosen;
+}
+
+void check_header(const std::filesystem::path& path, size_t number, const PoseHeader& header,
+                  const std::string& joint) {
   const auto fail = [&](const std::string& cause) {
-    throw InputError(path, number, cause + "; " + kExpectedHeader);
+    throw InputError(path, number,
+                     cause + "; " +
+                         (joint.empty() ? kExpectedHeader
+                                        : "a joint needs x, y and z, and all or none of qx, qy, qz and qw"));
   };
   const auto uses = [&](size_t field) {
     return std::ranges::count(header.columns, static_cast<PoseField>(field), &PoseColumn::field);
@@ -83,8 +117,10 @@ void check_header(const std::filesystem::path& path, size_t number, const PoseHe
   }
   for (size_t field = 0; field < kPoseFields; ++field) {
     const bool required = field < kQx || (rotates && field <= kQw);
+    const std::string prefix = joint.empty() || field == kTime || field > kQw ? "" : joint + ".";
     if (uses(field) > 1 || (required && uses(field) == 0))
-      fail("column " + excerpt(field_name(field)) + (uses(field) == 0 ? " is missing" : " is repeated"));
+      fail("column " + excerpt(prefix + std::string(field_name(field))) +
+           (uses(field) == 0 ? " is missing" : " is repeated"));
   }
 }
 
@@ -105,15 +141,17 @@ std::vector<std::string_view> cells_of(std::string_view line, char separator) {
 }
 
 std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,
-                                            std::string_view line) {
+                                            std::string_view line, const std::string& joint) {
   for (const char separator : {',', ';', '\t', '|', ' '}) {
     PoseHeader header{.separator = separator, .columns = {}};
     for (const std::string_view cell : cells_of(line, separator))
       header.columns.push_back(parse_column(cell));
+    const bool timed = std::ranges::count(header.columns, kTime, &PoseColumn::field) > 0;
+    const std::string chosen = timed ? choose_joint(path, joint, header) : "";
     const auto known = std::ranges::count_if(
         header.columns, [](const PoseColumn& column) { return column.field.has_value(); });
     if (known < (separator == ' ' ? 4 : 2)) continue;
-    check_header(path, number, header);
+    check_header(path, number, header, chosen);
     return header;
   }
   return std::nullopt;

@@ -34,6 +34,7 @@ struct PoseColumn {
 struct PoseHeader {
   char separator;  // a space stands for any run of blanks
   std::vector<PoseColumn> columns;
+  std::vector<std::string> joints;  // of a skeleton CSV, whose other joints' columns have no name
 };
 
 inline constexpr const char* kExpectedHeader = "the header must be t,x,y,z or t,x,y,z,qx,qy,qz,qw";
@@ -41,8 +42,9 @@ inline constexpr const char* kExpectedHeader = "the header must be t,x,y,z or t,
 /// Trimmed and unquoted, without the empty cells at the end.
 std::vector<std::string_view> cells_of(std::string_view line, char separator);
 
-/// Empty when the line is a title. Throws InputError for a header that cannot be used.
+/// Empty when the line is a title. Throws InputError for a header that cannot be used. Of a skeleton
+/// it takes that joint, or else the first.
 std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,
-                                            std::string_view line);
+                                            std::string_view line, const std::string& joint);
 
 }  // namespace lissom

@@ -28,7 +28,11 @@ void note_gaps(PoseTrack& track) {
 
 bool is_gltf_file(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
-  return extension == ".gltf" || extension == ".glb";
+  return extension == ".gltf" || extension == ".glb" || extension == ".vrm" || extension == ".vrma";
+}
+
+bool is_scene_file(const std::filesystem::path& path) {
+  return is_gltf_file(path) || lower_case(path.extension().string()) == ".fbx";
 }
 
 PoseTrack converted(PoseTrack track, const MotionOptions& options) {
@@ -57,9 +61,12 @@ PoseTrack converted(PoseTrack track, const MotionOptions& options) {
 }
 
 PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions& options) {
-  if (is_gltf_file(path)) throw InputError(path, "is glTF; turn it into a CSV with `lissom motion` first");
+  if (is_scene_file(path)) {
+    throw InputError(path, std::string(is_gltf_file(path) ? "is glTF" : "is FBX") +
+                               "; turn it into a CSV with `lissom motion` first");
+  }
   const bool skeleton = lower_case(path.extension().string()) == ".bvh";
-  return converted(skeleton ? read_bvh(path, options) : read_pose_table(path), options);
+  return converted(skeleton ? read_bvh(path, options) : read_pose_table(path, options.joint), options);
 }
 
 void for_each_frame(const PoseTrack& track, double step,

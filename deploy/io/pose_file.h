@@ -23,9 +23,13 @@ struct PoseTrack {
   ControlTrack controls;            // empty, or for each pose, with NaN where the file has no column
 };
 
-/// Reads a CSV, a TUM trajectory or a BVH joint; docs/assets.md describes them. Throws InputError.
+/// Reads a CSV, a TUM trajectory, or one joint of a BVH or a skeleton CSV; docs/assets.md describes them.
+/// Throws InputError.
 PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions& options = {});
+/// By its extension: glTF, GLB, VRM or VRMA.
 bool is_gltf_file(const std::filesystem::path& path);
+/// Those and FBX, which hold a tree of nodes.
+bool is_scene_file(const std::filesystem::path& path);
 
 /// Applies the options' units and axes, and notes any gap.
 PoseTrack converted(PoseTrack track, const MotionOptions& options);

@@ -12,6 +12,7 @@ class PoseRows {
  public:
   PoseRows(const std::filesystem::path& path, PoseHeader header)
       : track_{.file = path, .times = {}, .poses = {}}, header_(std::move(header)) {
+    track_.joints = header_.joints;
     for (const PoseColumn& column : header_.columns) {
       if (!column.field && !column.name.empty())
         track_.notes.push_back("column " + excerpt(column.name) + " is ignored");
@@ -116,7 +117,7 @@ bool is_tum_row(std::string_view line) {
 
 }  // namespace
 
-PoseTrack read_pose_table(const std::filesystem::path& path) {
+PoseTrack read_pose_table(const std::filesystem::path& path, const std::string& joint) {
   const std::string text = read_text(path);
   const bool may_be_tum = lower_case(path.extension().string()) != ".csv";
   std::optional<PoseRows> rows;
@@ -127,7 +128,7 @@ PoseTrack read_pose_table(const std::filesystem::path& path) {
     if (trim(line).starts_with("# ") || trim(line) == "#") continue;
     std::optional<PoseHeader> header;
     const bool starts_tum = !rows && may_be_tum && is_tum_row(line);
-    if (!rows) header = parse_pose_header(path, number, starts_tum ? "t x y z qx qy qz qw" : line);
+    if (!rows) header = parse_pose_header(path, number, starts_tum ? "t x y z qx qy qz qw" : line, joint);
     if (header) rows.emplace(path, *header);
     if (rows && (starts_tum || !header)) rows->add(number, line);
   }
@@ -136,7 +137,10 @@ PoseTrack read_pose_table(const std::filesystem::path& path) {
                      std::string("no header found; ") + kExpectedHeader +
                          (may_be_tum ? ", or the rows TUM's eight numbers" : ""));
   }
-  return rows->finish();
+  PoseTrack track = rows->finish();
+  if (joint.empty() && track.joints.size() > 1)
+    track.notes.push_back("no joint is named, so the first, " + excerpt(track.joints.front()) + ", is used");
+  return track;
 }
 
 }  // namespace lissom

@@ -107,14 +107,4 @@ std::string excerpt(std::string_view text) {
   return "'" + shown + (text.size() > kLongest ? "...'" : "'");
 }
 
-size_t find_named(const std::filesystem::path& path, const std::string& what, const std::string& wanted,
-                  const std::vector<std::string>& names) {
-  auto found = std::ranges::find(names, wanted);
-  if (found == names.end()) found = std::ranges::find(names, lower_case(wanted), lower_case);
-  if (found != names.end()) return found - names.begin();
-  std::string cause = "has no " + what + " " + excerpt(wanted) + "; it has";
-  for (const std::string& name : names) cause += name.empty() ? "" : " " + excerpt(name);
-  throw InputError(path, cause);
-}
-
 }  // namespace lissom

@@ -28,9 +28,4 @@ std::optional<double> parse_number(std::string_view text);
 /// A short, printable, quoted excerpt for an error message.
 std::string excerpt(std::string_view text);
 
-/// The position of `wanted` in `names`, in any letter case unless one matches exactly. Throws an InputError
-/// that lists them.
-size_t find_named(const std::filesystem::path& path, const std::string& what, const std::string& wanted,
-                  const std::vector<std::string>& names);
-
 }  // namespace lissom

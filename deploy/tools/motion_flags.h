@@ -9,8 +9,8 @@ namespace lissom {
 /// The flags that go with a motion file, in both commands.
 inline void add_motion_flags(CLI::App& command, MotionOptions& options) {
   const CLI::Validator unit = CLI::Range(1e-12, 1e6);
-  command.add_option("--joint", options.joint, "The BVH joint or glTF node that is the driver");
-  command.add_option("--animation", options.animation, "Which of a glTF file's animations");
+  command.add_option("--joint", options.joint, "The joint or node that is the driver");
+  command.add_option("--animation", options.animation, "Which of a glTF or FBX file's animations");
   command.add_option("--motion-scale", options.scale, "Metres per unit of the motion file")->check(unit);
   command.add_option("--time-scale", options.time_scale, "Seconds per time unit of the motion file")
       ->check(unit);

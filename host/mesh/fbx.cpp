@@ -1,11 +1,7 @@
-#include <assimp/postprocess.h>
-#include <assimp/scene.h>
+#include "host/mesh/fbx.h"
 
 #include <algorithm>
-#include <assimp/Importer.hpp>
 
-#include "deploy/io/files.h"
-#include "deploy/io/input_error.h"
 #include "host/mesh/mesh_builder.h"
 #include "host/mesh/readers.h"
 
@@ -33,21 +29,26 @@ SurfaceMaterial fbx_material(const std::filesystem::path& path, const aiScene& s
   return material;
 }
 
-void add_fbx_node(const aiScene& scene, const aiNode& node, const aiMatrix4x4& parent, MeshBuilder& builder) {
-  const aiMatrix4x4 to_world = parent * node.mTransformation;
+/// For each of a node's meshes, the builder's number for each vertex, or -1 for one in no face.
+using FbxNumbering = std::vector<std::vector<int>>;
+
+FbxNumbering add_fbx_node(const aiScene& scene, const FbxFile::Node& node, MeshBuilder& builder) {
   SharedPoints points(builder);  // Assimp gives each face corner a vertex of its own
-  for (const unsigned index : std::span(node.mMeshes, node.mNumMeshes)) {
+  FbxNumbering numbering;
+  for (const unsigned index : std::span(node.source->mMeshes, node.source->mNumMeshes)) {
     const aiMesh& mesh = *scene.mMeshes[index];
+    std::vector<int>& numbers = numbering.emplace_back(mesh.mNumVertices, -1);
     for (const aiFace& face : std::span(mesh.mFaces, mesh.mNumFaces)) {
       std::vector<int> corners;
       std::vector<Uv> uvs;
       for (const unsigned corner : std::span(face.mIndices, face.mNumIndices)) {
-        const aiVector3D p = to_world * mesh.mVertices[corner];
-        corners.push_back(points.index_of({p.x, p.y, p.z}));
+        const aiVector3D p = node.to_world * mesh.mVertices[corner];
+        numbers[corner] = points.index_of({p.x, p.y, p.z});
+        corners.push_back(numbers[corner]);
         if (mesh.HasTextureCoords(0))
           uvs.push_back({mesh.mTextureCoords[0][corner].x, mesh.mTextureCoords[0][corner].y});
       }
-      if (to_world.Determinant() < 0) {
+      if (node.to_world.Determinant() < 0) {
         std::ranges::reverse(corners);
         std::ranges::reverse(uvs);
       }
@@ -55,25 +56,62 @@ void add_fbx_node(const aiScene& scene, const aiNode& node, const aiMatrix4x4& p
       if (corners.size() > 2) builder.add_polygon(corners, uvs, static_cast<int>(mesh.mMaterialIndex));
     }
   }
-  for (const aiNode* child : std::span(node.mChildren, node.mNumChildren))
-    add_fbx_node(scene, *child, to_world, builder);
+  return numbering;
+}
+
+/// A vertex takes the weights of the first corner that uses it.
+void add_fbx_skin(const FbxFile& file, FbxNumbering numbering, MeshNode& target) {
+  const FbxFile::Node& node = file.nodes[target.node];
+  const Eigen::Affine3d to_world = file.to_standard() * affine_of(node.to_world);
+  std::vector<bool> used(target.mesh.vertex_count());
+  for (size_t index = 0; index < numbering.size(); ++index) {
+    for (int& number : numbering[index]) {
+      if (number >= 0 && used[number]) number = -1;
+      if (number >= 0) used[number] = true;
+    }
+    const aiMesh& mesh = *file.scene().mMeshes[node.source->mMeshes[index]];
+    for (const aiBone* bone : std::span(mesh.mBones, mesh.mNumBones)) {
+      const int joint = file.node_named(bone->mName);
+      target.bind_poses[joint] = to_world * affine_of(bone->mOffsetMatrix).inverse();
+      for (const aiVertexWeight& weight : std::span(bone->mWeights, bone->mNumWeights)) {
+        const int vertex = numbering[index][weight.mVertexId];
+        if (vertex >= 0 && weight.mWeight > 0)
+          target.influences.push_back({.vertex = vertex, .node = joint, .weight = weight.mWeight});
+      }
+    }
+  }
 }
 
 }  // namespace
 
 Mesh read_fbx(const std::filesystem::path& path) {
-  const std::string bytes = read_file(path);
-  if (bytes.substr(0, 1024).find("FBX") == std::string::npos) throw InputError(path, "is not an FBX file");
-  Assimp::Importer importer;
-  const aiScene* scene =
-      importer.ReadFileFromMemory(bytes.data(), bytes.size(), aiProcess_ValidateDataStructure, "fbx");
-  if (scene == nullptr)
-    throw InputError(path, std::string("cannot be read as FBX: ") + importer.GetErrorString());
+  const FbxFile file(path);
+  const aiScene& scene = file.scene();
   MeshBuilder builder(path);
-  for (const aiMaterial* material : std::span(scene->mMaterials, scene->mNumMaterials))
-    builder.mesh.appearance.materials.push_back(fbx_material(path, *scene, *material, builder.mesh.notes));
-  add_fbx_node(*scene, *scene->mRootNode, {}, builder);
+  for (const aiMaterial* material : std::span(scene.mMaterials, scene.mNumMaterials))
+    builder.mesh.appearance.materials.push_back(fbx_material(path, scene, *material, builder.mesh.notes));
+  for (const FbxFile::Node& node : file.nodes) add_fbx_node(scene, node, builder);
   return builder.finish();
+}
+
+std::vector<MeshNode> fbx_mesh_nodes(const FbxFile& file) {
+  const aiScene& scene = file.scene();
+  std::vector<MeshNode> meshes;
+  for (int index = 0; index < std::ssize(file.nodes); ++index) {
+    const FbxFile::Node& node = file.nodes[index];
+    MeshBuilder builder(file.path);
+    FbxNumbering numbering = add_fbx_node(scene, node, builder);
+    if (builder.point_count() == 0) continue;
+    for (const aiMaterial* material : std::span(scene.mMaterials, scene.mNumMaterials))
+      builder.mesh.appearance.materials.push_back({.name = material->GetName().C_Str()});
+    MeshNode mesh{.node = index,
+                  .mesh_name = scene.mMeshes[node.source->mMeshes[0]]->mName.C_Str(),
+                  .mesh = builder.finish()};
+    mesh.mesh.positions = file.to_standard() * mesh.mesh.positions;
+    add_fbx_skin(file, std::move(numbering), mesh);
+    meshes.push_back(std::move(mesh));
+  }
+  return meshes;
 }
 
 }  // namespace lissom

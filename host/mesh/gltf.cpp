@@ -1,9 +1,11 @@
 // The default scene's meshes, in node order and placed by their nodes.
 
+#include "host/mesh/gltf.h"
+
 #include <algorithm>
 #include <numeric>
 
-#include "host/mesh/gltf_file.h"
+#include "host/mesh/gltf_skin.h"
 #include "host/mesh/mesh_builder.h"
 #include "host/mesh/readers.h"
 
@@ -23,29 +25,43 @@ SurfaceMaterial gltf_material(const GltfFile& file, const tinygltf::Material& so
   return material;
 }
 
-/// A skinned mesh ignores its node, and stands in its bind pose where its first joint puts it.
-Eigen::Affine3d mesh_to_world(const GltfFile& file, int node) {
-  if (file.model.nodes[node].skin < 0) return file.world(node);
-  const tinygltf::Skin& skin = file.at(file.model.skins, file.model.nodes[node].skin, "skin");
-  Eigen::Affine3d joint = file.world(file.at(skin.joints, 0, "joint"));
-  if (skin.inverseBindMatrices < 0) return joint;
-  const Eigen::MatrixXd inverses = file.values(skin.inverseBindMatrices, 16);
-  if (inverses.cols() == 0) file.fail("a skin has no inverse bind matrices");
-  return joint * Eigen::Affine3d(Eigen::Matrix4d::Map(inverses.data()));
-}
-
 class GltfNodeReader {
  public:
   GltfNodeReader(const GltfFile& file, int node, MeshBuilder& builder)
-      : file_(file), builder_(builder), to_world_(mesh_to_world(file, node)) {}
+      : file_(file), builder_(builder), node_(node), to_world_(gltf_mesh_to_world(file, node)) {}
+
+  void add_primitives() {
+    for (const auto& primitive :
+         file_.at(file_.model.meshes, file_.model.nodes[node_].mesh, "mesh").primitives)
+      add(primitive);
+  }
+
+  void add_skin(MeshNode& mesh) const {
+    for (const auto& [node, inverse] : gltf_inverse_binds(file_, node_))
+      mesh.bind_poses[node] = to_world_ * inverse.inverse();
+    for (const auto& [primitive, first, count] : sources_)
+      std::ranges::copy(gltf_influences(file_, node_, *primitive, first, count),
+                        std::back_inserter(mesh.influences));
+  }
+
+ private:
+  /// A primitive that brought vertices of its own.
+  struct Source {
+    const tinygltf::Primitive* primitive;
+    int first;
+    Eigen::Index count;
+  };
 
   void add(const tinygltf::Primitive& primitive) {
     const auto position = primitive.attributes.find("POSITION");
     if (position == primitive.attributes.end() || primitive.mode == TINYGLTF_MODE_POINTS) return;
     const Eigen::MatrixXd points = file_.values(position->second, 3);
     const auto [shared, fresh] = first_points_.try_emplace(position->second, builder_.point_count());
-    if (fresh) add_points(points, attribute(primitive, "COLOR_0", 3, points.cols()));
     const int first = shared->second;
+    if (fresh) {
+      add_points(points, attribute(primitive, "COLOR_0", 3, points.cols()));
+      sources_.push_back({.primitive = &primitive, .first = first, .count = points.cols()});
+    }
     std::vector<int> order = vertex_order(primitive, points.cols());
     for (int& index : order) index += first;
     if (primitive.mode < TINYGLTF_MODE_TRIANGLES) return add_lines(primitive.mode, std::move(order));
@@ -64,7 +80,6 @@ class GltfNodeReader {
     }
   }
 
- private:
   /// Empty if the primitive has none.
   Eigen::MatrixXd attribute(const tinygltf::Primitive& primitive, const std::string& name, int rows,
                             Eigen::Index count) const {
@@ -104,31 +119,53 @@ class GltfNodeReader {
 
   const GltfFile& file_;
   MeshBuilder& builder_;
+  int node_;
   Eigen::Affine3d to_world_;
+  std::vector<Source> sources_;
   std::map<int, int> first_points_;  // by accessor, which primitives may share
 };
 
-}  // namespace
-
-Mesh read_gltf(const std::filesystem::path& path) {
-  const GltfFile file(path);
+std::vector<int> drawn_nodes(const GltfFile& file) {
   const tinygltf::Model& model = file.model;
-  MeshBuilder builder(path);
-  builder.mesh.appearance.gltf_file = path;
-  for (const tinygltf::Material& material : model.materials)
-    builder.mesh.appearance.materials.push_back(gltf_material(file, material));
   const auto in_scene = [&](int node) {
     if (model.scenes.empty()) return true;
     return std::ranges::count(file.at(model.scenes, std::max(model.defaultScene, 0), "scene").nodes,
                               file.lineage(node).front()) > 0;
   };
+  std::vector<int> nodes;
   for (int node = 0; node < std::ssize(model.nodes); ++node) {
-    if (model.nodes[node].mesh < 0 || !in_scene(node)) continue;
-    GltfNodeReader reader(file, node, builder);
-    for (const auto& primitive : file.at(model.meshes, model.nodes[node].mesh, "mesh").primitives)
-      reader.add(primitive);
+    if (model.nodes[node].mesh >= 0 && in_scene(node)) nodes.push_back(node);
   }
+  return nodes;
+}
+
+}  // namespace
+
+Mesh read_gltf(const std::filesystem::path& path) {
+  const GltfFile file(path);
+  MeshBuilder builder(path);
+  builder.mesh.appearance.gltf_file = path;
+  for (const tinygltf::Material& material : file.model.materials)
+    builder.mesh.appearance.materials.push_back(gltf_material(file, material));
+  for (const int node : drawn_nodes(file)) GltfNodeReader(file, node, builder).add_primitives();
   return builder.finish();
+}
+
+std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file) {
+  std::vector<MeshNode> meshes;
+  for (const int node : drawn_nodes(file)) {
+    MeshBuilder builder(file.path());
+    for (const tinygltf::Material& material : file.model.materials)
+      builder.mesh.appearance.materials.push_back({.name = material.name});
+    GltfNodeReader reader(file, node, builder);
+    reader.add_primitives();
+    if (builder.point_count() == 0) continue;
+    const tinygltf::Node& source = file.model.nodes[node];
+    meshes.push_back(
+        {.node = node, .mesh_name = file.model.meshes[source.mesh].name, .mesh = builder.finish()});
+    if (source.skin >= 0) reader.add_skin(meshes.back());
+  }
+  return meshes;
 }
 
 }  // namespace lissom

@@ -151,14 +151,7 @@ NodeTransform GltfFile::local(int index) const {
 }
 
 std::vector<int> GltfFile::lineage(int node) const {
-  constexpr size_t kDeepest = 1000;
-  std::vector<int> nodes{node};
-  while (at(parents_, nodes.back(), "node") >= 0) {
-    if (nodes.size() == kDeepest) fail("its nodes form a loop, or nest more than 1,000 deep");
-    nodes.push_back(parents_[nodes.back()]);
-  }
-  std::ranges::reverse(nodes);
-  return nodes;
+  return lineage_of(path_, node, [&](int child) { return parent(child); });
 }
 
 Eigen::Affine3d GltfFile::world(int node) const {

@@ -2,24 +2,13 @@
 
 #include <tiny_gltf.h>
 
-#include <Eigen/Geometry>
 #include <filesystem>
+
+#include "host/mesh/node_transform.h"
 
 namespace lissom {
 
-/// A node's place in its parent.
-struct NodeTransform {
-  Eigen::Vector3d translation{0, 0, 0};
-  Eigen::Quaterniond rotation{1, 0, 0, 0};
-  Eigen::Vector3d scale{1, 1, 1};
-  Eigen::Affine3d matrix = Eigen::Affine3d::Identity();  // for a node that has none of the above
-
-  Eigen::Affine3d affine() const {
-    return matrix * Eigen::Translation3d(translation) * rotation.normalized() * scale.asDiagonal();
-  }
-};
-
-/// A glTF or GLB file, with the checks that tinygltf leaves to its caller. Faults throw InputError.
+/// A glTF, GLB or VRM file, with the checks that tinygltf leaves to its caller. Faults throw InputError.
 class GltfFile {
  public:
   /// Images are kept as the bytes of their files.
@@ -28,6 +17,8 @@ class GltfFile {
   /// One column for each element of that accessor, which must have `components` values, or 0 for any.
   Eigen::MatrixXd values(int index, int components) const;
   NodeTransform local(int index) const;
+  /// Negative for a root.
+  int parent(int node) const { return at(parents_, node, "node"); }
   /// The node's ancestors, outermost first, and then itself.
   std::vector<int> lineage(int node) const;
   Eigen::Affine3d world(int node) const;
@@ -38,6 +29,7 @@ class GltfFile {
       fail(std::string("refers to a missing ") + what + ", number " + std::to_string(index));
     return items[index];
   }
+  const std::filesystem::path& path() const { return path_; }
   [[noreturn]] void fail(const std::string& cause) const;
 
   tinygltf::Model model;

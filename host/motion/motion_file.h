@@ -4,7 +4,7 @@
 
 namespace lissom {
 
-/// read_pose_file(), and also a node of a glTF or GLB file. Throws InputError.
+/// read_pose_file(), and also a node of a file that is_scene_file() accepts. Throws InputError.
 PoseTrack read_motion(const std::filesystem::path& path, const MotionOptions& options);
 
 struct AnimationFacts {

@@ -22,18 +22,6 @@ string big(std::initializer_list<Value> values) {
   return bytes;
 }
 
-string to_base64(const string& bytes) {
-  const string digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  string text;
-  for (size_t at = 0; at < bytes.size(); at += 3) {
-    const string group = bytes.substr(at, 3);
-    uint32_t bits = 0;
-    for (size_t i = 0; i < group.size(); ++i) bits |= static_cast<uint8_t>(group[i]) << (16 - 8 * i);
-    for (size_t i = 0; i < 4; ++i) text += i <= group.size() ? digits[bits >> (18 - 6 * i) & 63] : '=';
-  }
-  return text;
-}
-
 const std::initializer_list<double> kTet{0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 2};
 const std::initializer_list<float> kQuad{0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0};
 
@@ -183,6 +171,18 @@ void add_motions(std::map<string, string>& files) {
 }
 
 }  // namespace
+
+string to_base64(const string& bytes) {
+  const string digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  string text;
+  for (size_t at = 0; at < bytes.size(); at += 3) {
+    const string group = bytes.substr(at, 3);
+    uint32_t bits = 0;
+    for (size_t i = 0; i < group.size(); ++i) bits |= static_cast<uint8_t>(group[i]) << (16 - 8 * i);
+    for (size_t i = 0; i < 4; ++i) text += i <= group.size() ? digits[bits >> (18 - 6 * i) & 63] : '=';
+  }
+  return text;
+}
 
 const std::map<string, string>& format_samples() {
   static const std::map<string, string> kFiles = [] {

@@ -12,4 +12,6 @@ namespace lissom {
 ///   motion   the joint or rows that tests/host/motion_file_test.cpp describes
 const std::map<std::string, std::string>& format_samples();
 
+std::string to_base64(const std::string& bytes);
+
 }  // namespace lissom

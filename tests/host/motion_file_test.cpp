@@ -1,5 +1,6 @@
 #include "host/motion/motion_file.h"
 
+#include "deploy/io/files.h"
 #include "tests/host/format_samples.h"
 #include "tests/support/files.h"
 
@@ -85,6 +86,55 @@ TEST_F(MotionFileTest, AGltfNodeFollowsItsParentsCurve) {
   const std::vector<Pose> steps = frames_of(resample(sample("motion.gltf"), 0.25));
   EXPECT_THAT(steps[3].position, near({0, 2, 0}));
   EXPECT_THAT(steps[4].position, near({1, 2, 0}));
+}
+
+TEST_F(MotionFileTest, AVrmaIsAGlb) {
+  options.joint = "Head";
+  EXPECT_THAT(read_motion(fixture("clip.vrma"), options).poses.back().position, near({0.2, 1.5, 0}));
+}
+
+TEST_F(MotionFileTest, AnFbxClipIsInMetresUnlessAScaleReplacesItsUnit) {
+  const PoseTrack track = read_motion(fixture("clip.fbx"), options);
+  EXPECT_THAT(track.joints, testing::ElementsAre("Head"));
+  EXPECT_NEAR(track.times.back(), 1, 1e-6);
+  EXPECT_THAT(track.poses.back().position, near({0.2, 1.6, 0}));
+  options.scale = 0.1;
+  EXPECT_THAT(read_motion(fixture("clip.fbx"), options).poses.back().position, near({2, 16, 0}));
+}
+
+TEST_F(MotionFileTest, AnFbxPivotBelongsToItsNode) {
+  std::string text = read_file(fixture("clip.fbx"));
+  text.insert(text.find(R"(P: "Lcl Translation")"),
+              "P: \"PreRotation\", \"Vector3D\", \"Vector\", \"\",0,90,0\n"
+              "P: \"RotationPivot\", \"Vector3D\", \"Vector\", \"\",10,0,0\n");
+  const PoseTrack track = read_motion(folder.write("pivot.fbx", text), options);
+  EXPECT_THAT(track.joints, testing::ElementsAre("Head"));
+  EXPECT_THAT(track.poses.back().position, near({0.3, 1.6, 0.1}));
+  EXPECT_THAT(rotate(track.poses.back().rotation, {1, 0, 0}), near({0, 0, -1}));
+}
+
+TEST_F(MotionFileTest, ASkeletonCsvGivesOneJoint) {
+  const std::string text =
+      "t,root.x,root.y,root.z,\"a, b.001.x\",\"a, b.001.y\",\"a, "
+      "b.001.z\",Head.x,Head.y,Head.z,Head.qx,Head.qy,"
+      "Head.qz,Head.qw,wind_x\n0,1,2,3,4,5,6,7,8,9,0,1,0,0,5\n";
+  const auto track = [&] { return read_motion(folder.write("m.csv", text), options); };
+  EXPECT_THAT(track().joints, testing::ElementsAre("root", "a, b.001", "Head"));
+  EXPECT_THAT(track().notes, testing::ElementsAre(HasSubstr("the first, 'root', is used")));
+  options.joint = "head";
+  EXPECT_THAT(track().poses[0].position, near({7, 8, 9}));
+  EXPECT_THAT(track().poses[0].rotation, testing::ElementsAre(0, 1, 0, 0));
+  EXPECT_EQ(track().controls[0].wind[0], 5);
+  EXPECT_THAT(reading_csv("t,Head.x,Head.z\n0,0,0\n"), refuses("m.csv:1:", "'Head.y' is missing"));
+  EXPECT_THAT(reading_csv("t,Hips.x,Hips.y,Hips.z\n0,0,0,0\n"), refuses("no joint 'head'; it has 'Hips'"));
+}
+
+TEST_F(MotionFileTest, AMisspeltJointGetsTheNearestOfMany) {
+  std::string header = "t";
+  for (const std::string name : {"a", "b", "hand", "head", "heel", "mixamorig:Hips", "toe"})
+    header.append(",").append(name).append(".x");
+  options.joint = "hipz";
+  EXPECT_THAT(reading_csv(header), refuses("the nearest of its 7 are 'mixamorig:Hips'"));
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// libFuzzer's entry for every mesh, motion and material reader. The input's first line is the file's
+// libFuzzer's entry for every mesh, rig, motion and material reader. The input's first line is the file's
 // extension.
 
 #include <unistd.h>
@@ -8,7 +8,9 @@
 #include "deploy/io/input_error.h"
 #include "host/mesh/mesh.h"
 #include "host/motion/motion_file.h"
+#include "host/rig/character.h"
 #include "tests/host/format_samples.h"
+#include "tests/host/rigged_sample.h"
 
 namespace {
 
@@ -34,6 +36,8 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
   for (const auto& [name, bytes] : lissom::format_samples())
     put(corpus / name, fs::path(name).extension().string() + "\n" + bytes);
   put(corpus / "tetgen", ".node\n4 3 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n|1 4 0\n1 1 2 3 4\n");
+  put(corpus / "rig", ".vrm\n" + lissom::rigged_sample().dump());
+  put(corpus / "skeleton", ".csv\nt,a.x,a.y,a.z,b.x,b.y,b.z\n0,0,0,0,1,1,1\n");
   put(corpus / "library", ".mtl\nnewmtl a\nKd 1 0 0\nd 0.5\nmap_Kd -s 1 1 1 a.png\n");
   return 0;
 }
@@ -52,6 +56,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   put(path, bytes.substr(0, split));
 
   if (lissom::is_mesh_file(path)) allow_refusal([&] { lissom::surface_triangles(lissom::read_mesh(path)); });
+  if (lissom::is_gltf_file(path)) allow_refusal([&] { lissom::make_character(lissom::read_rig_file(path)); });
   if (extension == ".mtl") {
     std::vector<std::string> notes;
     lissom::read_material_library(path, notes);

@@ -1,5 +1,3 @@
-
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -7,8 +5,8 @@
 #include "deploy/io/text.h"
 #include "deploy/tools/player.h"
 #include "host/asset/repair.h"
-#include "host/mesh/gltf_file.h"
 #include "host/motion/motion_file.h"
+#include "tools/cli/character_facts.h"
 #include "tools/cli/commands.h"
 
 namespace lissom {
@@ -35,16 +33,27 @@ Json inspect_motion(const PoseTrack& track) {
   return facts;
 }
 
-/// It may hold a mesh, animations or both.
-Json inspect_gltf(const std::filesystem::path& path) {
-  const std::vector<AnimationFacts> animations = gltf_animations(path);
-  const bool only_motion = !animations.empty() && GltfFile(path).model.meshes.empty();
-  Json facts = only_motion ? Json{{"type", "motion"}} : inspect_mesh(read_mesh(path));
-  for (const auto& [name, channels, frames, seconds] : animations) {
+void add_gltf_animations(const std::filesystem::path& path, Json& facts) {
+  for (const auto& [name, channels, frames, seconds] : gltf_animations(path)) {
     facts["frames"] = std::max(facts.value("frames", size_t{0}), frames);
     facts["seconds"] = std::max(facts.value("seconds", 0.0), seconds);
     facts["animations"].push_back(
         {{"name", name}, {"channels", channels}, {"frames", frames}, {"seconds", seconds}});
+  }
+}
+
+/// It may hold a mesh, animations or both. A rig that cannot be used does not hide its mesh.
+Json inspect_scene_file(const std::filesystem::path& path) {
+  RigFile file = read_rig_file(path);
+  const bool only_motion = !file.has_meshes && !file.skeleton.animations.empty();
+  Json facts = only_motion ? Json{{"type", "motion"}} : inspect_mesh(read_mesh(path));
+  if (is_gltf_file(path)) add_gltf_animations(path, facts);
+  try {
+    const Character character = make_character(std::move(file));
+    for (const std::string& note : character.notes) facts["notes"].push_back(note);
+    if (!character.joints.empty()) facts.update(character_facts(character));
+  } catch (const InputError& error) {
+    facts["notes"].push_back(std::string("its rig cannot be used: ") + error.what());
   }
   return facts;
 }
@@ -68,7 +77,7 @@ Json inspect_model(const ModelData& model) {
 }
 
 Json inspect_file(const std::filesystem::path& path) {
-  if (is_gltf_file(path)) return inspect_gltf(path);
+  if (is_scene_file(path)) return inspect_scene_file(path);
   if (is_mesh_file(path)) return inspect_mesh(read_mesh(path));
   const std::string extension = lower_case(path.extension().string());
   if (read_file(path, kModelFile.magic.size()) == kModelFile.magic || extension == ".lsm")
@@ -86,7 +95,7 @@ Json inspect_file(const std::filesystem::path& path) {
 
 void add_inspect_command(CLI::App& app, Invocation& invocation) {
   const auto file = std::make_shared<std::filesystem::path>();
-  add_command(app, invocation, "inspect", "Show what a mesh, motion or model file holds",
+  add_command(app, invocation, "inspect", "Show what a mesh, character, motion or model file holds",
               [file] { return inspect_file(*file); })
       ->add_option("file", *file)
       ->required();

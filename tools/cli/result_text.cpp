@@ -3,8 +3,31 @@
 #include <fmt/format.h>
 
 namespace lissom {
+namespace {
 
-std::string result_text(const Json& result) {
+/// A character's lists are too long for a line to each value. Names are quoted, so none can break a line.
+std::string take_lists(Json& result) {
+  std::string text;
+  for (const char* key : {"parts", "joints", "clips", "spring_chains", "colliders"}) {
+    if (!result.contains(key) || !result[key].is_array()) continue;
+    if (!std::ranges::all_of(result[key], &Json::is_object)) continue;
+    if (!result[key].empty()) text += fmt::format("{} ({})\n", key, result[key].size());
+    for (const Json& item : result[key]) {
+      for (const auto& [name, value] : item.items()) {
+        text += name == "name" ? "  " : "  " + name + " ";
+        text += value.dump(-1, ' ', false, Json::error_handler_t::replace);
+      }
+      text += '\n';
+    }
+    result.erase(key);
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string result_text(Json result) {
+  const std::string lists = take_lists(result);
   std::string text;
   const Json flat = result.flatten();
   for (const auto& [pointer, value] : flat.items()) {
@@ -16,7 +39,7 @@ std::string result_text(const Json& result) {
     if (value.is_number_float()) shown = fmt::format("{:.4g}", value.get<double>());
     text += fmt::format("{:<32} {}\n", name, shown);
   }
-  return text;
+  return text + lists;
 }
 
 }  // namespace lissom

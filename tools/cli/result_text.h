@@ -5,6 +5,6 @@
 namespace lissom {
 
 /// A result as "name value" lines. Nested names are joined with dots.
-std::string result_text(const Json& result);
+std::string result_text(Json result);
 
 }  // namespace lissom

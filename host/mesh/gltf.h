@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/mesh/gltf_file.h"
+#include "host/mesh/mesh_node.h"
+
+namespace lissom {
+
+/// In the order, and with the vertices, that read_gltf() joins. Materials have only their names.
+std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file);
+
+}  // namespace lissom

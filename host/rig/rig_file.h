@@ -1,0 +1,38 @@
+#pragma once
+
+#include "host/mesh/mesh_node.h"
+#include "host/rig/humanoid.h"
+#include "host/rig/skeleton.h"
+
+namespace lissom {
+
+/// A sphere if both ends are the same.
+struct RigCollider {
+  int node = 0;
+  Eigen::Vector3d from{0, 0, 0};
+  Eigen::Vector3d to{0, 0, 0};
+  double radius = 0;
+};
+
+/// What a VRM or VRMA file says of its nodes. Colliders are in their node's own frame.
+struct Avatar {
+  Humanoid humanoid;
+  std::vector<std::vector<int>> spring_chains;  // each has its root first
+  std::vector<RigCollider> colliders;
+};
+
+/// What every format's reader gives. Meshes and the avatar are read on demand, which motion alone never
+/// needs.
+struct RigFile {
+  Skeleton skeleton;
+  bool has_meshes = false;
+  std::function<std::vector<MeshNode>()> mesh_nodes;
+  std::function<Avatar()> avatar = [] { return Avatar{}; };
+};
+
+/// For a file that is_scene_file() accepts. These, and the functions that they return, throw InputError.
+RigFile read_rig_file(const std::filesystem::path& path);
+RigFile read_gltf_rig(const std::filesystem::path& path);
+RigFile read_fbx_rig(const std::filesystem::path& path);
+
+}  // namespace lissom
