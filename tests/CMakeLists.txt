@@ -51,6 +51,14 @@ if(NOT CMAKE_CROSSCOMPILING)
   lissom_sanitized(runtime_test thread *Threads* ${runtime_sources})
 endif()
 
+# Users compile the runtime with their own -march, which may be newer than this machine. This is only compiled.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  lissom_library(lissom_avx512_kernels ../deploy/runtime/kernels.cpp PRIVATE hwy::hwy)
+  target_include_directories(lissom_avx512_kernels PRIVATE ../deploy/include)
+  target_compile_options(lissom_avx512_kernels PRIVATE -O0 -march=sapphirerapids)
+  set_target_properties(lissom_avx512_kernels PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endif()
+
 if(LISSOM_TOOLS)
   lissom_test(physics_test
     datasets/dataset_test.cpp

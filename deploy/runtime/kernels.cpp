@@ -4,15 +4,8 @@
 #include <cmath>
 #include <cstring>
 
-// Sizeless vectors cannot be array elements.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-// Keeps the scalar target, which the tests compare with, even where NEON is always there.
-// WebAssembly has one target, and no Highway library to choose it.
-#ifdef __wasm__
-#define HWY_COMPILE_ONLY_STATIC
-#else
-#define HWY_COMPILE_ALL_ATTAINABLE
-#endif
+#include "deploy/runtime/simd_targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "deploy/runtime/kernels.cpp"
 #include <hwy/foreach_target.h>  // must precede highway.h

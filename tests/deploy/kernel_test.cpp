@@ -1,3 +1,5 @@
+#include "deploy/runtime/simd_targets.h"
+
 #include <hwy/targets.h>
 
 #include <Eigen/Core>
