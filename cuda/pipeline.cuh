@@ -40,7 +40,14 @@ class Pipeline {
         planes_(body.colliders.planes),
         fields_(body.colliders.fields),
         samples_(body.colliders.samples),
-        law_(body.colliders.law) {
+        law_(body.colliders.law),
+        skin_(body.rigging.vertices),
+        skin_weights_(body.rigging.weights),
+        radii_(body.rigging.radii),
+        rig_(body.rigging.view()) {
+    rig_.vertices = Device::pointer(skin_);
+    rig_.weights = Device::pointer(skin_weights_);
+    rig_.radii = Device::pointer(radii_);
     for_each_kind(body.elements, [&](const auto& list) { upload(list); });
   }
 
@@ -64,19 +71,24 @@ class Pipeline {
     const auto launch = [&](auto kernel, int items, auto... arguments) {
       launch_blocks(kernel, kMaxItemBlocks, items, arguments...);
     };
-    const auto decode = [&](const float* coefficients, const Field& edges) {
+    const auto postures = [&](int age) {
+      return Postures{reinterpret_cast<const Vec3<float>*>(batch.postures) + age * rig_.posture_size(),
+                      3 * rig_.posture_size()};
+    };
+    const auto decode = [&](const float* coefficients, int age, const Field& edges) {
       const Field shape = take(rows);
       launch(fill_rows, rows, Device::pointer(mean_), shape);
       device.gemm(true, false, samples, rows, size_, coefficients, size_, Device::pointer(basis_), size_, 1,
                   shape.values, samples);
       launch(chain_links, count(chains_), Device::pointer(chains_), Device::pointer(links_), shape, edges);
+      launch(add_skinning, rig_.vertex_count, rig_, postures(age), shape);
       return shape;
     };
 
     const Field edges = take(3 * count(links_));
-    const Field positions = decode(batch.current, edges);
-    const Field gradient = decode(batch.last, {});
-    const Field before = decode(batch.before, {});
+    const Field positions = decode(batch.current, 0, edges);
+    const Field gradient = decode(batch.last, 1, {});
+    const Field before = decode(batch.before, 2, {});
     const Field partials = take(kMaxItemBlocks);
     const Field total{batch.energy, samples};
     const auto* frames = reinterpret_cast<const StepFrame<float>*>(batch.frames);
@@ -97,6 +109,8 @@ class Pipeline {
       launch(contact_energies, count(vertices_), Device::pointer(vertices_), colliders, positions, gradient,
              partials);
     }
+    launch(rig_energies, rig_.vertex_count, Device::pointer(vertices_), rig_, postures(0), positions,
+           gradient, partials);
     const auto launch_colours = [&](const auto& coloured) {
       using Element = typename std::decay_t<decltype(coloured)>::Kind;
       const Element* next = Device::pointer(coloured.elements);
@@ -156,6 +170,10 @@ class Pipeline {
   Buffer<DistanceField> fields_;
   Buffer<float> samples_;
   ContactLaw law_;
+  Buffer<SkinnedVertex> skin_;
+  Buffer<SkinWeight> skin_weights_;
+  Buffer<float> radii_;
+  RigView rig_;
   PerEnergy<Coloured, float> elements_;
 };
 

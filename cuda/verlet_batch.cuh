@@ -46,6 +46,11 @@ class DeviceBatch : public Batch {
     device_->copy(states_ + clip * state_values_, motion, 2 * vertices_);
   }
 
+  void pose(size_t clip, const Vec3<float>* postures) override {
+    device_->copy(VerletState<float>::at(states_ + clip * state_values_, view_).postures, postures,
+                  2 * view_.rig.posture_size());
+  }
+
   void advance(const VerletFrame<float>* frames, Vec3<float>* states) override {
     device_->copy(frames_, frames, clips_ * substeps_);
     device_->launch(advance_clips, dim3(clips_), dim3(Device::kClipThreads), team_, view_, substeps_, frames_,

@@ -69,7 +69,7 @@ struct BlockTeam {
 static __global__ void advance_clips(BlockTeam team, VerletView body, int substeps,
                                      const VerletFrame<float>* frames, size_t state_values,
                                      Vec3<float>* states) {
-  const auto state = VerletState<float>::at(states + blockIdx.x * state_values, body.vertex_count);
+  const auto state = VerletState<float>::at(states + blockIdx.x * state_values, body);
   for (int i = 0; i < substeps; ++i)
     verlet_substep(team, body, frames[static_cast<size_t>(blockIdx.x) * substeps + i], state);
 }

@@ -5,11 +5,15 @@
 #include <map>
 #include <numbers>
 
+#include "datasets/character_motion.h"
+#include "datasets/character_scene.h"
+#include "datasets/example_character.h"
 #include "datasets/shapes.h"
 #include "deploy/io/files.h"
 #include "deploy/io/pose_file.h"
 #include "host/motion/game_motion.h"
 #include "host/motion/generate.h"
+#include "host/outfit/outfit.h"
 
 namespace lissom {
 namespace {
@@ -263,15 +267,31 @@ std::string write_clips(const fs::path& folder, const char* role, const std::vec
   return fmt::format("{} = [\"{}\"]\n", role, fmt::join(names, "\", \""));
 }
 
+fs::path write_character_example(const fs::path& folder) {
+  constexpr double kSecondsOfPlay = 10;
+  const fs::path file = folder / "character.glb";
+  write_example_character(file);
+  const auto name_of = [](const fs::path& path) { return path.filename().string(); };
+  write_file(folder / "hair.toml", character_scene({.mesh = file, .parts = {"Hair"}}, name_of));
+  write_file(folder / "scene.toml", character_scene({.mesh = file, .parts = {"Skirt"}}, name_of));
+  const Scene scene = read_scene(folder / "scene.toml");
+  const SkeletonDriver driver = load_outfit(scene).driver;
+  write_stances(
+      folder / "play.csv", driver.puppet,
+      played_motion(scene, driver.puppet, load_library(scene, driver), Purpose::kPractice, kSecondsOfPlay));
+  return scene.file;
+}
+
 }  // namespace
 
 std::vector<std::string> example_names() {
-  std::vector<std::string> names;
+  std::vector<std::string> names{"character"};
   for (const auto& [name, make] : examples()) names.push_back(name);
   return names;
 }
 
 fs::path write_example(const std::string& name, const fs::path& folder, const fs::path& mesh_file) {
+  if (name == "character") return write_character_example(folder);
   const Example example = examples().at(name)(mesh_file);
   const std::string mesh_name = name + (example.mesh.tets.empty() ? ".obj" : ".mesh");
   write_mesh(folder / mesh_name, example.mesh);

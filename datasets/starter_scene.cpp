@@ -4,6 +4,7 @@
 
 #include <Eigen/Dense>
 
+#include "datasets/toml_text.h"
 #include "deploy/io/text.h"
 #include "host/body/attachment.h"
 #include "host/scene/presets.h"
@@ -12,15 +13,6 @@ namespace lissom {
 namespace {
 
 using Eigen::Vector3d;
-
-std::string toml_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char c : text) {
-    const bool plain = static_cast<uint8_t>(c) >= 0x20 && c != 0x7F && c != '"' && c != '\\';
-    quoted += plain ? std::string(1, c) : fmt::format("\\u{:04X}", static_cast<int>(c));
-  }
-  return quoted + "\"";
-}
 
 /// A scan has holes too, but they are small beside its area.
 MeshKind likely_kind(const Mesh& mesh, const std::vector<std::vector<int>>& rims) {

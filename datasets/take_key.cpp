@@ -1,6 +1,7 @@
 #include "datasets/take_key.h"
 
 #include "host/energy/colliders.h"
+#include "host/energy/rigging.h"
 
 namespace lissom {
 
@@ -32,6 +33,14 @@ Hash hash_physics(const Body& body, const SimulationSettings& settings, int revi
     hash.add(contact->planes);
     hash.add(contact->fields);
     hash.add(contact->samples);
+  }
+  if (body.stiffening.size() > 0) hash.add(body.stiffening);
+  if (const auto& rigging = body.rigging) {
+    hash.add(std::array{rigging->law.margin, rigging->law.strength, rigging->leash});
+    hash.add(rigging->vertices);
+    hash.add(rigging->weights);
+    hash.add(rigging->pivots);
+    hash.add(rigging->capsules);
   }
   return hash;
 }

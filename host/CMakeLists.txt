@@ -18,10 +18,11 @@ target_compile_options(lissom_mesher PRIVATE -O1 -frounding-math)
 
 # Reading and preparing assets is not where the time goes, so it is compiled quickly.
 lissom_library(lissom_assets
-  asset/coarse_cloth.cpp asset/embedding.cpp asset/guides.cpp asset/repair.cpp asset/tetrahedralize.cpp
-  geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp
-  mesh/appearance.cpp mesh/fbx.cpp mesh/fbx_file.cpp mesh/gltf.cpp mesh/gltf_file.cpp mesh/gltf_skin.cpp
-  mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
+  asset/coarse_cloth.cpp asset/embedding.cpp asset/guides.cpp asset/one_side.cpp asset/repair.cpp
+  asset/tetrahedralize.cpp asset/worn_cloth.cpp
+  geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp geometry/surface_search.cpp
+  mesh/appearance.cpp mesh/fbx.cpp mesh/fbx_file.cpp mesh/glb_writer.cpp mesh/gltf.cpp mesh/gltf_file.cpp
+  mesh/gltf_skin.cpp mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
   mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
   mesh/tetgen.cpp mesh/token_reader.cpp mesh/topology.cpp mesh/vtk.cpp mesh/vtk_cells.cpp mesh/vtu.cpp
   motion/motion_file.cpp
@@ -36,12 +37,24 @@ lissom_library(lissom_bodies
   base/file_lock.cpp base/parallel.cpp base/progress.cpp
   body/attachment.cpp body/body.cpp body/damping.cpp body/obstacles.cpp body/plausibility.cpp body/rest_elements.cpp
   motion/excerpt.cpp motion/game_actions.cpp motion/game_motion.cpp motion/generate.cpp
+  driver/posture.cpp
   scene/feature_tables.cpp scene/placement.cpp scene/scene.cpp scene/table_reader.cpp
   PUBLIC lissom_assets lissom_runtime Threads::Threads
   PRIVATE tomlplusplus::tomlplusplus)
 target_compile_options(lissom_bodies PRIVATE -O2)
 # The keys of stored takes and checkpoints hold this motion's last bits, which follow how it is optimised.
 set_source_files_properties(motion/generate.cpp PROPERTIES COMPILE_OPTIONS -O3)
+
+lissom_library(lissom_characters
+  motion/clip_file.cpp motion/clip_library.cpp motion/library_clip.cpp motion/library_play.cpp
+  motion/skeleton_table.cpp motion/stance_track.cpp motion/stock_clips.cpp
+  rig/bvh_rig.cpp rig/puppet.cpp rig/retarget.cpp
+  PUBLIC lissom_bodies)
+lissom_library(lissom_outfits
+  outfit/capsule_fit.cpp outfit/garment.cpp outfit/hold.cpp outfit/outfit.cpp outfit/pieces.cpp outfit/selection.cpp
+  PUBLIC lissom_characters)
+target_compile_options(lissom_characters PRIVATE -O2)
+target_compile_options(lissom_outfits PRIVATE -O2)
 
 lissom_library(lissom_reference
   driver/frame.cpp
@@ -59,7 +72,8 @@ lissom_library(lissom_host
   batch/verlet_plan.cpp
   driver/driver_rows.cpp driver/verlet_frames.cpp
   geometry/self_crossings.cpp
-  prepare/auto_material.cpp prepare/make_body.cpp prepare/proxy_choice.cpp
+  prepare/auto_material.cpp prepare/make_body.cpp prepare/proxy_choice.cpp prepare/rigged_body.cpp
+  prepare/springy.cpp
   sim/modes.cpp
-  PUBLIC lissom_reference lissom_lanes)
+  PUBLIC lissom_reference lissom_lanes lissom_outfits)
 target_compile_options(lissom_host PRIVATE -O2)

@@ -13,7 +13,7 @@ target_compile_definitions(lissom_onnx PRIVATE ONNX_ML=1 ONNX_NAMESPACE=onnx)
 
 lissom_library(lissom_tools
   cli/console.cpp
-  export/animated_glb.cpp export/flipbook.cpp export/glb_writer.cpp export/obj_sequence.cpp
+  export/animated_glb.cpp export/flipbook.cpp export/obj_sequence.cpp
   farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/plan.cpp farm/summary.cpp
   pages/pages.cpp
   process/child.cpp process/signals.cpp
@@ -21,8 +21,9 @@ lissom_library(lissom_tools
   PRIVATE lissom_web_files tomlplusplus::tomlplusplus)
 
 lissom_program(lissom
-  cli/bake_commands.cpp cli/character_facts.cpp cli/commands.cpp cli/farm_commands.cpp cli/inspect_command.cpp cli/main.cpp
-  cli/motion_commands.cpp cli/result_text.cpp cli/scene_commands.cpp
+  cli/bake_commands.cpp cli/character_facts.cpp cli/commands.cpp cli/farm_commands.cpp cli/init_command.cpp
+  cli/inspect_command.cpp cli/main.cpp cli/motion_commands.cpp cli/preview.cpp cli/result_text.cpp cli/scene_commands.cpp
+  cli/scene_motion.cpp
   PRIVATE lissom_tools)
 # Unlike a run path, this kind also serves the libraries' own needs, which a package relies on.
 target_link_options(lissom PRIVATE LINKER:--disable-new-dtags)

@@ -17,6 +17,9 @@ class DriverPose {
   /// Of the joint that the object hangs on. Shapes are kept and measured in this frame.
   const Pose& frame() const { return frame_; }
 
+  /// Each has its joint's place, and how it has turned since the bind pose. So has the frame of a skeleton.
+  const std::vector<Pose>& others() const { return others_; }
+
   /// Calls visit(pose) for each joint, that one first.
   template <class Visit>
   void for_each_joint(const Visit& visit) const {

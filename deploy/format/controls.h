@@ -11,6 +11,8 @@ struct Controls {
   double stiffness = 1;                 // multiplies every elastic force
   double damping = 0;                   // 1/s: the rate at which motion on the driver decays
   std::array<double, 3> wind{0, 0, 0};  // m/s, in world axes
+
+  bool operator==(const Controls&) const = default;
 };
 
 /// One for each frame of a clip. Empty means the usual ones throughout.

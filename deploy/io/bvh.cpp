@@ -10,6 +10,8 @@ namespace lissom {
 namespace {
 
 constexpr double kHumanHeight = 1.7;  // m
+constexpr const char* kCalibrationNote =
+    "the first frame jumps to the second, so it is skipped as a calibration pose";
 
 struct BvhJoint {
   std::string name;  // empty for an end site
@@ -35,25 +37,54 @@ class BvhReader {
     std::vector<const BvhJoint*> chain;
     for (int index = find_joint(options.joint, track); index >= 0; index = joints_[index].parent)
       chain.insert(chain.begin(), &joints_[index]);
+    read_frames(options, track.notes, [&](double time, double scale, const std::vector<double>& values) {
+      add_pose(track, time, scale, pose_of(chain, values));
+    });
+    track.stored_frames = track.poses.size();
+    if (starts_with_calibration_pose(track)) {
+      drop_first_pose(track);
+      track.notes.emplace_back(kCalibrationNote);
+    }
+    return track;
+  }
+
+  BvhSkeleton read_skeleton(const MotionOptions& options) {
+    BvhSkeleton skeleton;
+    for (const BvhJoint& joint : joints_)
+      skeleton.joints.push_back({.name = joint.name, .parent = joint.parent, .offset = {}, .local = {}});
+    read_frames(options, skeleton.notes, [&](double time, double scale, const std::vector<double>& values) {
+      for (size_t i = 0; i < joints_.size(); ++i) {
+        skeleton.joints[i].offset = scaled(joints_[i].offset, scale);
+        add_pose(skeleton.joints[i].local, time, scale, pose_of({&joints_[i]}, values));
+      }
+    });
+    if (std::ranges::any_of(skeleton.joints, starts_with_calibration_pose, &BvhSkeleton::Joint::local)) {
+      for (BvhSkeleton::Joint& joint : skeleton.joints) drop_first_pose(joint.local);
+      skeleton.notes.emplace_back(kCalibrationNote);
+    }
+    return skeleton;
+  }
+
+ private:
+  /// Calls visit(time, metres per unit, the channels' values) for each.
+  template <class Visit>
+  void read_frames(const MotionOptions& options, std::vector<std::string>& notes, const Visit& visit) {
     const double frames = labelled_number("frames");
     if (frames < 1 || frames > static_cast<double>(std::min(lines_.size(), kMaxClipFrames)))
       fail("the frame count must be from 1 to the number of rows; is the file cut short?");
     const double step = labelled_number("time");
     if (step <= 0) fail("the frame time must be positive");
     if (step * options.time_scale > 0.25)
-      track.notes.emplace_back("its frames are more than 0.25 s apart; is the time scale right?");
-    const double scale = options.scale ? 1 : guess_scale(track);
-    while (static_cast<double>(track.poses.size()) < frames) {
-      track.times.push_back(step * static_cast<double>(track.poses.size()));
-      track.poses.push_back(pose_of(chain, read_frame()));
-      track.poses.back().position = scaled(track.poses.back().position, scale);
-    }
-    track.stored_frames = track.poses.size();
-    drop_calibration_pose(track);
-    return track;
+      notes.emplace_back("its frames are more than 0.25 s apart; is the time scale right?");
+    const double scale = options.scale ? 1 : guess_scale(notes);
+    for (int frame = 0; frame < frames; ++frame) visit(step * frame, scale, read_frame());
   }
 
- private:
+  static void add_pose(PoseTrack& track, double time, double scale, const Pose& pose) {
+    track.times.push_back(time);
+    track.poses.push_back({.position = scaled(pose.position, scale), .rotation = pose.rotation});
+  }
+
   [[noreturn]] void fail(const std::string& cause) const { throw InputError(path_, line_, cause); }
 
   void fill_line() {
@@ -131,7 +162,7 @@ class BvhReader {
 
   /// BVH has no unit. Bones add up along the longest path from one end to another: a person's is foot to
   /// hand.
-  double guess_scale(PoseTrack& track) const {
+  double guess_scale(std::vector<std::string>& notes) const {
     constexpr double kReach = 1.25;  // that path, in heights
     std::vector<double> below(joints_.size());
     double longest = 0;
@@ -143,8 +174,8 @@ class BvhReader {
       other = std::max(other, own);
     }
     const double scale = longest > 1e-6 ? kReach * kHumanHeight / longest : 1;
-    track.notes.push_back("BVH has no unit, so " + std::to_string(scale) +
-                          " m is assumed, as for a person 1.7 m tall; give a scale to change it");
+    notes.push_back("BVH has no unit, so " + std::to_string(scale) +
+                    " m is assumed, as for a person 1.7 m tall; give a scale to change it");
     return scale;
   }
 
@@ -175,19 +206,21 @@ class BvhReader {
   }
 
   /// Converters often put a T-pose before the capture.
-  static void drop_calibration_pose(PoseTrack& track) {
+  static bool starts_with_calibration_pose(const PoseTrack& track) {
     constexpr size_t kCompared = 10;
-    if (track.poses.size() <= kCompared + 1) return;
+    if (track.poses.size() <= kCompared + 1) return false;
     const auto jump = [&](size_t i) {
       return length(
           to_rotation_vector(compose(inverse(track.poses[i].rotation), track.poses[i + 1].rotation)));
     };
     double usual = 0.01;  // rad
     for (size_t i = 1; i <= kCompared; ++i) usual = std::max(usual, jump(i));
-    if (jump(0) < 5 * usual) return;
+    return jump(0) >= 5 * usual;
+  }
+
+  static void drop_first_pose(PoseTrack& track) {
     track.times.erase(track.times.begin());
     track.poses.erase(track.poses.begin());
-    track.notes.emplace_back("the first frame jumps to the second, so it is skipped as a calibration pose");
   }
 
   std::filesystem::path path_;
@@ -203,6 +236,10 @@ class BvhReader {
 
 PoseTrack read_bvh(const std::filesystem::path& path, const MotionOptions& options) {
   return BvhReader(path).read(options);
+}
+
+BvhSkeleton read_bvh_skeleton(const std::filesystem::path& path, const MotionOptions& options) {
+  return BvhReader(path).read_skeleton(options);
 }
 
 }  // namespace lissom

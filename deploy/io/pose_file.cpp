@@ -35,10 +35,13 @@ bool is_scene_file(const std::filesystem::path& path) {
   return is_gltf_file(path) || lower_case(path.extension().string()) == ".fbx";
 }
 
-PoseTrack converted(PoseTrack track, const MotionOptions& options) {
+Quaternion turn_to_y_up(char up) {
   constexpr double kQuarterTurn = std::numbers::pi / 2;
-  const Quaternion to_y_up =
-      from_rotation_vector({options.up == 'z' ? -kQuarterTurn : 0, 0, options.up == 'x' ? kQuarterTurn : 0});
+  return from_rotation_vector({up == 'z' ? -kQuarterTurn : 0, 0, up == 'x' ? kQuarterTurn : 0});
+}
+
+PoseTrack converted(PoseTrack track, const MotionOptions& options) {
+  const Quaternion to_y_up = turn_to_y_up(options.up);
   const Pose first = track.poses.front();
   for (Pose& pose : track.poses) {
     if (options.relative)
@@ -91,9 +94,11 @@ void for_each_frame(const PoseTrack& track, double step,
 
 Clip resample(const PoseTrack& track, double step) {
   Clip clip;
+  const auto row = [&](size_t i) {
+    return track.others.empty() ? DriverPose(track.poses[i]) : DriverPose(track.poses[i], track.others[i]);
+  };
   for_each_frame(track, step, [&](size_t earlier, size_t later, double share) {
-    clip.emplace_back(earlier == later ? track.poses[later]
-                                       : interpolate(track.poses[earlier], track.poses[later], share));
+    clip.push_back(earlier == later ? row(later) : row(earlier).towards(row(later), share));
   });
   return clip;
 }

@@ -17,6 +17,8 @@ struct PoseTrack {
   std::filesystem::path file;
   std::vector<double> times;  // s
   std::vector<Pose> poses;
+  /// Empty, or for each pose those of a skeleton's other joints.
+  std::vector<std::vector<Pose>> others = {};
   size_t stored_frames = 0;         // those that were skipped too
   std::vector<std::string> joints;  // that the file offers
   std::vector<std::string> notes;   // what was repaired or assumed, for the user
@@ -30,6 +32,9 @@ PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions&
 bool is_gltf_file(const std::filesystem::path& path);
 /// Those and FBX, which hold a tree of nodes.
 bool is_scene_file(const std::filesystem::path& path);
+
+/// From a world in which that axis, 'x', 'y' or 'z', is up.
+Quaternion turn_to_y_up(char up);
 
 /// Applies the options' units and axes, and notes any gap.
 PoseTrack converted(PoseTrack track, const MotionOptions& options);

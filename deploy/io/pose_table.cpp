@@ -19,9 +19,10 @@ class PoseRows {
     }
   }
 
-  void add(size_t number, std::string_view line) {
+  char separator() const { return header_.separator; }
+
+  void add(size_t number, std::vector<std::string_view> cells) {
     line_ = number;
-    std::vector<std::string_view> cells = cells_of(line, header_.separator);
     if (cells.empty()) return;
     const size_t given = cells.size();
     const size_t named = header_.columns.size();
@@ -117,27 +118,39 @@ bool is_tum_row(std::string_view line) {
 
 }  // namespace
 
-PoseTrack read_pose_table(const std::filesystem::path& path, const std::string& joint) {
+std::vector<PoseTrack> read_pose_tables(const std::filesystem::path& path,
+                                        const std::vector<std::string>& joints) {
   const std::string text = read_text(path);
   const bool may_be_tum = lower_case(path.extension().string()) != ".csv";
-  std::optional<PoseRows> rows;
+  std::vector<PoseRows> tables;
   size_t number = 0;
   for (const std::string_view line : split(text, '\n')) {
     ++number;
     // But a spreadsheet's #N/A is a bad value, not a comment.
     if (trim(line).starts_with("# ") || trim(line) == "#") continue;
-    std::optional<PoseHeader> header;
-    const bool starts_tum = !rows && may_be_tum && is_tum_row(line);
-    if (!rows) header = parse_pose_header(path, number, starts_tum ? "t x y z qx qy qz qw" : line, joint);
-    if (header) rows.emplace(path, *header);
-    if (rows && (starts_tum || !header)) rows->add(number, line);
+    if (tables.empty()) {
+      const bool starts_tum = may_be_tum && is_tum_row(line);
+      for (const std::string& joint : joints) {
+        if (auto header = parse_pose_header(path, number, starts_tum ? "t x y z qx qy qz qw" : line, joint))
+          tables.emplace_back(path, std::move(*header));
+      }
+      if (!starts_tum) continue;
+    }
+    const std::vector<std::string_view> cells = cells_of(line, tables.front().separator());
+    for (PoseRows& rows : tables) rows.add(number, cells);
   }
-  if (!rows) {
+  if (tables.empty()) {
     throw InputError(path, 1,
                      std::string("no header found; ") + kExpectedHeader +
                          (may_be_tum ? ", or the rows TUM's eight numbers" : ""));
   }
-  PoseTrack track = rows->finish();
+  std::vector<PoseTrack> tracks(tables.size());
+  std::ranges::transform(tables, tracks.begin(), &PoseRows::finish);
+  return tracks;
+}
+
+PoseTrack read_pose_table(const std::filesystem::path& path, const std::string& joint) {
+  PoseTrack track = std::move(read_pose_tables(path, {joint}).front());
   if (joint.empty() && track.joints.size() > 1)
     track.notes.push_back("no joint is named, so the first, " + excerpt(track.joints.front()) + ", is used");
   return track;

@@ -3,10 +3,11 @@
 namespace lissom {
 
 RateWriter::RateWriter(const std::filesystem::path& path, const PoseTrack& track, double step,
-                       double interval, size_t vertices)
+                       double interval, size_t vertices, Skinning skinning)
     : poses_(resample(track, interval)),
       steps_per_sample_(interval / step),
       file_(path, poses_.size(), vertices),
+      skinning_(std::move(skinning)),
       before_(3 * vertices),
       world_(3 * vertices) {}
 
@@ -31,11 +32,13 @@ void RateWriter::add(std::span<const float> shape) {
     const double back = now - time_of(written_);
     const Pose& pose = poses_[written_].frame();
     const Rotation rotation = to_matrix(pose.rotation);
+    const std::vector<float> skinned = skinning_ ? skinning_(poses_[written_]) : std::vector<float>();
     for (size_t first = 0; first < shape.size(); first += 3) {
       Triple sum = pose.position;
       for (size_t j = 0; j < 3; ++j) {
-        sum = added(sum, {rotation[j], rotation[3 + j], rotation[6 + j]},
-                    (1 - back) * shape[first + j] + back * before_[first + j]);
+        sum = added(
+            sum, {rotation[j], rotation[3 + j], rotation[6 + j]},
+            (1 - back) * shape[first + j] + back * before_[first + j] + (skinning_ ? skinned[first + j] : 0));
       }
       std::ranges::transform(sum, &world_[first], [](double value) { return static_cast<float>(value); });
     }

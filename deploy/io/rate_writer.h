@@ -10,8 +10,12 @@ namespace lissom {
 /// two nearest steps.
 class RateWriter {
  public:
+  /// Where a pose alone puts the vertices, in the driver's frame.
+  using Skinning = std::function<std::vector<float>(const DriverPose&)>;
+
+  /// With `skinning`, add() takes what that leaves over, so attached vertices are exact between steps too.
   RateWriter(const std::filesystem::path& path, const PoseTrack& track, double step, double interval,
-             size_t vertices);
+             size_t vertices, Skinning skinning = {});
 
   size_t frames() const { return poses_.size(); }
   /// The last sample may lie beyond the last whole step. This adds a step if so, over which the driver
@@ -28,6 +32,7 @@ class RateWriter {
   Clip poses_;
   double steps_per_sample_;
   TrajectoryWriter file_;
+  Skinning skinning_;
   std::vector<float> before_, world_;
   size_t steps_ = 0;
   size_t written_ = 0;

@@ -3,6 +3,7 @@
 #include "host/body/drape.h"
 #include "host/energy/colliders.h"
 #include "host/energy/hessians.h"
+#include "host/energy/rigging.h"
 
 namespace lissom {
 namespace {
@@ -85,8 +86,11 @@ double AddedInertia::gain(const Part& part, double substep) const {
 
 int AddedInertia::substeps_in(double step) const {
   double longest = body_.kind == MeshKind::kRods ? kLongestStrandSubstep : kLongestSubstep;
-  if (body_.contact)
-    longest = std::min(longest, 0.7 / std::sqrt(contact_response(body_.contact->law, 0.0).stiffness));
+  const auto resolve = [&](const ContactLaw& law) {
+    longest = std::min(longest, 0.7 / std::sqrt(contact_response(law, 0.0).stiffness));
+  };
+  if (body_.contact) resolve(body_.contact->law);
+  if (body_.rigging && body_.rigging->pushes()) resolve(body_.rigging->law);
   if (body_.kind == MeshKind::kShell) {
     // Wrinkles are several triangles wide, so the ordinary triangle must not need much.
     // Only the chaos of cloth that drapes hides the error of the longer substep.

@@ -51,6 +51,8 @@ void BatchRunner::keep(Run& run, const Vec3<float>* state) const {
   Frames& frames = run.take->frames;
   ++now.frame;
   frames.col(now.frame) = frames.col(0);  // attached vertices stay exact
+  if (body_.rigging)
+    frames.col(now.frame) = body_.skinned(run.take->poses[now.frame]).reshaped().cast<float>();
   auto* result = reinterpret_cast<Vec3<float>*>(frames.col(now.frame).data());
   for (size_t v = 0; v < verlet.vertices.size(); ++v) {
     as_vec3(now.positions)[order[v]] = state[v];
@@ -129,10 +131,10 @@ void BatchRunner::run(const TakeQueue& queue) const {
       if (!run) continue;
       const Snapshot& now = run->recent.back();
       const auto own = std::span(frames).subspan(lane * verlet.substeps, verlet.substeps);
-      write_verlet_frames(
-          verlet, *run->take,
-          {.step = static_cast<size_t>(now.frame + 1), .refinement = run->refinement, .part = run->part},
-          body_.controls, settings_.gravity, own.data());
+      const StepPart part{
+          .step = static_cast<size_t>(now.frame + 1), .refinement = run->refinement, .part = run->part};
+      write_verlet_frames(verlet, *run->take, part, body_.controls, settings_.gravity, own.data());
+      if (body_.rigging) batch->pose(lane, verlet_postures(verlet.rigging, *run->take, part).data());
       Untangler::act(now.untangling, verlet.step, own);
     }
     batch->advance(frames.data(), states.data());

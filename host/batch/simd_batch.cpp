@@ -31,16 +31,14 @@ class SimdBatch : public Batch {
         view_(view_of(body, [](const auto& values) { return values.data(); })),
         clips_(clips),
         values_(state_values(body), {0.0F, 0.0F, 0.0F}),
-        state_(VerletState<Pack>::at(values_.data(), view_.vertex_count)) {}
+        state_(VerletState<Pack>::at(values_.data(), view_)) {}
 
   void place(size_t clip, const Vec3<float>* motion) override {
-    for (size_t lane = clip; lane < (clip + 1 == clips_ ? kPackLanes : clip + 1); ++lane) {
-      for (int i = 0; i < 2 * view_.vertex_count; ++i) {
-        values_[i].x[lane] = motion[i].x;
-        values_[i].y[lane] = motion[i].y;
-        values_[i].z[lane] = motion[i].z;
-      }
-    }
+    write_lane(clip, motion, 2 * view_.vertex_count, state_.positions);
+  }
+
+  void pose(size_t clip, const Vec3<float>* postures) override {
+    write_lane(clip, postures, 2 * view_.rig.posture_size(), state_.postures);
   }
 
   void advance(const VerletFrame<float>* frames, Vec3<float>* states) override {
@@ -55,7 +53,17 @@ class SimdBatch : public Batch {
   }
 
  private:
-  /// Spare lanes repeat the last clip.
+  /// Spare lanes repeat the last clip, here and below.
+  void write_lane(size_t clip, const Vec3<float>* values, int count, Vec3<Pack>* packs) const {
+    for (size_t lane = clip; lane < (clip + 1 == clips_ ? kPackLanes : clip + 1); ++lane) {
+      for (int i = 0; i < count; ++i) {
+        packs[i].x[lane] = values[i].x;
+        packs[i].y[lane] = values[i].y;
+        packs[i].z[lane] = values[i].z;
+      }
+    }
+  }
+
   VerletFrame<Pack> across_lanes(const VerletFrame<float>* values) const {
     const size_t stride = body_.substeps;
     VerletFrame<Pack> packed;

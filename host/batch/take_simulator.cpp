@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
+#include "host/driver/posture.h"
+#include "host/math/smooth_step.h"
 #include "host/sim/simulator.h"
 
 namespace lissom {
@@ -13,8 +17,34 @@ TakeSimulator::TakeSimulator(const Body& body, SimulationSettings settings, Moni
       monitor_(std::move(monitor)),
       batches_(body, settings_, monitor_, std::move(backend)) {}
 
+Points TakeSimulator::ease_into(const DriverPose& pose, const Controls& controls) const {
+  constexpr double kMovingSeconds = 0.6, kRestingSeconds = 1.4;
+  const std::scoped_lock lock(eased_.mutex);
+  if (eased_.start == std::pair(pose, controls)) return eased_.shape;
+  const DriverPose bind = bind_pose_at(*body_.rigging, pose.frame().position);
+  Take take{.name = "the first pose"};
+  for (int i = 0; i * settings_.step < kMovingSeconds + kRestingSeconds; ++i)
+    take.poses.push_back(bind.towards(pose, smooth_step(i * settings_.step / kMovingSeconds)));
+  take.poses.push_back(pose);
+  Controls calming = controls;
+  calming.damping += 1.5 * body_.vibration->frequency;  // nearly critical, with the material's own
+  take.controls.assign(take.poses.size(), calming);
+  take.frames.resize(body_.rest.positions.size(), std::ssize(take.poses));
+  const Points& settled = body_.vibration->settled;
+  take.frames.col(0) = (settled.size() > 0 ? settled : body_.rest.positions).reshaped().cast<float>();
+  batches_.run({.next = [next = &take]() mutable { return std::exchange(next, nullptr); },
+                .done =
+                    [](Take&, const std::string& failure) {
+                      if (!failure.empty()) throw ConvergenceError("on the way to its first pose " + failure);
+                    },
+                .advanced = [](int64_t) {}});
+  eased_.start = {pose, controls};
+  return eased_.shape = frame_points(take, take.poses.size() - 1);
+}
+
 Points TakeSimulator::first_shape(const Take& take) const {
   const Controls controls = body_.controls.at(take.controls, 0);
+  if (body_.rigging) return ease_into(take.poses.front(), controls);
   const Eigen::Vector3d gravity = rotation_of(take.poses.front()).transpose() * settings_.gravity;
   const bool as_usual = controls.stiffness == body_.controls.usual().stiffness &&
                         length(controls.wind) == 0 && gravity.isApprox(settings_.gravity);

@@ -29,11 +29,21 @@ class TakeSimulator {
   /// Returns why the take failed, or nothing if it is sound.
   std::string run_reference(Take& take, const Advanced& advanced) const;
   Points first_shape(const Take& take) const;
+  /// Eases the skeleton from its bind pose into `pose`, so that its limbs push the body aside on their way,
+  /// and lets the body come to rest.
+  Points ease_into(const DriverPose& pose, const Controls& controls) const;
 
   const Body& body_;
   SimulationSettings settings_;
   Monitor monitor_;
   BatchRunner batches_;
+  /// The last answer of ease_into(). Clips that are played from a library all begin alike.
+  struct Eased {
+    std::mutex mutex;
+    std::optional<std::pair<DriverPose, Controls>> start;
+    Points shape;
+  };
+  mutable Eased eased_;
 };
 
 }  // namespace lissom

@@ -131,6 +131,7 @@ VerletBody plan_verlet(const Body& body, const SimulationSettings& settings) {
   }
   std::vector<int> places(plan.body_vertices.size());
   for (size_t i = 0; i < places.size(); ++i) places[plan.body_vertices[i]] = static_cast<int>(i);
+  if (body.rigging) plan.rigging = body.rigging->of_vertices(plan.body_vertices);
   plan.elements = to_float(renumbered(body, places), per_mass * plan.step);
   if (strands) link_strands(body, places, inertia, damping, plan);
   return plan;

@@ -52,8 +52,7 @@ double peer_speed(Scene scene, size_t clips) {
 double flops_per_substep(const VerletBody& body) {
   std::vector<Vec3<Counted>> values(state_values(body));
   const VerletView view = view_of(body, [](const auto& list) { return list.data(); });
-  verlet_substep(SoloTeam{body}, view, VerletFrame<Counted>(),
-                 VerletState<Counted>::at(values.data(), view.vertex_count));
+  verlet_substep(SoloTeam{body}, view, VerletFrame<Counted>(), VerletState<Counted>::at(values.data(), view));
   return Counted::take_needed(values);
 }
 

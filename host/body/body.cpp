@@ -1,6 +1,7 @@
 #include "host/body/body.h"
 
 #include "host/asset/embedding.h"
+#include "host/driver/posture.h"
 #include "host/mesh/topology.h"
 
 namespace lissom {
@@ -9,6 +10,16 @@ const Mesh& Body::visible() const { return embedding ? embedding->mesh : rest; }
 
 Points Body::show(const Points& positions) const {
   return embedding ? embedding->deform(positions) : positions;
+}
+
+Points Body::show(const Points& positions, const DriverPose& pose) const {
+  if (!rigging || !embedding) return show(positions);
+  const Posture posture = posture_of(*rigging, pose);
+  return show(positions - skin_offsets(*rigging, posture)) + skin_offsets(*visible_rigging, posture);
+}
+
+Points Body::skinned(const DriverPose& pose) const {
+  return rigging ? rest.positions + skin_offsets(*rigging, posture_of(*rigging, pose)) : rest.positions;
 }
 
 std::vector<std::vector<int>> free_components(const Body& body) {

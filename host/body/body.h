@@ -11,6 +11,8 @@ namespace lissom {
 struct Colliders;
 struct Obstacles;
 struct Embedding;
+struct Rigging;
+class DriverPose;
 
 /// It acts on velocity in the driver's frame.
 struct Damping {
@@ -32,6 +34,8 @@ struct Body {
   MeshKind kind = MeshKind::kSolid;
   Mesh rest;               // in metres, in the driver's frame
   Eigen::VectorXd masses;  // kg, lumped; 0 for a vertex that no element uses
+  /// Multiplies the material's modulus around each free vertex. Empty if it is alike everywhere.
+  Eigen::VectorXd stiffening;
   /// Vertices that follow the driver exactly: the chosen ones, and those that no element uses.
   std::vector<bool> attached;
   Elements<double> elements;
@@ -39,7 +43,10 @@ struct Body {
   std::shared_ptr<const Embedding> embedding;  // the user's mesh, if another is simulated in its place
   std::vector<int> file_vertices;              // for messages; empty unless repairs renumbered them
   std::shared_ptr<const Obstacles> obstacles;  // null without colliders
-  std::shared_ptr<const Colliders> contact;    // theirs, unless contact is turned off
+  std::shared_ptr<const Colliders> contact;    // those on no joint, unless contact is turned off
+  std::shared_ptr<const Rigging> rigging;      // null on a rigid driver, like the next two
+  std::shared_ptr<const Rigging> visible_rigging;
+  std::shared_ptr<const Mesh> wearer;  // the rest of the character, for display
   ControlRanges controls;
   Damping damping;
   std::shared_ptr<const Vibration> vibration;  // null unless the scene needs it
@@ -50,6 +57,10 @@ struct Body {
   /// The user's mesh, and its vertices when the body's are at `positions`.
   const Mesh& visible() const;
   Points show(const Points& positions) const;
+  /// The same on a skeleton, where the user's mesh has its own weights and follows what skinning leaves over.
+  Points show(const Points& positions, const DriverPose& pose) const;
+  /// Where skinning alone puts the body's vertices, in the driver's frame.
+  Points skinned(const DriverPose& pose) const;
 };
 
 /// The groups of free vertices that elements connect. Each group moves independently of the others.

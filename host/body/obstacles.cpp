@@ -63,6 +63,7 @@ void add_mesh_field(const Scene& scene, const ColliderSettings& settings, MeshSe
   placement.rotate = settings.rotate.value_or(placement.rotate);
   placement.origin = settings.origin.value_or(placement.origin);
   mesh.positions = placed(placement, mesh.positions);
+  if (!settings.start.isZero(0)) mesh.positions.colwise() += settings.start;
   Colliders& colliders = obstacles.colliders;
   const double longest =
       (mesh.positions.rowwise().maxCoeff() - mesh.positions.rowwise().minCoeff()).maxCoeff();

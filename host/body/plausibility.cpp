@@ -55,9 +55,10 @@ std::vector<std::string> plausibility_warnings(const Body& body, const Points& s
                     sag));
   }
   int buried = 0;
-  for (int v = 0; body.contact && v < body.vertex_count(); ++v)
-    buried += int{body.masses[v] > 0 &&
-                  body.obstacles->distance(body.rest.positions.col(v)) < -body.contact->law.margin};
+  for (int v = 0; (body.contact || (body.obstacles && body.rigging)) && v < body.vertex_count(); ++v)
+    buried +=
+        int{body.masses[v] > 0 && !(body.rigging && body.attached[v]) &&
+            body.obstacles->distance(body.rest.positions.col(v)) < -body.obstacles->colliders.law.margin};
   if (buried > 0)
     warnings.push_back(fmt::format("{} vertices start deep inside a collider; move or shrink it", buried));
   return warnings;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "host/driver/frame.h"
+#include "host/driver/posture.h"
 
 namespace lissom {
 namespace {
@@ -54,9 +55,25 @@ void write_verlet_frames(const VerletBody& body, const Take& take, const StepPar
                  .shift = to_floats(shift + by_position * Vector3d::Map(&body.center.x)),
                  .turn = rows_of(pace * to_next * now.rotation),
                  .stiffness = static_cast<float>(controls.stiffness),
-                 .pace = static_cast<float>(pace)};
+                 .pace = static_cast<float>(pace),
+                 .progress = static_cast<float>(i) / static_cast<float>(body.substeps),
+                 .haste = static_cast<float>(1 / (h * body.substeps))};
     before = std::exchange(now, next);
   }
+}
+
+std::vector<Vec3<float>> verlet_postures(const Rigging& rigging, const Take& take, const StepPart& at) {
+  const auto at_step = [&](size_t step) {
+    return posture_of(rigging, take.poses[std::min(step, take.poses.size() - 1)]);
+  };
+  const Posture from = at_step(at.step - 1), to = at_step(at.step);
+  const double share = std::ldexp(1.0, -at.refinement);
+  std::vector<Vec3<float>> values;
+  values.reserve(2 * from.size());
+  for (const Vec3<double>& value : posture_between(from, to, share * at.part))
+    values.push_back(broadcast<float>(value));
+  for (size_t i = 0; i < from.size(); ++i) values.push_back(broadcast<float>(share * (to[i] - from[i])));
+  return values;
 }
 
 }  // namespace lissom

@@ -18,4 +18,7 @@ void write_verlet_frames(const VerletBody& body, const Take& take, const StepPar
                          const ControlRanges& ranges, const Eigen::Vector3d& gravity,
                          VerletFrame<float>* frames);
 
+/// What Batch::pose() takes for that part.
+std::vector<Vec3<float>> verlet_postures(const Rigging& rigging, const Take& take, const StepPart& at);
+
 }  // namespace lissom

@@ -84,17 +84,23 @@ LISSOM_ELEMENT Real field_distance(const DistanceField& field, const float* samp
   return values.value;
 }
 
-/// Calls visit(signed distance, its gradient) for each collider.
+/// Calls visit(signed distance, its gradient).
+template <class T, class Visit>
+LISSOM_ELEMENT void visit_capsule(const Vec3<T>& start, const Vec3<T>& axis, float radius, const Vec3<T>& x,
+                                  const Visit& visit) {
+  const Vec3<T> from_start = x - start;
+  const T along = ScalarOps<T>::at_least(dot(from_start, axis) / (dot(axis, axis) + 1e-20F), T(0.0F));
+  const Vec3<T> away = from_start + ScalarOps<T>::at_least(-along, T(-1.0F)) * axis;
+  const T length = safe_length(away, 1e-7F);
+  visit(T(length - radius), T(1.0F / length) * away);
+}
+
+/// The same for each collider.
 template <class T, class Visit>
 LISSOM_ELEMENT void for_each_distance(const ColliderView& view, const Vec3<T>& x, const Visit& visit) {
   for (int i = 0; i < view.capsule_count; ++i) {
     const Capsule& capsule = view.capsules[i];
-    const Vec3<T> axis = broadcast<T>(capsule.axis);
-    const Vec3<T> from_start = x - broadcast<T>(capsule.start);
-    const T along = ScalarOps<T>::at_least(dot(from_start, axis) / (dot(axis, axis) + 1e-20F), T(0.0F));
-    const Vec3<T> away = from_start + ScalarOps<T>::at_least(-along, T(-1.0F)) * axis;
-    const T length = safe_length(away, 1e-7F);
-    visit(T(length - capsule.radius), T(1.0F / length) * away);
+    visit_capsule(broadcast<T>(capsule.start), broadcast<T>(capsule.axis), capsule.radius, x, visit);
   }
   for (int i = 0; i < view.plane_count; ++i) {
     const Vec3<T> normal = broadcast<T>(view.planes[i].normal);
@@ -126,12 +132,19 @@ LISSOM_ELEMENT ContactResponse<T> contact_response(const ContactLaw& law, const 
 
 /// Adds the gradient of a vertex of mass `weight` into `gradient`, and returns its energy.
 template <class T, class Real>
+LISSOM_ELEMENT T push_out(const ContactLaw& law, Real weight, const T& distance, const Vec3<T>& normal,
+                          Vec3<T>& gradient) {
+  const ContactResponse<T> response = contact_response(law, distance);
+  gradient = gradient - T(weight * response.push) * normal;
+  return weight * response.energy;
+}
+
+/// The same over all the colliders.
+template <class T, class Real>
 LISSOM_ELEMENT T contact_energy(const ColliderView& view, Real weight, const Vec3<T>& x, Vec3<T>& gradient) {
   T total = T(0.0F);
   for_each_distance(view, x, [&](const T& distance, const Vec3<T>& normal) {
-    const ContactResponse<T> response = contact_response(view.law, distance);
-    total += weight * response.energy;
-    gradient = gradient - T(weight * response.push) * normal;
+    total += push_out(view.law, weight, distance, normal, gradient);
   });
   return total;
 }

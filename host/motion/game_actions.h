@@ -1,9 +1,9 @@
 #pragma once
 
-#include <algorithm>
 #include <functional>
 
 #include "host/math/random.h"
+#include "host/math/smooth_step.h"
 
 namespace lissom {
 
@@ -33,11 +33,5 @@ Action pick_hard_action(Random& random);
 
 /// Standing, walking or a turn on the spot.
 Action pick_calm_action(Random& random);
-
-/// From 0 at 0 to 1 at 1, and level at both ends and beyond.
-inline double smooth_step(double share) {
-  const double s = std::clamp(share, 0.0, 1.0);
-  return s * s * (3 - 2 * s);
-}
 
 }  // namespace lissom

@@ -21,18 +21,6 @@ std::vector<std::string> names_of(const std::vector<Item>& items) {
   return names;
 }
 
-/// The keys, and enough times between them that straight pieces follow the curves.
-std::vector<double> sample_times(const std::filesystem::path& path, const std::vector<Channel>& channels) {
-  constexpr double kRate = 120;  // Hz
-  std::set<double> times;
-  for (const Channel& channel : channels) times.insert(channel.times.begin(), channel.times.end());
-  const double first = *times.begin();
-  const double samples = (*times.rbegin() - first) * kRate;
-  if (samples > 1e6) throw InputError(path, "the animation lasts more than the limit of 8,333 s");
-  for (int i = 1; i < samples; ++i) times.insert(first + i / kRate);
-  return {times.begin(), times.end()};
-}
-
 std::vector<int> offered_nodes(const Skeleton& skeleton) {
   std::vector<int> nodes;
   for (int node = 0; node < std::ssize(skeleton.nodes); ++node) {
@@ -87,7 +75,7 @@ PoseTrack node_motion(const Skeleton& skeleton, MotionOptions options) {
     }
     lineage = skeleton.lineage(node);
   }
-  track.times = sample_times(path, channels);
+  track.times = sample_times(path, channels, kCurveRate, true);
   for (const double time : track.times) {
     const Eigen::Affine3d world = skeleton.world(lineage, channels, time);
     if (!world.matrix().allFinite()) throw InputError(path, "the node's transform is not finite");
@@ -101,6 +89,18 @@ PoseTrack node_motion(const Skeleton& skeleton, MotionOptions options) {
 }
 
 }  // namespace
+
+std::vector<double> sample_times(const std::filesystem::path& path, const std::vector<Channel>& channels,
+                                 double rate, bool keys) {
+  std::set<double> times;
+  for (const Channel& channel : channels) times.insert(channel.times.begin(), channel.times.end());
+  const double first = *times.begin(), last = *times.rbegin();
+  const double samples = (last - first) * rate;
+  if (samples > 1e6) throw InputError(path, "the animation lasts more than the limit of 8,333 s");
+  if (!keys) times = {first, last};
+  for (int i = 1; i < samples; ++i) times.insert(first + i / rate);
+  return {times.begin(), times.end()};
+}
 
 PoseTrack read_motion(const std::filesystem::path& path, const MotionOptions& options) {
   return is_scene_file(path) ? node_motion(read_rig_file(path).skeleton, options)

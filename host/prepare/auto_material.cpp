@@ -38,7 +38,7 @@ double high_strain(const std::vector<std::array<int, Corners>>& elements, const 
 
 Body trial_body(const Scene& scene, Body body, const Material& material) {
   body.material = material;
-  body.controls = {};
+  body.rigging = nullptr;
   add_elements(body, scene);
   return body;
 }

@@ -13,6 +13,8 @@
 #include "host/energy/models.h"
 #include "host/prepare/auto_material.h"
 #include "host/prepare/proxy_choice.h"
+#include "host/prepare/rigged_body.h"
+#include "host/prepare/springy.h"
 #include "host/scene/placement.h"
 #include "host/sim/modes.h"
 
@@ -74,26 +76,76 @@ std::vector<bool> attach_proxy(const Scene& scene, const Embedding& embedding, c
   return attached;
 }
 
-}  // namespace
+/// Chooses what is simulated for the user's placed mesh.
+void set_rest(const Scene& scene, Mesh mesh, const std::vector<bool>& held, Body& body) {
+  Proxy proxy = choose_proxy(scene, body.kind, std::move(mesh), held);
+  body.rest = std::move(proxy.mesh);
+  body.file_vertices = std::move(proxy.file_vertices);
+  body.attached = proxy.embedding ? attach_proxy(scene, *proxy.embedding, body.rest, held) : held;
+  if (proxy.embedding) body.embedding = std::make_shared<const Embedding>(std::move(*proxy.embedding));
+}
 
-Body prepare_body(Scene& scene, const Monitor& monitor) {
-  Progress progress(monitor, "read");
-  Mesh mesh = read_mesh(scene.mesh.file);
-  progress.finish();
-  Body body = make_body(scene, std::move(mesh), monitor);
+/// Those of the scene's colliders that stay put in the driver's frame.
+std::shared_ptr<const Colliders> fixed_colliders(Scene scene, const MeshSettings& placement,
+                                                 const Body& body) {
+  if (!body.obstacles || !scene.contact.enabled) return nullptr;
+  if (std::erase_if(scene.contact.colliders, [](const auto& collider) { return !collider.joint.empty(); }) ==
+      0)
+    return {body.obstacles, &body.obstacles->colliders};
+  if (scene.contact.colliders.empty()) return nullptr;
+  return std::make_shared<const Colliders>(make_obstacles(scene, placement, body.size()).colliders);
+}
+
+void add_obstacles(const Scene& scene, const MeshSettings& placement, double size, Body& body) {
+  if (!scene.contact.colliders.empty())
+    body.obstacles = std::make_shared<const Obstacles>(make_obstacles(scene, placement, size));
+}
+
+void add_physics(const Scene& scene, const MeshSettings& placement, Body& body, const Monitor& monitor) {
+  body.material = scene.material;
+  body.material.model = choose_material_model(scene, body.kind);
+  if (scene.springy) {
+    make_springy(scene, body);
+  } else if (scene.automatic_material) {
+    body.material = fit_material(scene, body, monitor);
+  }
+  body.controls = scene.controls;
+  add_elements(body, scene);
+  body.contact = fixed_colliders(scene, placement, body);
+  if (scene.automatic_step || body.material.damping > 0 ||
+      scene.simulation.integrator == Integrator::kVerlet) {
+    body.vibration = std::make_shared<const Vibration>(study_vibration(body, scene.simulation, monitor));
+    body.damping = fit_damping(body, body.vibration->mode, body.vibration->frequency);
+  }
+}
+
+Body with_step(Scene& scene, Body body) {
   if (std::exchange(scene.automatic_step, false)) scene.simulation.step = step_for(*body.vibration);
   return body;
 }
 
+}  // namespace
+
+Body prepare_body(Scene& scene, const Monitor& monitor) {
+  if (scene.character) return prepare_body(scene, load_outfit(scene, monitor), monitor);
+  Progress progress(monitor, "read");
+  Mesh mesh = read_mesh(scene.mesh.file);
+  progress.finish();
+  return with_step(scene, make_body(scene, std::move(mesh), monitor));
+}
+
+Body prepare_body(Scene& scene, const Outfit& outfit, const Monitor& monitor) {
+  return with_step(scene, make_body(scene, outfit, monitor));
+}
+
 Body make_body(const Scene& scene, Mesh mesh, const Monitor& monitor) {
   Progress progress(monitor, "prepare");
-  Body body;
-  body.kind = choose_kind(scene, mesh);
-  body.material = scene.material;
-  body.material.model = choose_material_model(scene, body.kind);
+  Body body{.kind = choose_kind(scene, mesh)};
+  choose_material_model(scene, body.kind);  // to refuse it early
   const MeshSettings placement = with_scale(scene.mesh, mesh.positions);
   mesh.positions = placed(placement, mesh.positions);
-  if (const double size = bounding_diagonal(mesh.positions); !(size >= 1e-4 && size <= 1e4)) {
+  const double size = bounding_diagonal(mesh.positions);
+  if (!(size >= 1e-4 && size <= 1e4)) {
     scene.fail("mesh.scale",
                fmt::format("the object is {:g} m across, outside 0.0001 to 10,000 m; set [mesh] scale "
                            "to the metres per file unit",
@@ -101,28 +153,36 @@ Body make_body(const Scene& scene, Mesh mesh, const Monitor& monitor) {
   }
   const std::vector<bool> held = chosen_vertices(scene, mesh);
   check_selection(scene, mesh, held);
-  body.controls = scene.controls;
-  if (!scene.contact.colliders.empty())
-    body.obstacles = std::make_shared<const Obstacles>(
-        make_obstacles(scene, placement, bounding_diagonal(mesh.positions)));
-
+  add_obstacles(scene, placement, size, body);
   monitor.stop_if_cancelled();
-  Proxy proxy = choose_proxy(scene, body.kind, std::move(mesh), held);
-  body.rest = std::move(proxy.mesh);
-  body.file_vertices = std::move(proxy.file_vertices);
-  body.attached = proxy.embedding ? attach_proxy(scene, *proxy.embedding, body.rest, held) : held;
-  if (proxy.embedding) body.embedding = std::make_shared<const Embedding>(std::move(*proxy.embedding));
+  set_rest(scene, std::move(mesh), held, body);
   complete_attachment(scene, body);
   monitor.note(scene.mesh.file, body.rest.notes);
+  add_physics(scene, placement, body, monitor);
+  progress.finish();
+  return body;
+}
 
-  if (scene.automatic_material) body.material = fit_material(scene, body, monitor);
-  add_elements(body, scene);
-  if (body.obstacles && scene.contact.enabled) body.contact = {body.obstacles, &body.obstacles->colliders};
-  if (scene.automatic_step || body.material.damping > 0 ||
-      scene.simulation.integrator == Integrator::kVerlet) {
-    body.vibration = std::make_shared<const Vibration>(study_vibration(body, scene.simulation, monitor));
-    body.damping = fit_damping(body, body.vibration->mode, body.vibration->frequency);
-  }
+Body outline_body(const Scene& scene, const Outfit& outfit) {
+  const Scene local = in_driver_frame(scene, outfit);
+  Mesh mesh = outfit.part.mesh;
+  mesh.positions.colwise() -= outfit.origin();
+  if (const double size = bounding_diagonal(mesh.positions); !(size >= 1e-4 && size <= 1e4))
+    scene.fail("mesh", fmt::format("the part is {:g} m across, outside 0.0001 to 10,000 m", size));
+  Body body{.kind = choose_kind(local, mesh)};
+  set_rest(local, std::move(mesh), outfit.held, body);
+  bind_to_skeleton(local, outfit, body);
+  complete_attachment(local, body);
+  return body;
+}
+
+Body make_body(const Scene& scene, const Outfit& outfit, const Monitor& monitor) {
+  Progress progress(monitor, "prepare");
+  const Scene local = in_driver_frame(scene, outfit);
+  Body body = outline_body(scene, outfit);
+  monitor.note(scene.mesh.file, body.rest.notes);
+  add_obstacles(local, {}, body.size(), body);
+  add_physics(local, {}, body, monitor);
   progress.finish();
   return body;
 }

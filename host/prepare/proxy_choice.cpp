@@ -7,6 +7,7 @@
 #include "host/asset/guides.h"
 #include "host/asset/repair.h"
 #include "host/asset/tetrahedralize.h"
+#include "host/asset/worn_cloth.h"
 
 namespace lissom {
 namespace {
@@ -41,6 +42,8 @@ Proxy choose_proxy(const Scene& scene, MeshKind kind, Mesh mesh, const std::vect
   }
   Proxy whole = repair(std::move(mesh), scene.mesh.weld);
   if (whole.mesh.vertex_count() == 0) throw InputError(scene.mesh.file, "every element is collapsed");
+  if (scene.character && kind == MeshKind::kShell)
+    whole = fit_worn_cloth(std::move(whole), given.value_or(kUsualBudget));
   if (scene.version < 2 || kind == MeshKind::kRods || whole.mesh.vertex_count() <= given.value_or(kDenseMesh))
     return whole;
   const int budget = given.value_or(kDenseMeshBudget);

@@ -63,6 +63,23 @@ std::string role_named(const BoneName& bone) {
   return "";
 }
 
+/// Older rigs name a bone for the joint that it turns about, so a thigh is a "hip" and an upper arm a
+/// "shoulder".
+void add_upper_limbs(const Skeleton& skeleton, const std::vector<int>& joints, Humanoid& roles) {
+  for (const std::string side : {"left", "right"}) {
+    for (const auto& [limb, stem] :
+         {std::pair<std::string, const char*>{"Leg", "hip"}, {"Arm", "shoulder"}}) {
+      const auto lower = roles.find(side + "Lower" += limb);
+      if (lower == roles.end()) continue;
+      const int upper = skeleton.nodes[lower->second].parent;
+      if (std::ranges::count(joints, upper) == 0 || parse_bone_name(skeleton.nodes[upper].name).stem != stem)
+        continue;
+      std::erase_if(roles, [&](const auto& role) { return role.second == upper; });
+      roles.try_emplace(side + "Upper" += limb, upper);
+    }
+  }
+}
+
 /// Rigs number their spines in every way, so these roles go by where the limbs branch off.
 void add_trunk(const Skeleton& skeleton, const std::vector<int>& joints, Humanoid& roles) {
   const auto joints_to = [&](int node) {
@@ -116,6 +133,7 @@ Humanoid guess_humanoid(const Skeleton& skeleton, const std::vector<int>& joints
     if (const std::string role = role_named(bone); !role.empty()) roles.try_emplace(role, joint);
     if (bone.stem == "spine") last_spine = joint;
   }
+  add_upper_limbs(skeleton, joints, roles);
   const auto has = [&](const char* role) { return roles.contains(role); };
   if (!std::ranges::all_of(std::array{"leftUpperArm", "rightUpperArm", "leftUpperLeg", "rightUpperLeg",
                                       "leftLowerLeg", "rightLowerLeg"},

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace lissom {
@@ -12,15 +13,17 @@ enum class ColliderShape { kSphere, kCapsule, kPlane, kMesh };
 /// One [[collider]] table, in rest coordinates.
 struct ColliderSettings {
   ColliderShape shape = ColliderShape::kSphere;
-  Eigen::Vector3d start{0, 0, 0};  // a sphere's centre, a capsule's first end, or a point of a plane
-  Eigen::Vector3d end{0, 0, 0};    // the same as `start` for a sphere
-  double radius = 0;               // m
+  Eigen::Vector3d start{0, 0,
+                        0};  // a sphere's centre, a capsule's first end, a plane's point or a mesh's shift
+  Eigen::Vector3d end{0, 0, 0};  // the same as `start` for a sphere
+  double radius = 0;             // m
   Eigen::Vector3d normal{0, 1, 0};
   std::filesystem::path file;
   std::optional<double> scale;  // these three default to the main mesh's
   std::optional<Eigen::Vector3d> rotate;
   std::optional<Eigen::Vector3d> origin;
   int resolution = 64;  // cells along the mesh's longest side
+  std::string joint;    // of a character, which a sphere or capsule moves with
   size_t line = 0;
 };
 

@@ -12,8 +12,8 @@ ColliderSettings read_collider(Scene scene, const toml::table& entry) {
   for (const auto& [key, value] : entry)
     scene.lines["collider." + std::string(key.str())] = value.source().begin.line;
   const std::map<std::string, std::vector<std::string>> keys{
-      {"sphere", {"shape", "center", "radius"}},
-      {"capsule", {"shape", "from", "to", "radius"}},
+      {"sphere", {"shape", "center", "radius", "joint"}},
+      {"capsule", {"shape", "from", "to", "radius", "joint"}},
       {"plane", {"shape", "point", "normal"}},
       {"mesh", {"shape", "file", "scale", "rotate", "origin", "resolution"}}};
   const std::string shape = entry["shape"].value_or(std::string());
@@ -46,6 +46,8 @@ ColliderSettings read_collider(Scene scene, const toml::table& entry) {
     collider.start = vector(shape == "sphere" ? "center" : "from");
     collider.end = vector(shape == "sphere" ? "center" : "to");
     collider.radius = required("radius", table.number("radius", {1e-5, 1e4, " m"}));
+    collider.joint = table.text("joint").value_or("");
+    if (!collider.joint.empty() && !scene.character) table.fail("joint", "needs a [character]");
   }
   return collider;
 }
@@ -65,6 +67,20 @@ void read_contact_tables(Scene& scene, const toml::table& root) {
   if (entries->size() > kMostColliders) scene.fail("collider", "a scene has a limit of 64 colliders");
   for (const toml::node& entry : *entries)
     contact.colliders.push_back(read_collider(scene, *entry.as_table()));
+}
+
+void read_character_table(Scene& scene, const toml::table& root) {
+  const MeshSettings& mesh = scene.mesh;
+  const bool selects = !mesh.parts.empty() || !mesh.bones.empty();
+  if (!selects && !root.contains("character")) return;
+  if (scene.version < 2)
+    scene.fail(selects ? "mesh" : "character", "a character needs version = 2 as the scene's first line");
+  const TableReader table(scene, root, "character", {"file", "leash", "humanoid"});
+  const std::vector<std::filesystem::path> files = table.files("file");
+  if (files.size() > 1) table.fail("file", "must name one file");
+  scene.character = {.file = files.empty() ? mesh.file : files.front(),
+                     .leash = table.number("leash", {0, 1e3, " m"}),
+                     .humanoid = table.bone_map("humanoid")};
 }
 
 void read_controls_table(Scene& scene, const toml::table& root) {

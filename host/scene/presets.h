@@ -11,7 +11,8 @@ inline constexpr double kUsualDamping = 0.1;
 /// its weight per area, its stretch and its drape. A strand stands for a clump of fibres.
 inline std::vector<std::pair<std::string, Material>> material_presets(int scene_version) {
   std::vector<std::pair<std::string, Material>> presets{
-      {"auto", {.poisson = 0.3, .density = 1000, .damping = 0.15}},  // see fit_material()
+      {"auto", {.poisson = 0.3, .density = 1000, .damping = 0.15}},     // see fit_material()
+      {"springy", {.poisson = 0.3, .density = 1000, .damping = 0.15}},  // see make_springy()
       {"jelly", {.young = 2e4, .poisson = 0.45, .density = 1050, .damping = 0.05}},
       {"flesh", {.young = 1e5, .poisson = 0.45, .density = 1000, .damping = 0.15}},
       {"foam", {.young = 1e5, .poisson = 0.2, .density = 80, .damping = 0.2}},

@@ -12,8 +12,9 @@ namespace lissom {
 namespace {
 
 void read_mesh_table(Scene& scene, const toml::table& root) {
-  const TableReader table(scene, root, "mesh",
-                          {"file", "kind", "scale", "size", "rotate", "origin", "budget", "weld"});
+  const TableReader table(
+      scene, root, "mesh",
+      {"file", "kind", "scale", "size", "rotate", "origin", "budget", "weld", "part", "bones"});
   const std::vector<std::filesystem::path> files = table.files("file");
   if (files.size() != 1) table.fail("file", "must name one mesh file");
   MeshSettings& mesh = scene.mesh;
@@ -27,6 +28,8 @@ void read_mesh_table(Scene& scene, const toml::table& root) {
   if (mesh.size && scene.lines.contains("mesh.scale")) table.fail("size", "cannot go with scale; keep one");
   mesh.budget = table.integer("budget", {50, 100'000});
   mesh.weld = table.flag("weld").value_or(mesh.weld);
+  mesh.parts = table.names("part").value_or(mesh.parts);
+  mesh.bones = table.names("bones").value_or(mesh.bones);
 }
 
 void read_material_table(Scene& scene, const toml::table& root) {
@@ -35,7 +38,10 @@ void read_material_table(Scene& scene, const toml::table& root) {
       {"preset", "young", "poisson", "density", "thickness", "radius", "model", "damping"});
   Material& material = scene.material;
   const std::optional<double> young = table.number("young", {1, 2e12, " Pa"});
-  const std::optional<Material> preset = table.choice("preset", material_presets(scene.version));
+  std::optional<Material> preset = table.choice("preset", material_presets(scene.version));
+  const bool worn = root.contains("character") || root["mesh"]["part"] || root["mesh"]["bones"];
+  if (worn && !young && !preset) preset = material_presets(scene.version).front().second;
+  scene.springy = table.text("preset") == "springy";
   if (!young && !preset)
     table.fail("young", "is missing; give Young's modulus in Pa, such as 3e5, or a preset");
   material = preset.value_or(Material{.damping = scene.version >= 2 ? kUsualDamping : 0});
@@ -67,10 +73,10 @@ void read_attach_table(Scene& scene, const toml::table& root) {
 }
 
 void read_motion_table(Scene& scene, const toml::table& root) {
-  const TableReader table(
-      scene, root, "motion",
-      {"train", "validation", "test", "acceleration", "tilt", "turn", "angular_acceleration", "frames",
-       "seed", "joint", "animation", "scale", "time_scale", "up", "relative", "style"});
+  const TableReader table(scene, root, "motion",
+                          {"train", "validation", "test", "acceleration", "tilt", "turn",
+                           "angular_acceleration", "frames", "seed", "joint", "animation", "scale",
+                           "time_scale", "up", "relative", "style", "library", "hold_out", "humanoid"});
   MotionSettings& motion = scene.motion;
   motion.train = table.files("train");
   motion.validation = table.files("validation");
@@ -93,6 +99,12 @@ void read_motion_table(Scene& scene, const toml::table& root) {
   const auto is_set = [&](const char* key) { return scene.lines.contains(std::string("motion.") + key); };
   const bool limited =
       std::ranges::any_of(std::array{"acceleration", "tilt", "turn", "angular_acceleration"}, is_set);
+  for (const char* key : {"library", "hold_out", "humanoid"}) {
+    if (is_set(key) && !scene.character) table.fail(key, "needs a [character]");
+  }
+  if (is_set("library")) motion.library = table.files("library");
+  motion.hold_out = table.names("hold_out");
+  motion.humanoid = table.bone_map("humanoid");
   motion.style =
       table.choice<MotionStyle>("style", {{"game", MotionStyle::kGame}, {"gestures", MotionStyle::kGestures}})
           .value_or(scene.version >= 2 && !limited ? MotionStyle::kGame : MotionStyle::kGestures);
@@ -228,13 +240,14 @@ Scene read_scene(const std::filesystem::path& path, const std::vector<std::strin
 
   const TableReader top_level(scene, root, "",
                               {"mesh", "material", "attach", "motion", "simulation", "train", "collider",
-                               "contact", "controls", "version"});
+                               "contact", "controls", "character", "version"});
   scene.version = read_version(scene, root);
   read_material_table(scene, root);
   read_attach_table(scene, root);
   read_simulation_table(scene, root);
   read_train_table(scene, root);
   read_mesh_table(scene, root);
+  read_character_table(scene, root);
   read_motion_table(scene, root);
   read_contact_tables(scene, root);
   read_controls_table(scene, root);

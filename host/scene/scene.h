@@ -8,8 +8,10 @@
 #include <vector>
 
 #include "deploy/format/controls.h"
+#include "deploy/io/input_error.h"
 #include "deploy/io/motion_options.h"
 #include "host/mesh/mesh.h"
+#include "host/rig/bone_map.h"
 #include "host/scene/contact_settings.h"
 #include "host/scene/train_settings.h"
 
@@ -24,6 +26,14 @@ struct MeshSettings {
   std::optional<double> size;       // m along the longest side, in place of `scale`
   std::optional<int> budget;        // the most simulated vertices
   bool weld = true;
+  std::vector<std::string> parts;  // of a character: names of nodes, meshes or materials
+  std::vector<std::string> bones;  // and what is skinned to these joints and their descendants
+};
+
+struct CharacterSettings {
+  std::filesystem::path file;
+  std::optional<double> leash;  // m; 0 for none, and empty to fit one
+  BoneMap humanoid;
 };
 
 enum class Bending { kHinges, kPlate };
@@ -72,6 +82,10 @@ struct MotionSettings {
   std::optional<int> frames;  // of generated training motion
   int seed = 0;
   MotionOptions reading;
+  // For a character.
+  std::optional<std::vector<std::filesystem::path>> library;  // empty for generated clips
+  std::optional<std::vector<std::string>> hold_out;
+  BoneMap humanoid;  // of the files other than the character's own
 };
 
 enum class SolverKind {
@@ -99,6 +113,7 @@ struct Scene {
   std::filesystem::path file;
   int version = 1;
   MeshSettings mesh;
+  std::optional<CharacterSettings> character;  // empty for a rigid driver
   Material material;
   Attachment attach;
   MotionSettings motion;
@@ -106,12 +121,22 @@ struct Scene {
   TrainSettings train;
   std::map<std::string, size_t> lines;  // of each table and "table.key"
   bool automatic_material = false;
+  bool springy = false;         // that material is to keep its modelled shape
   bool automatic_step = false;  // prepare_body() then replaces simulation.step
   ContactSettings contact;
   ControlRanges controls;
 
   /// Throws an InputError that points at `key` ("table" or "table.key") in the scene file.
   [[noreturn]] void fail(const std::string& key, const std::string& cause) const;
+  /// Calls `work`, and points any InputError of it at `key`.
+  template <class Work>
+  auto at_key(const std::string& key, const Work& work) const {
+    try {
+      return work();
+    } catch (const InputError& error) {
+      fail(key, error.what());
+    }
+  }
 };
 
 /// Each override is a line of TOML such as `train.seed = 3`, and wins over the file. Throws InputError.

@@ -6,6 +6,7 @@
 
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
+#include "host/rig/humanoid.h"
 
 namespace lissom {
 
@@ -21,8 +22,9 @@ TableReader::TableReader(const Scene& scene, const toml::table& root, std::strin
     if (std::ranges::find(known, key) != known.end()) continue;
     if (key == "version")
       scene_.fail(name_ + "." + key, "version must come before any table, on the scene's first line");
-    const std::string nearest = std::ranges::min(
-        known, {}, [&](const std::string& candidate) { return edit_distance(lower_case(key), candidate); });
+    const std::string nearest = std::ranges::min(known, {}, [&](const std::string& candidate) {
+      return edit_distance(lower_case(key), lower_case(candidate));
+    });
     scene_.fail(name_.empty() ? key : name_ + "." + key,
                 fmt::format("unknown key {} {}; did you mean '{}'?", excerpt(key),
                             name_.empty() ? "at the top level" : "in [" + name_ + "]", nearest));
@@ -86,6 +88,31 @@ std::optional<std::string> TableReader::text(const std::string& key) const {
   if (find(key) == nullptr) return std::nullopt;
   if (!find(key)->is_string()) fail(key, "must be text in quotes");
   return find(key)->value<std::string>();
+}
+
+std::optional<std::vector<std::string>> TableReader::names(const std::string& key) const {
+  const toml::node* node = find(key);
+  if (node == nullptr) return std::nullopt;
+  std::vector<std::string> all;
+  const auto add = [&](const toml::node& item) {
+    if (!item.is_string()) fail(key, "must be a name in quotes, or a list of them");
+    all.push_back(item.as_string()->get());
+  };
+  node->is_array() ? static_cast<void>(std::ranges::for_each(*node->as_array(), add)) : add(*node);
+  return all;
+}
+
+BoneMap TableReader::bone_map(const std::string& key) const {
+  if (find(key) == nullptr) return {};
+  const std::string name = name_ + "." + key;
+  toml::table root;
+  root.insert(name, *find(key));
+  const TableReader table(scene_, root, name, humanoid_roles());
+  BoneMap bones;
+  for (const std::string& role : humanoid_roles()) {
+    if (const auto joints = table.names(role); joints && !joints->empty()) bones[role] = *joints;
+  }
+  return bones;
 }
 
 std::optional<bool> TableReader::flag(const std::string& key) const {

@@ -28,6 +28,10 @@ class TableReader {
   /// [lowest, highest], or one number for both.
   std::optional<std::array<double, 2>> range(const std::string& key, Bounds bounds) const;
   std::optional<std::string> text(const std::string& key) const;
+  /// One name or a list of them.
+  std::optional<std::vector<std::string>> names(const std::string& key) const;
+  /// A table within this one, of humanoid roles.
+  BoneMap bone_map(const std::string& key) const;
   std::optional<bool> flag(const std::string& key) const;
   std::optional<std::vector<int>> integers(const std::string& key, Bounds bounds) const;
   std::optional<Eigen::Vector3d> vector(const std::string& key, Bounds bounds) const;

@@ -4,17 +4,24 @@
 
 #include <utility>
 
+#include "host/driver/posture.h"
+
 namespace lissom {
 
 Simulator::Simulator(const Body& body, const SimulationSettings& settings, Monitor monitor)
     : settings_(settings),
       monitor_(std::move(monitor)),
+      rigging_(body.rigging),
+      posture_(rigging_ ? rigging_->bind_posture() : Posture{}),
       ranges_(body.controls),
       tolerance_(settings.tolerance * body.size()) {
   const bool known = body.vibration && body.vibration->settled.size() > 0;
   shapes_.fill({.positions = known ? body.vibration->settled : body.rest.positions});
   for (StepProblem& problem : StepProblem::split(body))
     components_.emplace_back(std::move(problem), settings);
+  for (int v = 0; rigging_ && v < body.vertex_count(); ++v) {
+    if (body.attached[v]) attached_.push_back(v);
+  }
   set_controls(ranges_.usual());
 }
 
@@ -23,7 +30,15 @@ void Simulator::set_controls(const Controls& controls) {
   for (Minimizer& component : components_) component.set_stiffness(controls.stiffness);
 }
 
-void Simulator::solve(const StepTarget& target, const Convergence& convergence, Points& positions) {
+void Simulator::set_posture(Posture posture, Points& positions) {
+  posture_ = std::move(posture);
+  const RigView rig = rigging_->view();
+  for (const int v : attached_)
+    as_vec3(positions)[v] = broadcast<double>(rig.vertices[v].rest) + skin_offset(rig, v, posture_.data());
+}
+
+void Simulator::solve(StepTarget target, const Convergence& convergence, Points& positions) {
+  target.posture = posture_;
   for (Minimizer& component : components_) {
     if (component.minimize(target, convergence, positions, counts_, monitor_)) continue;
     throw ConvergenceError(
@@ -37,6 +52,7 @@ void Simulator::settle(const DriverPose& pose) {
   // Steps from standstill that grow ever longer follow the path that slow sagging would take.
   constexpr double kLongestSettlingStep = 4;  // s
   constexpr int kMostSteps = 2000;
+  constexpr int kPosingSteps = 20;
   frame_ = 0;
   shapes_[0].pose = pose;
   Points& positions = shapes_[0].positions;
@@ -47,10 +63,18 @@ void Simulator::settle(const DriverPose& pose) {
       scaled(controls_.wind, euler ? Coasting(ranges_, controls_, step).air / step : ranges_.drag);
   const Eigen::Vector3d gravity =
       rotation_of(pose).transpose() * (settings_.gravity + Eigen::Vector3d::Map(push.data()));
-  for (int i = 0; i < kMostSteps; ++i) {
-    const Points previous = positions;
+  const auto sag = [&] {
     solve({.position = positions.colwise() + step * step * gravity, .step = step}, {.tolerance = tolerance_},
           positions);
+  };
+  // A skeleton goes there by stages, so that its limbs push the body aside on their way.
+  for (int left = pose.others().empty() ? 0 : kPosingSteps; left > 0; --left) {
+    set_posture(posture_between(posture_, posture_of(*rigging_, pose), 1.0 / left), positions);
+    sag();
+  }
+  for (int i = 0; i < kMostSteps; ++i) {
+    const Points previous = positions;
+    sag();
     if (step == kLongestSettlingStep && (positions - previous).lpNorm<Eigen::Infinity>() < 10 * tolerance_) {
       std::fill(shapes_.begin() + 1, shapes_.end(), shapes_[0]);
       return;
@@ -97,10 +121,13 @@ void Simulator::step(const DriverPose& pose) {
   // A substep's share of the motion falls with the square of its length.
   const Convergence convergence{.tolerance = tolerance_ / std::min(std::pow(substeps, 2), 1000.0),
                                 .keeps_factorization = substeps > 1};
+  const Posture first = posture_, last = rigging_ ? posture_of(*rigging_, pose) : Posture{};
   for (int substep = 1; substep <= substeps; ++substep) {
     PosedShape next{
         .positions = 2 * shapes_[0].positions - shapes_[1].positions,
         .pose = substep == substeps ? pose : start.towards(pose, static_cast<double>(substep) / substeps)};
+    if (rigging_)
+      set_posture(posture_between(first, last, static_cast<double>(substep) / substeps), next.positions);
     solve(settings_.integrator == Integrator::kImplicitEuler ? euler_target(next.pose, step)
                                                              : bdf2_target(next.pose, step),
           convergence, next.positions);

@@ -13,9 +13,9 @@ class ConvergenceError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// The reference simulator: implicit steps in double precision, in the driver's frame, where attached
-/// vertices never move. They are implicit Euler's if the settings say so, and otherwise BDF2's. Throws
-/// ConvergenceError rather than keep a step that did not converge, and Cancelled on request.
+/// The reference simulator: implicit steps in double precision, in the driver's frame, where only
+/// a skeleton moves the attached vertices. They are implicit Euler's if the settings say so, and otherwise
+/// BDF2's. Throws ConvergenceError rather than keep a step that did not converge, and Cancelled on request.
 class Simulator {
  public:
   Simulator(const Body& body, const SimulationSettings& settings, Monitor monitor = {});
@@ -32,12 +32,17 @@ class Simulator {
   const SolverCounts& counts() const { return counts_; }
 
  private:
-  void solve(const StepTarget& target, const Convergence& convergence, Points& positions);
+  void solve(StepTarget target, const Convergence& convergence, Points& positions);
+  /// Also moves the attached vertices of `positions`.
+  void set_posture(Posture posture, Points& positions);
   StepTarget euler_target(const DriverPose& pose, double step) const;
   StepTarget bdf2_target(const DriverPose& pose, double step) const;
 
   SimulationSettings settings_;
   Monitor monitor_;
+  std::shared_ptr<const Rigging> rigging_;
+  std::vector<int> attached_;
+  Posture posture_;
   ControlRanges ranges_;
   Controls controls_;
   double tolerance_;  // m

@@ -50,6 +50,7 @@ std::vector<StepProblem> StepProblem::split(const Body& body) {
     problem.positions_ = body.rest.positions(Eigen::all, vertices);
     problem.masses_ = body.masses(components[i]).transpose().replicate(3, 1).reshaped();
     problem.contact_ = body.contact;
+    if (body.rigging) problem.rigging_ = body.rigging->of_vertices(vertices);
     problem.solid_ = body.kind == MeshKind::kSolid;
     problem.build_pattern();
     // An energy that is written in invariants is a difference of terms as large as its modulus times its
@@ -89,7 +90,15 @@ void StepProblem::scatter(const Eigen::VectorXd& unknowns, Points& points) const
   points(Eigen::all, free_vertices_) = Points::Map(unknowns.data(), 3, std::ssize(free_vertices_));
 }
 
+void StepProblem::set_posture(const Posture& posture) {
+  posture_ = posture.empty() ? rigging_.bind_posture() : posture;
+  const RigView rig = rigging_.view();
+  for (int v = static_cast<int>(free_vertices_.size()); v < rig.vertex_count; ++v)
+    as_vec3(positions_)[v] = broadcast<double>(rig.vertices[v].rest) + skin_offset(rig, v, posture_.data());
+}
+
 void StepProblem::set_target(const StepTarget& target) {
+  set_posture(target.posture);
   target_ = gather(target.position);
   inertia_ = masses_ / (target.step * target.step * stiffness_);
   damping_gain_ =
@@ -105,6 +114,10 @@ double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& g
   for (size_t v = 0; contact_ && v < free_vertices_.size(); ++v)
     contact += contact_energy(contact_->view(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
                               as_vec3(gradient_)[v]);
+  const RigView rig = rigging_.view();
+  for (int v = 0; rigging_.pushes() && v < std::ssize(free_vertices_); ++v)
+    contact += rig_energy(rig, v, posture_.data(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
+                          as_vec3(gradient_)[v]);
   gradient = inertia_.cwiseProduct(unknowns - target_);
   double inertial = 0.5 * gradient.dot(unknowns - target_);
   if (damping_gain_ > 0) {
@@ -135,7 +148,7 @@ const Eigen::SparseMatrix<double>& StepProblem::hessian(const Eigen::VectorXd& u
   });
   for (int i = 0; i < inertia_.size(); ++i) hessian_.valuePtr()[starts[i] + i % 3] += inertia_[i];
   if (damping_gain_ > 0) add_damping_hessian();
-  if (contact_) add_contact_hessian();
+  if (contact_ || rigging_.pushes()) add_contact_hessian();
   return hessian_;
 }
 
@@ -151,14 +164,18 @@ void StepProblem::add_damping_hessian() {
 /// Without the colliders' curvature, which on a convex one only adds negative modes.
 void StepProblem::add_contact_hessian() {
   const int* starts = hessian_.outerIndexPtr();
-  for (size_t v = 0; v < free_vertices_.size(); ++v) {
-    for_each_distance(contact_->view(), as_vec3(positions_)[v], [&](double distance, const Vec3<double>& n) {
+  const ContactLaw& law = contact_ ? contact_->law : rigging_.law;
+  for (int v = 0; v < std::ssize(free_vertices_); ++v) {
+    const auto add = [&](double distance, const Vec3<double>& n) {
       const Eigen::Vector3d normal(n.x, n.y, n.z);
       const Eigen::OuterStride<> stride(starts[3 * v + 1] - starts[3 * v]);
       Eigen::Matrix3d::Map(hessian_.valuePtr() + starts[3 * v], stride) +=
-          masses_[3 * v] / stiffness_ * contact_response(contact_->law, distance).stiffness * normal *
+          masses_[3 * v] / stiffness_ * contact_response(law, distance).stiffness * normal *
           normal.transpose();
-    });
+    };
+    const Vec3<double>& x = as_vec3(positions_)[v];
+    if (contact_) for_each_distance(contact_->view(), x, add);
+    for_each_rig_distance(rigging_.view(), v, posture_.data(), x, add);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "host/body/body.h"
 #include "host/energy/hessians.h"
+#include "host/energy/rigging.h"
 
 namespace lissom {
 
@@ -14,6 +15,7 @@ struct StepTarget {
   /// The velocity at x is (x - undamped) / damping_step. Empty means no damping.
   Points undamped;
   double damping_step = 0;  // s
+  Posture posture;          // of a skeleton at the end of the step; empty for its bind pose
 };
 
 /// One implicit step of one free component, as a minimisation over its free vertices: sum of m / (2 step^2)
@@ -44,6 +46,7 @@ class StepProblem {
   void build_pattern();
   void add_damping_hessian();
   void add_contact_hessian();
+  void set_posture(const Posture& posture);
 
   std::vector<int> free_vertices_;  // in the body
   Elements<double> elements_;       // on the columns of positions_
@@ -51,6 +54,8 @@ class StepProblem {
   Points gradient_;
   Eigen::VectorXd masses_;  // per unknown
   std::shared_ptr<const Colliders> contact_;
+  Rigging rigging_;  // of the columns of positions_
+  Posture posture_;
   bool solid_ = false;
   double energy_noise_ = 0;
   Eigen::SparseMatrix<double> damping_;  // among the free vertices; empty without damping

@@ -27,9 +27,29 @@ LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const Verl
   const Vec3<T> x = state.positions[vertex];
   Vec3<T> gradient = frame.stiffness * state.changes[vertex];
   contact_energy(body.colliders, mass * body.step, x + broadcast<T>(body.center), gradient);
+  Vec3<T> settled = broadcast<T>(body.vertices[vertex].settled);
+  if (body.rig.vertex_count > 0) {
+    settled = settled + skin_offset(body.rig, vertex, state.posture);
+    rig_energy(body.rig, vertex, state.posture, mass * body.step, x + broadcast<T>(body.center), gradient);
+  }
   const Vec3<T> pull = times(frame.by_velocity, state.velocities[vertex]) + times(frame.by_position, x) +
-                       frame.shift + frame.recall * broadcast<T>(body.vertices[vertex].settled);
+                       frame.shift + frame.recall * settled;
   return mass * pull - times(frame.turn, gradient);
+}
+
+/// Moves the skeleton on to this substep, and the attached vertices with it.
+template <class T, class Team>
+LISSOM_ELEMENT void follow_skeleton(const Team& team, const VerletView& body, const VerletFrame<T>& frame,
+                                    const VerletState<T>& state) {
+  const Vec3<T>* change = state.postures + body.rig.posture_size();
+  team.each(body.rig.posture_size(),
+            [&](int i) { state.posture[i] = state.postures[i] + frame.progress * change[i]; });
+  team.each(body.vertex_count - body.free_count, [&](int i) {
+    const int v = body.free_count + i;
+    state.positions[v] =
+        broadcast<T>(body.rig.vertices[v].rest - body.center) + skin_offset(body.rig, v, state.posture);
+    state.velocities[v] = frame.haste * skin_offset(body.rig, v, change);
+  });
 }
 
 /// One substep. The `team` is one thread or a block of them, and each of its loops ends before the next
@@ -40,6 +60,7 @@ LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const Verl
 template <class T, class Team>
 LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, const VerletFrame<T>& frame,
                                    const VerletState<T>& state) {
+  if (body.rig.vertex_count > 0) follow_skeleton(team, body, frame, state);
   team.each(body.vertex_count, [&](int v) { state.changes[v] = {0.0F, 0.0F, 0.0F}; });
   team.each_element([&](const auto& element) { accumulate(element, state.positions, state.changes); });
   const T step = body.step * frame.pace;

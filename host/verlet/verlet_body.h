@@ -9,6 +9,7 @@
 
 #include "host/energy/colliders.h"
 #include "host/energy/elements.h"
+#include "host/energy/rigging.h"
 #include "host/math/mat3.h"
 
 namespace lissom {
@@ -24,6 +25,8 @@ struct VerletFrame {
   T stiffness;   // multiplies the elastic forces
   T pace;        // the length of this substep, as a share of the body's
   T recall;      // times a vertex's settled position, adds to `shift`
+  T progress;    // from the first posture to the last, as the substep begins
+  T haste;       // the rate of that, 1/s
 };
 
 struct MatrixEntry {
@@ -63,6 +66,7 @@ struct VerletBody {
   std::vector<int> body_vertices;  // for each of these, the body's own
   Elements<float> elements;        // times step
   Colliders colliders;
+  Rigging rigging;
   std::vector<FreeVertex> vertices;
   std::vector<MatrixEntry> damping, lower, upper;
   /// If there are any, they take the place of those three.
@@ -76,6 +80,7 @@ struct VerletView {
   Vec3<float> center;
   int free_count, vertex_count, strand_count;
   ColliderView colliders;
+  RigView rig;
   const FreeVertex* vertices;
   const MatrixEntry *damping, *lower, *upper;
   const StrandEdge* strand_edges;
@@ -91,6 +96,7 @@ VerletView view_of(const VerletBody& body, const Place& place) {
           .vertex_count = static_cast<int>(body.body_vertices.size()),
           .strand_count = static_cast<int>(body.strand_ends.size()),
           .colliders = body.colliders.view(place),
+          .rig = body.rigging.view(place),
           .vertices = place(body.vertices),
           .damping = place(body.damping),
           .lower = place(body.lower),
@@ -109,19 +115,26 @@ struct VerletState {
   Vec3<T>* velocities;
   /// The gradient, then the right-hand side, and at last each free vertex's change of velocity.
   Vec3<T>* changes;
+  /// The first posture, the change from there to the last, and then the substep's own.
+  Vec3<T>* postures;
+  Vec3<T>* posture;
   Vec3<T>* scratch;  // kStrandScratch for each of strand_edges
 
   /// In one block of state_values() values.
-  static LISSOM_ELEMENT VerletState at(Vec3<T>* block, int vertices) {
+  static LISSOM_ELEMENT VerletState at(Vec3<T>* block, const VerletView& body) {
+    const int vertices = body.vertex_count, posture = body.rig.posture_size();
     return {.positions = block,
             .velocities = block + vertices,
             .changes = block + 2 * vertices,
-            .scratch = block + 3 * vertices};
+            .postures = block + 3 * vertices,
+            .posture = block + 3 * vertices + 2 * posture,
+            .scratch = block + 3 * vertices + 3 * posture};
   }
 };
 
 inline size_t state_values(const VerletBody& body) {
-  return 3 * body.body_vertices.size() + kStrandScratch * body.strand_edges.size();
+  return 3 * (body.body_vertices.size() + body.rigging.view().posture_size()) +
+         kStrandScratch * body.strand_edges.size();
 }
 
 }  // namespace lissom

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/cuda/shim_batch.h"
+#include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
 
 namespace lissom {
@@ -18,6 +19,27 @@ TEST_P(ShimBatchTest, AgreesWithTheSimdLanes) {
       .run(std::array{&first, &second});
   for (const Take& take : {first, second})
     EXPECT_LT(relative_distance(take.frames, simulated(specimen, take)), 1e-3);
+}
+
+TEST_P(ShimBatchTest, AgreesWithTheSimdLanesOnASkeleton) {
+  Specimen specimen = on_skeleton(as_version_2(small_specimen(GetParam())));
+  specimen.scene.simulation.substeps = 12;
+  const Clip kick = with_joints(Clip(8));
+  Take first{"first", {kick[0], kick[3], kick[6]}}, second{"second", {kick[0], kick[2], kick[7]}};
+  std::vector<Take> expected{first, second};
+  for (Take& take : expected) take.frames = simulated(specimen, take);
+  // Past easing into the first pose, which would take the shim minutes.
+  std::vector<Take*> waiting{&first, &second};
+  for (Take* take : waiting) take->frames = expected[0].frames.col(0).replicate(1, 3);
+  const auto next = [&] {
+    Take* take = waiting.empty() ? nullptr : waiting.back();
+    if (take != nullptr) waiting.pop_back();
+    return take;
+  };
+  BatchRunner(specimen.body, specimen.scene.simulation, {}, shim_backend())
+      .run({next, [](Take&, const std::string& failure) { EXPECT_EQ(failure, ""); }, [](int64_t) {}});
+  EXPECT_LT(relative_distance(first.frames, expected[0].frames), 1e-3);
+  EXPECT_LT(relative_distance(second.frames, expected[1].frames), 1e-3);
 }
 
 INSTANTIATE_TEST_SUITE_P(Kinds, ShimBatchTest, testing::ValuesIn(kAllKinds));

@@ -2,6 +2,7 @@
 
 #include "tests/cuda/gpu_potential.h"
 #include "tests/cuda/shim_potential.h"
+#include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
 #include "tests/training/reduced_cases.h"
 
@@ -84,6 +85,16 @@ class Version2PotentialTest : public testing::TestWithParam<Backend> {};
 TEST_P(Version2PotentialTest, MatchesFiniteDifferencesInDouble) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
     const ReducedCase problem(as_version_2(small_specimen(kind), 0).body, Encoding::kDriverFrame, kSamples);
+    const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
+    if (!potential) GTEST_SKIP() << "no CUDA GPU";
+    expect_reference(problem, *potential);
+  }
+}
+
+TEST_P(Version2PotentialTest, MatchesFiniteDifferencesOnASkeleton) {
+  for (const MeshKind kind : kAllKinds) {
+    const ReducedCase problem(on_skeleton(as_version_2(small_specimen(kind), 0)).body, Encoding::kDriverFrame,
+                              kSamples);
     const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
     if (!potential) GTEST_SKIP() << "no CUDA GPU";
     expect_reference(problem, *potential);

@@ -1,5 +1,7 @@
 #include "tests/training/reduced_cases.h"
 
+#include "tests/support/skeleton.h"
+
 namespace lissom {
 
 void simulate_into(Take& take, const Body& body, const SimulationSettings& settings) {
@@ -16,16 +18,19 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   constexpr int kSize = 11;
   Random random(4, 0);
   poses = generate_motion({}, settings.step, kFrames, random);
+  if (body.rigging) poses = with_joints(poses);
   Takes takes{{"take", poses, Frames(body.rest.positions.size(), kFrames)}};
   if (body.controls.any()) takes[0].controls.resize(kFrames);
   for (Controls& now : takes[0].controls)
     now = {random.uniform(0.5, 3), random.uniform(0, 6), scaled(random.direction(), 2)};
   controls = takes[0].controls;
   simulate_into(takes[0], body, settings);
+  for (int frame = 0; body.rigging && frame < kFrames; ++frame)
+    takes[0].frames.col(frame) -= (body.skinned(poses[frame]) - body.rest.positions).reshaped().cast<float>();
   subspace.encoding = encoding;
   if (encoding == Encoding::kWorldAxes) {
     subspace.anchors = choose_anchors(body);
-  } else {
+  } else if (!body.rigging) {
     subspace.links = find_links(body, takes);
   }
   const Pca pca =
@@ -40,6 +45,8 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   const std::vector<DriverRow> rows = driver_rows(model, poses, controls);
   for (RowMatrix* matrix : {&current, &last, &before}) matrix->resize(samples, subspace.size());
   frames.resize(samples, kStepFrameValues);
+  const Eigen::Index posture_values = 3L * reduced.rigging.view().posture_size();
+  postures.resize(samples, 3 * posture_values);
   for (int i = 0; i < samples; ++i) {
     const int frame = frame_of_sample.emplace_back(2 + random.below(kFrames - 2));
     current.row(i) = pca.coefficients.row(frame).unaryExpr(
@@ -47,6 +54,11 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
     last.row(i) = pca.coefficients.row(frame - 1);
     before.row(i) = pca.coefficients.row(frame - 2);
     frames.row(i) = Eigen::RowVectorXf::Map(&rows[frame].frame.current.rows[0].x, kStepFrameValues);
+    for (int age = 0; body.rigging && age < 3; ++age) {
+      postures.row(i).segment(age * posture_values, posture_values) =
+          Eigen::RowVectorXd::Map(&posture_of(*body.rigging, poses[frame - age])[0].x, posture_values)
+              .cast<float>();
+    }
   }
 }
 
@@ -56,6 +68,7 @@ PotentialBatch ReducedCase::batch() const {
           last.data(),
           before.data(),
           frames.data(),
+          postures.data(),
           nullptr,
           nullptr};
 }
@@ -67,6 +80,19 @@ ReducedCase::Result ReducedCase::evaluate(const Potential& potential) const {
   arguments.gradient = result.gradient.data();
   potential.evaluate(arguments);
   return result;
+}
+
+double ReducedCase::rig_joules(const Eigen::Vector3d& local, int vertex, const DriverPose& pose) const {
+  const Rigging& rigging = *body.rigging;
+  const Eigen::Vector3d x = to_world(local, pose);
+  const Pose& leg = pose.others()[1];
+  const Eigen::Vector3d on_leg =
+      Eigen::Quaterniond(leg.rotation.data()).inverse() * (x - Eigen::Vector3d(leg.position.data()));
+  const double clear =
+      (on_leg - Eigen::Vector3d(0, std::clamp(on_leg.y(), -0.3, 0.0), 0)).norm() - rigging.radii[0];
+  const double stray = (x - skinned_in_world(body.rest.positions.col(vertex), pose)).norm();
+  return contact_response(rigging.law, clear).energy +
+         contact_response(rigging.law, kLeashOnset * rigging.leash + rigging.law.margin - stray).energy;
 }
 
 double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) const {
@@ -82,6 +108,9 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
              subspace.anchors.cast<double>().reshaped(3, body.vertex_count());
     }
     Points x = shape;
+    if (body.rigging) {
+      x += seen_from(pose, {skinned_in_world(body.rest.positions, pose), Pose()}) - body.rest.positions;
+    }
     for (const Link& link : subspace.links) {
       x.col(link.vertex) =
           x.col(link.parent) + link.length * (shape.col(link.vertex) - shape.col(link.parent)).normalized();
@@ -111,7 +140,9 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
   for (int v = 0; v < body.vertex_count(); ++v) {
     if (body.contact && !body.attached[v])
       joules += contact_energy(body.contact->view(), body.masses[v], as_vec3(x)[v], as_vec3(unused)[v]);
-    if (body.attached[v]) joules += 1e5 * (x.col(v) - body.rest.positions.col(v)).squaredNorm();
+    if (body.rigging && !body.attached[v]) joules += body.masses[v] * rig_joules(x.col(v), v, poses[frame]);
+    if (body.attached[v] && !body.rigging)
+      joules += 1e5 * (x.col(v) - body.rest.positions.col(v)).squaredNorm();
   }
   double scaled = joules * h * h / body.masses.sum();
   const Points shape = linear(coefficients);

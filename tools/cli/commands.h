@@ -38,6 +38,7 @@ void add_bake_commands(CLI::App& app, Invocation& invocation);    // bake, train
 void add_scene_commands(CLI::App& app, Invocation& invocation);   // init, preview, example
 void add_motion_commands(CLI::App& app, Invocation& invocation);  // simulate, animate, motion
 void add_farm_commands(CLI::App& app, Invocation& invocation);    // farm, farm-task
+void add_init_command(CLI::App& app, Invocation& invocation);
 void add_inspect_command(CLI::App& app, Invocation& invocation);
 
 }  // namespace lissom

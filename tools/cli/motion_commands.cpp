@@ -8,10 +8,13 @@
 #include "deploy/tools/player.h"
 #include "host/base/progress.h"
 #include "host/batch/take_simulator.h"
+#include "host/driver/posture.h"
 #include "host/motion/motion_file.h"
+#include "host/outfit/outfit.h"
 #include "host/prepare/make_body.h"
 #include "host/sim/simulator.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/scene_motion.h"
 #include "tools/export/rollout_export.h"
 #include "training/bake/scene_stamp.h"
 
@@ -20,7 +23,7 @@ namespace {
 
 struct RolloutArguments {
   SceneArguments scene;
-  std::filesystem::path motion;
+  MotionChoice motion;
   ControlRequest controls;
   std::filesystem::path model;
   std::filesystem::path output;
@@ -29,20 +32,26 @@ struct RolloutArguments {
 
 struct Rollout {
   Scene scene;
+  std::optional<Outfit> outfit;
   PoseTrack track;
   Take take;
   Body body;
 
   /// Does only the cheap checks.
-  Rollout(const RolloutArguments& arguments, const Monitor& monitor)
-      : scene(arguments.scene.read()),
-        track(read_motion(arguments.motion, scene.motion.reading)),
-        take(take_of_track(scene, track, arguments.controls)) {
-    monitor.note(arguments.motion, track.notes);
+  Rollout(const RolloutArguments& arguments, const Monitor& monitor) : scene(arguments.scene.read()) {
+    if (scene.character) {
+      const SkeletonDriver& driver = outfit.emplace(load_outfit(scene, monitor)).driver;
+      track = driver_track(driver, chosen_stances(scene, driver, arguments.motion, monitor));
+    } else {
+      if (arguments.motion.file.empty()) throw CLI::RequiredError("--motion");
+      track = read_motion(arguments.motion.file, scene.motion.reading);
+      monitor.note(arguments.motion.file, track.notes);
+    }
+    take = take_of_track(scene, track, arguments.controls);
   }
 
   void prepare(const RolloutArguments& arguments, const Monitor& monitor) {
-    body = prepare_body(scene, monitor);
+    body = outfit ? prepare_body(scene, *outfit, monitor) : prepare_body(scene, monitor);
     take = take_of_track(scene, track, arguments.controls);  // the body may have chosen the step
   }
 };
@@ -65,7 +74,7 @@ void simulate_visible(const Rollout& rollout, const Monitor& monitor,
     progress.update(static_cast<double>(done += frames) / static_cast<double>(take.poses.size()));
   };
   const auto show = [&](size_t frame, const Points& positions) {
-    visit(frame, body.show(positions).reshaped().cast<float>());
+    visit(frame, body.show(positions, take.poses[frame]).reshaped().cast<float>());
   };
   if (scene.simulation.integrator ==
       Integrator::kImplicitEuler) {  // it is never redone, so no frame need be kept
@@ -96,11 +105,19 @@ Json run_simulate(const RolloutArguments& arguments, const Monitor& monitor) {
   rollout.prepare(arguments, monitor);
   const int vertices = rollout.body.visible().vertex_count();
   const double step = rollout.scene.simulation.step;
+  RateWriter::Skinning skinning;
+  if (const auto& rigging = rollout.body.visible_rigging) {
+    skinning = [&](const DriverPose& pose) {
+      const Eigen::Matrix3Xf offsets = skin_offsets(*rigging, posture_of(*rigging, pose)).cast<float>();
+      return std::vector(offsets.data(), offsets.data() + offsets.size());
+    };
+  }
   RateWriter writer(arguments.output, rollout.track, step, arguments.rate ? 1 / *arguments.rate : step,
-                    vertices);
+                    vertices, skinning);
   writer.extend(rollout.take.poses, rollout.take.controls);
   const Stopwatch watch;
-  simulate_visible(rollout, monitor, [&](size_t, const Eigen::VectorXf& shape) {
+  simulate_visible(rollout, monitor, [&](size_t frame, Eigen::VectorXf shape) {
+    if (skinning) shape -= Eigen::VectorXf::Map(skinning(rollout.take.poses[frame]).data(), shape.size());
     writer.add({shape.data(), static_cast<size_t>(shape.size())});
   });
   writer.commit();
@@ -127,6 +144,8 @@ Json run_animate(const RolloutArguments& arguments, const Monitor& monitor) {
     throw InputError(output, "must end in .glb, or in .obj for a sequence");
   const std::optional<ModelData> model =
       arguments.model.empty() ? std::nullopt : std::optional(read_model_data(arguments.model));
+  if (model && rollout.outfit)
+    throw InputError(arguments.model, "follows one joint, so it cannot play a part of a character");
   const AtomicFile writable(output);
   rollout.prepare(arguments, monitor);
   const Mesh& mesh = rollout.body.visible();
@@ -157,11 +176,25 @@ Json run_animate(const RolloutArguments& arguments, const Monitor& monitor) {
   return result;
 }
 
+Json write_character_motion(const RolloutArguments& arguments, const Monitor& monitor) {
+  const Scene scene = arguments.scene.read();
+  if (!scene.character) throw InputError(scene.file, "has no character; give a motion file in its place");
+  const SkeletonDriver driver = load_outfit(scene, monitor).driver;
+  const StanceTrack track =
+      resampled(chosen_stances(scene, driver, arguments.motion, monitor), 1 / arguments.rate.value_or(30));
+  write_stances(arguments.output, driver.puppet, track);
+  return {{"output", arguments.output.string()},
+          {"frames", track.times.size()},
+          {"joints", driver.puppet.size()}};
+}
+
 Json run_motion(const RolloutArguments& arguments, const Monitor& monitor) {
-  const PoseTrack track = read_motion(arguments.motion, arguments.scene.reading);
-  monitor.note(arguments.motion, track.notes);
-  if (!track.controls.empty())
-    monitor.note(arguments.motion, {"only the poses are converted, not the controls"});
+  const std::filesystem::path file = arguments.scene.file;
+  if (lower_case(file.extension().string()) == ".toml") return write_character_motion(arguments, monitor);
+  if (!arguments.motion.file.empty()) throw CLI::ValidationError("--motion", "goes only with a scene");
+  const PoseTrack track = read_motion(file, arguments.scene.reading);
+  monitor.note(file, track.notes);
+  if (!track.controls.empty()) monitor.note(file, {"only the poses are converted, not the controls"});
   const double interval = 1 / arguments.rate.value_or(30);
   const Clip clip = resample(track, interval);
   write_pose_file(arguments.output, clip, interval);
@@ -179,8 +212,17 @@ void add_motion_commands(CLI::App& app, Invocation& invocation) {
     command->add_option("-o,--output", arguments->output, output)->required();
     return command;
   };
-  const auto add_motion_options = [&](CLI::App* command, const char* name) {
-    command->add_option(name, arguments->motion, "The driver's poses, as CSV, TUM, BVH or glTF")->required();
+  const auto add_motion_options = [&](CLI::App* command) {
+    CLI::Option* file = command->add_option(
+        "--motion", arguments->motion.file,
+        "The driver's poses, as CSV, TUM, BVH, glTF or FBX; default for a character: its clips");
+    command
+        ->add_option("--seconds", arguments->motion.seconds,
+                     "How long a character plays its clips; default: 10")
+        ->check(CLI::Range(0.1, 3600.0))
+        ->excludes(file);
+    command->add_flag("--held-out", arguments->motion.held_out, "Play the clips that only the test sees")
+        ->excludes(file);
     add_motion_flags(*command, arguments->scene.reading);
   };
   CLI::App* alone =
@@ -189,14 +231,17 @@ void add_motion_commands(CLI::App& app, Invocation& invocation) {
                           "NAME.glb, or NAME.obj for NAME_0000.obj onwards", run_animate);
   for (CLI::App* command : {alone, animate}) {
     add_scene_options(command, invocation, arguments->scene);
-    add_motion_options(command, "--motion");
+    add_motion_options(command);
     add_control_flags(*command, arguments->controls);
   }
   add_rate_flag(*alone, arguments->rate);
   animate->add_option("--model", arguments->model, "The model to play; default: the simulator");
 
   CLI::App* motion = add("motion", "Convert a motion file to CSV", "The CSV to write", run_motion);
-  add_motion_options(motion, "file");
+  motion
+      ->add_option("file", arguments->scene.file, "A motion file, or a character's scene for all its joints")
+      ->required();
+  add_motion_options(motion);
   motion->add_option("--rate", arguments->rate, "Rows per second; default: 30")
       ->check(CLI::Range(1.0, 10'000.0));
 }

@@ -1,8 +1,8 @@
 #include <map>
 #include <numeric>
 
+#include "host/mesh/glb_writer.h"
 #include "tools/export/flipbook.h"
-#include "tools/export/glb_writer.h"
 #include "tools/export/mesh_normals.h"
 #include "tools/export/rollout_export.h"
 

@@ -65,6 +65,7 @@ std::string assemble(const char* name, const PageSubject& subject, Json data) {
   data["mesh"] = mesh_data(subject.body.visible());
   data["mesh"]["attached"] = base64(attached_marks(subject.body));
   if (subject.body.obstacles) data["colliders"] = mesh_data(subject.body.obstacles->surface);
+  if (subject.body.wearer) data["wearer"] = mesh_data(*subject.body.wearer);
   std::string json;
   for (const char c : data.dump(-1, ' ', false, Json::error_handler_t::replace)) {
     c == '<' ? json.append("\\u003c") : json.append(1, c);  // or a name could end the script element

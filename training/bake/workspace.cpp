@@ -22,6 +22,13 @@ bool suits_recorded_rollouts(const Scene& scene, const Body& body) {
          !scene.motion.train.empty() && body.kind != MeshKind::kSolid && !scene.train.is_tuned();
 }
 
+const Scene& on_rigid_driver(const Scene& scene) {
+  if (scene.character)
+    scene.fail("character",
+               "a part of a character can be simulated, but not baked; a model follows one joint");
+  return scene;
+}
+
 /// A run that an earlier release began or finished in the folder keeps its recipe.
 bool holds_first_order_run(const WorkspaceOptions& options, const Scene& scene, const Body& body) {
   const uint64_t key = training_key(scene, body, plan_motion(scene));
@@ -46,7 +53,7 @@ std::optional<TrainingResult> finished_training(const std::filesystem::path& fol
 Workspace::Workspace(Scene scene, WorkspaceOptions options)
     : scene_(std::move(scene)),
       options_(std::move(options)),
-      motion_(plan_motion(scene_, monitor())),
+      motion_(plan_motion(on_rigid_driver(scene_), monitor())),
       hardware_(open_hardware(options_.device, options_.ranks, monitor())) {
   if (leads()) {
     if (!lock_.emplace(folder() / ".lock").try_lock())

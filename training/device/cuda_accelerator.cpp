@@ -15,7 +15,7 @@ namespace {
 class CudaPotential : public Potential {
  public:
   CudaPotential(const ReducedBody& body, c10::DeviceIndex index)
-      : Potential(body.size), index_(index), kernels_(body) {}
+      : Potential(body), index_(index), kernels_(body) {}
 
   void evaluate(const PotentialBatch& batch) const override {
     const c10::cuda::CUDAGuard guard(index_);

@@ -9,6 +9,8 @@ namespace lissom {
 class Potential {
  public:
   explicit Potential(int size) : size_(size) {}
+  explicit Potential(const ReducedBody& body)
+      : size_(body.size), posture_values_(3 * 3 * body.rigging.view().posture_size()) {}
   virtual ~Potential() = default;
 
   virtual void evaluate(const PotentialBatch& batch) const = 0;
@@ -17,9 +19,12 @@ class Potential {
   virtual int cuda_index() const { return -1; }
   /// Coefficients per sample.
   int size() const { return size_; }
+  /// Of PotentialBatch::postures, per sample.
+  int posture_values() const { return posture_values_; }
 
  private:
   int size_;
+  int posture_values_ = 0;
 };
 
 }  // namespace lissom

@@ -20,7 +20,8 @@ Tensor checked(const Tensor& tensor, const Tensor& current, int64_t width, const
 
 struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
   static variable_list forward(AutogradContext* context, const Tensor& current, const Tensor& last,
-                               const Tensor& before, const Tensor& frames, const Potential* potential) {
+                               const Tensor& before, const Tensor& frames, const Tensor& postures,
+                               const Potential* potential) {
     const Tensor energy = at::empty({current.size(0)}, current.options());
     const Tensor gradient = at::empty(current.sizes(), current.options());
     potential->evaluate({.samples = static_cast<int>(current.size(0)),
@@ -28,6 +29,7 @@ struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
                          .last = last.const_data_ptr<float>(),
                          .before = before.const_data_ptr<float>(),
                          .frames = frames.const_data_ptr<float>(),
+                         .postures = postures.const_data_ptr<float>(),
                          .energy = energy.data_ptr<float>(),
                          .gradient = gradient.data_ptr<float>()});
     context->save_for_backward({gradient});
@@ -36,23 +38,25 @@ struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
   }
 
   static variable_list backward(AutogradContext* context, const variable_list& by_outputs) {
-    return {by_outputs[0].unsqueeze(1) * context->get_saved_variables()[0], {}, {}, {}, {}};
+    return {by_outputs[0].unsqueeze(1) * context->get_saved_variables()[0], {}, {}, {}, {}, {}};
   }
 };
 
 }  // namespace
 
 PotentialValue incremental_potential(const Potential& potential, const Tensor& current, const Tensor& last,
-                                     const Tensor& before, const Tensor& frames) {
+                                     const Tensor& before, const Tensor& frames, const Tensor& postures) {
   TORCH_CHECK(current.device() == device_at(potential.cuda_index()), "the ", potential.name(),
               " back end cannot take tensors on ", current.device());
   TORCH_CHECK(!last.requires_grad() && !before.requires_grad() && !frames.requires_grad(),
               "the potential is differentiable only with respect to the current coefficients");
   const int size = potential.size();
-  const variable_list outputs =
-      PotentialFunction::apply(checked(current, current, size, "current"),
-                               checked(last, current, size, "last"), checked(before, current, size, "before"),
-                               checked(frames, current, kStepFrameValues, "frames"), &potential);
+  const variable_list outputs = PotentialFunction::apply(
+      checked(current, current, size, "current"), checked(last, current, size, "last"),
+      checked(before, current, size, "before"), checked(frames, current, kStepFrameValues, "frames"),
+      checked(postures.defined() ? postures.detach() : frames.narrow(1, 0, 0), current,
+              potential.posture_values(), "postures"),
+      &potential);
   return {.energy = outputs[0], .gradient = outputs[1]};
 }
 

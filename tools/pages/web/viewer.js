@@ -15,6 +15,7 @@ function unpackMesh(packed) {
 }
 const mesh = unpackMesh(data.mesh);
 const colliders = data.colliders && unpackMesh(data.colliders);
+const wearer = data.wearer && unpackMesh(data.wearer);
 
 function rotated([x, y, z, w], v) {
   const t = [2 * (y * v[2] - z * v[1]), 2 * (z * v[0] - x * v[2]), 2 * (x * v[1] - y * v[0])];
@@ -38,7 +39,7 @@ class Camera {
     this.size = Math.hypot(...low.map((value, i) => high[i] - value));
     this.distance = 2 * this.size;
     this.floor = low[1] - 0.3 * this.size;
-    if (colliders && this.middle[2] < 0) this.yaw += Math.PI; // or a cape would be behind its wearer
+    if ((colliders || wearer) && this.middle[2] < 0) this.yaw += Math.PI; // or a cape would be behind its wearer
   }
 
   /// Right, up and back.
@@ -183,7 +184,7 @@ class View {
     this.drawShape(grid, Float32Array.from(ends, (value) => value * cell), pose, [1, 1, 1.04]);
   }
 
-  draw(positions, pose, colour) {
+  draw(positions, pose, colour, backdrop = colliders) {
     const { gl, canvas, camera } = this;
     if (!gl) return;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
@@ -193,7 +194,7 @@ class View {
     gl.uniformMatrix3fv(this.uniform("view"), false, camera.axes().flat());
     gl.uniform3f(this.uniform("lens"), (FOCAL_LENGTH * height) / width, FOCAL_LENGTH, camera.distance);
     this.drawFloor();
-    if (colliders) this.drawShape(colliders, colliders.rest, pose, [0.78, 0.78, 0.8]);
+    if (backdrop) this.drawShape(backdrop, backdrop.rest, pose, [0.78, 0.78, 0.8]);
     this.drawShape(mesh, positions, pose, colour);
   }
 }

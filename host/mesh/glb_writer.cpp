@@ -1,4 +1,4 @@
-#include "tools/export/glb_writer.h"
+#include "host/mesh/glb_writer.h"
 
 #include <sstream>
 
@@ -31,6 +31,7 @@ int GlbWriter::add_floats(const Eigen::MatrixXf& values, int target) {
   accessor.bufferView = add_view(std::as_bytes(std::span(values.data(), values.size())), target);
   accessor.componentType = TINYGLTF_COMPONENT_TYPE_FLOAT;
   accessor.type = values.rows() == 1 ? TINYGLTF_TYPE_SCALAR : static_cast<int>(values.rows());  // VEC2 is 2
+  if (values.rows() == 16) accessor.type = TINYGLTF_TYPE_MAT4;
   accessor.count = values.cols();
   for (const auto& row : values.rowwise()) {
     accessor.minValues.push_back(row.minCoeff());
@@ -45,6 +46,15 @@ int GlbWriter::add_indices(std::span<const int> indices) {
   accessor.componentType = TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT;
   accessor.type = TINYGLTF_TYPE_SCALAR;
   accessor.count = indices.size();
+  return static_cast<int>(model.accessors.size()) - 1;
+}
+
+int GlbWriter::add_joints(std::span<const uint16_t> joints) {
+  tinygltf::Accessor& accessor = model.accessors.emplace_back();
+  accessor.bufferView = add_view(std::as_bytes(joints), TINYGLTF_TARGET_ARRAY_BUFFER);
+  accessor.componentType = TINYGLTF_COMPONENT_TYPE_UNSIGNED_SHORT;
+  accessor.type = TINYGLTF_TYPE_VEC4;
+  accessor.count = joints.size() / 4;
   return static_cast<int>(model.accessors.size()) - 1;
 }
 

@@ -15,6 +15,8 @@ class GlbWriter {
   /// Each returns the accessor. `values` has a column per element; `target` is 0 for animation data.
   int add_floats(const Eigen::MatrixXf& values, int target);
   int add_indices(std::span<const int> indices);
+  /// Four for each vertex.
+  int add_joints(std::span<const uint16_t> joints);
   /// In the same order. Those from a glTF file keep all their textures and extensions.
   void add_materials(const Appearance& appearance);
   void write(const std::filesystem::path& path);

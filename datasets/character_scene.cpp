@@ -1,0 +1,197 @@
+#include "datasets/character_scene.h"
+
+#include "datasets/part_choices.h"
+#include "datasets/toml_text.h"
+#include "deploy/io/pose_file.h"
+#include "host/outfit/capsule_fit.h"
+#include "host/outfit/pieces.h"
+#include "host/prepare/make_body.h"
+#include "host/rig/retarget.h"
+
+namespace lissom {
+namespace {
+
+/// Of the character's height. A smaller sheet is a card or a ribbon, which keeps its shape.
+constexpr double kSmallestCloth = 0.25;
+
+template <class Item, class Text>
+std::string toml_list(const std::vector<Item>& items, const Text& text_of) {
+  constexpr size_t kWidth = 100;
+  std::string list = "[";
+  for (size_t i = 0, line = 0; i < items.size(); ++i) {
+    if (i > 0) list += list.size() - line > kWidth ? ",\n  " : ", ";
+    line = list.rfind('\n') + 1;
+    list += text_of(items[i]);
+  }
+  return list + "]";
+}
+
+std::string toml_point(const Eigen::Vector3d& point) {
+  const Eigen::Vector3d rounded = (1e4 * point).array().round() / 1e4 + 0.0;
+  return fmt::format("[{}]", fmt::join(rounded, ", "));
+}
+
+/// Garments come in metres, centimetres or millimetres.
+double garment_scale(const CharacterRequest& request) {
+  const double size = bounding_diagonal(read_mesh(request.mesh).positions);
+  const double height = make_puppet(make_character(read_rig_file(request.wearer))).height;
+  for (const double scale : {1.0, 0.01, 0.001}) {
+    if (scale * size < 2.5 * height) return scale * size > 0.05 * height ? scale : 1;
+  }
+  return 1;
+}
+
+Scene scene_for(const CharacterRequest& request) {
+  const bool garment = !request.wearer.empty();
+  Scene scene{
+      .file = request.mesh,
+      .version = 2,
+      .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones},
+      .character = CharacterSettings{.file = garment ? request.wearer : request.mesh}};
+  if (garment && is_scene_file(request.wearer)) scene.mesh.scale = garment_scale(request);
+  return scene;
+}
+
+bool is_cloth(const CharacterRequest& request, const Outfit& outfit) {
+  std::vector<std::string> names = request.parts;
+  names.insert(names.end(), request.bones.begin(), request.bones.end());
+  if (outfit.garment) names.push_back(request.mesh.stem().string());
+  if (std::ranges::any_of(names, names_hair)) return false;
+  const Mesh& mesh = outfit.part.mesh;
+  const Piece largest = std::ranges::max(pieces_of(mesh), {}, &Piece::area);
+  const bool sheet = !largest.is_closed(mesh.positions, outfit.held) || largest.is_thin();
+  // Hair that its name does not give away hangs on the head.
+  const Puppet& puppet = outfit.driver.puppet;
+  const bool on_head = puppet.is_under(outfit.driver.joints.front(), puppet.role("head"));
+  return sheet && (outfit.garment || !on_head) && largest.size > kSmallestCloth * puppet.height;
+}
+
+std::string selection_text(const CharacterRequest& request, const Scene& scene, const Outfit& outfit) {
+  if (outfit.garment)
+    return fmt::format("scale = {}  # metres per file unit; it must lie on the character's bind pose\n",
+                       scene.mesh.scale);
+  std::string text;
+  if (!request.parts.empty())
+    text += "# Names of nodes, meshes or materials.\npart = " + toml_list(request.parts, toml_string) + "\n";
+  std::vector<std::string> bones = request.bones;
+  const Puppet& puppet = outfit.driver.puppet;
+  for (int joint = 0; request.bones.empty() && joint < puppet.size(); ++joint) {
+    const int parent = puppet.parents[joint];
+    if (outfit.driver.swings[joint] && (parent < 0 || !outfit.driver.swings[parent]))
+      bones.push_back(puppet.names[joint]);
+  }
+  if (!bones.empty())
+    text +=
+        "# What is skinned to these joints and their descendants.\nbones = " + toml_list(bones, toml_string) +
+        "\n";
+  return text;
+}
+
+std::string humanoid_text(const Puppet& puppet) {
+  if (!is_humanoid(puppet)) {
+    return "# No humanoid was recognised. To play other rigs' clips, name the hips, legs, arms and head:\n"
+           "# [character.humanoid]\n# hips = \"Pelvis\"\n# leftUpperLeg = \"Thigh.L\"\n";
+  }
+  std::string text =
+      "# Other rigs' clips are retargeted by these roles. [motion.humanoid] corrects "
+      "theirs.\n[character.humanoid]\n";
+  for (const std::string& role : humanoid_roles()) {
+    if (puppet.role(role) >= 0) text += role + " = " + toml_string(puppet.names[puppet.role(role)]) + "\n";
+  }
+  return text;
+}
+
+std::string colliders_text(const std::vector<ColliderSettings>& colliders) {
+  std::string text = colliders.empty()
+                         ? ""
+                         : "\n# Fitted to the body. Each moves with its joint; places are in the bind pose.";
+  for (const ColliderSettings& collider : colliders) {
+    const bool sphere = collider.shape == ColliderShape::kSphere;
+    const std::string place =
+        sphere ? "center = " + toml_point(collider.start)
+               : "from = " + toml_point(collider.start) + "\nto = " + toml_point(collider.end);
+    text += fmt::format("\n[[collider]]\nshape = \"{}\"\njoint = {}\n{}\nradius = {:.4f}\n",
+                        sphere ? "sphere" : "capsule", toml_string(collider.joint), place,
+                        std::max(collider.radius, 1e-4));
+  }
+  return text;
+}
+
+std::vector<int> numbers_where(const std::vector<bool>& flags, bool value) {
+  std::vector<int> numbers;
+  for (int i = 0; i < std::ssize(flags); ++i) {
+    if (flags[i] == value) numbers.push_back(i);
+  }
+  return numbers;
+}
+
+}  // namespace
+
+std::string character_scene(const CharacterRequest& request,
+                            const std::function<std::string(const std::filesystem::path&)>& name_of,
+                            const Monitor& monitor) {
+  Scene scene = scene_for(request);
+  const Outfit outfit = load_outfit(scene, {.is_cancelled = monitor.is_cancelled});
+  const MeshKind kind = request.kind.value_or(likely_kind(outfit));
+  scene.mesh.kind = kind;
+  const int budget = kind == MeshKind::kSolid && outfit.part.mesh.tets.empty() ? 600 : 3000;
+  scene.mesh.budget = budget;
+  const Body outline = outline_body(scene, outfit);
+  const std::vector<int> free = numbers_where(outline.attached, false);
+  const double leash = usual_leash(outfit);
+  const double reach = reach_of(outline.rest.positions, free, outline.attached);
+  const double margin = std::clamp(std::round(20 * reach) / 1000, 0.004, 0.01);
+  const Points places = outline.rest.positions(Eigen::all, free).colwise() + outfit.origin();
+  const bool cloth = kind == MeshKind::kShell && is_cloth(request, outfit);
+  const auto quoted_name = [&](const std::filesystem::path& path) { return toml_string(name_of(path)); };
+  return fmt::format(
+      R"(version = 2
+
+# These values are guesses. `lissom preview` shows them on the character, and `lissom simulate` moves it.
+
+[mesh]
+file = {mesh}
+{selection}kind = "{kind}"  # solid (filled), shell (cloth or cards) or rods (strands)
+budget = {budget}  # the most simulated vertices
+
+[character]
+file = {wearer}
+leash = {leash}  # m: the furthest that a vertex may stray from its skinned place; 0 is no leash
+
+{humanoid}
+[material]
+preset = "{preset}"  # "springy" keeps the modelled shape and sways; cotton, denim and leather drape
+# young = 1e5  # Pa
+# damping = 0.15  # the damping ratio of the slowest swing
+{air}
+[attach]
+# Where the part meets the body, or is nearest to it. They follow the skin. Without this key they are found anew.
+vertices = {held}
+
+[motion]
+{library}  # glTF, VRMA, FBX or BVH; default: the character's own clips, else generated ones
+# hold_out = ["Run"]  # clips that only the test sees; default: a fifth
+
+[contact]
+margin = {margin}  # m: how far outside a collider it begins to push
+{colliders})",
+      fmt::arg("mesh", quoted_name(request.mesh)),
+      fmt::arg("selection", selection_text(request, scene, outfit)),
+      fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]), fmt::arg("budget", budget),
+      fmt::arg("wearer", quoted_name(outfit.driver.puppet.file())), fmt::arg("leash", leash),
+      fmt::arg("humanoid", humanoid_text(outfit.driver.puppet)),
+      fmt::arg("preset", cloth                     ? "cotton"
+                         : kind == MeshKind::kRods ? "hair"
+                                                   : "springy"),
+      fmt::arg("air", cloth
+                          ? "\n[controls]\ndrag = 1  # per second: the air's, which makes it trail in a run\n"
+                          : ""),
+      fmt::arg("held", toml_list(numbers_where(outfit.held, true),
+                                 [](int vertex) { return std::to_string(vertex); })),
+      fmt::arg("library", request.library.empty() ? R"(# library = ["clips.glb"])"
+                                                  : "library = " + toml_list(request.library, quoted_name)),
+      fmt::arg("margin", margin),
+      fmt::arg("colliders", colliders_text(fit_capsules(outfit, places, leash, margin))));
+}
+
+}  // namespace lissom

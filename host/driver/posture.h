@@ -1,0 +1,20 @@
+#pragma once
+
+// How a skeleton's poses move a body's skin and capsules within the driver's frame.
+
+#include "deploy/driver/driver_pose.h"
+#include "host/energy/rigging.h"
+#include "host/math/points.h"
+
+namespace lissom {
+
+/// A pose that has only the frame's joint stands for the bind pose.
+Posture posture_of(const Rigging& rigging, const DriverPose& pose);
+/// Between two steps, skin and capsules move along straight lines.
+Posture posture_between(const Posture& from, const Posture& to, double share);
+/// How far skinning moves each vertex from its rest.
+Points skin_offsets(const Rigging& rigging, const Posture& posture);
+/// The skeleton in its bind pose, upright, with the frame's joint at that place.
+DriverPose bind_pose_at(const Rigging& rigging, const Triple& position);
+
+}  // namespace lissom

@@ -1,0 +1,134 @@
+#include "host/outfit/outfit.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+#include <set>
+#include <utility>
+
+#include "deploy/io/pose_file.h"
+#include "host/base/progress.h"
+#include "host/body/attachment.h"
+#include "host/outfit/garment.h"
+#include "host/outfit/hold.h"
+#include "host/outfit/pieces.h"
+#include "host/outfit/selection.h"
+#include "host/scene/placement.h"
+
+namespace lissom {
+namespace {
+
+Character read_character(const Scene& scene, const std::filesystem::path& file) {
+  if (!is_scene_file(file))
+    scene.fail("character.file", file.string() + " is no character; give a glTF, GLB, VRM or FBX file");
+  return make_character(read_rig_file(file));
+}
+
+void check_keys(const Scene& scene, bool garment) {
+  if (garment && !(scene.mesh.parts.empty() && scene.mesh.bones.empty()))
+    scene.fail("mesh", "[mesh] part and bones choose from the character's own file, not from a garment's");
+  for (const std::string key : {"scale", "size", "rotate", "origin"}) {
+    if (!garment && scene.lines.contains("mesh." + key))
+      scene.fail("mesh." + key, "[mesh] " + key + " would move the part off its character");
+  }
+}
+
+/// That which carries most of the attachment. A bone of the part's own counts as the joint that it is on.
+int frame_joint(const Outfit& outfit) {
+  const SkeletonDriver& driver = outfit.driver;
+  Eigen::VectorXd held(std::ssize(outfit.held));
+  std::ranges::copy(outfit.held, held.begin());
+  // A proxy may hold what lies between the user's vertices.
+  Eigen::VectorXd sums = outfit.part.weights * (held.array() + 1e-9).matrix();
+  for (int joint = driver.puppet.size() - 1; joint >= 0; --joint) {
+    if (const int parent = driver.puppet.parents[joint]; driver.swings[joint] && parent >= 0)
+      sums[parent] += std::exchange(sums[joint], 0);
+  }
+  return static_cast<int>(std::ranges::max_element(sums) - sums.begin());
+}
+
+void choose_joints(const Scene& scene, Outfit& outfit) {
+  SkeletonDriver& driver = outfit.driver;
+  const int frame = frame_joint(outfit);
+  driver.swings[frame] = false;
+  std::set<int> others;
+  for (int vertex = 0; vertex < outfit.part.weights.cols(); ++vertex) {
+    for (SkinWeights::InnerIterator entry(outfit.part.weights, vertex); entry; ++entry)
+      others.insert(static_cast<int>(entry.row()));
+  }
+  for (const ColliderSettings& collider : scene.contact.colliders) {
+    try {
+      if (!collider.joint.empty()) others.insert(driver.puppet.joint_named(collider.joint));
+    } catch (const InputError& error) {
+      throw InputError(scene.file, collider.line, error.what());
+    }
+  }
+  others.erase(frame);
+  driver.joints = {frame};
+  driver.joints.insert(driver.joints.end(), others.begin(), others.end());
+  if (driver.joints.size() > kMaxDriverJoints) {
+    scene.fail("mesh", fmt::format("the part and its colliders follow {} joints, more than the limit of {}",
+                                   driver.joints.size(), kMaxDriverJoints));
+  }
+}
+
+}  // namespace
+
+Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
+  const CharacterSettings settings = scene.character.value_or(CharacterSettings{.file = scene.mesh.file});
+  Progress progress(monitor, "read");
+  std::error_code unlike;
+  Outfit outfit{.garment = !std::filesystem::equivalent(scene.mesh.file, settings.file, unlike)};
+  check_keys(scene, outfit.garment);
+  const Character character = read_character(scene, settings.file);
+  monitor.note(settings.file, character.notes);
+  const Puppet& puppet = outfit.driver.puppet =
+      scene.at_key("character.humanoid", [&] { return make_puppet(character, settings.humanoid); });
+  for (RigCollider collider : character.avatar.colliders) {
+    collider.node = static_cast<int>(std::ranges::find(puppet.nodes, collider.node) - puppet.nodes.begin());
+    outfit.stated_colliders.push_back(collider);
+  }
+
+  Selection selection = select_part(scene, character, puppet, outfit.garment);
+  outfit.part = std::move(selection.part);
+  outfit.wearer = std::move(selection.wearer);
+  outfit.driver.swings = std::move(selection.swings);
+  Mesh& mesh = outfit.part.mesh;
+  if (outfit.garment) {
+    mesh = read_mesh(scene.mesh.file);
+    mesh.positions = placed(scene.mesh, mesh.positions);
+    put_on(scene, outfit.wearer, puppet, mesh);
+    selection.seam.resize(mesh.vertex_count());
+  }
+  const bool open = scene.attach.by_roots() && !scene.lines.contains("attach.roots");
+  outfit.held = open ? find_hold(mesh, selection.seam, outfit.wearer) : chosen_vertices(scene, mesh);
+  check_selection(scene, mesh, outfit.held);
+  if (outfit.garment || outfit.part.weights.nonZeros() == 0) {
+    if (outfit.wearer.mesh.triangles.empty())
+      scene.fail("mesh", "no joint carries the part, or anything near it");
+    outfit.part.weights = transfer_weights(outfit.wearer, puppet, mesh, outfit.held);
+  }
+  choose_joints(scene, outfit);
+  progress.finish();
+  return outfit;
+}
+
+MeshKind likely_kind(const Outfit& outfit) {
+  const Mesh& mesh = outfit.part.mesh;
+  if (!mesh.tets.empty()) return MeshKind::kSolid;
+  if (mesh.triangles.empty()) return MeshKind::kRods;
+  const auto is_bulky = [&](const Piece& piece) {
+    return piece.is_closed(mesh.positions, outfit.held) && !piece.is_thin();
+  };
+  return std::ranges::all_of(pieces_of(mesh), is_bulky) ? MeshKind::kSolid : MeshKind::kShell;
+}
+
+double usual_leash(const Outfit& outfit) {
+  const Points& x = outfit.part.mesh.positions;
+  std::vector<int> all(x.cols());
+  std::iota(all.begin(), all.end(), 0);
+  const double longest = (x.rowwise().maxCoeff() - x.rowwise().minCoeff()).maxCoeff();
+  return std::ceil(100 * std::max(reach_of(x, all, outfit.held) / 2, longest / 3) + 0.1) / 100;
+}
+
+}  // namespace lissom

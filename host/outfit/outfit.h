@@ -1,0 +1,36 @@
+#pragma once
+
+#include "host/base/monitor.h"
+#include "host/outfit/skinned_mesh.h"
+#include "host/rig/puppet.h"
+#include "host/scene/scene.h"
+
+namespace lissom {
+
+inline constexpr size_t kMaxDriverJoints = 256;
+
+/// What a scene simulates on a character, in the character's own coordinates and bind pose.
+struct Outfit {
+  SkeletonDriver driver;
+  SkinnedMesh part;
+  std::vector<bool> held;
+  SkinnedMesh wearer;
+  std::vector<RigCollider> stated_colliders;  // a VRM's, by the puppet's joints
+  bool garment = false;                       // it is from another file
+
+  /// Where the frame's joint is.
+  Eigen::Vector3d origin() const {
+    return Eigen::Vector3d(driver.puppet.bind[driver.joints.front()].position.data());
+  }
+};
+
+/// For a scene with a character. Where it attaches nothing, the attachment is found. Throws InputError.
+Outfit load_outfit(const Scene& scene, const Monitor& monitor = {});
+
+/// A solid if every piece is closed and thick.
+MeshKind likely_kind(const Outfit& outfit);
+
+/// m: half of the part's reach from its attachment, and at least a third of its longest side.
+double usual_leash(const Outfit& outfit);
+
+}  // namespace lissom

@@ -1,0 +1,217 @@
+#include "host/outfit/selection.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "deploy/io/names.h"
+#include "deploy/io/pose_file.h"
+#include "deploy/io/text.h"
+#include "host/asset/repair.h"
+
+namespace lissom {
+namespace {
+
+/// Of the most that a bone and its descendants move any vertex. One that they move less is held.
+constexpr double kFreeShare = 0.5;
+
+/// All of a character's parts as one mesh.
+struct Whole : SkinnedMesh {
+  std::vector<int> parts;  // of each vertex
+};
+
+void append_part(const Mesh& part, Mesh& all) {
+  const int first = all.vertex_count();
+  all.positions.conservativeResize(3, first + part.vertex_count());
+  all.positions.rightCols(part.vertex_count()) = part.positions;
+  Mesh moved{.triangles = part.triangles, .strands = part.strands};
+  for_each_corner(moved, [&](int& vertex) { vertex += first; });
+  std::ranges::copy(moved.triangles, std::back_inserter(all.triangles));
+  std::ranges::copy(moved.strands, std::back_inserter(all.strands));
+  const auto extend = [](auto& to, const auto& from, size_t size, const auto& missing) {
+    to.insert(to.end(), from.begin(), from.end());
+    to.resize(size, missing);
+  };
+  Appearance& look = all.appearance;
+  extend(look.uvs, part.appearance.uvs, 3 * all.triangles.size(), Uv{});
+  extend(look.colours, part.appearance.colours, all.vertex_count(), Colour{1, 1, 1, 1});
+  extend(look.triangle_materials, part.appearance.triangle_materials, all.triangles.size(), -1);
+  if (look.materials.empty()) look.materials = part.appearance.materials;
+}
+
+Whole whole_of(const Character& character, const Puppet& puppet) {
+  Whole whole;
+  const SkinWeights to_joints = column_picker(std::ssize(character.bind), puppet.nodes).transpose();
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int index = 0; index < std::ssize(character.parts); ++index) {
+    const SkinWeights weights = to_joints * character.parts[index].weights;
+    for (int vertex = 0; vertex < weights.cols(); ++vertex) {
+      for (SkinWeights::InnerIterator entry(weights, vertex); entry; ++entry)
+        entries.emplace_back(entry.row(), whole.mesh.vertex_count() + vertex, entry.value());
+    }
+    append_part(character.parts[index].mesh, whole.mesh);
+    whole.parts.resize(whole.mesh.vertex_count(), index);
+  }
+  whole.weights.resize(puppet.size(), whole.mesh.vertex_count());
+  whole.weights.setFromTriplets(entries.begin(), entries.end());
+  if (is_gltf_file(puppet.file())) whole.mesh.appearance.gltf_file = puppet.file();
+  return whole;
+}
+
+/// `vertices` must rise, and hold all the corners of the triangles.
+SkinnedMesh excerpt_of(const Whole& whole, const std::vector<int>& vertices,
+                       const std::vector<bool>& triangles) {
+  const Mesh& all = whole.mesh;
+  Mesh mesh{.positions = all.positions(Eigen::all, vertices),
+            .appearance = {.materials = all.appearance.materials, .gltf_file = all.appearance.gltf_file}};
+  Appearance& look = mesh.appearance;
+  for (size_t i = 0; i < triangles.size(); ++i) {
+    if (!triangles[i]) continue;
+    mesh.triangles.push_back(all.triangles[i]);
+    std::copy_n(&all.appearance.uvs[3 * i], 3, std::back_inserter(look.uvs));
+    look.triangle_materials.push_back(all.appearance.triangle_materials[i]);
+  }
+  for (const int vertex : vertices) look.colours.push_back(all.appearance.colours[vertex]);
+  if (std::ranges::count(look.colours, Colour{1, 1, 1, 1}) == std::ssize(vertices)) look.colours.clear();
+  const auto is_kept = [&](int vertex) { return std::ranges::binary_search(vertices, vertex); };
+  std::ranges::copy_if(all.strands, std::back_inserter(mesh.strands),
+                       [&](const auto& strand) { return std::ranges::all_of(strand, is_kept); });
+  for_each_corner(mesh, [&](int& vertex) {
+    vertex = static_cast<int>(std::ranges::lower_bound(vertices, vertex) - vertices.begin());
+  });
+  return {.mesh = std::move(mesh), .weights = whole.weights * column_picker(all.vertex_count(), vertices)};
+}
+
+class Selector {
+ public:
+  Selector(const Scene& scene, const Character& character, const Puppet& puppet)
+      : scene_(scene),
+        character_(character),
+        puppet_(puppet),
+        whole_(whole_of(character, puppet)),
+        triangles_(whole_.mesh.triangles.size()),
+        free_(whole_.parts.size()),
+        swings_(puppet.size()) {}
+
+  /// A node's name comes before a mesh's, and that before a material's.
+  void add_part(const std::string& wanted) {
+    const Appearance& look = whole_.mesh.appearance;
+    std::vector<std::string> names;
+    for (const Part& part : character_.parts) names.push_back(character_.skeleton.nodes[part.node].name);
+    for (const Part& part : character_.parts) names.push_back(part.mesh_name);
+    for (const SurfaceMaterial& material : look.materials) names.push_back(material.name);
+    std::vector<std::string> distinct;
+    std::ranges::copy_if(names, std::back_inserter(distinct), [&](const auto& name) {
+      return !name.empty() && std::ranges::count(distinct, name) == 0;
+    });
+    const std::string name = distinct[scene_.at_key(
+        "mesh.part", [&] { return find_named(puppet_.file(), "part", wanted, distinct); })];
+    const size_t count = character_.parts.size();
+    const size_t kind = std::min<size_t>((std::ranges::find(names, name) - names.begin()) / count, 2);
+    const auto in_part = [&](int vertex) {
+      return kind < 2 && names[kind * count + whole_.parts[vertex]] == name;
+    };
+    for (int vertex = 0; vertex < std::ssize(free_); ++vertex)
+      free_[vertex] = free_[vertex] || in_part(vertex);
+    for (size_t i = 0; i < triangles_.size(); ++i) {
+      const Face& face = whole_.mesh.triangles[i];
+      const int material = look.triangle_materials[i];
+      if (!in_part(face[0]) && !(kind == 2 && material >= 0 && look.materials[material].name == name))
+        continue;
+      triangles_[i] = true;
+      for (const int vertex : face) free_[vertex] = true;
+    }
+  }
+
+  /// False if no vertex is skinned to it.
+  bool add_bone(int root) {
+    Eigen::VectorXd under(puppet_.size());
+    for (int joint = 0; joint < puppet_.size(); ++joint) under[joint] = puppet_.is_under(joint, root) ? 1 : 0;
+    const Eigen::VectorXd shares = whole_.weights.transpose() * under;
+    if (shares.size() == 0 || shares.maxCoeff() == 0) return false;
+    for (int joint = 0; joint < puppet_.size(); ++joint) swings_[joint] = swings_[joint] || under[joint] > 0;
+    // Weights of exactly a half are common, and must not fall either way by rounding.
+    const auto moves = [&, least = (kFreeShare + 1e-3) * shares.maxCoeff()](int v) {
+      return shares[v] > least;
+    };
+    for (int vertex = 0; vertex < std::ssize(free_); ++vertex) free_[vertex] = free_[vertex] || moves(vertex);
+    for (size_t i = 0; i < triangles_.size(); ++i)
+      triangles_[i] = triangles_[i] || std::ranges::any_of(whole_.mesh.triangles[i], moves);
+    return true;
+  }
+
+  Selection finish() const {
+    const Mesh& all = whole_.mesh;
+    const std::vector<int> twins = find_twins(all);
+    std::vector<bool> chosen = free_, shared(twins.size());
+    for (size_t i = 0; i < triangles_.size(); ++i) {
+      for (const int vertex : all.triangles[i])
+        (triangles_[i] ? chosen[vertex] : shared[twins[vertex]]) = true;
+    }
+    Selection selection{.swings = swings_};
+    std::vector<int> vertices;
+    for (int vertex = 0; vertex < std::ssize(chosen); ++vertex) {
+      if (!chosen[vertex]) continue;
+      vertices.push_back(vertex);
+      selection.seam.push_back(!free_[vertex] || shared[twins[vertex]]);
+    }
+    selection.part = excerpt_of(whole_, vertices, triangles_);
+    selection.wearer = wearer();
+    return selection;
+  }
+
+ private:
+  /// A part with no skin is a prop if a hand holds it, or if its joint has skin of its own.
+  SkinnedMesh wearer() const {
+    const Mesh& all = whole_.mesh;
+    const auto is_skinned = [&](const Face& face) { return character_.parts[whole_.parts[face[0]]].skinned; };
+    std::set<int> covered;
+    for (size_t i = 0; i < triangles_.size(); ++i) {
+      if (!triangles_[i] && is_skinned(all.triangles[i]))
+        covered.insert(main_joint(whole_.weights, all.triangles[i]));
+    }
+    std::vector<bool> kept(triangles_.size());
+    std::set<int> vertices;
+    for (size_t i = 0; i < kept.size(); ++i) {
+      const Face& face = all.triangles[i];
+      const int joint = main_joint(whole_.weights, face);
+      const bool prop = covered.contains(joint) || puppet_.is_under(joint, puppet_.role("leftHand")) ||
+                        puppet_.is_under(joint, puppet_.role("rightHand"));
+      kept[i] = !triangles_[i] && joint >= 0 && (is_skinned(face) || !prop);
+      if (kept[i]) vertices.insert(face.begin(), face.end());
+    }
+    return excerpt_of(whole_, {vertices.begin(), vertices.end()}, kept);
+  }
+
+  const Scene& scene_;
+  const Character& character_;
+  const Puppet& puppet_;
+  Whole whole_;
+  std::vector<bool> triangles_;
+  std::vector<bool> free_;  // vertices that are chosen in their own right, and not as a triangle's corner
+  std::vector<bool> swings_;
+};
+
+}  // namespace
+
+Selection select_part(const Scene& scene, const Character& character, const Puppet& puppet, bool garment) {
+  if (character.parts.empty()) throw InputError(puppet.file(), "has joints, but no mesh");
+  Selector selector(scene, character, puppet);
+  if (garment) return selector.finish();
+  for (const std::string& name : scene.mesh.parts) selector.add_part(name);
+  for (const std::string& name : scene.mesh.bones) {
+    if (!selector.add_bone(scene.at_key("mesh.bones", [&] { return puppet.joint_named(name); })))
+      scene.fail("mesh.bones", fmt::format("nothing is skinned to {} or its descendants", excerpt(name)));
+  }
+  if (scene.mesh.parts.empty() && scene.mesh.bones.empty()) {
+    for (const std::vector<int>& chain : character.avatar.spring_chains)
+      selector.add_bone(
+          static_cast<int>(std::ranges::find(puppet.nodes, chain.front()) - puppet.nodes.begin()));
+  }
+  Selection selection = selector.finish();
+  if (selection.part.mesh.triangles.empty() && selection.part.mesh.strands.empty())
+    scene.fail("mesh", "nothing of the character is chosen; give [mesh] part or bones");
+  return selection;
+}
+
+}  // namespace lissom

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "host/outfit/skinned_mesh.h"
+#include "host/rig/puppet.h"
+#include "host/scene/scene.h"
+
+namespace lissom {
+
+/// A character, split into what is simulated and what wears it. Weights are by the puppet's joints.
+struct Selection {
+  SkinnedMesh part;  // in file order
+  /// The part's vertices that it shares with the rest, or that its bones hardly move.
+  std::vector<bool> seam;
+  std::vector<bool> swings;  // the chosen joints and their descendants
+  SkinnedMesh wearer;        // without props, such as a sword or a hat
+};
+
+/// By the scene's parts and bones, or else a VRM's spring chains. For a garment from another file it takes
+/// nothing. Throws InputError.
+Selection select_part(const Scene& scene, const Character& character, const Puppet& puppet, bool garment);
+
+}  // namespace lissom

@@ -1,0 +1,100 @@
+#include "host/prepare/rigged_body.h"
+
+#include "host/asset/embedding.h"
+#include "host/energy/rigging.h"
+#include "host/outfit/garment.h"
+
+namespace lissom {
+namespace {
+
+Vec3<float> in_floats(const Eigen::Vector3d& v) { return broadcast<float>(*as_vec3(v)); }
+
+/// Its number among the driver's other joints; -1 for the frame's.
+int other_joint(const Outfit& outfit, Eigen::Index joint) {
+  const std::vector<int>& joints = outfit.driver.joints;
+  return static_cast<int>(std::ranges::find(joints, joint) - joints.begin()) - 1;
+}
+
+Rigging skinned(Rigging rigging, const Outfit& outfit, const Points& rest, const SkinWeights& weights) {
+  for (int vertex = 0; vertex < rest.cols(); ++vertex) {
+    for (SkinWeights::InnerIterator entry(weights, vertex); entry; ++entry) {
+      if (const int joint = other_joint(outfit, entry.row()); joint >= 0)
+        rigging.weights.push_back({.joint = joint, .weight = static_cast<float>(entry.value())});
+    }
+    rigging.vertices.push_back({in_floats(rest.col(vertex)), static_cast<int>(rigging.weights.size())});
+  }
+  return rigging;
+}
+
+Rigging bare_rigging(const Scene& scene, const Outfit& outfit) {
+  const Puppet& puppet = outfit.driver.puppet;
+  const std::optional<double> leash = scene.character ? scene.character->leash : std::nullopt;
+  Rigging rigging{.law = {.margin = static_cast<float>(scene.contact.margin),
+                          .strength = static_cast<float>(scene.contact.strength)},
+                  .leash = static_cast<float>(leash ? *leash : usual_leash(outfit))};
+  for (size_t i = 1; i < outfit.driver.joints.size(); ++i) {
+    const Eigen::Vector3d pivot =
+        Eigen::Vector3d(puppet.bind[outfit.driver.joints[i]].position.data()) - outfit.origin();
+    rigging.pivots.push_back(*as_vec3(pivot));
+  }
+  for (const ColliderSettings& collider : scene.contact.colliders) {
+    if (collider.joint.empty() || !scene.contact.enabled) continue;
+    rigging.radii.push_back(static_cast<float>(collider.radius));
+    rigging.capsules.push_back({.joint = other_joint(outfit, puppet.joint_named(collider.joint)),
+                                .shape = {in_floats(collider.start), in_floats(collider.end - collider.start),
+                                          rigging.radii.back()}});
+  }
+  return rigging;
+}
+
+/// A last row, beside the joints', holds how free each vertex is.
+SkinWeights with_freedom(const Outfit& outfit) {
+  SkinWeights weights = outfit.part.weights;
+  weights.conservativeResize(weights.rows() + 1, weights.cols());
+  weights.reserve(Eigen::VectorXi::Ones(weights.cols()));
+  for (int vertex = 0; vertex < weights.cols(); ++vertex) {
+    if (!outfit.held[vertex]) weights.insert(weights.rows() - 1, vertex) = 1;
+  }
+  return weights;
+}
+
+}  // namespace
+
+Scene in_driver_frame(Scene scene, const Outfit& outfit) {
+  const Eigen::Vector3d origin = outfit.origin();
+  scene.mesh.kind = scene.mesh.kind.value_or(likely_kind(outfit));
+  if (auto& box = scene.attach.box) *box = {(*box)[0] - origin, (*box)[1] - origin};
+  for (ColliderSettings& collider : scene.contact.colliders) {
+    collider.start -= origin;
+    collider.end -= origin;
+  }
+  return scene;
+}
+
+void bind_to_skeleton(const Scene& scene, const Outfit& outfit, Body& body) {
+  const Rigging bare = bare_rigging(scene, outfit);
+  const Mesh& visible = body.visible();
+  body.rigging = body.visible_rigging =
+      std::make_shared<const Rigging>(skinned(bare, outfit, visible.positions, outfit.part.weights));
+  Mesh wearer{.positions = outfit.wearer.mesh.positions.colwise() - outfit.origin(),
+              .triangles = outfit.wearer.mesh.triangles};
+  body.wearer = std::make_shared<const Mesh>(std::move(wearer));
+  if (!body.embedding) return;
+
+  const SkinWeights all = with_freedom(outfit);
+  const SkinWeights weights =
+      body.file_vertices.empty()
+          ? nearest_weights(
+                {.mesh = {.positions = visible.positions, .triangles = surface_triangles(visible)},
+                 .weights = all},
+                body.rest.positions)
+          : SkinWeights(all * column_picker(all.cols(), body.file_vertices));
+  const Eigen::Index joints = outfit.part.weights.rows();
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    if (weights.coeff(joints, vertex) < 1e-6) body.attached[vertex] = true;
+  }
+  body.rigging =
+      std::make_shared<const Rigging>(skinned(bare, outfit, body.rest.positions, weights.topRows(joints)));
+}
+
+}  // namespace lissom

@@ -1,0 +1,90 @@
+#include "host/prepare/springy.h"
+
+#include "host/body/rest_elements.h"
+#include "host/outfit/pieces.h"
+#include "host/sim/cholesky.h"
+#include "host/sim/step_problem.h"
+
+namespace lissom {
+namespace {
+
+constexpr double kWeight = 9.81;     // m/s^2
+constexpr double kWallShare = 0.05;  // of its reach: a shell's thickness
+// How far its weight may bend a piece by linear theory, from above and from the side, in reaches. One that
+// hangs can be far softer, since its weight pulls it back.
+constexpr double kSag = 0.15, kHangingSag = 0.6;
+constexpr double kSway = 0.3, kHangingSway = 3;
+
+/// 1 for a piece that hangs straight down from its attachment, and 0 for one that stands out level or up.
+double hanging_of(const Body& body, const std::vector<int>& piece) {
+  const Points& x = body.rest.positions;
+  const Eigen::Vector3d middle = x(Eigen::all, piece).rowwise().mean();
+  std::vector<bool> own(body.vertex_count());
+  for (const int vertex : piece) own[vertex] = true;
+  Eigen::Vector3d fall = Eigen::Vector3d::Zero();
+  for_each_element(body.elements, [&](const auto& element) {
+    if (std::ranges::none_of(element.vertices, [&](int vertex) { return own[vertex]; })) return;
+    for (const int vertex : element.vertices) {
+      if (body.attached[vertex]) fall += middle - x.col(vertex);
+    }
+  });
+  // One that rings its attachment, as a cap of hair does, has its middle anywhere.
+  const double reach = reach_of(x, piece, body.attached);
+  const double drop = x(1, piece).maxCoeff() - x(1, piece).minCoeff();
+  return std::pow(std::max(0.0, -fall.normalized().y()), 4) * std::min(1.0, drop / reach);
+}
+
+/// How many times stiffer the piece must be. 0 if it can turn freely, and no stiffness would tell.
+double stiffening_for(const Body& body, const std::vector<int>& piece, StepProblem& problem) {
+  problem.set_target({.position = body.rest.positions, .step = INFINITY});  // no inertia
+  Cholesky cholesky(problem.pattern());
+  const Eigen::VectorXd rest = problem.gather(body.rest.positions);
+  if (!cholesky.factorize(problem.hessian(rest, HessianKind::kApproximate))) return 0;
+  const double reach = reach_of(body.rest.positions, piece, body.attached), hanging = hanging_of(body, piece);
+  double needed = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    Eigen::VectorXd moved = problem.gather(kWeight * Eigen::Vector3d::Unit(axis) * body.masses.transpose());
+    cholesky.solve_in_place(moved);
+    const double allowed =
+        axis == 1 ? std::lerp(kSag, kHangingSag, hanging) : std::lerp(kSway, kHangingSway, hanging);
+    needed =
+        std::max(needed, moved.reshaped(3, moved.size() / 3).colwise().norm().maxCoeff() / (allowed * reach));
+  }
+  return needed < 1e4 ? needed : 0;
+}
+
+}  // namespace
+
+void make_springy(const Scene& scene, Body& body) {
+  Material& material = body.material;
+  std::vector<int> free;
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    if (!body.attached[vertex]) free.push_back(vertex);
+  }
+  const double reach = reach_of(body.rest.positions, free, body.attached);
+  if (body.kind == MeshKind::kRods) material.radius = material.radius.value_or(0.0007);
+  if (body.kind == MeshKind::kShell) material.thickness = material.thickness.value_or(kWallShare * reach);
+  if (material.young > 0) return;
+
+  const double slenderness = reach / material.thickness.value_or(material.radius.value_or(reach / 4));
+  material.young = material.density * kWeight * reach * slenderness * slenderness;  // a first guess
+  Body trial = body;
+  trial.rigging = nullptr;
+  add_elements(trial, scene);
+  const std::vector<std::vector<int>> pieces = free_components(trial);
+  std::vector<StepProblem> problems = StepProblem::split(trial);
+  std::vector<double> factors;
+  for (size_t i = 0; i < pieces.size(); ++i) factors.push_back(stiffening_for(trial, pieces[i], problems[i]));
+  const size_t largest = std::ranges::max_element(pieces, {}, &std::vector<int>::size) - pieces.begin();
+  const double usual = factors[largest] > 0 ? factors[largest] : 1;
+  material.young *= usual;
+  if (pieces.size() == 1) return;
+  body.stiffening.setOnes(body.vertex_count());
+  for (size_t i = 0; i < pieces.size(); ++i) {
+    constexpr size_t kFewestVertices = 4;  // fewer are a gap in the attachment
+    if (factors[i] > 0 && pieces[i].size() >= kFewestVertices)
+      body.stiffening(pieces[i]).setConstant(factors[i] / usual);
+  }
+}
+
+}  // namespace lissom

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/body/body.h"
+
+namespace lissom {
+
+/// Sets the material of a body that is to keep its modelled shape and sway about it, as ears, tails and
+/// sculpted hair do. Each piece gets a stiffness of its own, so that small and large ones all move.
+void make_springy(const Scene& scene, Body& body);
+
+}  // namespace lissom

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "deploy/math/pose.h"
+#include "host/rig/bone_map.h"
+#include "host/rig/character.h"
+
+namespace lissom {
+
+/// For each joint of a puppet: its place in the world, and how it has turned since the bind pose.
+using Stance = std::vector<Pose>;
+
+/// A character's joints alone, parents first, as rigid frames. Scale is in the bind pose, and never moves.
+struct Puppet {
+  Skeleton skeleton;
+  std::vector<int> nodes;  // in the skeleton
+  std::vector<std::string> names;
+  std::vector<int> parents;  // -1 for a root
+  std::vector<Pose> bind;    // as an engine reports it
+  Humanoid humanoid;         // of these joints
+  int pelvis = 0;            // the hips, or else the last joint that all of the skin hangs on
+  double height = 0;         // m, of the joints that bear skin; for a quadruped, its length
+
+  int size() const { return static_cast<int>(names.size()); }
+  const std::filesystem::path& file() const { return skeleton.file; }
+  Stance rest() const;
+  /// Throws an InputError with the nearest names.
+  int joint_named(const std::string& name) const;
+  /// -1 if no joint has it.
+  int role(const std::string& name) const { return humanoid.contains(name) ? humanoid.at(name) : -1; }
+  /// A joint is under itself, and none is under -1.
+  bool is_under(int joint, int ancestor) const;
+  /// The pose of `joint` if it is rigid on `carrier`, which has that pose.
+  Pose carried(int joint, int carrier, const Pose& pose) const;
+};
+
+/// `bones` overrides the humanoid that the character states or suggests. Throws InputError.
+Puppet make_puppet(const Character& character, const BoneMap& bones = {});
+
+/// Under those channels of the puppet's own skeleton. Sets `scaled` if they change a joint's size. Throws
+/// InputError.
+Stance stance_at(const Puppet& puppet, std::span<const Channel> channels, double time, bool& scaled);
+
+/// A puppet, and which of its joints drive a body.
+struct SkeletonDriver {
+  Puppet puppet;
+  std::vector<int> joints;  // the frame's first
+  /// For each of the puppet's joints, whether it is one of the part's own. A motion may leave those out.
+  std::vector<bool> swings;
+
+  /// The joints that a motion must have.
+  std::vector<int> needed() const;
+};
+
+}  // namespace lissom

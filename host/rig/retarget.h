@@ -1,0 +1,40 @@
+#pragma once
+
+#include "host/rig/puppet.h"
+
+namespace lissom {
+
+/// Whether it has the roles that retargeting needs: hips and two legs.
+bool is_humanoid(const Puppet& puppet);
+
+/// The turn about the vertical from +z to where a humanoid faces in its bind pose; 0 for any other.
+double facing_of(const Puppet& puppet);
+
+/// Carries stances from one puppet to another: by name if they are one rig, and by role between humanoids.
+/// A joint that has no counterpart is rigid on its parent.
+class Retargeter {
+ public:
+  /// Keeps a reference to `to`. Throws an InputError that names a `needed` joint of `to` if neither way
+  /// serves.
+  Retargeter(const Puppet& from, const Puppet& to, const std::vector<int>& needed);
+
+  bool by_role() const { return by_role_; }
+  /// The joints of `from` that are read.
+  std::vector<int> sources() const;
+  Stance operator()(const Stance& stance) const;
+
+ private:
+  void match_roles(const Puppet& from);
+
+  const Puppet& to_;
+  bool by_role_ = false;
+  std::vector<int> sources_;             // for each joint of `to`, or -1
+  std::vector<Quaternion> corrections_;  // from its bind pose to its source's
+  Quaternion turn_{0, 0, 0, 1};          // from one's facing to the other's
+  // The point between the thighs is followed, since rigs put their hips anywhere.
+  std::array<int, 2> thighs_{};
+  Triple from_crotch_{}, to_crotch_{};
+  double scale_ = 1;
+};
+
+}  // namespace lissom

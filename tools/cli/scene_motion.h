@@ -1,0 +1,20 @@
+#pragma once
+
+#include "host/base/monitor.h"
+#include "host/motion/stance_track.h"
+#include "host/scene/scene.h"
+
+namespace lissom {
+
+/// What moves a character: a file, or else its library as a game plays it.
+struct MotionChoice {
+  std::filesystem::path file;
+  double seconds = 10;
+  bool held_out = false;
+};
+
+/// Throws InputError.
+StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
+                           const Monitor& monitor);
+
+}  // namespace lissom
