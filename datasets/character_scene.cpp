@@ -3,10 +3,12 @@
 #include "datasets/part_choices.h"
 #include "datasets/toml_text.h"
 #include "deploy/io/pose_file.h"
+#include "host/geometry/surface_search.h"
 #include "host/outfit/capsule_fit.h"
 #include "host/outfit/pieces.h"
 #include "host/prepare/make_body.h"
 #include "host/rig/retarget.h"
+#include "host/scene/presets.h"
 
 namespace lissom {
 namespace {
@@ -101,6 +103,40 @@ std::string humanoid_text(const Puppet& puppet) {
   return text;
 }
 
+/// Cotton, thickened where its folds would be finer than the mesh can draw, or would read as noise.
+std::string cloth_text(const Mesh& mesh) {
+  // The overhang that droops by an eighth of itself, in edges and in sizes.
+  constexpr double kFoldInEdges = 0.65, kFoldInSizes = 0.04;
+  const auto presets = material_presets(2);
+  const Material cotton = std::ranges::find(presets, "cotton", &decltype(presets)::value_type::first)->second;
+  std::vector<double> areas;
+  for (const Face& face : mesh.triangles) areas.push_back(area_vector(mesh.positions, face).norm());
+  std::ranges::sort(areas);
+  const double fold = std::max(kFoldInEdges * std::sqrt(2 * areas[3 * areas.size() / 4]),
+                               kFoldInSizes * bounding_diagonal(mesh.positions));
+  const double thickness = std::sqrt(12 * (1 - std::pow(cotton.poisson, 2)) * cotton.density * 9.81 *
+                                     std::pow(fold, 3) / cotton.young);
+  return fmt::format(R"([material]
+preset = "cotton"  # or denim or leather; "springy" keeps the modelled shape
+thickness = {:.2g}  # m: thicker cloth makes broader folds
+
+[controls]
+# Per second. The air calms light cloth quickly, and makes it trail in a run.
+damping = 2
+drag = 1
+)",
+                     std::max(thickness, cotton.thickness.value_or(0)));
+}
+
+std::string springy_text(MeshKind kind) {
+  return fmt::format(R"([material]
+preset = "{}"  # "springy" keeps the modelled shape and sways about it; cotton drapes
+# young = 1e5  # Pa
+# damping = 0.15  # the damping ratio of the slowest swing
+)",
+                     kind == MeshKind::kRods ? "hair" : "springy");
+}
+
 std::string colliders_text(const std::vector<ColliderSettings>& colliders) {
   std::string text = colliders.empty()
                          ? ""
@@ -139,10 +175,13 @@ std::string character_scene(const CharacterRequest& request,
   const Body outline = outline_body(scene, outfit);
   const std::vector<int> free = numbers_where(outline.attached, false);
   const double leash = usual_leash(outfit);
-  const double reach = reach_of(outline.rest.positions, free, outline.attached);
-  const double margin = std::clamp(std::round(20 * reach) / 1000, 0.004, 0.01);
-  const Points places = outline.rest.positions(Eigen::all, free).colwise() + outfit.origin();
+  const Eigen::ArrayXd reaches = reaches_of(outline.rest.positions, free, outline.attached);
+  const double margin = std::clamp(std::round(20 * reaches.maxCoeff()) / 1000, 0.004, 0.01);
   const bool cloth = kind == MeshKind::kShell && is_cloth(request, outfit);
+  // Far from its attachment, a part can give way to a collider that it starts in.
+  const FreePlaces places{.places = outline.rest.positions(Eigen::all, free).colwise() + outfit.origin(),
+                          .travels = reaches.min(leash),
+                          .clearances = margin / 2 - (cloth ? 0.4 : 0.1) * reaches};
   const auto quoted_name = [&](const std::filesystem::path& path) { return toml_string(name_of(path)); };
   return fmt::format(
       R"(version = 2
@@ -159,11 +198,7 @@ file = {wearer}
 leash = {leash}  # m: the furthest that a vertex may stray from its skinned place; 0 is no leash
 
 {humanoid}
-[material]
-preset = "{preset}"  # "springy" keeps the modelled shape and sways; cotton, denim and leather drape
-# young = 1e5  # Pa
-# damping = 0.15  # the damping ratio of the slowest swing
-{air}
+{material}
 [attach]
 # Where the part meets the body, or is nearest to it. They follow the skin. Without this key they are found anew.
 vertices = {held}
@@ -180,18 +215,12 @@ margin = {margin}  # m: how far outside a collider it begins to push
       fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]), fmt::arg("budget", budget),
       fmt::arg("wearer", quoted_name(outfit.driver.puppet.file())), fmt::arg("leash", leash),
       fmt::arg("humanoid", humanoid_text(outfit.driver.puppet)),
-      fmt::arg("preset", cloth                     ? "cotton"
-                         : kind == MeshKind::kRods ? "hair"
-                                                   : "springy"),
-      fmt::arg("air", cloth
-                          ? "\n[controls]\ndrag = 1  # per second: the air's, which makes it trail in a run\n"
-                          : ""),
+      fmt::arg("material", cloth ? cloth_text(outfit.part.mesh) : springy_text(kind)),
       fmt::arg("held", toml_list(numbers_where(outfit.held, true),
                                  [](int vertex) { return std::to_string(vertex); })),
       fmt::arg("library", request.library.empty() ? R"(# library = ["clips.glb"])"
                                                   : "library = " + toml_list(request.library, quoted_name)),
-      fmt::arg("margin", margin),
-      fmt::arg("colliders", colliders_text(fit_capsules(outfit, places, leash, margin))));
+      fmt::arg("margin", margin), fmt::arg("colliders", colliders_text(fit_capsules(outfit, places))));
 }
 
 }  // namespace lissom

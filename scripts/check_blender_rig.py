@@ -1,4 +1,4 @@
-"""Runs inside Blender: exports a posed character, and compares what Lissom reads with the original."""
+"""Runs inside Blender: exports a posed character, and checks what Lissom reads and simulates."""
 
 import sys
 import tempfile
@@ -50,8 +50,14 @@ def add_parts(rig: Any) -> list[Any]:
     hat = bpy.context.object
     hat.name = "Hat"
     hat.parent, hat.parent_type, hat.parent_bone = rig, "BONE", "Head"
+    bpy.ops.mesh.primitive_uv_sphere_add(radius=0.12, location=(0.3, 0.2, 1.25))
+    body = bpy.context.object
+    body.name = "Body"
+    body.vertex_groups.new(name="Hips").add(range(len(body.data.vertices)), 1, "REPLACE")
+    body.parent = rig
+    body.modifiers.new("skin", "ARMATURE").object = rig
     bpy.context.view_layer.update()
-    return [cape, hat]
+    return [cape, hat, body]
 
 
 def animate(rig: Any) -> None:
@@ -117,6 +123,20 @@ def check_motion(file: Path, expected: Array) -> None:
     np.testing.assert_allclose(np.abs((track[:, [7, 4, 5, 6]] * expected[:, 3:]).sum(axis=1)), 1, atol=1e-6)
 
 
+def simulate_cape(file: Path) -> Array:
+    scene, trajectory = file.with_suffix(".toml"), file.with_suffix(".npy")
+    run("lissom", "init", file, "--part", "Cape", "-o", scene, "--force", "--json")
+    run("lissom", "simulate", scene, "--motion", file, "--rate", RATE, "-o", trajectory, "--json")
+    return np.array(np.load(trajectory), dtype=np.float64)
+
+
+def check_same_simulation(file: Path, frames: Array, expected: Array) -> None:
+    """Each format orders the vertices in its own way."""
+    order = np.linalg.norm(expected[0][:, None] - frames[0][None], axis=2).argmin(axis=1)
+    error = np.linalg.norm(frames[:, order] - expected) / np.linalg.norm(expected - expected.mean(axis=0))
+    assert error < 0.01, f"{file.name} simulates {error:.1%} differently from the GLB"
+
+
 def main() -> None:
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene = bpy.context.scene
@@ -127,7 +147,11 @@ def main() -> None:
     animate(rig)
     track = head_track(rig)
     with tempfile.TemporaryDirectory() as name:
-        for file in export_character(Path(name)):
+        files = export_character(Path(name))
+        from_glb = simulate_cape(files[0])
+        for file in files[1:]:
+            check_same_simulation(file, simulate_cape(file), from_glb)
+        for file in files:
             check_bind_pose(file, places, boxes)
             check_motion(file, track)
             print(f"{file.name} has Blender's bind pose, weights and motion.")

@@ -71,6 +71,16 @@ def check_preview(page: Page) -> None:
     assert overlap(silhouette(page, "#rest"), silhouette(page, "#settled")) < 0.9, "the tail does not sag"
 
 
+def check_character_preview(page: Page) -> None:
+    def grey_pixels(canvas: str) -> int:
+        image = pixels(page, canvas)
+        return int(((np.ptp(image, axis=2) < 12) & (image.max(axis=2) < 200)).sum())
+
+    assert "leash_m" in page.inner_text("#facts")
+    assert min(grey_pixels("#rest"), grey_pixels("#settled")) > 1000, "the body or its capsules are missing"
+    assert grey_pixels("#rest") != grey_pixels("#settled")
+
+
 def check_report(page: Page) -> None:
     assert page.inner_text("#verdict").startswith(("Good", "Fair"))
     assert "total_us" in page.inner_text("#timings")
@@ -119,8 +129,15 @@ def main() -> None:
         Path(run("lissom", "example", "tail-slider", "-o", folder, "--json")["scene"]).rename(scene)
         run("lissom", "preview", scene, "-o", folder / "preview.html", "--json")
         run("lissom", "bake", scene, "-o", folder, "--json", *(f"--set={line}" for line in QUICK))
+        Path(run("lissom", "example", "character", "-o", folder, "--json")["scene"]).replace(scene)
+        run("lissom", "preview", scene, "-o", folder / "character.html", "--json")
         browser = launch(playwright)
-        for kind, check in (("preview", check_preview), ("report", check_report), ("live", check_live)):
+        for kind, check in (
+            ("preview", check_preview),
+            ("character", check_character_preview),
+            ("report", check_report),
+            ("live", check_live),
+        ):
             with opened(browser, folder / f"{kind}.html", screenshots / f"{kind}.png") as page:
                 check(page)
             print(f"The {kind} page works.")

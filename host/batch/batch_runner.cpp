@@ -12,6 +12,7 @@ namespace {
 
 /// m/s. No motion that the step resolves changes a velocity by this much in one substep.
 constexpr float kWildestChange = 5;
+constexpr float kWildestKick = 20;  // except a leg's, which may hit at a sprinter's speed
 /// Before and after a blow-up.
 constexpr double kSecondsRedone = 0.1;
 
@@ -26,9 +27,9 @@ void place(Batch& batch, size_t clip, const VerletBody& verlet, const Eigen::Mat
 
 bool blew_up(const VerletBody& verlet, const Vec3<float>* state) {
   const Vec3<float>* changes = state + 2 * verlet.body_vertices.size();
-  return !std::all_of(changes, changes + verlet.vertices.size(), [](const Vec3<float>& change) {
-    return dot(change, change) < kWildestChange * kWildestChange;
-  });
+  const float wildest = verlet.rigging.pushes() ? kWildestKick : kWildestChange;
+  return !std::all_of(changes, changes + verlet.vertices.size(),
+                      [&](const Vec3<float>& change) { return dot(change, change) < wildest * wildest; });
 }
 
 }  // namespace

@@ -34,8 +34,8 @@ struct Body {
   MeshKind kind = MeshKind::kSolid;
   Mesh rest;               // in metres, in the driver's frame
   Eigen::VectorXd masses;  // kg, lumped; 0 for a vertex that no element uses
-  /// Multiplies the material's modulus around each free vertex. Empty if it is alike everywhere.
-  Eigen::VectorXd stiffening;
+  /// For each free vertex, what multiplies the stretching and the bending around it. Empty for 1 everywhere.
+  Eigen::Matrix2Xd stiffening;
   /// Vertices that follow the driver exactly: the chosen ones, and those that no element uses.
   std::vector<bool> attached;
   Elements<double> elements;

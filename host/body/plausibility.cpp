@@ -55,10 +55,11 @@ std::vector<std::string> plausibility_warnings(const Body& body, const Points& s
                     sag));
   }
   int buried = 0;
+  // A part of a character may be modelled in its wearer's capsules, as long as it gets out.
+  const Points& start = body.rigging ? settled : body.rest.positions;
   for (int v = 0; (body.contact || (body.obstacles && body.rigging)) && v < body.vertex_count(); ++v)
-    buried +=
-        int{body.masses[v] > 0 && !(body.rigging && body.attached[v]) &&
-            body.obstacles->distance(body.rest.positions.col(v)) < -body.obstacles->colliders.law.margin};
+    buried += int{body.masses[v] > 0 && !(body.rigging && body.attached[v]) &&
+                  body.obstacles->distance(start.col(v)) < -body.obstacles->colliders.law.margin};
   if (buried > 0)
     warnings.push_back(fmt::format("{} vertices start deep inside a collider; move or shrink it", buried));
   return warnings;

@@ -155,9 +155,10 @@ void add_elements(Body& body, const Scene& scene) {
   if (body.kind == MeshKind::kShell) builder.add_shell();
   if (body.kind == MeshKind::kRods) builder.add_rods();
   if (body.stiffening.size() == 0) return;
-  for_each_element(body.elements, [&](auto& element) {
+  for_each_element(body.elements, [&]<class Element>(Element& element) {
+    constexpr bool kBends = Element::kSite == Site::kPatch || Element::kSite == Site::kHinge;
     const auto free = std::ranges::find_if(element.vertices, [&](int v) { return !body.attached[v]; });
-    if (free != std::end(element.vertices)) element.stiffen(body.stiffening[*free]);
+    if (free != std::end(element.vertices)) element.stiffen(body.stiffening(int{kBends}, *free));
   });
 }
 

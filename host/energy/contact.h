@@ -84,23 +84,22 @@ LISSOM_ELEMENT Real field_distance(const DistanceField& field, const float* samp
   return values.value;
 }
 
-/// Calls visit(signed distance, its gradient).
-template <class T, class Visit>
-LISSOM_ELEMENT void visit_capsule(const Vec3<T>& start, const Vec3<T>& axis, float radius, const Vec3<T>& x,
-                                  const Visit& visit) {
+/// From the nearest point of a capsule's axis to x.
+template <class T>
+LISSOM_ELEMENT Vec3<T> away_from_axis(const Vec3<T>& start, const Vec3<T>& axis, const Vec3<T>& x) {
   const Vec3<T> from_start = x - start;
   const T along = ScalarOps<T>::at_least(dot(from_start, axis) / (dot(axis, axis) + 1e-20F), T(0.0F));
-  const Vec3<T> away = from_start + ScalarOps<T>::at_least(-along, T(-1.0F)) * axis;
-  const T length = safe_length(away, 1e-7F);
-  visit(T(length - radius), T(1.0F / length) * away);
+  return from_start + ScalarOps<T>::at_least(-along, T(-1.0F)) * axis;
 }
 
-/// The same for each collider.
+/// Calls visit(signed distance, its gradient) for each collider.
 template <class T, class Visit>
 LISSOM_ELEMENT void for_each_distance(const ColliderView& view, const Vec3<T>& x, const Visit& visit) {
   for (int i = 0; i < view.capsule_count; ++i) {
     const Capsule& capsule = view.capsules[i];
-    visit_capsule(broadcast<T>(capsule.start), broadcast<T>(capsule.axis), capsule.radius, x, visit);
+    const Vec3<T> away = away_from_axis(broadcast<T>(capsule.start), broadcast<T>(capsule.axis), x);
+    const T length = safe_length(away, 1e-7F);
+    visit(T(length - capsule.radius), T(1.0F / length) * away);
   }
   for (int i = 0; i < view.plane_count; ++i) {
     const Vec3<T> normal = broadcast<T>(view.planes[i].normal);

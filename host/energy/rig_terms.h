@@ -55,17 +55,25 @@ LISSOM_ELEMENT Vec3<T> skin_offset(const RigView& rig, int vertex, const Vec3<T>
   return sum;
 }
 
-/// Calls visit(signed distance, its gradient) for each moving capsule, and for the end of the leash.
+/// Calls visit(signed distance, its gradient) for each moving capsule that is near enough to push, and
+/// likewise for the end of the leash.
 template <class T, class Visit>
 LISSOM_ELEMENT void for_each_rig_distance(const RigView& rig, int vertex, const Vec3<T>* posture,
                                           const Vec3<T>& x, const Visit& visit) {
   const Vec3<T>* capsule = posture + kValuesOfAJoint * rig.joint_count;
-  for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule)
-    visit_capsule(capsule[0], capsule[1], rig.radii[i], x, visit);
+  for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule) {
+    const Vec3<T> away = away_from_axis(capsule[0], capsule[1], x);
+    const float reach = rig.radii[i] + rig.law.margin;
+    if (!ScalarOps<T>::is_below(dot(away, away), reach * reach)) continue;
+    const T length = safe_length(away, 1e-7F);
+    visit(T(length - rig.radii[i]), T(1.0F / length) * away);
+  }
   if (rig.leash == 0) return;
   const Vec3<T> home = broadcast<T>(rig.vertices[vertex].rest) + skin_offset(rig, vertex, posture) - x;
+  const float slack = kLeashOnset * rig.leash;
+  if (!ScalarOps<T>::is_below(-dot(home, home), -slack * slack)) return;
   const T length = safe_length(home, 1e-7F);
-  visit(T(kLeashOnset * rig.leash + rig.law.margin - length), T(1.0F / length) * home);
+  visit(T(slack + rig.law.margin - length), T(1.0F / length) * home);
 }
 
 /// As contact_energy().

@@ -17,6 +17,7 @@ inline constexpr int kPackLanes = Pack::size();
 template <>
 struct ScalarOps<Pack> {
   static LISSOM_ELEMENT Pack at_least(const Pack& value, const Pack& floor) { return max(value, floor); }
+  static LISSOM_ELEMENT bool is_below(const Pack& value, float limit) { return any_of(value < limit); }
 
   // The library's atan2 and log are not vectorised.
 

@@ -21,6 +21,8 @@ namespace lissom {
 template <class T>
 struct ScalarOps {
   static LISSOM_ELEMENT T at_least(const T& value, const T& floor) { return value < floor ? floor : value; }
+  /// In any lane.
+  static LISSOM_ELEMENT bool is_below(const T& value, float limit) { return value < limit; }
   static LISSOM_ELEMENT T angle(const T& sine, const T& cosine) {
     using std::atan2;
     return atan2(sine, cosine);

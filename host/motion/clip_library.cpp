@@ -15,6 +15,12 @@ namespace {
 constexpr size_t kMostLibraryPoses = 20'000'000;  // 1.1 GB
 constexpr size_t kOneHeldOutIn = 5;
 
+/// Such a name is the same in every file of a library.
+bool is_exporters_name(const std::string& name) {
+  return name == "0" || name.ends_with("mixamo.com") || name.ends_with("Take 001") ||
+         name.ends_with("Unreal Take");
+}
+
 /// Gathers clips into `library.training`.
 class Shelver {
  public:
@@ -36,7 +42,8 @@ class Shelver {
     std::set<std::string> notes;
     for (size_t clip = 0; clip < file.rig().skeleton.animations.size(); ++clip) {
       monitor_.stop_if_cancelled();
-      const StanceTrack track = file.read(clip, kLibraryRate, false);
+      StanceTrack track = file.read(clip, kLibraryRate, false);
+      if (is_exporters_name(track.name)) track.name = path.stem().string();
       notes.insert(track.notes.begin(), track.notes.end());
       add(track);
     }

@@ -12,7 +12,7 @@ using Eigen::Vector3d;
 
 constexpr size_t kMostCapsules = 16;
 constexpr double kLeastSkin = 0.008;  // of the wearer's area
-constexpr double kCovered = 0.7;      // of a joint's skin, by its capsule's radius
+constexpr double kCovered = 0.8;      // of a joint's skin, by its capsule's radius
 constexpr double kLeastKept = 0.5;    // of a radius
 
 /// Points on a joint's skin, each with the area around it.
@@ -123,18 +123,20 @@ bool would_snag(const Outfit& outfit, int joint) {
 
 }  // namespace
 
-std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const Points& free, double leash,
-                                           double clearance) {
+std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlaces& free) {
+  const double leash = free.travels.maxCoeff();
   const Puppet& puppet = outfit.driver.puppet;
   std::multimap<double, RigCollider> by_gap;
   const auto offer = [&](RigCollider capsule, double most_shrunk) {
-    double room = INFINITY;
-    for (const auto& point : free.colwise())
-      room = std::min(room, distance_to_axis(capsule, point) - clearance);
-    const double gap = room - capsule.radius;
-    // A leg swings to where the part hangs.
+    double room = INFINITY, gap = INFINITY;
+    for (int i = 0; i < free.places.cols(); ++i) {
+      const double distance = distance_to_axis(capsule, free.places.col(i));
+      room = std::min(room, distance - free.clearances[i]);
+      gap = std::min(gap, distance - capsule.radius - free.travels[i]);
+    }
+    // The joint moves too, and a leg swings far.
     const double reach =
-        leash + (end_of_limb(puppet, capsule.node) >= 0 ? (capsule.to - capsule.from).norm() / 2 : 0);
+        end_of_limb(puppet, capsule.node) >= 0 ? (capsule.to - capsule.from).norm() / 2 : leash / 10;
     if (room < kLeastKept * capsule.radius || -gap > most_shrunk || gap > reach) return;
     capsule.radius = std::min(capsule.radius, room);
     by_gap.emplace(gap, capsule);

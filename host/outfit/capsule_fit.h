@@ -4,9 +4,15 @@
 
 namespace lissom {
 
+/// A part's simulated vertices that are not attached, in the bind pose.
+struct FreePlaces {
+  Points places;
+  Eigen::ArrayXd travels;     // m that each can move
+  Eigen::ArrayXd clearances;  // m that each must start outside a capsule; may be negative
+};
+
 /// Capsules for the joints whose skin the part can reach, at most 16: a VRM's own, and fitted ones for its
-/// other joints. Each is shrunk until the part's `free` places are `clearance` outside it.
-std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const Points& free, double leash,
-                                           double clearance);
+/// other joints. Each is shrunk until the part starts clear of it.
+std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlaces& free);
 
 }  // namespace lissom

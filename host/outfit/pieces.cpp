@@ -68,19 +68,20 @@ std::vector<Piece> pieces_of(const Mesh& mesh) {
   return pieces;
 }
 
-double reach_of(const Points& positions, const std::vector<int>& vertices, const std::vector<bool>& held) {
+Eigen::VectorXd reaches_of(const Points& positions, const std::vector<int>& vertices,
+                           const std::vector<bool>& held) {
   std::vector<Eigen::AlignedBox3d> pins;
   for (int vertex = 0; vertex < std::ssize(held); ++vertex) {
     if (held[vertex]) pins.emplace_back(positions.col(vertex));
   }
-  if (pins.empty()) return 0;
+  if (pins.empty()) return Eigen::VectorXd::Zero(std::ssize(vertices));
   const NearestItem search(pins);
-  double squared = 0;
-  for (const int vertex : vertices) {
+  Eigen::VectorXd reaches(vertices.size());
+  for (Eigen::Index i = 0; const int vertex : vertices) {
     const auto distance = [&](int pin) { return (pins[pin].min() - positions.col(vertex)).squaredNorm(); };
-    squared = std::max(squared, distance(search.find(positions.col(vertex), distance)));
+    reaches[i++] = std::sqrt(distance(search.find(positions.col(vertex), distance)));
   }
-  return std::sqrt(squared);
+  return reaches;
 }
 
 }  // namespace lissom

@@ -20,7 +20,13 @@ struct Piece {
 
 std::vector<Piece> pieces_of(const Mesh& mesh);
 
-/// The furthest that any of those vertices is from the nearest held one, in a straight line.
-double reach_of(const Points& positions, const std::vector<int>& vertices, const std::vector<bool>& held);
+/// How far each of those vertices is from the nearest held one, in a straight line.
+Eigen::VectorXd reaches_of(const Points& positions, const std::vector<int>& vertices,
+                           const std::vector<bool>& held);
+
+inline double reach_of(const Points& positions, const std::vector<int>& vertices,
+                       const std::vector<bool>& held) {
+  return reaches_of(positions, vertices, held).maxCoeff();
+}
 
 }  // namespace lissom

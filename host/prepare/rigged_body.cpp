@@ -78,7 +78,7 @@ void bind_to_skeleton(const Scene& scene, const Outfit& outfit, Body& body) {
       std::make_shared<const Rigging>(skinned(bare, outfit, visible.positions, outfit.part.weights));
   Mesh wearer{.positions = outfit.wearer.mesh.positions.colwise() - outfit.origin(),
               .triangles = outfit.wearer.mesh.triangles};
-  body.wearer = std::make_shared<const Mesh>(std::move(wearer));
+  if (!wearer.triangles.empty()) body.wearer = std::make_shared<const Mesh>(std::move(wearer));
   if (!body.embedding) return;
 
   const SkinWeights all = with_freedom(outfit);

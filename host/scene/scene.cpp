@@ -219,7 +219,9 @@ void apply_override(Scene& scene, toml::table& root, const std::string& line) {
 void Scene::fail(const std::string& key, const std::string& cause) const {
   auto line = lines.find(key);
   if (line == lines.end()) line = lines.find(key.substr(0, key.find('.')));
-  if (line == lines.end()) throw InputError(file, cause);
+  if (const std::string own = file.string() + ": ";
+      line == lines.end())  // a scene that `init` is guessing has no other file
+    throw InputError(file, cause.substr(cause.starts_with(own) ? own.size() : 0));
   if (line->second == 0) throw InputError(file, "in an override: " + cause);
   throw InputError(file, line->second, cause);
 }

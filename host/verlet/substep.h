@@ -29,7 +29,8 @@ LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const Verl
   contact_energy(body.colliders, mass * body.step, x + broadcast<T>(body.center), gradient);
   Vec3<T> settled = broadcast<T>(body.vertices[vertex].settled);
   if (body.rig.vertex_count > 0) {
-    settled = settled + skin_offset(body.rig, vertex, state.posture);
+    if (ScalarOps<T>::is_below(-frame.recall, 0))
+      settled = settled + skin_offset(body.rig, vertex, state.posture);
     rig_energy(body.rig, vertex, state.posture, mass * body.step, x + broadcast<T>(body.center), gradient);
   }
   const Vec3<T> pull = times(frame.by_velocity, state.velocities[vertex]) + times(frame.by_position, x) +

@@ -67,7 +67,7 @@ TEST(SkeletonPhysics, AFastLegDoesNotTunnel) {
   scene.material = {7e4, 0.3, 100, 0.002, 0};
   scene.attach.box = {Eigen::Vector3d(-9, -1e-6, -9), Eigen::Vector3d(9, 9, 9)};
   Specimen sheet =
-      on_skeleton(as_version_2({scene, make_body(scene, make_hanging_sheet(0.3, 0.4, 13, 17))}), 0);
+      on_skeleton(as_version_2({scene, make_body(scene, make_hanging_sheet(0.3, 0.4, 13, 17))}), 0, ContactLaw());
   // In one frame its foot moves 22 cm, from one side of the sheet to well past it.
   const Clip swing = with_joints(Clip(11), 0.75);
   Take take{"kick", {swing[0], swing[0], swing[10]}};

@@ -9,12 +9,12 @@ namespace lissom {
 
 // A skeleton for the small specimens: beside the frame, one joint that shares the skin, and a leg that kicks.
 
-inline constexpr Vec3<double> kKneePivot{0.02, 0, 0.09};
+inline const Vec3<double> kKneePivot{0.02, 0, 0.09};
 
 inline double share_on_joint(const Eigen::Vector3d& rest) { return std::clamp(0.5 + 4 * rest.x(), 0.0, 1.0); }
 
-inline Specimen on_skeleton(Specimen specimen, float leash = 0.06F) {
-  Rigging rigging{.law = {0.02F, 300},
+inline Specimen on_skeleton(Specimen specimen, float leash = 0.06F, ContactLaw law = {0.02F, 300}) {
+  Rigging rigging{.law = law,
                   .leash = leash,
                   .pivots = {{0, 0, 0}, kKneePivot},
                   .capsules = {{1, {broadcast<float>(kKneePivot), {0, -0.3F, 0}, 0.04F}}},

@@ -238,9 +238,8 @@ void add_motion_commands(CLI::App& app, Invocation& invocation) {
   animate->add_option("--model", arguments->model, "The model to play; default: the simulator");
 
   CLI::App* motion = add("motion", "Convert a motion file to CSV", "The CSV to write", run_motion);
-  motion
-      ->add_option("file", arguments->scene.file, "A motion file, or a character's scene for all its joints")
-      ->required();
+  add_scene_options(motion, invocation, arguments->scene);
+  motion->get_option("scene")->description("A motion file, or a character's scene for all its joints");
   add_motion_options(motion);
   motion->add_option("--rate", arguments->rate, "Rows per second; default: 30")
       ->check(CLI::Range(1.0, 10'000.0));
