@@ -13,6 +13,8 @@
 namespace lissom {
 namespace {
 
+/// 1/s^2, inside a collider. About the most that cloth's own substep can follow.
+constexpr double kContactStiffness = 5e5;
 /// Of the character's height. A smaller sheet is a card or a ribbon, which keeps its shape.
 constexpr double kSmallestCloth = 0.25;
 
@@ -119,11 +121,10 @@ std::string cloth_text(const Mesh& mesh) {
   return fmt::format(R"([material]
 preset = "cotton"  # or denim or leather; "springy" keeps the modelled shape
 thickness = {:.2g}  # m: thicker cloth makes broader folds
+damping = 0.6  # of the slowest swing; the air calms light cloth quickly
 
 [controls]
-# Per second. The air calms light cloth quickly, and makes it trail in a run.
-damping = 2
-drag = 1
+drag = 1  # per second: the air's, which makes it trail in a run
 )",
                      std::max(thickness, cotton.thickness.value_or(0)));
 }
@@ -209,6 +210,7 @@ vertices = {held}
 
 [contact]
 margin = {margin}  # m: how far outside a collider it begins to push
+strength = {strength:.0f}  # m/s^2: the push at its surface; more stops faster limbs, in shorter substeps
 {colliders})",
       fmt::arg("mesh", quoted_name(request.mesh)),
       fmt::arg("selection", selection_text(request, scene, outfit)),
@@ -220,7 +222,7 @@ margin = {margin}  # m: how far outside a collider it begins to push
                                  [](int vertex) { return std::to_string(vertex); })),
       fmt::arg("library", request.library.empty() ? R"(# library = ["clips.glb"])"
                                                   : "library = " + toml_list(request.library, quoted_name)),
-      fmt::arg("margin", margin), fmt::arg("colliders", colliders_text(fit_capsules(outfit, places))));
+      fmt::arg("margin", margin), fmt::arg("strength", kContactStiffness * margin / 2), fmt::arg("colliders", colliders_text(fit_capsules(outfit, places))));
 }
 
 }  // namespace lissom

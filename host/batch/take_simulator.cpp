@@ -19,7 +19,6 @@ TakeSimulator::TakeSimulator(const Body& body, SimulationSettings settings, Moni
 
 Points TakeSimulator::ease_into(const DriverPose& pose, const Controls& controls) const {
   constexpr double kMovingSeconds = 0.6, kRestingSeconds = 1.4;
-  constexpr double kSlowestSwing = 3;  // rad/s; a slower mode is a pleat that is about to give way
   const std::scoped_lock lock(eased_.mutex);
   if (eased_.start == std::pair(pose, controls)) return eased_.shape;
   const DriverPose bind = bind_pose_at(*body_.rigging, pose.frame().position);
@@ -29,7 +28,7 @@ Points TakeSimulator::ease_into(const DriverPose& pose, const Controls& controls
   take.poses.push_back(pose);
   Controls calming = controls;
   calming.damping +=
-      1.5 * std::max(body_.vibration->frequency, kSlowestSwing);  // nearly critical, with the material's own
+      1.5 * body_.vibration->frequency;  // nearly critical, with the material's own
   take.controls.assign(take.poses.size(), calming);
   take.frames.resize(body_.rest.positions.size(), std::ssize(take.poses));
   const Points& settled = body_.vibration->settled;

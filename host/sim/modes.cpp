@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "host/body/drape.h"
 #include "host/math/random.h"
 #include "host/sim/simulator.h"
 
@@ -63,6 +64,9 @@ Vibration study_vibration(const Body& body, const SimulationSettings& settings, 
     result.frequency = frequency;
     problem.scatter(mode, result.mode = still);
   }
+  // On frictionless capsules, a pleat that is about to give way is far slower than any swing.
+  if (body.rigging && drapes(body))
+    result.frequency = std::max(result.frequency, std::sqrt(settings.gravity.norm() / body.size()));
   if (result.mode.size() == 0)
     result = {
         .frequency = kSlowestFrequency, .mode = Points::Ones(3, body.vertex_count()), .sways = result.sways};

@@ -89,7 +89,7 @@ TEST_F(OutfitTest, AVrmsChainsAndCollidersAreTheDefault) {
   write_character(folder / "a.vrm", [](nlohmann::json& gltf) {
     gltf["extensions"]["VRMC_springBone"] = nlohmann::json::parse(R"({
       "springs": [{"joints": [{"node": 6}, {"node": 7}]}],
-      "colliders": [{"node": 2, "shape": {"sphere": {"offset": [0.34, 0.1, 0], "radius": 0.12}}}]})");
+      "colliders": [{"node": 2, "shape": {"sphere": {"offset": [0.32, 0.1, 0], "radius": 0.12}}}]})");
   });
   const Scene scene = guessed({.mesh = folder / "a.vrm"});
   EXPECT_THAT(scene.mesh.bones, testing::ElementsAre("leftLowerArm"));
