@@ -1,22 +1,19 @@
 #include "datasets/character_scene.h"
 
-#include "datasets/part_choices.h"
+#include "datasets/part_material.h"
 #include "datasets/toml_text.h"
 #include "deploy/io/pose_file.h"
-#include "host/geometry/surface_search.h"
 #include "host/outfit/capsule_fit.h"
 #include "host/outfit/pieces.h"
 #include "host/prepare/make_body.h"
 #include "host/rig/retarget.h"
-#include "host/scene/presets.h"
 
 namespace lissom {
 namespace {
 
 /// 1/s^2, inside a collider. About the most that cloth's own substep can follow.
 constexpr double kContactStiffness = 5e5;
-/// Of the character's height. A smaller sheet is a card or a ribbon, which keeps its shape.
-constexpr double kSmallestCloth = 0.25;
+constexpr double kLargestCharacter = 20;  // m
 
 template <class Item, class Text>
 std::string toml_list(const std::vector<Item>& items, const Text& text_of) {
@@ -35,12 +32,11 @@ std::string toml_point(const Eigen::Vector3d& point) {
   return fmt::format("[{}]", fmt::join(rounded, ", "));
 }
 
-/// Garments come in metres, centimetres or millimetres.
-double garment_scale(const CharacterRequest& request) {
-  const double size = bounding_diagonal(read_mesh(request.mesh).positions);
-  const double height = make_puppet(make_character(read_rig_file(request.wearer))).height;
+/// Files come in metres, centimetres or millimetres. This is the first that makes `size` less than `largest`,
+/// and not far less.
+double likely_scale(double size, double largest) {
   for (const double scale : {1.0, 0.01, 0.001}) {
-    if (scale * size < 2.5 * height) return scale * size > 0.05 * height ? scale : 1;
+    if (scale * size < largest) return scale * size > 0.02 * largest ? scale : 1;
   }
   return 1;
 }
@@ -50,24 +46,16 @@ Scene scene_for(const CharacterRequest& request) {
   Scene scene{
       .file = request.mesh,
       .version = 2,
-      .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones},
-      .character = CharacterSettings{.file = garment ? request.wearer : request.mesh}};
-  if (garment && is_scene_file(request.wearer)) scene.mesh.scale = garment_scale(request);
+      .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones}};
+  CharacterSettings& wearer =
+      scene.character.emplace(CharacterSettings{.file = garment ? request.wearer : request.mesh});
+  if (!is_scene_file(wearer.file)) return scene;
+  const double height = make_puppet(make_character(read_rig_file(wearer.file))).height;
+  wearer.scale = likely_scale(height, kLargestCharacter);
+  if (garment)
+    scene.mesh.scale =
+        likely_scale(bounding_diagonal(read_mesh(request.mesh).positions), 2.5 * wearer.scale * height);
   return scene;
-}
-
-bool is_cloth(const CharacterRequest& request, const Outfit& outfit) {
-  std::vector<std::string> names = request.parts;
-  names.insert(names.end(), request.bones.begin(), request.bones.end());
-  if (outfit.garment) names.push_back(request.mesh.stem().string());
-  if (std::ranges::any_of(names, names_hair)) return false;
-  const Mesh& mesh = outfit.part.mesh;
-  const Piece largest = std::ranges::max(pieces_of(mesh), {}, &Piece::area);
-  const bool sheet = !largest.is_closed(mesh.positions, outfit.held) || largest.is_thin();
-  // Hair that its name does not give away hangs on the head.
-  const Puppet& puppet = outfit.driver.puppet;
-  const bool on_head = puppet.is_under(outfit.driver.joints.front(), puppet.role("head"));
-  return sheet && (outfit.garment || !on_head) && largest.size > kSmallestCloth * puppet.height;
 }
 
 std::string selection_text(const CharacterRequest& request, const Scene& scene, const Outfit& outfit) {
@@ -103,39 +91,6 @@ std::string humanoid_text(const Puppet& puppet) {
     if (puppet.role(role) >= 0) text += role + " = " + toml_string(puppet.names[puppet.role(role)]) + "\n";
   }
   return text;
-}
-
-/// Cotton, thickened where its folds would be finer than the mesh can draw, or would read as noise.
-std::string cloth_text(const Mesh& mesh) {
-  // The overhang that droops by an eighth of itself, in edges and in sizes.
-  constexpr double kFoldInEdges = 0.65, kFoldInSizes = 0.04;
-  const auto presets = material_presets(2);
-  const Material cotton = std::ranges::find(presets, "cotton", &decltype(presets)::value_type::first)->second;
-  std::vector<double> areas;
-  for (const Face& face : mesh.triangles) areas.push_back(area_vector(mesh.positions, face).norm());
-  std::ranges::sort(areas);
-  const double fold = std::max(kFoldInEdges * std::sqrt(2 * areas[3 * areas.size() / 4]),
-                               kFoldInSizes * bounding_diagonal(mesh.positions));
-  const double thickness = std::sqrt(12 * (1 - std::pow(cotton.poisson, 2)) * cotton.density * 9.81 *
-                                     std::pow(fold, 3) / cotton.young);
-  return fmt::format(R"([material]
-preset = "cotton"  # or denim or leather; "springy" keeps the modelled shape
-thickness = {:.2g}  # m: thicker cloth makes broader folds
-damping = 0.6  # of the slowest swing; the air calms light cloth quickly
-
-[controls]
-drag = 1  # per second: the air's, which makes it trail in a run
-)",
-                     std::max(thickness, cotton.thickness.value_or(0)));
-}
-
-std::string springy_text(MeshKind kind) {
-  return fmt::format(R"([material]
-preset = "{}"  # "springy" keeps the modelled shape and sways about it; cotton drapes
-# young = 1e5  # Pa
-# damping = 0.15  # the damping ratio of the slowest swing
-)",
-                     kind == MeshKind::kRods ? "hair" : "springy");
 }
 
 std::string colliders_text(const std::vector<ColliderSettings>& colliders) {
@@ -183,6 +138,7 @@ std::string character_scene(const CharacterRequest& request,
   const FreePlaces places{.places = outline.rest.positions(Eigen::all, free).colwise() + outfit.origin(),
                           .travels = reaches.min(leash),
                           .clearances = margin / 2 - (cloth ? 0.4 : 0.1) * reaches};
+  const double scale = scene.character.value_or(CharacterSettings{}).scale;
   const auto quoted_name = [&](const std::filesystem::path& path) { return toml_string(name_of(path)); };
   return fmt::format(
       R"(version = 2
@@ -196,6 +152,7 @@ budget = {budget}  # the most simulated vertices
 
 [character]
 file = {wearer}
+scale = {scale}  # multiplies the file's own unit, to make metres
 leash = {leash}  # m: the furthest that a vertex may stray from its skinned place; 0 is no leash
 
 {humanoid}
@@ -215,14 +172,15 @@ strength = {strength:.0f}  # m/s^2: the push at its surface; more stops faster l
       fmt::arg("mesh", quoted_name(request.mesh)),
       fmt::arg("selection", selection_text(request, scene, outfit)),
       fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]), fmt::arg("budget", budget),
-      fmt::arg("wearer", quoted_name(outfit.driver.puppet.file())), fmt::arg("leash", leash),
-      fmt::arg("humanoid", humanoid_text(outfit.driver.puppet)),
+      fmt::arg("wearer", quoted_name(outfit.driver.puppet.file())), fmt::arg("scale", scale),
+      fmt::arg("leash", leash), fmt::arg("humanoid", humanoid_text(outfit.driver.puppet)),
       fmt::arg("material", cloth ? cloth_text(outfit.part.mesh) : springy_text(kind)),
       fmt::arg("held", toml_list(numbers_where(outfit.held, true),
                                  [](int vertex) { return std::to_string(vertex); })),
       fmt::arg("library", request.library.empty() ? R"(# library = ["clips.glb"])"
                                                   : "library = " + toml_list(request.library, quoted_name)),
-      fmt::arg("margin", margin), fmt::arg("strength", kContactStiffness * margin / 2), fmt::arg("colliders", colliders_text(fit_capsules(outfit, places))));
+      fmt::arg("margin", margin), fmt::arg("strength", kContactStiffness * margin / 2),
+      fmt::arg("colliders", colliders_text(fit_capsules(outfit, places))));
 }
 
 }  // namespace lissom

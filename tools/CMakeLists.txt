@@ -21,9 +21,9 @@ lissom_library(lissom_tools
   PRIVATE lissom_web_files tomlplusplus::tomlplusplus)
 
 lissom_program(lissom
-  cli/bake_commands.cpp cli/character_facts.cpp cli/commands.cpp cli/farm_commands.cpp cli/init_command.cpp
-  cli/inspect_command.cpp cli/main.cpp cli/motion_commands.cpp cli/preview.cpp cli/result_text.cpp cli/scene_commands.cpp
-  cli/scene_motion.cpp
+  cli/bake_commands.cpp cli/character_facts.cpp cli/commands.cpp cli/convert_command.cpp cli/farm_commands.cpp
+  cli/init_command.cpp cli/inspect_command.cpp cli/main.cpp cli/motion_commands.cpp cli/preview.cpp cli/result_text.cpp
+  cli/scene_commands.cpp cli/scene_motion.cpp
   PRIVATE lissom_tools)
 # Unlike a run path, this kind also serves the libraries' own needs, which a package relies on.
 target_link_options(lissom PRIVATE LINKER:--disable-new-dtags)

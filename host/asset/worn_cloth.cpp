@@ -23,10 +23,7 @@ double uneven_length(const Eigen::Vector3d& edge) {
 
 /// For each vertex, how long its edges may be.
 std::vector<double> edge_limits(const Mesh& mesh) {
-  Groups pieces(mesh.vertex_count());
-  for (const Face& face : mesh.triangles) {
-    for (const int vertex : face) pieces.join(vertex, face[0]);
-  }
+  Groups pieces = connected_vertices(mesh);
   std::map<int, std::vector<int>> members;
   for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) members[pieces.root(vertex)].push_back(vertex);
   std::vector<double> limits(mesh.vertex_count(), INFINITY);

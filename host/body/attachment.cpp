@@ -98,15 +98,7 @@ void check_selection(const Scene& scene, const Mesh& mesh, const std::vector<boo
 
 void complete_attachment(const Scene& scene, Body& body) {
   const int count = body.vertex_count();
-  Groups pieces(count);
-  const auto join = [&](const auto& elements) {
-    for (const auto& element : elements) {
-      for (const int vertex : element) pieces.join(vertex, element[0]);
-    }
-  };
-  join(body.rest.tets);
-  join(body.rest.triangles);
-  join(body.rest.strands);
+  Groups pieces = connected_vertices(body.rest);
   std::vector<bool> used(count);
   std::vector<bool> held(count);
   std::vector<int> labels(count);

@@ -42,8 +42,8 @@ double mean_strain(const Body& body, const Points& settled) {
 std::vector<std::string> plausibility_warnings(const Body& body, const Points& settled) {
   std::vector<std::string> warnings;
   if (body.size() < 0.02 || body.size() > (body.kind == MeshKind::kRods ? 3 : 6)) {
-    warnings.push_back(
-        fmt::format("the object is {:.3g} m across, an implausible size; check [mesh] scale", body.size()));
+    warnings.push_back(fmt::format("the object is {:.3g} m across, an implausible size; check [{}] scale",
+                                   body.size(), body.rigging ? "character" : "mesh"));
   }
   const double sag = (settled - body.rest.positions).colwise().norm().maxCoeff();
   const bool slumps =

@@ -115,4 +115,17 @@ void Groups::join(int a, int b) {
   parents_[std::max(first, second)] = std::min(first, second);
 }
 
+Groups connected_vertices(const Mesh& mesh) {
+  Groups pieces(mesh.vertex_count());
+  const auto join = [&](const auto& elements) {
+    for (const auto& element : elements) {
+      for (const int vertex : element) pieces.join(vertex, element[0]);
+    }
+  };
+  join(mesh.tets);
+  join(mesh.triangles);
+  join(mesh.strands);
+  return pieces;
+}
+
 }  // namespace lissom

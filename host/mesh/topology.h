@@ -31,4 +31,7 @@ class Groups {
   std::vector<int> parents_;
 };
 
+/// The vertices that a mesh's elements join.
+Groups connected_vertices(const Mesh& mesh);
+
 }  // namespace lissom

@@ -24,14 +24,8 @@ Puppet rig_of(const std::filesystem::path& path, const Puppet& own, const Motion
   const MotionOptions& options = settings.reading;
   RigFile file = is_bvh(path) ? read_bvh_rig(path, options, notes) : read_rig_file(path);
   Character character = make_character(std::move(file));
-  // The bind pose is converted too, so that it stands as the clips do.
-  const Eigen::Affine3d conversion =
-      Eigen::Quaterniond(turn_to_y_up(options.up).data()) *
-      Eigen::Affine3d(Eigen::Scaling(options.scale ? *options.scale / character.skeleton.unit : 1));
-  for (Eigen::Affine3d& pose : character.bind) pose = conversion * pose;
-  for (SkeletonNode& node : character.skeleton.nodes) {
-    if (node.parent < 0) node.local.matrix = conversion * node.local.matrix;
-  }
+  transform_character(character, Eigen::Quaterniond(turn_to_y_up(options.up).data()),
+                      options.scale ? *options.scale / character.skeleton.unit : 1);
   return make_puppet(character, settings.humanoid);
 }
 

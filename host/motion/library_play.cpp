@@ -40,7 +40,7 @@ class Director {
   }
 
   Cue after(const Cue& last) {
-    const double choice = random_.uniform();
+    const double choice = random_.uniform(last.clip->name == idle_.name ? kPauseShare : 0, 1);
     const auto& kind =
         others_.empty() || (choice < kPauseShare + kGaitShare && !gaits_.empty()) ? gaits_ : others_;
     Cue cue{.clip = choice < kPauseShare ? &idle_ : kind[random_.below(kind.size())],

@@ -18,10 +18,13 @@
 namespace lissom {
 namespace {
 
-Character read_character(const Scene& scene, const std::filesystem::path& file) {
+Character read_character(const Scene& scene, const CharacterSettings& settings) {
+  const std::filesystem::path& file = settings.file;
   if (!is_scene_file(file))
     scene.fail("character.file", file.string() + " is no character; give a glTF, GLB, VRM or FBX file");
-  return make_character(read_rig_file(file));
+  Character character = make_character(read_rig_file(file));
+  transform_character(character, Eigen::Quaterniond::Identity(), settings.scale);
+  return character;
 }
 
 void check_keys(const Scene& scene, bool garment) {
@@ -29,7 +32,8 @@ void check_keys(const Scene& scene, bool garment) {
     scene.fail("mesh", "[mesh] part and bones choose from the character's own file, not from a garment's");
   for (const std::string key : {"scale", "size", "rotate", "origin"}) {
     if (!garment && scene.lines.contains("mesh." + key))
-      scene.fail("mesh." + key, "[mesh] " + key + " would move the part off its character");
+      scene.fail("mesh." + key,
+                 "[mesh] " + key + " would move the part off its character; [character] scale sizes both");
   }
 }
 
@@ -80,7 +84,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
   std::error_code unlike;
   Outfit outfit{.garment = !std::filesystem::equivalent(scene.mesh.file, settings.file, unlike)};
   check_keys(scene, outfit.garment);
-  const Character character = read_character(scene, settings.file);
+  const Character character = read_character(scene, settings);
   monitor.note(settings.file, character.notes);
   const Puppet& puppet = outfit.driver.puppet =
       scene.at_key("character.humanoid", [&] { return make_puppet(character, settings.humanoid); });

@@ -22,21 +22,11 @@ bool Piece::is_closed(const Points& positions, const std::vector<bool>& held) co
 bool Piece::is_thin() const { return 2 * std::abs(volume) < kThinSheet * size * area; }
 
 std::vector<Piece> pieces_of(const Mesh& mesh) {
-  Groups groups(mesh.vertex_count());
+  Groups groups = connected_vertices(mesh);
   const std::vector<int> twins = find_twins(mesh);
   for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) groups.join(vertex, twins[vertex]);
   std::vector<bool> used(mesh.vertex_count());
-  const auto join = [&](const auto& elements) {
-    for (const auto& element : elements) {
-      for (const int vertex : element) {
-        groups.join(vertex, element[0]);
-        used[vertex] = true;
-      }
-    }
-  };
-  join(mesh.tets);
-  join(mesh.triangles);
-  join(mesh.strands);
+  for_each_corner(mesh, [&](int vertex) { used[vertex] = true; });
   std::map<int, Piece> by_root;
   for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
     if (used[vertex]) by_root[groups.root(vertex)].vertices.push_back(vertex);

@@ -172,6 +172,7 @@ Body outline_body(const Scene& scene, const Outfit& outfit) {
   Body body{.kind = choose_kind(local, mesh)};
   set_rest(local, std::move(mesh), outfit.held, body);
   bind_to_skeleton(local, outfit, body);
+  attach_loose_pieces(body);
   complete_attachment(local, body);
   return body;
 }

@@ -1,7 +1,10 @@
 #include "host/prepare/rigged_body.h"
 
+#include <set>
+
 #include "host/asset/embedding.h"
 #include "host/energy/rigging.h"
+#include "host/mesh/topology.h"
 #include "host/outfit/garment.h"
 
 namespace lissom {
@@ -69,6 +72,21 @@ Scene in_driver_frame(Scene scene, const Outfit& outfit) {
     collider.end -= origin;
   }
   return scene;
+}
+
+void attach_loose_pieces(Body& body) {
+  Groups pieces = connected_vertices(body.rest);
+  std::set<int> held, loose;
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    if (body.attached[vertex]) held.insert(pieces.root(vertex));
+  }
+  for_each_corner(body.rest, [&](int vertex) {
+    if (held.contains(pieces.root(vertex))) return;
+    loose.insert(pieces.root(vertex));
+    body.attached[vertex] = true;
+  });
+  if (!loose.empty())
+    body.rest.notes.push_back(std::to_string(loose.size()) + " pieces are not attached, and follow the skin");
 }
 
 void bind_to_skeleton(const Scene& scene, const Outfit& outfit, Body& body) {

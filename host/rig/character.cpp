@@ -131,6 +131,20 @@ int Character::joint_over(int node) const {
   return node;
 }
 
+void transform_character(Character& character, const Eigen::Quaterniond& turn, double scale) {
+  const Eigen::Affine3d change(turn * Eigen::Scaling(scale));
+  for (Eigen::Affine3d& pose : character.bind) pose = change * pose;
+  for (SkeletonNode& node : character.skeleton.nodes) {
+    if (node.parent < 0) node.local.matrix = change * node.local.matrix;
+  }
+  for (Part& part : character.parts) part.mesh.positions = change * part.mesh.positions;
+  for (RigCollider& collider : character.avatar.colliders)
+    collider = {.node = collider.node,
+                .from = change * collider.from,
+                .to = change * collider.to,
+                .radius = scale * collider.radius};
+}
+
 Character make_character(RigFile file) {
   Character character{.skeleton = std::move(file.skeleton), .avatar = file.avatar()};
   const Skeleton& skeleton = character.skeleton;

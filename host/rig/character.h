@@ -34,6 +34,9 @@ struct Character {
   int joint_over(int node) const;
 };
 
+/// Turns or scales all of it about the world's origin, its clips too.
+void transform_character(Character& character, const Eigen::Quaterniond& turn, double scale);
+
 /// Throws InputError.
 Character make_character(RigFile file);
 

@@ -75,10 +75,11 @@ void read_character_table(Scene& scene, const toml::table& root) {
   if (!selects && !root.contains("character")) return;
   if (scene.version < 2)
     scene.fail(selects ? "mesh" : "character", "a character needs version = 2 as the scene's first line");
-  const TableReader table(scene, root, "character", {"file", "leash", "humanoid"});
+  const TableReader table(scene, root, "character", {"file", "scale", "leash", "humanoid"});
   const std::vector<std::filesystem::path> files = table.files("file");
   if (files.size() > 1) table.fail("file", "must name one file");
   scene.character = {.file = files.empty() ? mesh.file : files.front(),
+                     .scale = table.number("scale", {1e-6, 1e6}).value_or(1),
                      .leash = table.number("leash", {0, 1e3, " m"}),
                      .humanoid = table.bone_map("humanoid")};
 }

@@ -32,6 +32,7 @@ struct MeshSettings {
 
 struct CharacterSettings {
   std::filesystem::path file;
+  double scale = 1;             // multiplies the file's own unit
   std::optional<double> leash;  // m; 0 for none, and empty to fit one
   BoneMap humanoid;
 };

@@ -145,6 +145,27 @@ TEST_F(OutfitTest, InitFindsAGarmentsUnit) {
   EXPECT_EQ(guessed({.mesh = folder / "g.obj", .wearer = folder / "a.glb"}).mesh.scale, 0.01);
 }
 
+TEST_F(OutfitTest, ACharacterInCentimetresIsScaledBack) {
+  const Points expected = chosen("part = 'Skirt'").part.mesh.positions;
+  write_character(folder / "a.glb", [](nlohmann::json& gltf) {
+    gltf["nodes"].push_back({{"scale", {100, 100, 100}}, {"children", {0}}});
+    gltf["scenes"][0]["nodes"][0] = gltf["nodes"].size() - 1;
+  });
+  const Scene scene = guessed({.mesh = folder / "a.glb", .parts = {"Skirt"}});
+  EXPECT_EQ(scene.character.value_or(CharacterSettings{}).scale, 0.01);
+  const Outfit outfit = load_outfit(scene);
+  EXPECT_TRUE(outfit.part.mesh.positions.isApprox(expected, 1e-6));
+  bool scaled = false;
+  EXPECT_NEAR(stance_at(outfit.driver.puppet, {}, 0, scaled)[0].position[1], 0.96, 1e-6);
+}
+
+TEST_F(OutfitTest, APieceWithNoAttachmentFollowsTheSkin) {
+  const Scene scene = scene_of("[mesh]\nfile = 'a.glb'\npart = 'Hair'\n[attach]\nvertices = [0, 1, 2]");
+  const Body body = outline_body(scene, load_outfit(scene));
+  EXPECT_THAT(body.rest.notes, testing::Contains("8 pieces are not attached, and follow the skin"));
+  EXPECT_LT(std::ranges::count(body.attached, false), body.vertex_count() / 8);
+}
+
 TEST_F(OutfitTest, BadKeysAreNamedWithTheirLine) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"part = 'Skrit'", "a.toml:4: .*has no part 'Skrit'.* 'Skirt'"},

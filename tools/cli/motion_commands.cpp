@@ -176,31 +176,6 @@ Json run_animate(const RolloutArguments& arguments, const Monitor& monitor) {
   return result;
 }
 
-Json write_character_motion(const RolloutArguments& arguments, const Monitor& monitor) {
-  const Scene scene = arguments.scene.read();
-  if (!scene.character) throw InputError(scene.file, "has no character; give a motion file in its place");
-  const SkeletonDriver driver = load_outfit(scene, monitor).driver;
-  const StanceTrack track =
-      resampled(chosen_stances(scene, driver, arguments.motion, monitor), 1 / arguments.rate.value_or(30));
-  write_stances(arguments.output, driver.puppet, track);
-  return {{"output", arguments.output.string()},
-          {"frames", track.times.size()},
-          {"joints", driver.puppet.size()}};
-}
-
-Json run_motion(const RolloutArguments& arguments, const Monitor& monitor) {
-  const std::filesystem::path file = arguments.scene.file;
-  if (lower_case(file.extension().string()) == ".toml") return write_character_motion(arguments, monitor);
-  if (!arguments.motion.file.empty()) throw CLI::ValidationError("--motion", "goes only with a scene");
-  const PoseTrack track = read_motion(file, arguments.scene.reading);
-  monitor.note(file, track.notes);
-  if (!track.controls.empty()) monitor.note(file, {"only the poses are converted, not the controls"});
-  const double interval = 1 / arguments.rate.value_or(30);
-  const Clip clip = resample(track, interval);
-  write_pose_file(arguments.output, clip, interval);
-  return {{"output", arguments.output.string()}, {"frames", clip.size()}};
-}
-
 }  // namespace
 
 void add_motion_commands(CLI::App& app, Invocation& invocation) {
@@ -212,37 +187,17 @@ void add_motion_commands(CLI::App& app, Invocation& invocation) {
     command->add_option("-o,--output", arguments->output, output)->required();
     return command;
   };
-  const auto add_motion_options = [&](CLI::App* command) {
-    CLI::Option* file = command->add_option(
-        "--motion", arguments->motion.file,
-        "The driver's poses, as CSV, TUM, BVH, glTF or FBX; default for a character: its clips");
-    command
-        ->add_option("--seconds", arguments->motion.seconds,
-                     "How long a character plays its clips; default: 10")
-        ->check(CLI::Range(0.1, 3600.0))
-        ->excludes(file);
-    command->add_flag("--held-out", arguments->motion.held_out, "Play the clips that only the test sees")
-        ->excludes(file);
-    add_motion_flags(*command, arguments->scene.reading);
-  };
   CLI::App* alone =
       add("simulate", "Run the full-space simulator alone", "The trajectory to write, as .npy", run_simulate);
   CLI::App* animate = add("animate", "Write a rollout as an animated GLB or an OBJ sequence",
                           "NAME.glb, or NAME.obj for NAME_0000.obj onwards", run_animate);
   for (CLI::App* command : {alone, animate}) {
     add_scene_options(command, invocation, arguments->scene);
-    add_motion_options(command);
+    add_motion_options(*command, arguments->motion, arguments->scene.reading);
     add_control_flags(*command, arguments->controls);
   }
   add_rate_flag(*alone, arguments->rate);
   animate->add_option("--model", arguments->model, "The model to play; default: the simulator");
-
-  CLI::App* motion = add("motion", "Convert a motion file to CSV", "The CSV to write", run_motion);
-  add_scene_options(motion, invocation, arguments->scene);
-  motion->get_option("scene")->description("A motion file, or a character's scene for all its joints");
-  add_motion_options(motion);
-  motion->add_option("--rate", arguments->rate, "Rows per second; default: 30")
-      ->check(CLI::Range(1.0, 10'000.0));
 }
 
 }  // namespace lissom

@@ -36,6 +36,8 @@ std::string result_text(Json result) {
     std::string name = pointer.substr(1);
     std::ranges::replace(name, '/', '.');
     std::string shown = value.is_string() ? value.get<std::string>() : value.dump();
+    if (std::ranges::any_of(shown, [](unsigned char c) { return c < 0x20; }))
+      shown = value.dump(-1, ' ', false, Json::error_handler_t::replace);
     if (value.is_number_float()) shown = fmt::format("{:.4g}", value.get<double>());
     text += fmt::format("{:<32} {}\n", name, shown);
   }

@@ -6,6 +6,7 @@
 
 #include "datasets/character_motion.h"
 #include "deploy/io/names.h"
+#include "deploy/tools/motion_flags.h"
 #include "host/motion/clip_file.h"
 
 namespace lissom {
@@ -24,6 +25,17 @@ std::filesystem::path file_with_clip(const Scene& scene, const SkeletonDriver& d
 }
 
 }  // namespace
+
+void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& reading) {
+  CLI::Option* file = command.add_option(
+      "--motion", choice.file,
+      "The driver's poses, as CSV, TUM, BVH, glTF or FBX; default for a character: its clips");
+  command.add_option("--seconds", choice.seconds, "How long a character plays its clips; default: 10")
+      ->check(CLI::Range(0.1, 3600.0))
+      ->excludes(file);
+  command.add_flag("--held-out", choice.held_out, "Play the clips that only the test sees")->excludes(file);
+  add_motion_flags(command, reading);
+}
 
 StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
                            const Monitor& monitor) {

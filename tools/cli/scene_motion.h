@@ -1,5 +1,7 @@
 #pragma once
 
+#include <CLI/CLI.hpp>
+
 #include "host/base/monitor.h"
 #include "host/motion/stance_track.h"
 #include "host/scene/scene.h"
@@ -12,6 +14,8 @@ struct MotionChoice {
   double seconds = 10;
   bool held_out = false;
 };
+
+void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& reading);
 
 /// Throws InputError.
 StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
