@@ -53,6 +53,8 @@ class BvhReader {
     for (const BvhJoint& joint : joints_)
       skeleton.joints.push_back({.name = joint.name, .parent = joint.parent, .offset = {}, .local = {}});
     read_frames(options, skeleton.notes, [&](double time, double scale, const std::vector<double>& values) {
+      if (skeleton.joints.front().local.times.size() * joints_.size() > kMaxJointPoses)
+        fail("the clip has more than the limit of 20,000,000 joint poses");
       for (size_t i = 0; i < joints_.size(); ++i) {
         skeleton.joints[i].offset = scaled(joints_[i].offset, scale);
         add_pose(skeleton.joints[i].local, time, scale, pose_of({&joints_[i]}, values));

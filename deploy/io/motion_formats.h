@@ -13,6 +13,9 @@ std::vector<PoseTrack> read_pose_tables(const std::filesystem::path& path,
 /// Without a scale in `options`, positions are scaled to make the skeleton human-sized.
 PoseTrack read_bvh(const std::filesystem::path& path, const MotionOptions& options);
 
+/// In one clip of a whole skeleton, or in a library of them: 1.1 GB.
+inline constexpr size_t kMaxJointPoses = 20'000'000;
+
 struct BvhSkeleton {
   struct Joint {
     std::string name;  // empty for an end site

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
+#include "deploy/io/motion_formats.h"
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
 #include "host/motion/motion_file.h"
@@ -12,8 +11,6 @@
 
 namespace lissom {
 namespace {
-
-constexpr size_t kMostJointPoses = 20'000'000;  // 1.1 GB
 
 bool is_bvh(const std::filesystem::path& path) { return lower_case(path.extension().string()) == ".bvh"; }
 
@@ -35,6 +32,7 @@ StanceTrack read_table(const std::filesystem::path& path, const SkeletonDriver& 
   for (size_t i = 0;
        !table.has_all(driver.puppet, driver.needed()) && settings.library && i < settings.library->size();
        ++i) {
+    if (!is_clip_file(settings.library->at(i))) continue;
     const ClipFile library(settings.library->at(i), driver, settings);
     const std::vector<int> sources = library.retargeter().sources();
     if (!library.retargeter().by_role() || !table.has_all(library.rig(), sources)) continue;
@@ -69,7 +67,7 @@ StanceTrack ClipFile::read(size_t clip, double rate, bool keys) const {
   const std::vector<Channel> channels = animation.channels();
   StanceTrack track{.file = rig_.file(), .name = animation.name, .times = {0}, .notes = notes_};
   if (!channels.empty()) track.times = sample_times(rig_.file(), channels, rate * options_.time_scale, keys);
-  if (track.times.size() * rig_.names.size() > kMostJointPoses) {
+  if (track.times.size() * rig_.names.size() > kMaxJointPoses) {
     throw InputError(rig_.file(), fmt::format("{} has more than the limit of 20,000,000 joint poses",
                                               excerpt(animation.name)));
   }

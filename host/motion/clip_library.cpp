@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "deploy/io/motion_formats.h"
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
 #include "host/motion/clip_file.h"
@@ -12,7 +13,6 @@
 namespace lissom {
 namespace {
 
-constexpr size_t kMostLibraryPoses = 20'000'000;  // 1.1 GB
 constexpr size_t kOneHeldOutIn = 5;
 
 /// Such a name is the same in every file of a library.
@@ -29,7 +29,7 @@ class Shelver {
 
   void add(const StanceTrack& track) {
     poses_ += track.times.size() * driver_.puppet.names.size();
-    if (poses_ > kMostLibraryPoses)
+    if (poses_ > kMaxJointPoses)
       scene_.fail("motion.library", "the clips pass the limit of 20,000,000 joint poses at 60 Hz");
     std::vector<LibraryClip> clips = library_clips(driver_.puppet, track);
     if (clips.empty()) library_.left_out.push_back(track.name);
@@ -37,7 +37,7 @@ class Shelver {
   }
 
   void add_file(const std::filesystem::path& path) {
-    if (!is_clip_file(path)) return add(read_stances(path, driver_, {}));
+    if (!is_clip_file(path)) return add(read_stances(path, driver_, scene_.motion));
     const ClipFile file(path, driver_, scene_.motion);
     std::set<std::string> notes;
     for (size_t clip = 0; clip < file.rig().skeleton.animations.size(); ++clip) {

@@ -49,7 +49,11 @@ StanceTrack SkeletonTable::read(const Puppet& puppet, const std::vector<int>& ne
   }
   const std::vector<PoseTrack> joints = read_pose_tables(path_, names);
   const PoseTrack lead = converted(joints[places[needed.front()]], options_);
-  StanceTrack track{.file = path_, .times = lead.times, .notes = lead.notes, .controls = lead.controls};
+  StanceTrack track{.file = path_,
+                    .name = path_.stem().string(),
+                    .times = lead.times,
+                    .notes = lead.notes,
+                    .controls = lead.controls};
   const Quaternion upright = turn_to_y_up(options_.up);
   for (const double time : joints[places[needed.front()]].times) {
     Stance& stance = track.stances.emplace_back(puppet.rest());

@@ -184,6 +184,23 @@ TEST(Library, AFifthIsHeldOutUnlessClipsAreNamed) {
               testing::ThrowsMessage<InputError>(testing::HasSubstr("are 'sprint'")));
 }
 
+TEST(Library, TakesCsvFilesAndRetargetsACsvOfOneOfItsRigs) {
+  const TempFolder folder;
+  const SkeletonDriver driver = stock_driver();
+  write_stances(folder / "dash.csv", driver.puppet, stock_clip("run"));
+  Scene scene;
+  scene.motion.library = {{folder / "dash.csv", folder.write("a.bvh", old_style_bvh("Knee"))}};
+  const ClipLibrary library = load_library(scene, driver);
+  ASSERT_EQ(library.training.size(), 1);
+  EXPECT_EQ(library.training[0].name, "dash");
+  EXPECT_NEAR(library.training[0].velocity[2], 4.5, 0.01);
+
+  const Puppet other = ClipFile(folder / "a.bvh", driver, {}).rig();
+  write_stances(folder / "other.csv", other, {.times = {0}, .stances = {other.rest()}});
+  const Stance stance = read_stances(folder / "other.csv", driver, scene.motion).stances.at(0);
+  EXPECT_LT(angle_between(bone_of(driver.puppet, stance, "leftUpperArm", "leftLowerArm"), {0, -1, 0}), 1e-6);
+}
+
 TEST(Library, PlayTravelsAndTurnsWithoutAJumpOrAStretchedBone) {
   const SkeletonDriver driver = stock_driver();
   const ClipLibrary library = load_library({}, driver);
