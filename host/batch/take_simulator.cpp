@@ -27,8 +27,7 @@ Points TakeSimulator::ease_into(const DriverPose& pose, const Controls& controls
     take.poses.push_back(bind.towards(pose, smooth_step(i * settings_.step / kMovingSeconds)));
   take.poses.push_back(pose);
   Controls calming = controls;
-  calming.damping +=
-      1.5 * body_.vibration->frequency;  // nearly critical, with the material's own
+  calming.damping += 1.5 * body_.vibration->frequency;  // nearly critical, with the material's own
   take.controls.assign(take.poses.size(), calming);
   take.frames.resize(body_.rest.positions.size(), std::ssize(take.poses));
   const Points& settled = body_.vibration->settled;

@@ -18,7 +18,7 @@ constexpr double kSag = 0.15, kHangingSag = 0.6;
 constexpr double kSway = 0.3, kHangingSway = 3;
 /// A stubby piece could only bend that far by squashing, and a game pulls several times as hard.
 constexpr double kStrain = 0.05;
-/// Over the first guess. A piece that needs more turns on a hinge, and would only slow the simulator.
+/// Over the first guess. A piece that needs more turns on a hinge, and is left to.
 constexpr double kMostStiffening = 100;
 
 /// 1 for a piece that hangs straight down from its attachment, and 0 for one that stands out level or up.
@@ -72,7 +72,7 @@ double stiffening_for(const Body& body, const std::vector<int>& piece, StepProbl
     needed =
         std::max(needed, moved.reshaped(3, moved.size() / 3).colwise().norm().maxCoeff() / (allowed * reach));
   }
-  return std::min(needed, kMostStiffening);
+  return needed < kMostStiffening ? needed : 0;
 }
 
 /// Each piece of a shell bends as if it had a thickness of its own.

@@ -66,8 +66,8 @@ TEST(SkeletonPhysics, AFastLegDoesNotTunnel) {
   Scene scene;
   scene.material = {7e4, 0.3, 100, 0.002, 0};
   scene.attach.box = {Eigen::Vector3d(-9, -1e-6, -9), Eigen::Vector3d(9, 9, 9)};
-  Specimen sheet =
-      on_skeleton(as_version_2({scene, make_body(scene, make_hanging_sheet(0.3, 0.4, 13, 17))}), 0, ContactLaw());
+  Specimen sheet = on_skeleton(as_version_2({scene, make_body(scene, make_hanging_sheet(0.3, 0.4, 13, 17))}),
+                               0, ContactLaw());
   // In one frame its foot moves 22 cm, from one side of the sheet to well past it.
   const Clip swing = with_joints(Clip(11), 0.75);
   Take take{"kick", {swing[0], swing[0], swing[10]}};
@@ -78,7 +78,8 @@ TEST(SkeletonPhysics, AFastLegDoesNotTunnel) {
   int checked = 0;
   for (int v = 0; v < x.cols(); ++v) {
     const Eigen::Vector3d rest = sheet.body.rest.positions.col(v);
-    if (std::abs(rest.x() - kKneePivot.x) > 0.01 || rest.y() > -0.1 || rest.y() < -0.19) continue;  // lower ones slip under the foot
+    if (std::abs(rest.x() - kKneePivot.x) > 0.01 || rest.y() > -0.1 || rest.y() < -0.19)
+      continue;  // lower ones slip under the foot
     EXPECT_GT((x.col(v) - Eigen::Vector3d(&kKneePivot.x)).dot(ahead), 0.02) << v;
     ++checked;
   }
