@@ -65,23 +65,32 @@ void add_limb(Figure& figure, const std::vector<Station>& stations) {
 
 Figure example_body(const Puppet& human) {
   Figure body;
-  add_limb(body, {{{0, 0.93, 0}, 0.155, 0.1, "hips"},
-                  {{0, 1.08, 0}, 0.12, 0.085, "spine"},
-                  {{0, 1.24, 0}, 0.145, 0.1, "chest"},
-                  {{0, 1.36, 0}, 0.165, 0.085, "chest"}});
-  add_limb(body, {{{0, 1.44, 0}, 0.042, 0.042, "neck"}, {{0, 1.55, 0}, 0.04, 0.04, "head"}});
-  add_limb(body, {{{0, kSkullHeight - 0.02, 0}, 0.08, 0.088, "head"},
-                  {{0, kSkullHeight, 0}, 0.088, kSkullRadius, "head"}});
+  add_limb(body, {{.place = {0, 0.93, 0}, .width = 0.155, .depth = 0.1, .joint = "hips"},
+                  {.place = {0, 1.08, 0}, .width = 0.12, .depth = 0.085, .joint = "spine"},
+                  {.place = {0, 1.24, 0}, .width = 0.145, .depth = 0.1, .joint = "chest"},
+                  {.place = {0, 1.36, 0}, .width = 0.165, .depth = 0.085, .joint = "chest"}});
+  add_limb(body, {{.place = {0, 1.44, 0}, .width = 0.042, .depth = 0.042, .joint = "neck"},
+                  {.place = {0, 1.55, 0}, .width = 0.04, .depth = 0.04, .joint = "head"}});
+  add_limb(body, {{.place = {0, kSkullHeight - 0.02, 0}, .width = 0.08, .depth = 0.088, .joint = "head"},
+                  {.place = {0, kSkullHeight, 0}, .width = 0.088, .depth = kSkullRadius, .joint = "head"}});
   for (const std::string side : {"left", "right"}) {
     const auto station = [&](const char* limb, double radius) {
-      return Station{Vector3d(human.bind[human.role(side + limb)].position.data()), radius, radius,
-                     side + limb};
+      return Station{.place = Vector3d(human.bind[human.role(side + limb)].position.data()),
+                     .width = radius,
+                     .depth = radius,
+                     .joint = side + limb};
     };
     add_limb(body, {station("UpperArm", 0.046), station("LowerArm", 0.036), station("Hand", 0.03)});
     add_limb(body, {station("UpperLeg", 0.075), station("LowerLeg", 0.052), station("Foot", 0.036)});
     const Station ankle = station("Foot", 0.036);
-    add_limb(body, {{ankle.place + Vector3d(0, -0.034, 0), 0.036, 0.036, ankle.joint},
-                    {ankle.place + Vector3d(0.01, -0.04, 0.13), 0.03, 0.03, ankle.joint}});
+    add_limb(body, {{.place = ankle.place + Vector3d(0, -0.034, 0),
+                     .width = 0.036,
+                     .depth = 0.036,
+                     .joint = ankle.joint},
+                    {.place = ankle.place + Vector3d(0.01, -0.04, 0.13),
+                     .width = 0.03,
+                     .depth = 0.03,
+                     .joint = ankle.joint}});
   }
   return body;
 }

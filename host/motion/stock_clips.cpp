@@ -64,15 +64,78 @@ struct Gait {
   double swing, knee, crouch, lean, bounce;
 };
 
-constexpr std::array<Gait, 9> kGaits{{{"walk", 1.1, {0, 0, 1.35}, 0.4, 0.95, 0.1, 0.05, -0.015},
-                                      {"stroll", 1.35, {0, 0, 0.9}, 0.3, 0.8, 0.08, 0, -0.01},
-                                      {"walk back", 1.2, {0, 0, -1}, -0.32, 0.8, 0.15, 0, -0.01},
-                                      {"sneak", 1.4, {0, 0, 0.8}, 0.3, 0.6, 0.7, 0.6, -0.01},
-                                      {"jog", 0.8, {0, 0, 3}, 0.55, 1.4, 0.25, 0.2, 0.045},
-                                      {"run", 0.7, {0, 0, 4.5}, 0.7, 1.7, 0.3, 0.3, 0.05},
-                                      {"sprint", 0.6, {0, 0, 6.5}, 0.85, 1.9, 0.35, 0.45, 0.04},
-                                      {"strafe left", 0.75, {2, 0, 0}, 0.15, 0.9, 0.25, 0.1, 0.03},
-                                      {"strafe right", 0.75, {-2, 0, 0}, 0.15, 0.9, 0.25, 0.1, 0.03}}};
+constexpr std::array<Gait, 9> kGaits{{{.name = "walk",
+                                       .seconds = 1.1,
+                                       .velocity = {0, 0, 1.35},
+                                       .swing = 0.4,
+                                       .knee = 0.95,
+                                       .crouch = 0.1,
+                                       .lean = 0.05,
+                                       .bounce = -0.015},
+                                      {.name = "stroll",
+                                       .seconds = 1.35,
+                                       .velocity = {0, 0, 0.9},
+                                       .swing = 0.3,
+                                       .knee = 0.8,
+                                       .crouch = 0.08,
+                                       .lean = 0,
+                                       .bounce = -0.01},
+                                      {.name = "walk back",
+                                       .seconds = 1.2,
+                                       .velocity = {0, 0, -1},
+                                       .swing = -0.32,
+                                       .knee = 0.8,
+                                       .crouch = 0.15,
+                                       .lean = 0,
+                                       .bounce = -0.01},
+                                      {.name = "sneak",
+                                       .seconds = 1.4,
+                                       .velocity = {0, 0, 0.8},
+                                       .swing = 0.3,
+                                       .knee = 0.6,
+                                       .crouch = 0.7,
+                                       .lean = 0.6,
+                                       .bounce = -0.01},
+                                      {.name = "jog",
+                                       .seconds = 0.8,
+                                       .velocity = {0, 0, 3},
+                                       .swing = 0.55,
+                                       .knee = 1.4,
+                                       .crouch = 0.25,
+                                       .lean = 0.2,
+                                       .bounce = 0.045},
+                                      {.name = "run",
+                                       .seconds = 0.7,
+                                       .velocity = {0, 0, 4.5},
+                                       .swing = 0.7,
+                                       .knee = 1.7,
+                                       .crouch = 0.3,
+                                       .lean = 0.3,
+                                       .bounce = 0.05},
+                                      {.name = "sprint",
+                                       .seconds = 0.6,
+                                       .velocity = {0, 0, 6.5},
+                                       .swing = 0.85,
+                                       .knee = 1.9,
+                                       .crouch = 0.35,
+                                       .lean = 0.45,
+                                       .bounce = 0.04},
+                                      {.name = "strafe left",
+                                       .seconds = 0.75,
+                                       .velocity = {2, 0, 0},
+                                       .swing = 0.15,
+                                       .knee = 0.9,
+                                       .crouch = 0.25,
+                                       .lean = 0.1,
+                                       .bounce = 0.03},
+                                      {.name = "strafe right",
+                                       .seconds = 0.75,
+                                       .velocity = {-2, 0, 0},
+                                       .swing = 0.15,
+                                       .knee = 0.9,
+                                       .crouch = 0.25,
+                                       .lean = 0.1,
+                                       .bounce = 0.03}}};
 
 Attitude gait_at(const Gait& gait, double share) {
   const double phase = kFullTurn * share, stride = std::sin(phase);
@@ -124,43 +187,55 @@ struct Gesture {
 };
 
 constexpr std::array<Gesture, 8> kGestures{{
-    {"idle", 3,
-     [](double s) {
-       return Attitude{
-           .roll = 0.015 * std::sin(kFullTurn * s), .nod = 0.03 * swell(s, 0, 1), .spreads = {0.05, 0.05}};
-     }},
-    {"jump", 1.35, [](double s) { return jump_at(s, 0); }},
-    {"leap", 1.35, [](double s) { return jump_at(s, 1.6); }},
-    {"spin", 1.2,
-     [](double s) {
-       return Attitude{.heading = kFullTurn * smooth_step(s), .twist = 0.5 * swell(s, 0, 0.6)};
-     }},
-    {"look around", 1.8,
-     [](double s) {
-       const double turn = swell(s, 0, 0.55) - swell(s, 0.45, 1);
-       return Attitude{.heading = 0.5 * turn, .twist = 0.9 * turn};
-     }},
-    {"bow", 1.6,
-     [](double s) { return Attitude{.lean = 1.3 * swell(s, 0, 1), .nod = 0.9 * swell(s, 0.1, 0.9)}; }},
-    {"lunge", 0.9,
-     [](double s) {
-       const double x = swell(s, 0, 1);
-       return grounded({.travel = {0, 0, 0.35 * x},
-                        .heading = -0.6 * x,
-                        .lean = 0.4 * x,
-                        .twist = -0.7 * x,
-                        .thighs = {x, -0.4 * x},
-                        .knees = {1.1 * x, 0.3 * x},
-                        .arms = {1.4 * x, -0.5 * x}});
-     }},
-    {"kick", 0.9,
-     [](double s) {
-       const double x = swell(s, 0, 1);
-       return Attitude{.lean = -0.3 * x,
-                       .thighs = {0, 1.3 * x},
-                       .knees = {0, 1.3 * (x - swell(s, 0.3, 0.7))},
-                       .arms = {0.7 * x, -0.7 * x}};
-     }},
+    {.name = "idle",
+     .seconds = 3,
+     .at =
+         [](double s) {
+           return Attitude{.roll = 0.015 * std::sin(kFullTurn * s),
+                           .nod = 0.03 * swell(s, 0, 1),
+                           .spreads = {0.05, 0.05}};
+         }},
+    {.name = "jump", .seconds = 1.35, .at = [](double s) { return jump_at(s, 0); }},
+    {.name = "leap", .seconds = 1.35, .at = [](double s) { return jump_at(s, 1.6); }},
+    {.name = "spin",
+     .seconds = 1.2,
+     .at =
+         [](double s) {
+           return Attitude{.heading = kFullTurn * smooth_step(s), .twist = 0.5 * swell(s, 0, 0.6)};
+         }},
+    {.name = "look around",
+     .seconds = 1.8,
+     .at =
+         [](double s) {
+           const double turn = swell(s, 0, 0.55) - swell(s, 0.45, 1);
+           return Attitude{.heading = 0.5 * turn, .twist = 0.9 * turn};
+         }},
+    {.name = "bow",
+     .seconds = 1.6,
+     .at = [](double s) { return Attitude{.lean = 1.3 * swell(s, 0, 1), .nod = 0.9 * swell(s, 0.1, 0.9)}; }},
+    {.name = "lunge",
+     .seconds = 0.9,
+     .at =
+         [](double s) {
+           const double x = swell(s, 0, 1);
+           return grounded({.travel = {0, 0, 0.35 * x},
+                            .heading = -0.6 * x,
+                            .lean = 0.4 * x,
+                            .twist = -0.7 * x,
+                            .thighs = {x, -0.4 * x},
+                            .knees = {1.1 * x, 0.3 * x},
+                            .arms = {1.4 * x, -0.5 * x}});
+         }},
+    {.name = "kick",
+     .seconds = 0.9,
+     .at =
+         [](double s) {
+           const double x = swell(s, 0, 1);
+           return Attitude{.lean = -0.3 * x,
+                           .thighs = {0, 1.3 * x},
+                           .knees = {0, 1.3 * (x - swell(s, 0.3, 0.7))},
+                           .arms = {0.7 * x, -0.7 * x}};
+         }},
 }};
 
 }  // namespace

@@ -97,6 +97,7 @@ class Selector {
   void add_part(const std::string& wanted) {
     const Appearance& look = whole_.mesh.appearance;
     std::vector<std::string> names;
+    names.reserve(2 * character_.parts.size() + look.materials.size());
     for (const Part& part : character_.parts) names.push_back(character_.skeleton.nodes[part.node].name);
     for (const Part& part : character_.parts) names.push_back(part.mesh_name);
     for (const SurfaceMaterial& material : look.materials) names.push_back(material.name);

@@ -44,8 +44,9 @@ Rigging bare_rigging(const Scene& scene, const Outfit& outfit) {
     if (collider.joint.empty() || !scene.contact.enabled) continue;
     rigging.radii.push_back(static_cast<float>(collider.radius));
     rigging.capsules.push_back({.joint = other_joint(outfit, puppet.joint_named(collider.joint)),
-                                .shape = {in_floats(collider.start), in_floats(collider.end - collider.start),
-                                          rigging.radii.back()}});
+                                .shape = {.start = in_floats(collider.start),
+                                          .axis = in_floats(collider.end - collider.start),
+                                          .radius = rigging.radii.back()}});
   }
   return rigging;
 }

@@ -107,8 +107,8 @@ void make_springy(const Scene& scene, Body& body) {
   add_elements(trial, scene);
   const std::vector<std::vector<int>> pieces = free_components(trial);
   std::vector<StepProblem> problems = StepProblem::split(trial);
-  std::vector<double> factors;
-  for (size_t i = 0; i < pieces.size(); ++i) factors.push_back(stiffening_for(trial, pieces[i], problems[i]));
+  std::vector<double> factors(pieces.size());
+  for (size_t i = 0; i < pieces.size(); ++i) factors[i] = stiffening_for(trial, pieces[i], problems[i]);
   const size_t largest = std::ranges::max_element(pieces, {}, &std::vector<int>::size) - pieces.begin();
   const double usual = factors[largest] > 0 ? factors[largest] : 1;
   material.young *= usual;

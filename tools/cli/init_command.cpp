@@ -53,6 +53,7 @@ std::string shell_word(const std::string& text) {
 Json offer_choices(const std::filesystem::path& file, const Character& character, const Monitor& monitor) {
   const PartChoices choices = part_choices(character);
   std::vector<std::string> flags;
+  flags.reserve(choices.suggested_parts.size() + choices.suggested_bones.size());
   for (const std::string& part : choices.suggested_parts) flags.push_back("--part " + shell_word(part));
   for (const std::string& bone : choices.suggested_bones) flags.push_back("--bones " + shell_word(bone));
   monitor.note(

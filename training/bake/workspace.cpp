@@ -22,7 +22,7 @@ bool suits_recorded_rollouts(const Scene& scene, const Body& body) {
          !scene.motion.train.empty() && body.kind != MeshKind::kSolid && !scene.train.is_tuned();
 }
 
-const Scene& on_rigid_driver(const Scene& scene) {
+Scene on_rigid_driver(Scene scene) {
   if (scene.character)
     scene.fail("character",
                "a part of a character can be simulated, but not baked; a model follows one joint");
@@ -51,9 +51,9 @@ std::optional<TrainingResult> finished_training(const std::filesystem::path& fol
 }
 
 Workspace::Workspace(Scene scene, WorkspaceOptions options)
-    : scene_(std::move(scene)),
+    : scene_(on_rigid_driver(std::move(scene))),
       options_(std::move(options)),
-      motion_(plan_motion(on_rigid_driver(scene_), monitor())),
+      motion_(plan_motion(scene_, monitor())),
       hardware_(open_hardware(options_.device, options_.ranks, monitor())) {
   if (leads()) {
     if (!lock_.emplace(folder() / ".lock").try_lock())
