@@ -126,7 +126,8 @@ def check_motion(file: Path, expected: Array) -> None:
 def simulate_cape(file: Path) -> Array:
     scene, trajectory = file.with_suffix(".toml"), file.with_suffix(".npy")
     run("lissom", "init", file, "--part", "Cape", "-o", scene, "--force", "--json")
-    run("lissom", "simulate", scene, "--motion", file, "--rate", RATE, "-o", trajectory, "--json")
+    # At full speed the cape whips about, and chaos magnifies the files' rounding past 1% within a second.
+    run("lissom", "simulate", scene, "--motion", file, "--time-scale", 3, "-o", trajectory, "--json")
     return np.array(np.load(trajectory), dtype=np.float64)
 
 
