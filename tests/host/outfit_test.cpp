@@ -208,8 +208,7 @@ TEST(WornCloth, ACoarseSheetIsDividedAlikeInAnyOrderOfVertices) {
   const Proxy fine = fit_worn_cloth({sheet}, 1000), other = fit_worn_cloth({reversed}, 1000);
   EXPECT_GT(fine.mesh.vertex_count(), 200);
   EXPECT_EQ(pieces_of(fine.mesh).front().rims.size(), 1) << "a divided edge has left a crack";
-  ASSERT_TRUE(fine.embedding);
-  EXPECT_LT(fine.embedding->offsets.norm(), 1e-12);
+  EXPECT_LT(fine.embedding ? fine.embedding->offsets.norm() : 1, 1e-12);
   const auto moments = [](const Mesh& mesh) {
     double sum = 0;
     for (const Face& face : mesh.triangles)
