@@ -82,7 +82,7 @@ if(LISSOM_TOOLS)
     PRIVATE lissom_datasets lissom_samples)
   lissom_test(outfit_test host/outfit_test.cpp host/skeleton_motion_test.cpp PRIVATE lissom_datasets)
   # scripts/fuzz links these with libFuzzer. Here they are only compiled and linted.
-  lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_assets)
+  lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_characters)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
 
   # Alone, so that a sanitized object can take its place.

@@ -8,7 +8,8 @@
 #include "deploy/io/input_error.h"
 #include "host/mesh/mesh.h"
 #include "host/motion/motion_file.h"
-#include "host/rig/character.h"
+#include "host/rig/bvh_rig.h"
+#include "host/rig/puppet.h"
 #include "tests/host/format_samples.h"
 #include "tests/host/rigged_sample.h"
 
@@ -57,6 +58,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 
   if (lissom::is_mesh_file(path)) allow_refusal([&] { lissom::surface_triangles(lissom::read_mesh(path)); });
   if (lissom::is_gltf_file(path)) allow_refusal([&] { lissom::make_character(lissom::read_rig_file(path)); });
+  if (extension == ".bvh") {
+    std::vector<std::string> notes;
+    allow_refusal(
+        [&] { lissom::make_puppet(lissom::make_character(lissom::read_bvh_rig(path, {}, notes))); });
+  }
   if (extension == ".mtl") {
     std::vector<std::string> notes;
     lissom::read_material_library(path, notes);
