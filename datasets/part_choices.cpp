@@ -1,24 +1,15 @@
 #include "datasets/part_choices.h"
 
-#include <cctype>
 #include <set>
 
-#include "deploy/io/text.h"
+#include "host/rig/name_words.h"
 
 namespace lissom {
 namespace {
 
 /// By whole words, so that a forearm is no ear and a chair no hair.
 bool has_word(const std::string& name, const std::set<std::string>& wanted) {
-  std::string spaced;
-  unsigned char last = 0;
-  for (const unsigned char letter : name) {
-    if (std::isupper(letter) != 0 && std::islower(last) != 0) spaced += ' ';
-    spaced += std::isalpha(letter) != 0 ? static_cast<char>(letter) : ' ';
-    last = letter;
-  }
-  return std::ranges::any_of(words(spaced), [&](std::string_view written) {
-    const std::string word = lower_case(written);
+  return std::ranges::any_of(name_words(name), [&](const std::string& word) {
     return wanted.contains(word) || (word.ends_with('s') && wanted.contains(word.substr(0, word.size() - 1)));
   });
 }

@@ -26,36 +26,35 @@ int GlbWriter::add_view(std::span<const std::byte> bytes, int target) {
   return static_cast<int>(model.bufferViews.size()) - 1;
 }
 
-int GlbWriter::add_floats(const Eigen::MatrixXf& values, int target) {
+int GlbWriter::add_accessor(int view, int component_type, int type, size_t count) {
   tinygltf::Accessor& accessor = model.accessors.emplace_back();
-  accessor.bufferView = add_view(std::as_bytes(std::span(values.data(), values.size())), target);
-  accessor.componentType = TINYGLTF_COMPONENT_TYPE_FLOAT;
-  accessor.type = values.rows() == 1 ? TINYGLTF_TYPE_SCALAR : static_cast<int>(values.rows());  // VEC2 is 2
-  if (values.rows() == 16) accessor.type = TINYGLTF_TYPE_MAT4;
-  accessor.count = values.cols();
-  for (const auto& row : values.rowwise()) {
-    accessor.minValues.push_back(row.minCoeff());
-    accessor.maxValues.push_back(row.maxCoeff());
-  }
+  accessor.bufferView = view;
+  accessor.componentType = component_type;
+  accessor.type = type;
+  accessor.count = count;
   return static_cast<int>(model.accessors.size()) - 1;
+}
+
+int GlbWriter::add_floats(const Eigen::MatrixXf& values, int target) {
+  int type = values.rows() == 1 ? TINYGLTF_TYPE_SCALAR : static_cast<int>(values.rows());  // VEC2 is 2
+  if (values.rows() == 16) type = TINYGLTF_TYPE_MAT4;
+  const int view = add_view(std::as_bytes(std::span(values.data(), values.size())), target);
+  const int index = add_accessor(view, TINYGLTF_COMPONENT_TYPE_FLOAT, type, values.cols());
+  for (const auto& row : values.rowwise()) {
+    model.accessors[index].minValues.push_back(row.minCoeff());
+    model.accessors[index].maxValues.push_back(row.maxCoeff());
+  }
+  return index;
 }
 
 int GlbWriter::add_indices(std::span<const int> indices) {
-  tinygltf::Accessor& accessor = model.accessors.emplace_back();
-  accessor.bufferView = add_view(std::as_bytes(indices), TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER);
-  accessor.componentType = TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT;
-  accessor.type = TINYGLTF_TYPE_SCALAR;
-  accessor.count = indices.size();
-  return static_cast<int>(model.accessors.size()) - 1;
+  return add_accessor(add_view(std::as_bytes(indices), TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER),
+                      TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT, TINYGLTF_TYPE_SCALAR, indices.size());
 }
 
 int GlbWriter::add_joints(std::span<const uint16_t> joints) {
-  tinygltf::Accessor& accessor = model.accessors.emplace_back();
-  accessor.bufferView = add_view(std::as_bytes(joints), TINYGLTF_TARGET_ARRAY_BUFFER);
-  accessor.componentType = TINYGLTF_COMPONENT_TYPE_UNSIGNED_SHORT;
-  accessor.type = TINYGLTF_TYPE_VEC4;
-  accessor.count = joints.size() / 4;
-  return static_cast<int>(model.accessors.size()) - 1;
+  return add_accessor(add_view(std::as_bytes(joints), TINYGLTF_TARGET_ARRAY_BUFFER),
+                      TINYGLTF_COMPONENT_TYPE_UNSIGNED_SHORT, TINYGLTF_TYPE_VEC4, joints.size() / 4);
 }
 
 void GlbWriter::embed_image(tinygltf::Image& image) {

@@ -25,6 +25,7 @@ class GlbWriter {
 
  private:
   int add_view(std::span<const std::byte> bytes, int target);
+  int add_accessor(int view, int component_type, int type, size_t count);
   void embed_image(tinygltf::Image& image);
 };
 

@@ -1,9 +1,8 @@
 #include "host/rig/humanoid.h"
 
-#include <cctype>
 #include <set>
 
-#include "deploy/io/text.h"
+#include "host/rig/name_words.h"
 
 namespace lissom {
 namespace {
@@ -30,16 +29,8 @@ struct BoneName {
 BoneName parse_bone_name(std::string_view name) {
   static const std::set<std::string> kPrefixes{"def", "mixamorig", "j", "bip", "c", "armature"};
   name.remove_prefix(name.find_last_of(":|") + 1);
-  std::string spaced;
-  unsigned char last = 0;
-  for (const unsigned char letter : name) {
-    if (std::isupper(letter) != 0 && std::islower(last) != 0) spaced += ' ';
-    spaced += std::isalpha(letter) != 0 ? static_cast<char>(letter) : ' ';
-    last = letter;
-  }
   BoneName bone;
-  for (const std::string_view written : words(spaced)) {
-    const std::string word = lower_case(written);
+  for (const std::string& word : name_words(name)) {
     if (word == "l" || word == "left") {
       bone.side = "left";
     } else if (word == "r" || word == "right") {
