@@ -88,7 +88,15 @@ struct Postures {
 
 static __global__ void add_skinning(int count, RigView rig, Postures postures, Field shape) {
   for_each_item(count, shape.samples, [&](int vertex, int sample) {
-    shape.store(vertex, sample, shape.load(vertex, sample) + skin_offset(rig, vertex, postures.of(sample)));
+    shape.store(vertex, sample, carried_point(rig, vertex, postures.of(sample), shape.load(vertex, sample)));
+  });
+}
+
+/// The reverse of add_skinning, for the gradient.
+static __global__ void pull_back_skinning(int count, RigView rig, Postures postures, Field gradient) {
+  for_each_item(count, gradient.samples, [&](int vertex, int sample) {
+    gradient.store(vertex, sample,
+                   pull_back_carrying(rig, vertex, postures.of(sample), gradient.load(vertex, sample)));
   });
 }
 

@@ -121,6 +121,7 @@ class Pipeline {
     };
     std::apply([&](const auto&... kinds) { (launch_colours(kinds), ...); }, elements_);
     launch(turn_gradient, count(vertices_), frames, gradient);
+    launch(pull_back_skinning, rig_.vertex_count, rig_, postures(0), gradient);
     launch(pull_back_links, count(chains_), Device::pointer(chains_), Device::pointer(links_), edges,
            gradient, partials);
     launch_blocks(sum_rows, 1, kMaxItemBlocks, partials, total);

@@ -2,6 +2,7 @@
 
 #include "datasets/motion_plan.h"
 #include "host/motion/clip_library.h"
+#include "host/outfit/outfit.h"
 
 namespace lissom {
 
@@ -9,5 +10,22 @@ namespace lissom {
 /// there are any, and each purpose and `number` has a sequence of its own.
 StanceTrack played_motion(const Scene& scene, const Puppet& puppet, const ClipLibrary& library,
                           Purpose purpose, double seconds, uint32_t number = 0);
+
+/// What a bake needs of a scene's character.
+struct Cast {
+  Outfit outfit;
+  ClipLibrary library;
+};
+
+/// Throws InputError.
+Cast load_cast(const Scene& scene, const Monitor& monitor = {});
+
+/// Training plays the library's clips, and others that are invented from those and from generated ones.
+/// Practice plays only invented ones. The test has a take for each held-out clip, which it is named for. This
+/// keeps references to both.
+SkeletonMotion skeleton_motion(const Scene& scene, const Cast& cast);
+
+/// The whole skeleton through one of that plan's test takes, a stance for each step.
+std::vector<Stance> test_stances(const Scene& scene, const Cast& cast, const Take& take);
 
 }  // namespace lissom

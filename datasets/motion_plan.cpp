@@ -50,10 +50,10 @@ size_t first_move(const Clip& clip) {
 }
 
 Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& files,
-                 const Monitor& monitor) {
+                 const SkeletonMotion& skeleton, const Monitor& monitor) {
   Takes takes;
   for (const auto& file : files) {
-    const PoseTrack track = read_motion(file, scene.motion.reading);
+    const PoseTrack track = skeleton.read ? skeleton.read(file) : read_motion(file, scene.motion.reading);
     monitor.note(file, track.notes);
     takes.push_back(take_of_track(scene, track));
     const Clip& poses = takes.back().poses;
@@ -139,13 +139,17 @@ Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequ
           .controls = resample_controls(track, step, request, scene.controls, scene.file)};
 }
 
-MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double training_seconds) {
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double training_seconds,
+                       const SkeletonMotion& skeleton) {
   const MotionSettings& motion = scene.motion;
-  MotionPlan plan{.train = read_takes(scene, motion.train, monitor),
-                  .validation = read_takes(scene, motion.validation, monitor),
-                  .test = read_takes(scene, motion.test, monitor)};
+  MotionPlan plan{.train = read_takes(scene, motion.train, skeleton, monitor),
+                  .validation = read_takes(scene, motion.validation, skeleton, monitor),
+                  .test = read_takes(scene, motion.test, skeleton, monitor),
+                  .skeleton = skeleton};
   const auto complete = [&](Takes& takes, Purpose purpose, const char* name, size_t frames) {
-    if (takes.empty()) takes = make_takes(scene, plan.train, purpose, name, frames);
+    if (takes.empty())
+      takes = skeleton.make ? skeleton.make(purpose, frames)
+                            : make_takes(scene, plan.train, purpose, name, frames);
     add_controls(scene, purpose, takes);
     if (std::ranges::none_of(takes, moves) && !scene.controls.has_wind()) {
       scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
@@ -153,7 +157,11 @@ MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double traini
   };
   const bool by_body = scene.version >= 2 || scene.train.recorded_rollouts;
   const size_t frames = motion.frames ? *motion.frames : frames_in(scene, by_body ? training_seconds : 120);
-  if (!plan.train.empty() && scene.train.second_order()) add_variations(scene, frames, plan.train);
+  if (const size_t recorded = frame_count(plan.train); skeleton.make && recorded < frames) {
+    std::ranges::move(skeleton.make(Purpose::kTrain, frames - recorded), std::back_inserter(plan.train));
+  } else if (!skeleton.make && recorded > 0 && scene.train.second_order()) {
+    add_variations(scene, frames, plan.train);
+  }
   complete(plan.train, Purpose::kTrain, "train", frames);
   complete(plan.validation, Purpose::kValidation, "validation",
            std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, scene.version >= 2 ? 60 : 20)));
@@ -183,8 +191,9 @@ void shorten_for_draft(const Scene& scene, MotionPlan& plan) {
   plan.twins = twins_of(scene, plan.test);
 }
 
-Takes practice_takes(const Scene& scene, const Takes& train, size_t frames) {
-  Takes takes = make_takes(scene, train, Purpose::kPractice, "practice", frames);
+Takes practice_takes(const Scene& scene, const Takes& train, size_t frames, const SkeletonMotion& skeleton) {
+  Takes takes = skeleton.make ? skeleton.make(Purpose::kPractice, frames)
+                              : make_takes(scene, train, Purpose::kPractice, "practice", frames);
   add_controls(scene, Purpose::kPractice, takes);
   return takes;
 }

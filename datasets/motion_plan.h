@@ -15,6 +15,13 @@ enum class Purpose : uint8_t { kTrain, kValidation, kTest, kPractice };
 /// s of generated training motion, before the body is known.
 inline constexpr double kUsualTrainingSeconds = 160;
 
+/// Where a skeleton's motion comes from. Both are empty for a rigid driver.
+struct SkeletonMotion {
+  std::function<PoseTrack(const std::filesystem::path&)> read;
+  /// Clips that total at least that many frames.
+  std::function<Takes(Purpose, size_t frames)> make;
+};
+
 /// Training learns from `train` and selects by `validation`. Only the final report sees `test`.
 struct MotionPlan {
   Takes train;
@@ -22,6 +29,7 @@ struct MotionPlan {
   Takes test;
   Takes twins;                   // the test takes again, with 1% more stiffness
   bool test_is_held_out = true;  // false if the scene lists one clip as both test and training or validation
+  SkeletonMotion skeleton;
 
   /// Practice has none.
   Takes& takes_for(Purpose purpose) {
@@ -32,7 +40,7 @@ struct MotionPlan {
 /// Reads or generates the scene's motion; nothing is simulated yet. Only scene version 2 and recorded
 /// rollouts heed `training_seconds`. Throws InputError.
 MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {},
-                       double training_seconds = kUsualTrainingSeconds);
+                       double training_seconds = kUsualTrainingSeconds, const SkeletonMotion& skeleton = {});
 
 /// Keeps the first few clips, which a later bake reuses, and the start of the test motion.
 void shorten_for_draft(const Scene& scene, MotionPlan& plan);
@@ -42,7 +50,8 @@ Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequ
 
 /// More motion of the training kind, in clips that total at least `frames`. The loss needs no labels, so this
 /// is never simulated.
-Takes practice_takes(const Scene& scene, const Takes& train, size_t frames);
+Takes practice_takes(const Scene& scene, const Takes& train, size_t frames,
+                     const SkeletonMotion& skeleton = {});
 
 size_t frame_count(const Takes& takes);
 

@@ -15,10 +15,14 @@ double training_seconds(const Scene& scene, const Body& body) {
   const double vertex_substeps = body.kind == MeshKind::kSolid ? 4.5e9 : 2e9;
   const double by_time =
       vertex_substeps * settings.step / verlet_substeps(body, settings) / body.vertex_count();
+  constexpr double kMostSkeletonFrames = 96'000;  // each has a posture too
+  const double longest =
+      body.rigging ? std::clamp(kMostSkeletonFrames * settings.step, kLeastTrainingSeconds, kLongest)
+                   : kLongest;
   const double by_memory = kMostValues * settings.step / static_cast<double>(body.rest.positions.size());
   return 20 *
          std::max(1.0,
-                  std::floor(std::min(std::clamp(by_time, kLeastTrainingSeconds, kLongest), by_memory) / 20));
+                  std::floor(std::min(std::clamp(by_time, kLeastTrainingSeconds, longest), by_memory) / 20));
 }
 
 }  // namespace lissom

@@ -9,9 +9,10 @@ endif()
 find_package(hwy 1.0.3 REQUIRED GLOBAL)
 
 lissom_library(lissom_runtime
-  driver/features.cpp format/archive.cpp format/model_file.cpp math/normals.cpp
-  runtime/c_api.cpp runtime/decode.cpp runtime/integrate.cpp runtime/kernels.cpp runtime/packed_matrix.cpp
-  runtime/packed_model.cpp runtime/playback.cpp runtime/saved_state.cpp runtime/settled_shape.cpp runtime/twins.cpp
+  driver/features.cpp format/archive.cpp format/model_file.cpp format/skeleton_file.cpp math/normals.cpp
+  runtime/c_api.cpp runtime/c_api_poses.cpp runtime/decode.cpp runtime/decode_bones.cpp runtime/integrate.cpp
+  runtime/kernels.cpp runtime/packed_matrix.cpp runtime/packed_model.cpp runtime/packed_shape.cpp
+  runtime/packed_skeleton.cpp runtime/playback.cpp runtime/saved_state.cpp runtime/settled_shape.cpp runtime/twins.cpp
   PRIVATE hwy::hwy)
 target_include_directories(lissom_runtime PUBLIC include)
 set_target_properties(lissom_runtime PROPERTIES
@@ -29,7 +30,7 @@ set_target_properties(lissom_shared PROPERTIES OUTPUT_NAME lissom EXPORT_NAME li
 find_package(CLI11 QUIET GLOBAL)
 if(CLI11_FOUND OR LISSOM_TOOLS)
   lissom_library(lissom_io
-    io/bvh.cpp io/control_track.cpp io/files.cpp io/names.cpp io/pose_columns.cpp
+    io/bvh.cpp io/control_track.cpp io/files.cpp io/joint_table.cpp io/names.cpp io/pose_columns.cpp
     io/pose_file.cpp io/pose_table.cpp io/rate_writer.cpp io/text.cpp io/trajectory_file.cpp)
   target_compile_options(lissom_io PRIVATE -O2)
   lissom_library(lissom_player tools/player.cpp PUBLIC lissom_io lissom_runtime CLI11::CLI11)

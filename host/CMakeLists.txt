@@ -46,7 +46,7 @@ target_compile_options(lissom_bodies PRIVATE -O2)
 set_source_files_properties(motion/generate.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 lissom_library(lissom_characters
-  motion/clip_file.cpp motion/clip_library.cpp motion/library_clip.cpp motion/library_play.cpp
+  motion/clip_file.cpp motion/clip_library.cpp motion/invented_clips.cpp motion/library_clip.cpp motion/library_play.cpp
   motion/skeleton_table.cpp motion/stance_track.cpp motion/stock_clips.cpp
   rig/bvh_rig.cpp rig/puppet.cpp rig/retarget.cpp
   PUBLIC lissom_bodies)

@@ -39,7 +39,7 @@ endfunction()
 
 lissom_test(runtime_test
   deploy/controls_test.cpp deploy/format_test.cpp deploy/io_test.cpp deploy/kernel_test.cpp deploy/playback_test.cpp
-  deploy/settling_test.cpp
+  deploy/settling_test.cpp deploy/skeleton_test.cpp
   PRIVATE lissom_peers hwy::hwy)
 lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom_player)
 lissom_test(c_api_test release/c_api_test.cpp PRIVATE lissom::lissom lissom_io)
@@ -90,15 +90,16 @@ if(LISSOM_TOOLS)
   lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
     PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
-  lissom_test(training_test training/autograd_test.cpp training/second_order_test.cpp training/subspace_test.cpp
-    PRIVATE lissom_cases)
+  lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/second_order_test.cpp
+    training/subspace_test.cpp
+    PRIVATE lissom_cases lissom_bones)
   lissom_test(potential_test training/potential_test.cpp PRIVATE lissom_cases)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
   lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/bake_test.cpp tools/character_command_test.cpp tools/console_test.cpp
-    tools/control_command_test.cpp tools/outfit_command_test.cpp
+    tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
     tools/farm_test.cpp tools/lively_model_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp
     training/bake_library_test.cpp training/verdict_test.cpp
     PRIVATE lissom_tools lissom_samples)

@@ -11,24 +11,28 @@ find_library(PROTOBUF_LIBRARY protobuf REQUIRED)
 lissom_library(lissom_onnx onnx/graph.cpp onnx/onnx_export.cpp PRIVATE ${ONNX_PROTO_LIBRARY} ${PROTOBUF_LIBRARY})
 target_compile_definitions(lissom_onnx PRIVATE ONNX_ML=1 ONNX_NAMESPACE=onnx)
 
+lissom_library(lissom_exports
+  export/animated_glb.cpp export/character_export.cpp export/character_glb.cpp export/flipbook.cpp export/glb_parts.cpp
+  export/obj_sequence.cpp export/performance.cpp
+  PUBLIC lissom_bones)
+
 lissom_library(lissom_tools
   cli/console.cpp
-  export/animated_glb.cpp export/flipbook.cpp export/obj_sequence.cpp
   farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/plan.cpp farm/summary.cpp
-  pages/pages.cpp
+  pages/character_data.cpp pages/pages.cpp
   process/child.cpp process/signals.cpp
-  PUBLIC lissom_bake lissom_onnx
+  PUBLIC lissom_bake lissom_exports lissom_onnx
   PRIVATE lissom_web_files tomlplusplus::tomlplusplus)
 
 lissom_program(lissom
-  cli/bake_commands.cpp cli/character_facts.cpp cli/commands.cpp cli/convert_command.cpp cli/farm_commands.cpp
-  cli/init_command.cpp cli/inspect_command.cpp cli/main.cpp cli/motion_commands.cpp cli/preview.cpp cli/result_text.cpp
-  cli/scene_commands.cpp cli/scene_motion.cpp
+  cli/animate_command.cpp cli/bake_commands.cpp cli/character_facts.cpp cli/commands.cpp cli/convert_command.cpp
+  cli/farm_commands.cpp cli/init_command.cpp cli/inspect_command.cpp cli/main.cpp cli/preview.cpp cli/result_text.cpp
+  cli/rollout.cpp cli/scene_commands.cpp cli/scene_motion.cpp cli/simulate_command.cpp
   PRIVATE lissom_tools)
 # Unlike a run path, this kind also serves the libraries' own needs, which a package relies on.
 target_link_options(lissom PRIVATE LINKER:--disable-new-dtags)
 
-foreach(target lissom_onnx lissom_tools lissom)
+foreach(target lissom_exports lissom_onnx lissom_tools lissom)
   target_compile_options(${target} PRIVATE -O1)
 endforeach()
 

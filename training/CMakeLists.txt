@@ -7,8 +7,12 @@ lissom_library(lissom_reduced
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/reduced_inertia.cpp potential/tile.cpp
   recipe/recipe.cpp
-  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/strand_nodes.cpp subspace/subspace.cpp
+  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/skeleton_fit.cpp subspace/strand_nodes.cpp
+  subspace/subspace.cpp
   PUBLIC lissom_datasets lissom_player)
+
+lissom_library(lissom_bones bones/bone_fit.cpp bones/bone_skin.cpp bones/decomposition.cpp PUBLIC lissom_reduced)
+target_compile_options(lissom_bones PRIVATE -O2)
 
 lissom_library(lissom_rollouts rollout/fused_rollout.cpp rollout/rows.cpp PUBLIC lissom_bodies)
 
@@ -21,14 +25,14 @@ lissom_library(lissom_training
   networks/latent_model.cpp networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
   train/autoencoder.cpp train/bdf2_potential.cpp train/decoder_polish.cpp train/optimizer.cpp
-  train/rollout_loss.cpp train/sampler.cpp
+  train/rollout_loss.cpp train/sampler.cpp train/skeleton_rows.cpp
   train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp train/trainer.cpp
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 
 lissom_library(lissom_bake
   bake/bake.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp bake/scene_stamp.cpp
   bake/train_stage.cpp bake/training_key.cpp bake/workspace.cpp
-  PUBLIC lissom_run_state nlohmann_json::nlohmann_json
+  PUBLIC lissom_run_state lissom_bones nlohmann_json::nlohmann_json
   PRIVATE $<LINK_ONLY:lissom_training>)
 
 # These only dispatch work.

@@ -44,9 +44,9 @@ const Eigen::VectorXf& EigenPlayer::run(std::vector<Layer>& layers, const Eigen:
 const Eigen::VectorXf& EigenPlayer::frame(const Pose& pose) {
   const Eigen::Index size = integrator_.back().bias.size();
   poses_ = {pose, poses_[0], poses_[1], poses_[2]};
-  std::ranges::copy(
-      driver_features({.encoding = Encoding::kWorldAxes}, poses_, {}, Coasting({}, {}, 0)).values,
-      &input_[2 * size]);
+  const Features features =
+      driver_features({.encoding = Encoding::kWorldAxes}, poses_, {}, Coasting({}, {}, 0));
+  std::copy_n(features.values.begin(), kWorldAxesFeatures, &input_[2 * size]);
   const Eigen::VectorXf& latent = run(integrator_, input_);
   input_.segment(size, size) = input_.head(size);
   input_.head(size) = latent;

@@ -30,6 +30,16 @@ Features driver_features(const ModelSettings& model, const PoseHistory& poses, c
   return features;
 }
 
+void add_pose_features(const ModelSettings& model, const PoseCode& now, const PoseCode& last,
+                       const PoseCode& before, Features& features) {
+  const auto [first, count] = FeatureLayout(model).pose();
+  for (size_t i = 0; i < count; ++i) {
+    features.values[first + i] = now[i];
+    features.values[first + count + i] = now[i] - last[i];
+    features.values[first + 2 * count + i] = (now[i] - last[i]) - (last[i] - before[i]);
+  }
+}
+
 FrameChanges frame_changes(const Features& features, const Coasting& coasting) {
   const Rotation last = to_matrix(from_rotation_vector(features.turn()));
   const Rotation before = to_matrix(from_rotation_vector(added(features.turn_change(), features.turn(), 2)));

@@ -27,6 +27,13 @@ struct Features {
 Features driver_features(const ModelSettings& model, const PoseHistory& poses, const Controls& controls,
                          const Coasting& coasting);
 
+/// A skeleton's posture in a few numbers, in metres, and then zeros. It is 0 in the bind pose.
+using PoseCode = std::array<float, kMaxPoseCode>;
+
+/// From the codes at the end of the step being taken, and at the two steps before.
+void add_pose_features(const ModelSettings& model, const PoseCode& now, const PoseCode& last,
+                       const PoseCode& before, Features& features);
+
 /// Row-major, such that the earlier shapes x1 and x2 coast to 2 (I + last) x1 - (I + before) x2. Without
 /// damping or drag, I plus either is the rotation to that step's frame.
 struct FrameChanges {

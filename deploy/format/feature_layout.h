@@ -4,7 +4,8 @@
 
 namespace lissom {
 
-inline constexpr size_t kMaxFeatures = 36;
+inline constexpr size_t kWorldAxesFeatures = 36;
+inline constexpr size_t kMaxFeatures = 12 + 3 * kMaxPoseCode;
 
 /// Consecutive values of a row.
 struct Columns {
@@ -24,15 +25,19 @@ class FeatureLayout {
   /// w2 - 2 w1, where w2 leads back to the step before.
   static constexpr Columns kTurnChange{.first = 6, .count = 3};
 
-  explicit FeatureLayout(const ModelSettings& model) : encoding_(model.encoding), controls_(model.controls) {}
+  explicit FeatureLayout(const ModelSettings& model)
+      : encoding_(model.encoding), controls_(model.controls), pose_code_(model.pose_code) {}
 
   /// Empty if the slider is fixed.
   Columns of(const Slider& slider) const {
     return {.first = after_sliders_before(slider.setting), .count = size_t{slider.varies(controls_)}};
   }
+  /// A skeleton's pose code. Its first and its second difference follow.
+  Columns pose() const {
+    return {.first = after_sliders_before(kSliders.back().setting + 1), .count = pose_code_};
+  }
   size_t size() const {
-    return encoding_ == Encoding::kWorldAxes ? kMaxFeatures
-                                             : after_sliders_before(kSliders.back().setting + 1);
+    return encoding_ == Encoding::kWorldAxes ? kWorldAxesFeatures : pose().first + 3 * pose_code_;
   }
 
  private:
@@ -45,6 +50,7 @@ class FeatureLayout {
 
   Encoding encoding_;
   ControlRanges controls_;
+  size_t pose_code_;
 };
 
 /// The length of the vector that ModelData::moments multiplies.

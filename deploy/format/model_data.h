@@ -7,6 +7,7 @@
 
 #include "deploy/format/controls.h"
 #include "deploy/format/range.h"
+#include "deploy/format/skeleton_data.h"
 
 namespace lissom {
 
@@ -56,6 +57,8 @@ struct ModelSettings {
   /// Of the step's accuracy in time; kDriverFrame only. At 1 the integrator sees the inertial target alone.
   /// At 2 it sees the last latent, and the way from there to that target.
   int order = 1;
+  /// How many values tell a skeleton's posture to the networks. The decoder takes them after the latent.
+  size_t pose_code = 0;
 
   /// How many latents' worth of inputs come before the driver's.
   size_t state_inputs() const { return encoding == Encoding::kWorldAxes ? 2 : order; }
@@ -80,6 +83,7 @@ struct ModelData : ModelSettings {
   std::vector<float> rest_latent;
   std::vector<float> moments;  // kDriverFrame without strands: row-major, latent x moment_count(latent)
   StrandData strands;
+  SkeletonData skeleton;
   Range driver_range;
   Range latent_range;  // of the integrator's outputs
   Range coefficient_range;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "deploy/format/consistency.h"
 #include "deploy/format/feature_layout.h"
+#include "deploy/format/skeleton_file.h"
 #include "deploy/math/pose.h"
 
 namespace lissom {
@@ -44,10 +46,6 @@ void for_each_array(Model& model, const Visit& visit) {
   visit("link_lengths", model.link_lengths, false);
 }
 
-void require(bool holds, const char* what) {
-  if (!holds) throw FormatError(std::string("is not a consistent model: bad ") + what);
-}
-
 void check_network(const NetworkData& network, size_t inputs) {
   require(network.inputs() == inputs && network.input_gain.size() == inputs, "network inputs");
   require(network.output_scale.size() == network.outputs(), "network outputs");
@@ -82,7 +80,7 @@ void check_whole_body(const ModelData& model) {
   const size_t latent = model.latent();
   require(latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
   require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
-  check_network(model.decoder, latent);
+  check_network(model.decoder, latent + model.pose_code);
   require(
       model.moments.size() == (model.encoding == Encoding::kDriverFrame ? latent * moment_count(latent) : 0),
       "moments");
@@ -129,6 +127,7 @@ void check_model(const ModelData& model) {
           "links");
   require(std::ranges::all_of(model.link_lengths, [](float length) { return length > 0; }), "link lengths");
   require(model.triangles.size() % 3 == 0 && std::ranges::all_of(model.triangles, is_vertex), "triangles");
+  if (!model.skeleton.empty()) check_skeleton(model);
 }
 
 std::vector<uint32_t> layer_flags(const NetworkData& network) {
@@ -173,6 +172,7 @@ std::string serialize_model(const ModelData& model, Precision precision) {
   });
   // The oldest version that can hold it, so that as many runtimes as possible play it.
   ArchiveKind kind = kModelFile;
+  if (model.skeleton.empty()) kind.version = 3;
   if (model.order == 1) kind.version = model.controls.any() ? 2 : 1;
   const auto& [stiffness, damping, wind, drag] = model.controls;
   if (kind.version >= 2)
@@ -183,6 +183,7 @@ std::string serialize_model(const ModelData& model, Precision precision) {
                                      static_cast<uint32_t>(model.strands.nodes)});
     writer.add("guides", model.guides);
   }
+  if (!model.skeleton.empty()) write_skeleton(model, precision == Precision::kHalf, writer);
   return writer.finish(kind);
 }
 
@@ -211,6 +212,7 @@ ModelData parse_model(std::string_view bytes) {
     model.strands = {.count = sizes[0], .nodes = sizes[1]};
     model.guides = reader.integers("guides");
   }
+  if (reader.version() >= 4) read_skeleton(reader, model);
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");
   model.scene_stamp = reader.integers("scene");

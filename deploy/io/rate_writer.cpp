@@ -26,7 +26,9 @@ void RateWriter::extend(Clip& steps, ControlTrack& controls) const {
   if (!controls.empty()) controls.resize(steps.size(), Controls(controls.back()));
 }
 
-void RateWriter::add(std::span<const float> shape) {
+void RateWriter::add(std::span<const float> positions, const DriverPose& step_pose) {
+  std::vector<float> shape(positions.begin(), positions.end());
+  if (skinning_) std::ranges::transform(shape, skinning_(step_pose), shape.begin(), std::minus{});
   const auto now = static_cast<double>(steps_++);
   for (; written_ < frames() && time_of(written_) <= now; ++written_) {
     const double back = now - time_of(written_);
@@ -44,7 +46,7 @@ void RateWriter::add(std::span<const float> shape) {
     }
     file_.append(world_);
   }
-  before_.assign(shape.begin(), shape.end());
+  before_ = std::move(shape);
 }
 
 }  // namespace lissom

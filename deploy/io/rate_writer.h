@@ -13,7 +13,8 @@ class RateWriter {
   /// Where a pose alone puts the vertices, in the driver's frame.
   using Skinning = std::function<std::vector<float>(const DriverPose&)>;
 
-  /// With `skinning`, add() takes what that leaves over, so attached vertices are exact between steps too.
+  /// With `skinning`, only what that leaves over is blended, so attached vertices are exact between steps
+  /// too.
   RateWriter(const std::filesystem::path& path, const PoseTrack& track, double step, double interval,
              size_t vertices, Skinning skinning = {});
 
@@ -22,7 +23,7 @@ class RateWriter {
   /// carries on.
   void extend(Clip& steps, ControlTrack& controls) const;
   /// Each step's shape in turn, in the driver's frame.
-  void add(std::span<const float> shape);
+  void add(std::span<const float> positions, const DriverPose& step_pose);
   void commit() { file_.commit(); }
 
  private:

@@ -10,39 +10,11 @@
 namespace {
 
 using lissom::kGroup;
-using lissom::Pose;
+using lissom::share_a_model;
 
 // At a pace of 1.
 constexpr int kUsualMaxSteps = 8;
 constexpr int kHighestMaxSteps = 64;
-
-Pose raw(const lissom_pose& pose) {
-  return {.position = std::to_array(pose.position), .rotation = std::to_array(pose.rotation)};
-}
-
-bool is_valid(const lissom_pose& pose) {
-  const double rotation_length = lissom::length(raw(pose).rotation);
-  return lissom::length(raw(pose).position) < 1e15 && rotation_length > 1e-6 && rotation_length < 1e6;
-}
-
-Pose to_pose(const lissom_pose& pose) {
-  return {.position = raw(pose).position, .rotation = lissom::normalized(raw(pose).rotation)};
-}
-
-lissom_result with_pose(void (*action)(lissom_instance&, const Pose&), lissom_instance* instance,
-                        const lissom_pose* pose) {
-  if (instance == nullptr || pose == nullptr) return LISSOM_ERROR_ARGUMENT;
-  if (!is_valid(*pose)) return LISSOM_ERROR_POSE;
-  action(*instance, to_pose(*pose));
-  return LISSOM_OK;
-}
-
-bool share_a_model(const lissom_instance* const* instances, size_t count) {
-  return instances != nullptr &&
-         std::all_of(instances, instances + count, [&](const lissom_instance* instance) {
-           return instance != nullptr && instance->model == instances[0]->model;
-         });
-}
 
 bool fits(const lissom_output& output, size_t vertices) {
   const auto is_stride = [](size_t bytes) { return bytes == 0 || (bytes >= 12 && bytes % 4 == 0); };
@@ -142,15 +114,45 @@ int lissom_model_control_range(const lissom_model* model, lissom_control control
   return range[0] < range[1] ? 1 : 0;
 }
 
+size_t lissom_model_joint_count(const lissom_model* model) {
+  return model != nullptr ? model->skeleton.joints() : 0;
+}
+
+const char* lissom_model_joint_name(const lissom_model* model, size_t joint) {
+  return joint < lissom_model_joint_count(model) ? model->skeleton.names[joint].c_str() : nullptr;
+}
+
+lissom_result lissom_model_joint_bind_pose(const lissom_model* model, size_t joint, lissom_pose* pose) {
+  if (joint >= lissom_model_joint_count(model) || pose == nullptr) return LISSOM_ERROR_ARGUMENT;
+  std::ranges::copy(model->skeleton.bind[joint].position, pose->position);
+  std::ranges::copy(model->skeleton.bind[joint].rotation, pose->rotation);
+  return LISSOM_OK;
+}
+
+size_t lissom_model_coefficient_count(const lissom_model* model) {
+  return model != nullptr ? model->morph_gain.size() : 0;
+}
+
+size_t lissom_model_bone_count(const lissom_model* model) {
+  return model != nullptr ? model->skeleton.bone_names.size() : 0;
+}
+
+const char* lissom_model_bone_name(const lissom_model* model, size_t bone) {
+  return bone < lissom_model_bone_count(model) ? model->skeleton.bone_names[bone].c_str() : nullptr;
+}
+
 lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance) {
   if (instance != nullptr) *instance = nullptr;
   if (model == nullptr || instance == nullptr) return LISSOM_ERROR_ARGUMENT;
   return without_exceptions([&] {
-    *instance = new lissom_instance{.model = model,
-                                    .settings = {.teleport_distance = 1 + model->size,
-                                                 .max_steps = kUsualMaxSteps * model->pace,
-                                                 .controls = model->controls.usual()},
-                                    .state = {.latents = {model->rest_latent, model->rest_latent}}};
+    *instance =
+        new lissom_instance{.model = model,
+                            .settings = {.teleport_distance = 1 + model->size,
+                                         .max_steps = kUsualMaxSteps * model->pace,
+                                         .controls = model->controls.usual()},
+                            .state = {.latents = {model->rest_latent, model->rest_latent}},
+                            .posture = std::vector<float>(model->skeleton.posture_size()),
+                            .ahead = model->skeleton.present ? model->rest_latent : std::vector<float>()};
     return LISSOM_OK;
   });
 }
@@ -178,6 +180,8 @@ lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, doub
       return assign(settings.sleep, 0, 1);
     case LISSOM_SETTING_INHERIT_VELOCITY:
       return assign(settings.inherit_velocity, 0, 1);
+    case LISSOM_SETTING_PUSH_OUT:
+      return assign(settings.push_out, 0, instance->model->skeleton.present ? 1 : 0);
     default:
       break;
   }
@@ -191,36 +195,6 @@ lissom_result lissom_set_wind(lissom_instance* instance, double x, double y, dou
   if (instance == nullptr || !(lissom::length(wind) <= (1 + kFloatRounding) * instance->model->controls.wind))
     return LISSOM_ERROR_ARGUMENT;
   instance->settings.controls.wind = wind;
-  return LISSOM_OK;
-}
-
-lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose) {
-  return with_pose(lissom::reset, instance, pose);
-}
-
-lissom_result lissom_teleport(lissom_instance* instance, const lissom_pose* pose) {
-  return with_pose(lissom::teleport, instance, pose);
-}
-
-lissom_result lissom_step(lissom_instance* instance, const lissom_pose* pose) {
-  return with_pose(lissom::step, instance, pose);
-}
-
-lissom_result lissom_advance(lissom_instance* instance, double dt, const lissom_pose* pose) {
-  return lissom_advance_many(&instance, 1, dt, pose);
-}
-
-lissom_result lissom_advance_many(lissom_instance* const* instances, size_t count, double dt,
-                                  const lissom_pose* poses) {
-  if (count == 0) return LISSOM_OK;
-  if (!share_a_model(instances, count) || poses == nullptr) return LISSOM_ERROR_ARGUMENT;
-  if (!std::isfinite(dt) || dt < 0 || !std::all_of(poses, poses + count, is_valid)) return LISSOM_ERROR_POSE;
-  for (size_t first = 0; first < count; first += kGroup) {
-    const size_t size = std::min(kGroup, count - first);
-    std::array<Pose, kGroup> group_poses;
-    std::transform(poses + first, poses + first + size, group_poses.begin(), to_pose);
-    lissom::advance({instances + first, size}, dt, group_poses.data());
-  }
   return LISSOM_OK;
 }
 
@@ -244,6 +218,25 @@ lissom_result lissom_decode_many(const lissom_instance* const* instances, size_t
   for (size_t first = 0; first < count; first += kGroup) {
     lissom::decode({instances + first, std::min(kGroup, count - first)}, outputs + first);
   }
+  return LISSOM_OK;
+}
+
+lissom_result lissom_decode_coefficients(const lissom_instance* instance, float* weights, size_t capacity) {
+  if (instance == nullptr || weights == nullptr) return LISSOM_ERROR_ARGUMENT;
+  const lissom_model& model = *instance->model;
+  if (!model.skeleton.present || capacity < model.coefficients) return LISSOM_ERROR_ARGUMENT;
+  lissom::Activations values;
+  lissom::decode_coefficients(std::array{instance}, &values);
+  for (size_t i = 0; i < model.coefficients; ++i)
+    weights[i] = (values[i] - model.morph_center[i]) * model.morph_gain[i];
+  return LISSOM_OK;
+}
+
+lissom_result lissom_decode_bones(const lissom_instance* instance, lissom_pose* world, size_t capacity) {
+  if (instance == nullptr || world == nullptr) return LISSOM_ERROR_ARGUMENT;
+  const size_t count = lissom_model_bone_count(instance->model);
+  if (count == 0 || capacity < count) return LISSOM_ERROR_ARGUMENT;
+  lissom::decode_bones(*instance, world);
   return LISSOM_OK;
 }
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "deploy/driver/joint_move.h"
 #include "deploy/runtime/instance.h"
 #include "deploy/runtime/twins.h"
 
@@ -18,7 +19,7 @@ Affine to_affine(const Pose& pose) {
 
 void aim_job(const PackedModel& model, const Pose& pose, const lissom_output& output, ShapeJob& job) {
   const bool world = output.space == LISSOM_SPACE_WORLD;
-  const Pose driver_to_output = world ? pose : Pose{};
+  const Pose driver_to_output = world ? pose : since_bind({}, model.skeleton.bind.front());
   const Pose axes_to_output =
       world ? Pose{.position = pose.position} : Pose{.rotation = inverse(pose.rotation)};
   job.anchor_to_output = to_affine(driver_to_output);
@@ -26,14 +27,6 @@ void aim_job(const PackedModel& model, const Pose& pose, const lissom_output& ou
       model.encoding == Encoding::kDriverFrame ? job.anchor_to_output : to_affine(axes_to_output);
   job.positions = output.positions;
   job.stride = float_stride(output.position_stride);
-}
-
-void prepare_job(const PackedModel& model, const Activations& coefficients, const Pose& pose,
-                 const lissom_output& output, ShapeJob& job) {
-  const FixedMatrix& basis = model.shape.basis;
-  job.scale =
-      basis.row_scale[0] * model.kernels.quantize(basis, coefficients.data(), job.coefficients.data());
-  aim_job(model, pose, output, job);
 }
 
 /// Turns each linked vertex's edge into a position.
@@ -61,16 +54,18 @@ void write_normals(const lissom_model& model, const ShapeJob& job, const lissom_
                       {.values = output.normals, .stride = float_stride(output.normal_stride)});
 }
 
-void blend_latents(const InstanceState& state, float* shown) {
-  const auto& [last, before] = state.latents;
-  const auto behind = static_cast<float>(1 - state.shown);
-  for (size_t i = 0; i < last.size(); ++i) shown[i] = last[i] + behind * (before[i] - last[i]);
+void blend_latents(const lissom_instance& instance, float* shown) {
+  const InstanceState& state = instance.state;
+  const bool trails = instance.ahead.empty();
+  const std::vector<float>&last = state.latents[0], &other = trails ? state.latents[1] : instance.ahead;
+  const auto share = static_cast<float>(trails ? 1 - state.shown : std::max(state.phase, 0.0));
+  for (size_t i = 0; i < last.size(); ++i) shown[i] = last[i] + share * (other[i] - last[i]);
 }
 
 void decode_strands(const lissom_instance& instance, const lissom_output& output) {
   const lissom_model& model = *instance.model;
   std::array<float, size_t{4} * kMaxNodes * kMaxStrands> nodes;
-  blend_latents(instance.state, nodes.data());
+  blend_latents(instance, nodes.data());
   if (const InstanceSettings& settings = instance.settings; settings.weight < 1)
     model.settled.fade_towards(nodes.data(), 1 - settings.weight, settings.controls.stiffness);
   for (size_t node = model.latent / 3; node-- > 0;) {  // from three values a node to four
@@ -80,24 +75,65 @@ void decode_strands(const lissom_instance& instance, const lissom_output& output
   ShapeJob job;
   job.scale = 1;
   job.nodes = nodes.data();
-  aim_job(model, instance.state.frame_poses[0], output, job);
+  aim_job(model, instance.state.frame_poses[0].frame, output, job);
   model.kernels.strand_shape(model.shape, job);
   chain_links(model.links, job);
   write_normals(model, job, output);
 }
 
-std::vector<float> settled_points(const PackedModel& model, const SettledShape& settled) {
+Activations usual_settled_coefficients(const lissom_model& model) {
   Activations coefficients{};
-  settled.fade_towards(coefficients.data(), 1, model.controls.usual().stiffness);
+  model.settled.fade_towards(coefficients.data(), 1, model.controls.usual().stiffness);
+  return coefficients;
+}
+
+std::vector<float> settled_points(const lissom_model& model) {
+  const lissom_instance bound{.model = &model, .posture = std::vector<float>(model.skeleton.posture_size())};
   std::vector<float> points(3 * model.shape.vertices);
   ShapeJob job;
-  prepare_job(model, coefficients, {}, {.positions = points.data()}, job);
+  load_shape_job(bound, model.shape, usual_settled_coefficients(model), job);
+  aim_job(model, {}, {.positions = points.data()}, job);
   model.kernels.shapes(model.shape, &job, 1);
   chain_links(model.links, job);
   return points;
 }
 
+/// A weight is 0 in the settled shape, and within 1 either way over the trained range.
+void scale_morph_targets(lissom_model& model) {
+  const Activations settled = usual_settled_coefficients(model);
+  const auto& [low, high] = model.coefficient_range;
+  for (size_t i = 0; i < model.coefficients; ++i) {
+    model.morph_center.push_back(settled[i]);
+    model.morph_gain.push_back(1 / std::max({high[i] - settled[i], settled[i] - low[i], 1e-9F}));
+  }
+}
+
 }  // namespace
+
+void load_shape_job(const lissom_instance& instance, const PackedShape& shape,
+                    const Activations& coefficients, ShapeJob& job) {
+  job.scale = shape.basis.row_scale[0] *
+              instance.model->kernels.quantize(shape.basis, coefficients.data(), job.coefficients.data());
+  job.posture = instance.posture.data();
+  job.skin_fade = 1 - instance.settings.weight;
+}
+
+void decode_coefficients(std::span<const lissom_instance* const> group, Activations* values) {
+  const lissom_model& model = *group.front()->model;
+  for (size_t n = 0; n < group.size(); ++n) {
+    const InstanceState& state = group[n]->state;
+    blend_latents(*group[n], values[n].data());
+    std::copy_n(state.frame_poses[0].code.begin(), model.pose_code, &values[n][model.latent]);
+    hold_within(model.skeleton.code_range, &values[n][model.latent]);
+  }
+  model.decoder.run(values, group.size());
+  for (size_t n = 0; n < group.size(); ++n) {
+    const InstanceSettings& settings = group[n]->settings;
+    hold_within(model.coefficient_range, values[n].data());
+    if (settings.weight < 1 && model.rigid_points.empty())
+      model.settled.fade_towards(values[n].data(), 1 - settings.weight, settings.controls.stiffness);
+  }
+}
 
 void decode(std::span<const lissom_instance* const> group, const lissom_output* outputs) {
   const lissom_model& model = *group.front()->model;
@@ -106,16 +142,16 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
     return;
   }
   Activations values[kGroup];
-  for (size_t n = 0; n < group.size(); ++n) blend_latents(group[n]->state, values[n].data());
-  model.decoder.run(values, group.size());
+  decode_coefficients(group, values);
 
   ShapeJob jobs[kGroup];
+  std::array<PosedCapsule, kMaxCapsules> capsules[kGroup];
   for (size_t n = 0; n < group.size(); ++n) {
-    const InstanceSettings& settings = group[n]->settings;
-    hold_within(model.coefficient_range, values[n].data());
-    if (settings.weight < 1 && model.rigid_points.empty())
-      model.settled.fade_towards(values[n].data(), 1 - settings.weight, settings.controls.stiffness);
-    prepare_job(model, values[n], group[n]->state.frame_poses[0], outputs[n], jobs[n]);
+    const lissom_instance& instance = *group[n];
+    load_shape_job(instance, model.shape, values[n], jobs[n]);
+    aim_job(model, instance.state.frame_poses[0].frame, outputs[n], jobs[n]);
+    if (instance.settings.push_out)
+      jobs[n].capsules = model.skeleton.pose_capsules(instance.posture.data(), capsules[n]);
   }
   model.kernels.shapes(model.shape, jobs, group.size());
   for (size_t n = 0; n < group.size(); ++n) {
@@ -131,7 +167,8 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
 lissom_model::lissom_model(const lissom::ModelData& data, uint32_t identity)
     : PackedModel(data, identity), settled(*this) {
   // Strands have no surface, so any points will do for their normals.
-  std::vector<float> points = strands.count > 0 ? data.mean : lissom::settled_points(*this, settled);
+  std::vector<float> points = strands.count > 0 ? data.mean : lissom::settled_points(*this);
   normals = {data.triangles, lissom::find_model_twins(data, points, size), {.values = points.data()}};
   if (encoding == lissom::Encoding::kWorldAxes) rigid_points = std::move(points);
+  if (skeleton.present) lissom::scale_morph_targets(*this);
 }

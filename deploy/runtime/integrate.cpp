@@ -81,15 +81,18 @@ void step_strands(const PackedModel& model, InstanceState& state, const Coasting
 void integrate(const PackedModel& model, std::span<const StepJob> group) {
   const bool local = model.encoding == Encoding::kDriverFrame;
   Activations values[kGroup];
-  std::array<InstanceState*, kGroup> awake{};
+  std::array<const StepJob*, kGroup> awake{};
   size_t count = 0;
   for (const StepJob& job : group) {
     InstanceState& state = *job.state;
-    const PoseHistory history{job.pose, state.step_poses[0], state.step_poses[1], state.step_poses[2]};
-    std::copy_n(history.begin(), state.step_poses.size(), state.step_poses.begin());
+    auto& [last, before, third] = state.step_poses;
+    const PoseHistory history{job.pose.frame, last.frame, before.frame, third.frame};
     const Coasting coasting(model.controls, *job.controls, model.step);
     Features features = driver_features(model, history, *job.controls, coasting);
-    if (hold_within(model.driver_range, features.values.data())) state.status |= LISSOM_STATUS_INPUT_LIMITED;
+    add_pose_features(model, job.pose.code, last.code, before.code, features);
+    const bool limited = hold_within(model.driver_range, features.values.data());
+    if (job.trial == nullptr) third = std::exchange(before, std::exchange(last, job.pose));
+    if (job.trial == nullptr && limited) state.status |= LISSOM_STATUS_INPUT_LIMITED;
     if (job.may_sleep && sleeps(model, state, features.values.data())) {
       state.status |= LISSOM_STATUS_ASLEEP;
       state.latents[1] = state.latents[0];
@@ -110,18 +113,24 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
       std::copy_n(state.latents[1].begin(), model.latent, input + model.latent);
     }
     std::copy_n(features.values.begin(), model.features, input + model.state_inputs() * model.latent);
-    awake[count++] = &state;
+    awake[count++] = &job;
   }
   model.integrator.run(values, count);
   for (size_t n = 0; n < count; ++n) {
-    InstanceState& state = *awake[n];
-    if (hold_within(model.latent_range, values[n].data())) state.status |= LISSOM_STATUS_STATE_LIMITED;
+    InstanceState& state = *awake[n]->state;
+    const bool limited = hold_within(model.latent_range, values[n].data());
+    if (awake[n]->trial != nullptr) {
+      std::copy_n(values[n].begin(), model.latent, awake[n]->trial);
+      continue;
+    }
+    if (limited) state.status |= LISSOM_STATUS_STATE_LIMITED;
     state.latents[1].swap(state.latents[0]);
     std::copy_n(values[n].begin(), model.latent, state.latents[0].begin());
   }
 }
 
-InstanceState settle(const PackedModel& model, const Controls& controls, const Pose& pose, Latents latents) {
+InstanceState settle(const PackedModel& model, const Controls& controls, const Placement& pose,
+                     Latents latents) {
   InstanceState state{.latents = std::move(latents)};
   state.latents.fill(model.rest_latent);
   state.step_poses.fill(pose);

@@ -192,11 +192,61 @@ HWY_INLINE Vector transform_row(const float* row, const Vector (&point)[3], Vect
   return sum;
 }
 
+HWY_INLINE void skin_panel(const PackedShape& shape, const ShapeJob& job, size_t panel, Vector (&point)[3]) {
+  const Vector bound[3] = {point[0], point[1], point[2]};
+  for (size_t entry = shape.skin_starts[panel]; entry < shape.skin_starts[panel + 1]; ++entry) {
+    const float* move = job.posture + shape.skin_joints[entry];
+    const Vector own = hn::Load(kFloats, &shape.skin_weights[2 * entry * kLanes]);
+    const Vector faded = hn::Load(kFloats, &shape.skin_weights[(2 * entry + 1) * kLanes]);
+    const Vector weight = hn::MulAdd(hn::Set(kFloats, job.skin_fade), hn::Sub(faded, own), own);
+    for (size_t k = 0; k < 3; ++k)
+      point[k] =
+          hn::MulAdd(weight, transform_row(move + 3 * k, bound, hn::Set(kFloats, move[9 + k])), point[k]);
+  }
+}
+
+/// False if no free vertex was inside.
+HWY_INLINE bool push_out_of(const PosedCapsule& capsule, hn::Mask<Floats> free, Vector (&point)[3]) {
+  constexpr float kClearance = 1e-3F;  // m; so that a vertex in the crease between two gets clear of both
+  Vector away[3];
+  for (size_t k = 0; k < 3; ++k) away[k] = hn::Sub(point[k], hn::Set(kFloats, capsule.start[k]));
+  const Vector along = hn::Clamp(hn::Mul(transform_row(capsule.axis.data(), away, hn::Zero(kFloats)),
+                                         hn::Set(kFloats, capsule.inverse_squared_length)),
+                                 hn::Zero(kFloats), hn::Set(kFloats, 1));
+  Vector squares = hn::Set(kFloats, 1e-20F);
+  for (size_t k = 0; k < 3; ++k) {
+    away[k] = hn::NegMulAdd(along, hn::Set(kFloats, capsule.axis[k]), away[k]);
+    squares = hn::MulAdd(away[k], away[k], squares);
+  }
+  const auto inside = hn::And(free, hn::Lt(squares, hn::Set(kFloats, capsule.radius * capsule.radius)));
+  if (hn::AllFalse(kFloats, inside)) return false;
+  const Vector gain =
+      hn::Sub(hn::Div(hn::Set(kFloats, capsule.radius + kClearance), hn::Sqrt(squares)), hn::Set(kFloats, 1));
+  for (size_t k = 0; k < 3; ++k)
+    point[k] = hn::IfThenElse(inside, hn::MulAdd(gain, away[k], point[k]), point[k]);
+  return true;
+}
+
+HWY_INLINE void push_panel_out(const PackedShape& shape, const ShapeJob& job, size_t first,
+                               Vector (&point)[3]) {
+  constexpr int kMostPasses = 12;
+  const auto free = hn::Gt(hn::Load(kFloats, &shape.freedom[first]), hn::Zero(kFloats));
+  bool moved = true;
+  for (int pass = 0; pass < kMostPasses && moved; ++pass) {
+    moved = false;
+    for (const PosedCapsule& capsule : job.capsules) moved = push_out_of(capsule, free, point) || moved;
+  }
+}
+
 /// Finishes one panel of vertices from its basis products, and stores it.
 HWY_INLINE void place_panel(const PackedShape& shape, const ShapeJob& job, size_t first, Vector (&point)[3]) {
   const Vector scale = hn::Set(kFloats, job.scale);
   for (size_t k = 0; k < 3; ++k) {
     point[k] = hn::MulAdd(point[k], scale, hn::Load(kFloats, &shape.mean[3 * first + k * kLanes]));
+  }
+  if (!shape.skin_starts.empty()) {
+    skin_panel(shape, job, first / kLanes, point);
+    push_panel_out(shape, job, first, point);
   }
   Vector out[3];
   for (size_t k = 0; k < 3; ++k) out[k] = hn::Set(kFloats, job.shape_to_output[4 * k + 3]);

@@ -42,6 +42,20 @@ struct PackedShape {
   Aligned<float> mean;
   Aligned<float> anchors;       // may be empty
   Aligned<float> link_lengths;  // per vertex, 0 where not linked; may be empty
+  /// On a skeleton: where each panel's entries begin, and then their end. An entry has a joint's place in a
+  /// posture, a vector of the model's weights, and one of the character's.
+  std::vector<uint32_t> skin_starts;
+  std::vector<uint32_t> skin_joints;
+  Aligned<float> skin_weights;
+  Aligned<float> freedom;  // on a skeleton, per vertex: 0 if it only follows the skin, else 1
+};
+
+/// In the driver's frame.
+struct PosedCapsule {
+  std::array<float, 3> start;
+  std::array<float, 3> axis;
+  float inverse_squared_length;
+  float radius;
 };
 
 /// Row-major 3 x 4.
@@ -52,7 +66,10 @@ using Affine = std::array<float, 12>;
 struct ShapeJob {
   std::array<int16_t, kMaxBasis> coefficients;
   float scale;
-  const float* nodes;  // with strands, in place of the coefficients: x, y, z and a finite spare
+  const float* nodes;    // with strands, in place of the coefficients: x, y, z and a finite spare
+  const float* posture;  // on a skeleton, like the next two
+  float skin_fade;       // from the model's weights at 0 to the character's at 1
+  std::span<const PosedCapsule> capsules;  // that push the free vertices out
   Affine shape_to_output;
   Affine anchor_to_output;
   float* positions;

@@ -2,44 +2,12 @@
 
 #include <algorithm>
 
+#include "deploy/runtime/packed_shape.h"
+
 namespace lissom {
 namespace {
 
 constexpr size_t kPadding = kLayerPanel * kMaxLanes;
-
-/// Reorders rows of `width` values from x, y, z per vertex to x, y, z per panel of `lanes` vertices.
-Aligned<float> by_panel(const std::vector<float>& rows, size_t width, size_t lanes) {
-  const size_t count = rows.size() / width;
-  Aligned<float> result(round_up(count, 3 * lanes) * width);
-  for (size_t row = 0; row < count; ++row) {
-    const size_t vertex = row / 3;
-    std::copy_n(&rows[row * width], width,
-                &result[((vertex / lanes * 3 + row % 3) * lanes + vertex % lanes) * width]);
-  }
-  return result;
-}
-
-PackedShape pack_shape(const ModelData& data, size_t lanes) {
-  PackedShape shape{.vertices = data.vertices(),
-                    .mean = by_panel(data.mean, 1, lanes),
-                    .anchors = by_panel(data.anchors, 1, lanes)};
-  if (data.strands.count > 0) {
-    shape.guides_each = data.guides.size() / data.vertices();
-    shape.nodes_each = data.strands.nodes;
-    shape.guides = data.guides;
-    for (uint32_t& guide : shape.guides) guide *= 4 * shape.nodes_each;
-    shape.guides.resize(round_up(data.vertices(), lanes) * shape.guides_each);
-    shape.node_weights = data.basis;
-    shape.node_weights.resize(shape.guides.size() * shape.nodes_each);
-  } else {
-    const size_t columns = data.coefficients();
-    shape.basis = pack_fixed(by_panel(data.basis, columns, lanes), columns, lanes, kBasisPanel, true);
-  }
-  if (!data.links.empty()) shape.link_lengths.resize(round_up(data.vertices(), lanes));
-  for (size_t i = 0; i < data.link_lengths.size(); ++i)
-    shape.link_lengths[data.links[2 * i]] = data.link_lengths[i];
-  return shape;
-}
 
 double mean_shape_size(const ModelData& data) {
   std::vector<float> points = data.mean;
@@ -136,8 +104,9 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       driver_range(data.driver_range),
       latent_range(data.latent_range),
       coefficient_range(data.coefficient_range),
-      shape(pack_shape(data, kernels.lanes)),
+      shape(pack_vertices(data, kernels.lanes)),
       links(data.links),
+      skeleton(data, kernels.lanes),
       rest_latent(data.rest_latent),
       calm_gain(data.decoder.input_gain),
       size(mean_shape_size(data)) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "deploy/driver/features.h"
-#include "deploy/runtime/kernels.h"
+#include "deploy/runtime/packed_skeleton.h"
 
 namespace lissom {
 
@@ -56,6 +56,7 @@ struct PackedModel : ModelSettings {
   Range coefficient_range;
   PackedShape shape;
   std::vector<uint32_t> links;
+  PackedSkeleton skeleton;
 
   std::vector<float> rest_latent;
   std::vector<float> calm_gain;  // 1 / the size that each latent's move is measured against

@@ -15,7 +15,7 @@ std::vector<float> settled_coefficients(const PackedModel& model, double stiffne
   const bool known = (settled.status & LISSOM_STATUS_INPUT_LIMITED) == 0;
   const std::vector<float>& latent = known ? settled.latents[0] : model.rest_latent;
   if (model.strands.count > 0) return latent;
-  Activations values;
+  Activations values{};  // a skeleton's pose code is 0
   std::ranges::copy(latent, values.begin());
   model.decoder.run(&values, 1);
   hold_within(model.coefficient_range, values.data());

@@ -4,7 +4,8 @@
 
 namespace lissom {
 
-/// The shape that a weight of 0 gives: at rest on an upright driver, in still air.
+/// The shape that a weight of 0 gives: at rest on an upright driver, in still air. A skeleton is in its bind
+/// pose.
 class SettledShape {
  public:
   explicit SettledShape(const PackedModel& model);

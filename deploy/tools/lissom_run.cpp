@@ -1,5 +1,7 @@
 #include <cstdio>
 
+#include "deploy/io/input_error.h"
+#include "deploy/io/joint_table.h"
 #include "deploy/io/rate_writer.h"
 #include "deploy/io/text.h"
 #include "deploy/tools/command_line.h"
@@ -16,21 +18,41 @@ struct Options {
   ControlRequest controls;
   std::string output;
   std::optional<double> rate;  // Hz
+  bool push_out = false;
   bool bench = false;
   bool json = false;
 };
 
+/// The settled shape, skinned.
+RateWriter::Skinning skinning_of(const Model& model) {
+  const auto instance = std::make_shared<Instance>(model);
+  instance->set(LISSOM_SETTING_WEIGHT, 0);
+  return [instance](const DriverPose& pose) {
+    std::vector<float> positions(3 * instance->model().vertex_count());
+    teleport_to(*instance, pose);
+    decode_to(*instance, LISSOM_SPACE_DRIVER, positions);
+    return positions;
+  };
+}
+
 void play_motion(const Model& model, const Options& options) {
-  const PoseTrack track = read_pose_file(options.motion, options.reading);
+  const SkeletonData skeleton = read_model_data(options.model).skeleton;
+  if (options.push_out && skeleton.empty())
+    throw InputError(options.model, "follows no skeleton, so --push-out does not apply");
+  const PoseTrack track = skeleton.empty() ? read_pose_file(options.motion, options.reading)
+                                           : read_joint_track(options.motion, skeleton, options.reading);
   for (const std::string& note : track.notes) std::cerr << track.file.string() << ": note: " << note << '\n';
   Clip clip = resample(track, model.time_step());
   ControlTrack controls =
       resample_controls(track, model.time_step(), options.controls, control_ranges(model), options.model);
   RateWriter writer(options.output, track, model.time_step(),
-                    options.rate ? 1 / *options.rate : model.time_step(), model.vertex_count());
+                    options.rate ? 1 / *options.rate : model.time_step(), model.vertex_count(),
+                    skeleton.empty() ? RateWriter::Skinning() : skinning_of(model));
   writer.extend(clip, controls);
-  const size_t limited = play(model, clip, controls, LISSOM_SPACE_DRIVER,
-                              [&](size_t, std::span<const float> positions) { writer.add(positions); });
+  const size_t limited = play(
+      model, clip, controls, LISSOM_SPACE_DRIVER,
+      [&](size_t frame, std::span<const float> positions) { writer.add(positions, clip[frame]); },
+      options.push_out ? LastPass::kPushOut : LastPass::kNone);
   writer.commit();
   std::printf(options.json ? "{\"frames\": %zu, \"vertices\": %zu, \"limited_frames\": %zu}\n"
                            : "%zu frames of %zu vertices, %zu of them held to the trained range\n",
@@ -56,10 +78,12 @@ int main(int argc, char** argv) {
     app.description("Plays a baked model with the runtime alone.");
     app.add_option("model", options.model, "A .lsm file")->required();
     CLI::Option* motion =
-        app.add_option("--motion", options.motion, "The driver's poses, as CSV, TUM or BVH");
+        app.add_option("--motion", options.motion,
+                       "The driver's poses, as CSV, TUM or BVH; for a character, a skeleton CSV");
     lissom::add_motion_flags(app, options.reading);
     lissom::add_control_flags(app, options.controls);
     lissom::add_rate_flag(app, options.rate);
+    lissom::add_push_out_flag(app, options.push_out);
     motion->needs(
         app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
     app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);

@@ -26,6 +26,10 @@ inline void add_rate_flag(CLI::App& command, std::optional<double>& rate) {
       ->check(CLI::Range(1.0, 10'000.0));
 }
 
+inline CLI::Option* add_push_out_flag(CLI::App& command, bool& push_out) {
+  return command.add_flag("--push-out", push_out, "Push a character's part out of its spheres and capsules");
+}
+
 inline void add_control_flags(CLI::App& command, ControlRequest& request) {
   for (size_t i = 0; i < kSliders.size(); ++i) {
     const std::string name = kSliders[i].name;

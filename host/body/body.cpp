@@ -18,6 +18,13 @@ Points Body::show(const Points& positions, const DriverPose& pose) const {
   return show(positions - skin_offsets(*rigging, posture)) + skin_offsets(*visible_rigging, posture);
 }
 
+Eigen::VectorXd Body::visible_freedom() const {
+  Eigen::VectorXd freedom(vertex_count());
+  for (int v = 0; v < vertex_count(); ++v) freedom[v] = attached[v] ? 0 : 1;
+  if (embedding) freedom = (embedding->weights.cwiseAbs() * freedom).cwiseMin(1);
+  return freedom;
+}
+
 Points Body::skinned(const DriverPose& pose) const {
   return rigging ? rest.positions + skin_offsets(*rigging, posture_of(*rigging, pose)) : rest.positions;
 }

@@ -12,6 +12,7 @@ struct Colliders;
 struct Obstacles;
 struct Embedding;
 struct Rigging;
+struct SkeletonDriver;
 class DriverPose;
 
 /// It acts on velocity in the driver's frame.
@@ -44,8 +45,9 @@ struct Body {
   std::vector<int> file_vertices;              // for messages; empty unless repairs renumbered them
   std::shared_ptr<const Obstacles> obstacles;  // null without colliders
   std::shared_ptr<const Colliders> contact;    // those on no joint, unless contact is turned off
-  std::shared_ptr<const Rigging> rigging;      // null on a rigid driver, like the next two
+  std::shared_ptr<const Rigging> rigging;      // null on a rigid driver, like the next three
   std::shared_ptr<const Rigging> visible_rigging;
+  std::shared_ptr<const SkeletonDriver> driver;
   std::shared_ptr<const Mesh> wearer;  // the rest of the character, for display
   ControlRanges controls;
   Damping damping;
@@ -59,6 +61,8 @@ struct Body {
   Points show(const Points& positions) const;
   /// The same on a skeleton, where the user's mesh has its own weights and follows what skinning leaves over.
   Points show(const Points& positions, const DriverPose& pose) const;
+  /// For each of the user's vertices, the share of its motion that free vertices give.
+  Eigen::VectorXd visible_freedom() const;
   /// Where skinning alone puts the body's vertices, in the driver's frame.
   Points skinned(const DriverPose& pose) const;
 };

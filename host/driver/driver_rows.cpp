@@ -1,6 +1,10 @@
 #include "host/driver/driver_rows.h"
 
 #include <bit>
+#include <numeric>
+#include <utility>
+
+#include "deploy/driver/joint_move.h"
 
 namespace lissom {
 namespace {
@@ -69,6 +73,20 @@ std::array<StepFrame<float>, 2> bdf2_frames(const ModelSettings& model, const Cl
 
 }  // namespace
 
+PoseCode pose_code_of(const ModelData& model, const DriverPose& pose) {
+  const SkeletonData& skeleton = model.skeleton;
+  PoseCode code{};
+  for (size_t joint = 0; model.pose_code > 0 && joint < pose.others().size(); ++joint) {
+    const auto move = joint_move(pose.frame(), pose.others()[joint],
+                                 added(skeleton.bind[joint + 1].position, skeleton.bind[0].position, -1));
+    for (size_t i = 0; i < model.pose_code; ++i) {
+      const float* weights = &skeleton.encoder[i * skeleton.posture_size() + kPostureValues * joint];
+      code[i] += static_cast<float>(std::inner_product(move.begin(), move.end(), weights, 0.0));
+    }
+  }
+  return code;
+}
+
 std::vector<DriverRow> driver_rows(const ModelData& model, const Clip& clip, const ControlTrack& track) {
   std::vector<DriverRow> rows;
   Triple center{};
@@ -79,6 +97,7 @@ std::vector<DriverRow> driver_rows(const ModelData& model, const Clip& clip, con
   };
   PoseHistory poses;
   poses.fill(clip.front().frame());
+  PoseCode last_code = pose_code_of(model, clip.front()), code_before = last_code;
   for (size_t frame = 0; frame < clip.size(); ++frame) {
     const Pose& pose = clip[frame].frame();
     const Controls controls = model.controls.at(track, frame);
@@ -86,6 +105,11 @@ std::vector<DriverRow> driver_rows(const ModelData& model, const Clip& clip, con
     poses = {pose, poses[0], poses[1], poses[2]};
     DriverRow& row = rows.emplace_back();
     row.features = driver_features(model, poses, controls, coasting);
+    const PoseCode code = pose_code_of(model, clip[frame]);
+    add_pose_features(model, code, last_code, code_before, row.features);
+    code_before = std::exchange(last_code, code);
+    row.earlier = static_cast<float>(frame);
+    row.later = static_cast<float>(clip.size() - 1 - frame);
     hold_within(model.driver_range, row.features.values.data());
     if (model.encoding == Encoding::kDriverFrame) row.changes = frame_changes(row.features, coasting);
     row.frame = step_frame(model, poses, controls, coasting);

@@ -1,5 +1,8 @@
 #include "host/driver/posture.h"
 
+#include <Eigen/LU>
+
+#include "deploy/driver/joint_move.h"
 #include "host/math/mat3.h"
 
 namespace lissom {
@@ -7,20 +10,15 @@ namespace lissom {
 Posture posture_of(const Rigging& rigging, const DriverPose& pose) {
   Posture posture = rigging.bind_posture();
   if (pose.others().empty()) return posture;
-  const Quaternion to_frame = inverse(pose.frame().rotation);
   const auto turn_of = [&](size_t joint) {
     const Vec3<double>* rows = &posture[kValuesOfAJoint * joint];
     return Mat3<double>{.rows = {rows[0], rows[1], rows[2]}};
   };
   for (size_t joint = 0; joint < rigging.pivots.size(); ++joint) {
-    const Pose& own = pose.others().at(joint);
-    const Rotation m = to_matrix(compose(to_frame, own.rotation));
-    const auto [x, y, z] = rotate(to_frame, added(own.position, pose.frame().position, -1));
-    Vec3<double>* move = &posture[kValuesOfAJoint * joint];
-    move[0] = {m[0] - 1, m[1], m[2]};
-    move[1] = {m[3], m[4] - 1, m[5]};
-    move[2] = {m[6], m[7], m[8] - 1};
-    move[3] = Vec3<double>{x, y, z} - rigging.pivots[joint] - times(turn_of(joint), rigging.pivots[joint]);
+    const Vec3<double>& pivot = rigging.pivots[joint];
+    const auto move = joint_move(pose.frame(), pose.others().at(joint), {pivot.x, pivot.y, pivot.z});
+    for (size_t i = 0; i < kValuesOfAJoint; ++i)
+      posture[kValuesOfAJoint * joint + i] = {move[3 * i], move[3 * i + 1], move[3 * i + 2]};
   }
   Vec3<double>* capsule = posture.data() + kValuesOfAJoint * rigging.pivots.size();
   for (const auto& [joint, shape] : rigging.capsules) {
@@ -44,6 +42,44 @@ Points skin_offsets(const Rigging& rigging, const Posture& posture) {
   Points offsets(3, rig.vertex_count);
   for (int v = 0; v < rig.vertex_count; ++v) as_vec3(offsets)[v] = skin_offset(rig, v, posture.data());
   return offsets;
+}
+
+Points skin_points(const Rigging& rigging, const Posture& posture, Points bound) {
+  for (int v = 0; v < bound.cols(); ++v) {
+    Vec3<double>& point = as_vec3(bound)[v];
+    const Vec3<double> start = point;
+    for (const SkinWeight& entry : rigging.weights_of(v))
+      point =
+          point + double{entry.weight} * joint_offset(&posture[size_t{kValuesOfAJoint} * entry.joint], start);
+  }
+  return bound;
+}
+
+Points carry_points(const Rigging& rigging, const Posture& posture, Points bound) {
+  const RigView rig = rigging.view();
+  for (int v = 0; v < rig.vertex_count; ++v)
+    as_vec3(bound)[v] = carried_point(rig, v, posture.data(), as_vec3(bound)[v]);
+  return bound;
+}
+
+Points before_carrying(const Rigging& rigging, const Posture& posture, const Points& posed) {
+  // Joints that turn opposite ways flatten the blend of their matrices.
+  constexpr double kRidge = 0.01;
+  const RigView rig = rigging.view();
+  Points bound = posed;
+  for (int v = 0; v < rig.vertex_count; ++v) {
+    if (rigging.weights_of(v).empty()) continue;
+    Eigen::Matrix3d blend = Eigen::Matrix3d::Identity();
+    for (const SkinWeight& entry : rigging.weights_of(v))
+      blend += entry.carrying *
+               Eigen::Matrix3d::Map(&posture[size_t{kValuesOfAJoint} * entry.joint].x).transpose();
+    const Vec3<double> rest = broadcast<double>(rig.vertices[v].rest);
+    const Vec3<double> left = as_vec3(posed)[v] - carried_point(rig, v, posture.data(), rest);
+    const Eigen::Matrix3d normal = blend.transpose() * blend + kRidge * Eigen::Matrix3d::Identity();
+    bound.col(v) = Eigen::Vector3d::Map(&rest.x) +
+                   (1 + kRidge) * (normal.inverse() * (blend.transpose() * Eigen::Vector3d::Map(&left.x)));
+  }
+  return bound;
 }
 
 DriverPose bind_pose_at(const Rigging& rigging, const Triple& position) {

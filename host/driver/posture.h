@@ -14,6 +14,12 @@ Posture posture_of(const Rigging& rigging, const DriverPose& pose);
 Posture posture_between(const Posture& from, const Posture& to, double share);
 /// How far skinning moves each vertex from its rest.
 Points skin_offsets(const Rigging& rigging, const Posture& posture);
+/// Any shape in the bind pose, under the character's own weights.
+Points skin_points(const Rigging& rigging, const Posture& posture, Points bound);
+/// The same under a model's weights.
+Points carry_points(const Rigging& rigging, const Posture& posture, Points bound);
+/// The shape that carry_points() takes nearest to `posed`.
+Points before_carrying(const Rigging& rigging, const Posture& posture, const Points& posed);
 /// The skeleton in its bind pose, upright, with the frame's joint at that place.
 DriverPose bind_pose_at(const Rigging& rigging, const Triple& position);
 

@@ -17,7 +17,7 @@ struct ReducedBody {
   std::vector<LinkTerms> links;  // parents first
   Elements<float> elements;
   Colliders colliders;
-  Rigging rigging;  // if it is not empty, the basis holds only what skinning leaves over
+  Rigging rigging;  // if it is not empty, the decoded shape is then skinned
 };
 
 /// Row-major arrays with one row per sample, in the back end's own memory.

@@ -19,6 +19,9 @@ inline constexpr float kLeashOnset = 0.9F;
 struct SkinWeight {
   int joint;
   float weight;
+  /// What a model's shape is skinned by. For a free vertex, a bone of the part's own hands this on to the
+  /// joint that it hangs on, since its animation hardly moves that vertex.
+  float carrying = weight;
 };
 
 /// Its weights begin where the last vertex's end. The frame's joint moves nothing, so it has none.
@@ -41,16 +44,46 @@ struct RigView {
   }
 };
 
+LISSOM_ELEMENT int first_weight(const RigView& rig, int vertex) {
+  return vertex == 0 ? 0 : rig.vertices[vertex - 1].weights_end;
+}
+
+template <class T>
+LISSOM_ELEMENT Vec3<T> joint_offset(const Vec3<T>* move, const Vec3<T>& x) {
+  return Vec3<T>{dot(move[0], x), dot(move[1], x), dot(move[2], x)} + move[3];
+}
+
 /// How far skinning moves a vertex from its rest.
 template <class T>
 LISSOM_ELEMENT Vec3<T> skin_offset(const RigView& rig, int vertex, const Vec3<T>* posture) {
   const Vec3<T> rest = broadcast<T>(rig.vertices[vertex].rest);
   Vec3<T> sum{0.0F, 0.0F, 0.0F};
-  for (int i = vertex == 0 ? 0 : rig.vertices[vertex - 1].weights_end; i < rig.vertices[vertex].weights_end;
-       ++i) {
+  for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i)
+    sum =
+        sum + T(rig.weights[i].weight) * joint_offset(posture + kValuesOfAJoint * rig.weights[i].joint, rest);
+  return sum;
+}
+
+/// Where a model's skinning takes that vertex from `bound`.
+template <class T>
+LISSOM_ELEMENT Vec3<T> carried_point(const RigView& rig, int vertex, const Vec3<T>* posture,
+                                     const Vec3<T>& bound) {
+  Vec3<T> sum = bound;
+  for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i)
+    sum = sum +
+          T(rig.weights[i].carrying) * joint_offset(posture + kValuesOfAJoint * rig.weights[i].joint, bound);
+  return sum;
+}
+
+/// From the gradient by that point to the gradient by `bound`.
+template <class T>
+LISSOM_ELEMENT Vec3<T> pull_back_carrying(const RigView& rig, int vertex, const Vec3<T>* posture,
+                                          const Vec3<T>& gradient) {
+  Vec3<T> sum = gradient;
+  for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i) {
     const Vec3<T>* move = posture + kValuesOfAJoint * rig.weights[i].joint;
-    sum = sum + T(rig.weights[i].weight) *
-                    (Vec3<T>{dot(move[0], rest), dot(move[1], rest), dot(move[2], rest)} + move[3]);
+    sum = sum +
+          T(rig.weights[i].carrying) * (gradient.x * move[0] + gradient.y * move[1] + gradient.z * move[2]);
   }
   return sum;
 }

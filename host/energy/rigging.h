@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "host/energy/rig_terms.h"
@@ -28,6 +29,11 @@ struct Rigging {
 
   bool empty() const { return vertices.empty(); }
   bool pushes() const { return leash > 0 || !capsules.empty(); }
+
+  std::span<const SkinWeight> weights_of(int vertex) const {
+    return {weights.data() + (vertex == 0 ? 0 : vertices[vertex - 1].weights_end),
+            weights.data() + vertices[vertex].weights_end};
+  }
 
   /// `place` takes a vector, and returns where the device has its values.
   template <class Place>
@@ -59,9 +65,7 @@ struct Rigging {
     chosen.vertices.clear();
     chosen.weights.clear();
     for (const int vertex : order) {
-      chosen.weights.insert(chosen.weights.end(),
-                            weights.begin() + (vertex == 0 ? 0 : vertices[vertex - 1].weights_end),
-                            weights.begin() + vertices[vertex].weights_end);
+      for (const SkinWeight& entry : weights_of(vertex)) chosen.weights.push_back(entry);
       chosen.vertices.push_back({vertices[vertex].rest, static_cast<int>(chosen.weights.size())});
     }
     return chosen;

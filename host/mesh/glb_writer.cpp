@@ -1,9 +1,11 @@
 #include "host/mesh/glb_writer.h"
 
 #include <sstream>
+#include <utility>
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
+#include "deploy/io/names.h"
 
 namespace lissom {
 
@@ -11,6 +13,21 @@ GlbWriter::GlbWriter() {
   model.asset.version = "2.0";
   model.asset.generator = "Lissom";
   model.buffers.resize(1);
+}
+
+GlbWriter::GlbWriter(tinygltf::Model source) : model(std::move(source)) {
+  model.asset.generator = "Lissom";
+  tinygltf::Buffer joined;
+  std::vector<size_t> starts;
+  for (const tinygltf::Buffer& buffer : model.buffers) {
+    starts.push_back(joined.data.size());
+    joined.data.insert(joined.data.end(), buffer.data.begin(), buffer.data.end());
+    joined.data.resize((joined.data.size() + 3) / 4 * 4);
+  }
+  model.buffers = {std::move(joined)};
+  for (tinygltf::BufferView& view : model.bufferViews)
+    view.byteOffset += starts[std::exchange(view.buffer, 0)];
+  for (tinygltf::Image& image : model.images) image.bufferView < 0 ? embed_image(image) : image.image.clear();
 }
 
 int GlbWriter::add_view(std::span<const std::byte> bytes, int target) {
@@ -76,28 +93,40 @@ void GlbWriter::add_materials(const Appearance& appearance) {
     model.images = std::move(source.model.images);
     model.extensionsUsed = std::move(source.model.extensionsUsed);
   }
-  for (size_t i = model.materials.size(); i < appearance.materials.size(); ++i) {
-    const SurfaceMaterial& source = appearance.materials[i];
-    tinygltf::Material& material = model.materials.emplace_back();
-    material.name = source.name;
-    std::ranges::replace_if(
-        material.name, [](char c) { return static_cast<uint8_t>(c) > 0x7F; }, '_');  // of unknown encoding
-    material.doubleSided = true;
-    material.emissiveFactor = {0, 0, 0};
-    material.alphaMode = source.colour[3] < 1 ? "BLEND" : "OPAQUE";
-    material.pbrMetallicRoughness.metallicFactor = 0;
-    material.pbrMetallicRoughness.baseColorFactor.assign(source.colour.begin(), source.colour.end());
-    if (source.texture.empty() || appearance.uvs.empty()) continue;
+  for (tinygltf::Image& image : model.images) embed_image(image);
+  for (size_t i = model.materials.size(); i < appearance.materials.size(); ++i)
+    add_material(appearance.materials[i], !appearance.uvs.empty());
+}
+
+int GlbWriter::add_material(const SurfaceMaterial& source, bool has_uvs) {
+  tinygltf::Material& material = model.materials.emplace_back();
+  material.name = source.name;
+  std::ranges::replace_if(
+      material.name, [](char c) { return static_cast<uint8_t>(c) > 0x7F; }, '_');  // of unknown encoding
+  material.doubleSided = true;
+  material.emissiveFactor = {0, 0, 0};
+  material.alphaMode = source.colour[3] < 1 ? "BLEND" : "OPAQUE";
+  material.pbrMetallicRoughness.metallicFactor = 0;
+  material.pbrMetallicRoughness.baseColorFactor.assign(source.colour.begin(), source.colour.end());
+  if (!source.texture.empty() && has_uvs) {
     material.pbrMetallicRoughness.baseColorTexture.index = static_cast<int>(model.textures.size());
     model.textures.emplace_back().source = static_cast<int>(model.images.size());
     model.images.emplace_back().image.assign(source.texture.begin(), source.texture.end());
+    embed_image(model.images.back());
   }
-  for (tinygltf::Image& image : model.images) embed_image(image);
+  return static_cast<int>(model.materials.size()) - 1;
 }
 
 void GlbWriter::write(const std::filesystem::path& path) {
   if (model.buffers[0].data.size() > kMaxFileBytes)
     throw InputError(path, "would be larger than the limit of 2 GiB");
+  // tinygltf writes an object that has nothing in it as null, which is no glTF.
+  const auto name_all = [](auto& items) {
+    for (size_t i = 0; i < items.size(); ++i) items[i].name = name_or_number(items[i].name, i);
+  };
+  name_all(model.nodes);
+  name_all(model.materials);
+  name_all(model.textures);
   std::ostringstream stream;
   tinygltf::TinyGLTF writer;
   writer.SetImageWriter(nullptr, nullptr);

@@ -11,6 +11,8 @@ namespace lissom {
 class GlbWriter {
  public:
   GlbWriter();
+  /// Begins with all of that file.
+  explicit GlbWriter(tinygltf::Model source);
 
   /// Each returns the accessor. `values` has a column per element; `target` is 0 for animation data.
   int add_floats(const Eigen::MatrixXf& values, int target);
@@ -19,6 +21,8 @@ class GlbWriter {
   int add_joints(std::span<const uint16_t> joints);
   /// In the same order. Those from a glTF file keep all their textures and extensions.
   void add_materials(const Appearance& appearance);
+  /// After those that it has. Returns its number.
+  int add_material(const SurfaceMaterial& source, bool has_uvs);
   void write(const std::filesystem::path& path);
 
   tinygltf::Model model;

@@ -25,6 +25,31 @@ SurfaceMaterial gltf_material(const GltfFile& file, const tinygltf::Material& so
   return material;
 }
 
+std::vector<int> vertex_order(const GltfFile& file, const tinygltf::Primitive& primitive,
+                              Eigen::Index count) {
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  if (primitive.indices < 0) return order;
+  order.clear();
+  const Eigen::MatrixXd indices = file.values(primitive.indices, 1);
+  for (const double index : indices.reshaped()) {
+    if (index < 0 || index >= static_cast<double>(count))
+      file.fail("a primitive uses a vertex that it does not have");
+    order.push_back(static_cast<int>(index));
+  }
+  return order;
+}
+
+std::vector<Face> faces_in_order(int mode, const std::vector<int>& order) {
+  std::vector<Face> faces;
+  for (size_t i = 2; i < order.size(); i += mode == TINYGLTF_MODE_TRIANGLES ? 3 : 1) {
+    Face face{order[mode == TINYGLTF_MODE_TRIANGLE_FAN ? 0 : i - 2], order[i - 1], order[i]};
+    if (mode == TINYGLTF_MODE_TRIANGLE_STRIP && i % 2 == 1) std::swap(face[0], face[1]);
+    faces.push_back(face);
+  }
+  return faces;
+}
+
 class GltfNodeReader {
  public:
   GltfNodeReader(const GltfFile& file, int node, MeshBuilder& builder)
@@ -62,16 +87,14 @@ class GltfNodeReader {
       add_points(points, attribute(primitive, "COLOR_0", 3, points.cols()));
       sources_.push_back({.primitive = &primitive, .first = first, .count = points.cols()});
     }
-    std::vector<int> order = vertex_order(primitive, points.cols());
+    std::vector<int> order = vertex_order(file_, primitive, points.cols());
     for (int& index : order) index += first;
     if (primitive.mode < TINYGLTF_MODE_TRIANGLES) return add_lines(primitive.mode, std::move(order));
 
     if (primitive.material >= 0) file_.at(file_.model.materials, primitive.material, "material");
     const Eigen::MatrixXd uvs = attribute(primitive, "TEXCOORD_0", 2, points.cols());
-    for (size_t i = 2; i < order.size(); i += primitive.mode == TINYGLTF_MODE_TRIANGLES ? 3 : 1) {
-      Face face{order[primitive.mode == TINYGLTF_MODE_TRIANGLE_FAN ? 0 : i - 2], order[i - 1], order[i]};
-      const bool backwards = primitive.mode == TINYGLTF_MODE_TRIANGLE_STRIP && i % 2 == 1;
-      if (backwards != (to_world_.linear().determinant() < 0)) std::swap(face[0], face[1]);
+    for (Face face : faces_in_order(primitive.mode, order)) {
+      if (to_world_.linear().determinant() < 0) std::swap(face[0], face[1]);
       std::array<Uv, 3> corners{};
       for (int k = 0; k < 3 && uvs.size() > 0; ++k)
         corners[k] = {static_cast<float>(uvs(0, face[k] - first)),
@@ -87,20 +110,6 @@ class GltfNodeReader {
     Eigen::MatrixXd values = file_.values(primitive.attributes.at(name), 0);
     if (values.rows() < rows || values.cols() != count) file_.fail(name + " does not match POSITION");
     return values;
-  }
-
-  std::vector<int> vertex_order(const tinygltf::Primitive& primitive, Eigen::Index count) const {
-    std::vector<int> order(count);
-    std::iota(order.begin(), order.end(), 0);
-    if (primitive.indices < 0) return order;
-    order.clear();
-    const Eigen::MatrixXd indices = file_.values(primitive.indices, 1);
-    for (const double index : indices.reshaped()) {
-      if (index < 0 || index >= static_cast<double>(count))
-        file_.fail("a primitive uses a vertex that it does not have");
-      order.push_back(static_cast<int>(index));
-    }
-    return order;
   }
 
   void add_points(const Eigen::MatrixXd& points, const Eigen::MatrixXd& colours) {
@@ -149,6 +158,13 @@ Mesh read_gltf(const std::filesystem::path& path) {
     builder.mesh.appearance.materials.push_back(gltf_material(file, material));
   for (const int node : drawn_nodes(file)) GltfNodeReader(file, node, builder).add_primitives();
   return builder.finish();
+}
+
+std::vector<Face> gltf_triangles(const GltfFile& file, const tinygltf::Primitive& primitive) {
+  const auto position = primitive.attributes.find("POSITION");
+  if (position == primitive.attributes.end() || primitive.mode < TINYGLTF_MODE_TRIANGLES) return {};
+  const size_t count = file.at(file.model.accessors, position->second, "accessor").count;
+  return faces_in_order(primitive.mode, vertex_order(file, primitive, static_cast<Eigen::Index>(count)));
 }
 
 std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file) {

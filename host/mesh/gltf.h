@@ -8,4 +8,7 @@ namespace lissom {
 /// In the order, and with the vertices, that read_gltf() joins. Materials have only their names.
 std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file);
 
+/// A primitive's triangles in its own vertex numbers, in the order that they are read. Lines have none.
+std::vector<Face> gltf_triangles(const GltfFile& file, const tinygltf::Primitive& primitive);
+
 }  // namespace lissom

@@ -12,22 +12,6 @@ constexpr double kLeastMove = 5e-4;
 constexpr double kLeastSpeed = 0.08;  // a second
 constexpr double kLoopGap = 0.03;
 
-int carrier_of(const Puppet& puppet, int joint) {
-  return puppet.is_under(joint, puppet.pelvis) ? puppet.parents[joint] : puppet.pelvis;
-}
-
-Stance relative_stance(const Puppet& puppet, const Stance& world) {
-  Stance relative = world;
-  for (int joint = 0; joint < puppet.size(); ++joint) {
-    if (joint == puppet.pelvis) continue;
-    const Pose& carrier = world[carrier_of(puppet, joint)];
-    const Quaternion back = inverse(carrier.rotation);
-    relative[joint] = {.position = rotate(back, added(world[joint].position, carrier.position, -1)),
-                       .rotation = compose(back, world[joint].rotation)};
-  }
-  return relative;
-}
-
 Triple level(const Triple& v) { return {v[0], 0, v[2]}; }
 
 /// Of the joint under the pelvis that is furthest from its place in the other stance, in heights.
@@ -145,11 +129,27 @@ std::vector<LibraryClip> library_clips(const Puppet& puppet, const StanceTrack& 
   return clips;
 }
 
+int relative_to(const Puppet& puppet, int joint) {
+  return puppet.is_under(joint, puppet.pelvis) ? puppet.parents[joint] : puppet.pelvis;
+}
+
+Stance relative_stance(const Puppet& puppet, const Stance& world) {
+  Stance relative = world;
+  for (int joint = 0; joint < puppet.size(); ++joint) {
+    if (joint == puppet.pelvis) continue;
+    const Pose& carrier = world[relative_to(puppet, joint)];
+    const Quaternion back = inverse(carrier.rotation);
+    relative[joint] = {.position = rotate(back, added(world[joint].position, carrier.position, -1)),
+                       .rotation = compose(back, world[joint].rotation)};
+  }
+  return relative;
+}
+
 Stance world_stance(const Puppet& puppet, const Stance& relative) {
   Stance world = relative;
   for (int joint = 0; joint < puppet.size(); ++joint) {
     if (joint == puppet.pelvis) continue;
-    const Pose& carrier = world[carrier_of(puppet, joint)];
+    const Pose& carrier = world[relative_to(puppet, joint)];
     world[joint] = {.position = added(carrier.position, rotate(carrier.rotation, relative[joint].position)),
                     .rotation = compose(carrier.rotation, relative[joint].rotation)};
   }

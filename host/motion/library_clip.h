@@ -25,7 +25,10 @@ struct LibraryClip {
 /// A long capture gives several. A pose, a death, or anything else that ends lying down gives none.
 std::vector<LibraryClip> library_clips(const Puppet& puppet, const StanceTrack& track);
 
-/// From a LibraryClip's frame.
+/// The joint that a LibraryClip holds this one relative to, unless it is the pelvis.
+int relative_to(const Puppet& puppet, int joint);
+/// To a LibraryClip's frame, and from one.
+Stance relative_stance(const Puppet& puppet, const Stance& world);
 Stance world_stance(const Puppet& puppet, const Stance& relative);
 
 }  // namespace lissom

@@ -1,23 +1,10 @@
 #include "host/motion/skeleton_table.h"
 
-#include <fmt/format.h>
-
+#include "deploy/driver/joint_move.h"
+#include "deploy/io/joint_table.h"
 #include "deploy/io/motion_formats.h"
-#include "deploy/io/text.h"
 
 namespace lissom {
-namespace {
-
-/// A tracker may have lost this joint in rows where it had the others.
-Pose pose_at_time(const PoseTrack& track, double time) {
-  const size_t later = std::ranges::lower_bound(track.times, time) - track.times.begin();
-  if (later == track.times.size()) return track.poses.back();
-  if (later == 0 || track.times[later] == time) return track.poses[later];
-  return interpolate(track.poses[later - 1], track.poses[later],
-                     (time - track.times[later - 1]) / (track.times[later] - track.times[later - 1]));
-}
-
-}  // namespace
 
 SkeletonTable::SkeletonTable(std::filesystem::path path, MotionOptions options)
     : path_(std::move(path)), options_(std::move(options)), offered_(read_pose_table(path_, "").joints) {}
@@ -33,14 +20,9 @@ bool SkeletonTable::has_all(const Puppet& puppet, const std::vector<int>& joints
 StanceTrack SkeletonTable::read(const Puppet& puppet, const std::vector<int>& needed) const {
   std::vector<std::string> lacking, names;
   for (const int joint : needed) {
-    if (!has(puppet.names[joint])) lacking.push_back(excerpt(puppet.names[joint]));
+    if (!has(puppet.names[joint])) lacking.push_back(puppet.names[joint]);
   }
-  if (!lacking.empty()) {
-    throw InputError(path_,
-                     fmt::format("lacks {} {}, which the scene needs; a skeleton CSV has NAME.x, NAME.y, "
-                                 "NAME.z, NAME.qx, NAME.qy, NAME.qz and NAME.qw for each",
-                                 lacking.size() == 1 ? "the joint" : "the joints", fmt::join(lacking, ", ")));
-  }
+  require_joints(path_, lacking, "the scene");
   std::vector<int> places(puppet.size(), -1);
   for (int joint = 0; joint < puppet.size(); ++joint) {
     if (!has(puppet.names[joint])) continue;
@@ -54,15 +36,11 @@ StanceTrack SkeletonTable::read(const Puppet& puppet, const std::vector<int>& ne
                     .times = lead.times,
                     .notes = lead.notes,
                     .controls = lead.controls};
-  const Quaternion upright = turn_to_y_up(options_.up);
   for (const double time : joints[places[needed.front()]].times) {
     Stance& stance = track.stances.emplace_back(puppet.rest());
     for (int joint = 0; joint < puppet.size(); ++joint) {
       if (places[joint] >= 0) {
-        const Pose pose = pose_at_time(joints[places[joint]], time);
-        stance[joint] = {
-            .position = scaled(rotate(upright, pose.position), options_.scale.value_or(1)),
-            .rotation = compose(compose(upright, pose.rotation), inverse(puppet.bind[joint].rotation))};
+        stance[joint] = since_bind(joint_pose_at(joints[places[joint]], time, options_), puppet.bind[joint]);
       } else if (const int parent = puppet.parents[joint]; parent >= 0) {
         stance[joint] = puppet.carried(joint, parent, stance[parent]);
       }

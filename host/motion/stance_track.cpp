@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "deploy/io/files.h"
-#include "deploy/io/text.h"
+#include "deploy/io/joint_table.h"
 
 namespace lissom {
 
@@ -31,12 +31,6 @@ PoseTrack driver_track(const SkeletonDriver& driver, const StanceTrack& track) {
     for (size_t i = 1; i < driver.joints.size(); ++i) others.push_back(stance[driver.joints[i]]);
   }
   return poses;
-}
-
-std::string column_name(const std::string& joint) {
-  std::string name(trim(joint));
-  std::ranges::replace_if(name, [](unsigned char c) { return c < 0x20 || c == '"'; }, '_');
-  return name;
 }
 
 void write_stances(const std::filesystem::path& path, const Puppet& puppet, const StanceTrack& track) {

@@ -23,9 +23,6 @@ StanceTrack resampled(const StanceTrack& track, double step);
 /// Only the joints that drive the body.
 PoseTrack driver_track(const SkeletonDriver& driver, const StanceTrack& track);
 
-/// A joint's name as a skeleton CSV can hold it: on one line, without quotes or blanks at its ends.
-std::string column_name(const std::string& joint);
-
 /// As a skeleton CSV of all the joints.
 void write_stances(const std::filesystem::path& path, const Puppet& puppet, const StanceTrack& track);
 

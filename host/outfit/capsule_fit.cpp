@@ -137,7 +137,7 @@ std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlace
     // The joint moves too, and a leg swings far.
     const double reach =
         end_of_limb(puppet, capsule.node) >= 0 ? (capsule.to - capsule.from).norm() / 2 : leash / 10;
-    if (room < kLeastKept * capsule.radius || -gap > most_shrunk || gap > reach) return;
+    if (room < kLeastKept * capsule.radius || capsule.radius - room > most_shrunk || gap > reach) return;
     capsule.radius = std::min(capsule.radius, room);
     by_gap.emplace(gap, capsule);
   };

@@ -18,13 +18,8 @@
 namespace lissom {
 namespace {
 
-Character read_character(const Scene& scene, const CharacterSettings& settings) {
-  const std::filesystem::path& file = settings.file;
-  if (!is_scene_file(file))
-    scene.fail("character.file", file.string() + " is no character; give a glTF, GLB, VRM or FBX file");
-  Character character = make_character(read_rig_file(file));
-  transform_character(character, Eigen::Quaterniond::Identity(), settings.scale);
-  return character;
+CharacterSettings settings_of(const Scene& scene) {
+  return scene.character.value_or(CharacterSettings{.file = scene.mesh.file});
 }
 
 void check_keys(const Scene& scene, bool garment) {
@@ -67,8 +62,9 @@ void choose_joints(const Scene& scene, Outfit& outfit) {
       throw InputError(scene.file, collider.line, error.what());
     }
   }
-  others.erase(frame);
   driver.joints = {frame};
+  for (const int joint : std::set(others)) others.insert(driver.carrier_of(joint));
+  others.erase(frame);
   driver.joints.insert(driver.joints.end(), others.begin(), others.end());
   if (driver.joints.size() > kMaxDriverJoints) {
     scene.fail("mesh", fmt::format("the part and its colliders follow {} joints, more than the limit of {}",
@@ -78,13 +74,23 @@ void choose_joints(const Scene& scene, Outfit& outfit) {
 
 }  // namespace
 
+Character read_character(const Scene& scene) {
+  const CharacterSettings settings = settings_of(scene);
+  const std::filesystem::path& file = settings.file;
+  if (!is_scene_file(file))
+    scene.fail("character.file", file.string() + " is no character; give a glTF, GLB, VRM or FBX file");
+  Character character = make_character(read_rig_file(file));
+  transform_character(character, Eigen::Quaterniond::Identity(), settings.scale);
+  return character;
+}
+
 Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
-  const CharacterSettings settings = scene.character.value_or(CharacterSettings{.file = scene.mesh.file});
+  const CharacterSettings settings = settings_of(scene);
   Progress progress(monitor, "read");
   std::error_code unlike;
   Outfit outfit{.garment = !std::filesystem::equivalent(scene.mesh.file, settings.file, unlike)};
   check_keys(scene, outfit.garment);
-  const Character character = read_character(scene, settings);
+  const Character character = read_character(scene);
   monitor.note(settings.file, character.notes);
   const Puppet& puppet = outfit.driver.puppet =
       scene.at_key("character.humanoid", [&] { return make_puppet(character, settings.humanoid); });
@@ -96,6 +102,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
   Selection selection = select_part(scene, character, puppet, outfit.garment);
   outfit.part = std::move(selection.part);
   outfit.wearer = std::move(selection.wearer);
+  outfit.chosen = std::move(selection.chosen);
   outfit.driver.swings = std::move(selection.swings);
   Mesh& mesh = outfit.part.mesh;
   if (outfit.garment) {

@@ -15,6 +15,7 @@ struct Outfit {
   SkinnedMesh part;
   std::vector<bool> held;
   SkinnedMesh wearer;
+  ChosenShare chosen;
   std::vector<RigCollider> stated_colliders;  // a VRM's, by the puppet's joints
   bool garment = false;                       // it is from another file
 
@@ -23,6 +24,9 @@ struct Outfit {
     return Eigen::Vector3d(driver.puppet.bind[driver.joints.front()].position.data());
   }
 };
+
+/// A scene's character, at the scene's scale. Throws InputError.
+Character read_character(const Scene& scene);
 
 /// For a scene with a character. Where it attaches nothing, the attachment is found. Throws InputError.
 Outfit load_outfit(const Scene& scene, const Monitor& monitor = {});

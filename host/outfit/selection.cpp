@@ -149,7 +149,7 @@ class Selector {
       for (const int vertex : all.triangles[i])
         (triangles_[i] ? chosen[vertex] : shared[twins[vertex]]) = true;
     }
-    Selection selection{.swings = swings_};
+    Selection selection{.swings = swings_, .chosen = {.vertices = chosen, .triangles = triangles_}};
     std::vector<int> vertices;
     for (int vertex = 0; vertex < std::ssize(chosen); ++vertex) {
       if (!chosen[vertex]) continue;

@@ -13,6 +13,7 @@ struct Selection {
   std::vector<bool> seam;
   std::vector<bool> swings;  // the chosen joints and their descendants
   SkinnedMesh wearer;        // without props, such as a sword or a hat
+  ChosenShare chosen;
 };
 
 /// By the scene's parts and bones, or else a VRM's spring chains. For a garment from another file it takes

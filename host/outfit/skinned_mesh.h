@@ -14,6 +14,12 @@ struct SkinnedMesh {
   SkinWeights weights;
 };
 
+/// Which of a character's vertices and triangles are simulated. Both go part by part, in file order.
+struct ChosenShare {
+  std::vector<bool> vertices;
+  std::vector<bool> triangles;
+};
+
 /// The matrix that picks those of `count` columns, when it multiplies from the right.
 inline SkinWeights column_picker(Eigen::Index count, const std::vector<int>& chosen) {
   SkinWeights picker(count, std::ssize(chosen));

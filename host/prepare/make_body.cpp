@@ -174,6 +174,7 @@ Body outline_body(const Scene& scene, const Outfit& outfit) {
   bind_to_skeleton(local, outfit, body);
   attach_loose_pieces(body);
   complete_attachment(local, body);
+  carry_free_vertices(body);
   return body;
 }
 

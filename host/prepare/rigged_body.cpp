@@ -1,6 +1,7 @@
 #include "host/prepare/rigged_body.h"
 
 #include <set>
+#include <utility>
 
 #include "host/asset/embedding.h"
 #include "host/energy/rigging.h"
@@ -13,15 +14,53 @@ namespace {
 Vec3<float> in_floats(const Eigen::Vector3d& v) { return broadcast<float>(*as_vec3(v)); }
 
 /// Its number among the driver's other joints; -1 for the frame's.
-int other_joint(const Outfit& outfit, Eigen::Index joint) {
-  const std::vector<int>& joints = outfit.driver.joints;
-  return static_cast<int>(std::ranges::find(joints, joint) - joints.begin()) - 1;
+int other_joint(const SkeletonDriver& driver, Eigen::Index joint) {
+  return static_cast<int>(std::ranges::find(driver.joints, joint) - driver.joints.begin()) - 1;
+}
+
+/// By joint, with -1 for the frame's. A free vertex gets no more than an engine's shader takes.
+std::map<int, double> carrying_weights(std::span<const SkinWeight> entries, const SkeletonDriver& driver,
+                                       double freedom) {
+  constexpr size_t kMostJoints = 4;
+  std::map<int, double> weights{{-1, 1}};
+  for (const SkinWeight& entry : entries) {
+    weights[-1] -= entry.weight;
+    weights[entry.joint] += (1 - freedom) * entry.weight;
+    weights[other_joint(driver, driver.carrier_of(driver.joints[entry.joint + 1]))] += freedom * entry.weight;
+  }
+  if (freedom == 0) return weights;
+  double kept = 1;
+  while (weights.size() > kMostJoints) {
+    const auto least = std::ranges::min_element(weights, {}, [](const auto& entry) { return entry.second; });
+    kept -= least->second;
+    weights.erase(least);
+  }
+  for (auto& [joint, weight] : weights) weight /= kept;
+  return weights;
+}
+
+Rigging with_carrying(const Rigging& plain, const SkeletonDriver& driver, const Eigen::VectorXd& freedom) {
+  Rigging rigging = plain;
+  rigging.weights.clear();
+  for (int vertex = 0; vertex < freedom.size(); ++vertex) {
+    std::map<int, double> carrying = carrying_weights(plain.weights_of(vertex), driver, freedom[vertex]);
+    for (SkinWeight entry : plain.weights_of(vertex)) {
+      entry.carrying = static_cast<float>(std::exchange(carrying[entry.joint], 0));
+      rigging.weights.push_back(entry);
+    }
+    for (const auto& [joint, weight] : carrying) {
+      if (joint >= 0 && weight > 0)
+        rigging.weights.push_back({.joint = joint, .weight = 0, .carrying = static_cast<float>(weight)});
+    }
+    rigging.vertices[vertex].weights_end = static_cast<int>(rigging.weights.size());
+  }
+  return rigging;
 }
 
 Rigging skinned(Rigging rigging, const Outfit& outfit, const Points& rest, const SkinWeights& weights) {
   for (int vertex = 0; vertex < rest.cols(); ++vertex) {
     for (SkinWeights::InnerIterator entry(weights, vertex); entry; ++entry) {
-      if (const int joint = other_joint(outfit, entry.row()); joint >= 0)
+      if (const int joint = other_joint(outfit.driver, entry.row()); joint >= 0)
         rigging.weights.push_back({.joint = joint, .weight = static_cast<float>(entry.value())});
     }
     rigging.vertices.push_back({in_floats(rest.col(vertex)), static_cast<int>(rigging.weights.size())});
@@ -43,7 +82,7 @@ Rigging bare_rigging(const Scene& scene, const Outfit& outfit) {
   for (const ColliderSettings& collider : scene.contact.colliders) {
     if (collider.joint.empty() || !scene.contact.enabled) continue;
     rigging.radii.push_back(static_cast<float>(collider.radius));
-    rigging.capsules.push_back({.joint = other_joint(outfit, puppet.joint_named(collider.joint)),
+    rigging.capsules.push_back({.joint = other_joint(outfit.driver, puppet.joint_named(collider.joint)),
                                 .shape = {.start = in_floats(collider.start),
                                           .axis = in_floats(collider.end - collider.start),
                                           .radius = rigging.radii.back()}});
@@ -75,6 +114,14 @@ Scene in_driver_frame(Scene scene, const Outfit& outfit) {
   return scene;
 }
 
+void carry_free_vertices(Body& body) {
+  Eigen::VectorXd freedom(body.vertex_count());
+  for (int v = 0; v < body.vertex_count(); ++v) freedom[v] = body.attached[v] ? 0 : 1;
+  body.rigging = std::make_shared<const Rigging>(with_carrying(*body.rigging, *body.driver, freedom));
+  body.visible_rigging = std::make_shared<const Rigging>(
+      with_carrying(*body.visible_rigging, *body.driver, body.visible_freedom()));
+}
+
 void attach_loose_pieces(Body& body) {
   Groups pieces = connected_vertices(body.rest);
   std::set<int> held, loose;
@@ -93,6 +140,7 @@ void attach_loose_pieces(Body& body) {
 void bind_to_skeleton(const Scene& scene, const Outfit& outfit, Body& body) {
   const Rigging bare = bare_rigging(scene, outfit);
   const Mesh& visible = body.visible();
+  body.driver = std::make_shared<const SkeletonDriver>(outfit.driver);
   body.rigging = body.visible_rigging =
       std::make_shared<const Rigging>(skinned(bare, outfit, visible.positions, outfit.part.weights));
   Mesh wearer{.positions = outfit.wearer.mesh.positions.colwise() - outfit.origin(),

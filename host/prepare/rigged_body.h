@@ -14,6 +14,9 @@ Scene in_driver_frame(Scene scene, const Outfit& outfit);
 /// for nothing but held ones is attached. `scene` is in the driver's frame.
 void bind_to_skeleton(const Scene& scene, const Outfit& outfit, Body& body);
 
+/// Sets SkinWeight::carrying, once the attachment is final.
+void carry_free_vertices(Body& body);
+
 /// A piece with no attached vertex, such as a button, then follows the skin and gets a note.
 void attach_loose_pieces(Body& body);
 

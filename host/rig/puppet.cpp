@@ -102,6 +102,11 @@ Stance stance_at(const Puppet& puppet, std::span<const Channel> channels, double
   return stance;
 }
 
+int SkeletonDriver::carrier_of(int joint) const {
+  while (joint >= 0 && swings[joint]) joint = puppet.parents[joint];
+  return joint >= 0 ? joint : joints.front();
+}
+
 std::vector<int> SkeletonDriver::needed() const {
   std::vector<int> all = joints;
   std::erase_if(all, [&](int joint) { return swings[joint]; });

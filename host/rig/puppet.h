@@ -49,6 +49,8 @@ struct SkeletonDriver {
 
   /// The joints that a motion must have.
   std::vector<int> needed() const;
+  /// The nearest joint at or above that one that is not the part's own; the frame's if there is none.
+  int carrier_of(int joint) const;
 };
 
 }  // namespace lissom

@@ -22,17 +22,23 @@ namespace lissom {
 namespace {
 
 TEST(Runtime, AllocatesNothingPerFrame) {
-  for (const char* name : {"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "strands-v3.lsm"}) {
+  for (const char* name : {"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "strands-v3.lsm", "skirt-v4.lsm"}) {
     const Model model = read_model(fixture(name));
     Instance instance(model);
     std::vector<float> vertices(6 * model.vertex_count());
     std::vector<char> state(lissom_state_size(model.get()));
+    const std::vector<lissom_pose> joints = to_c_poses(model, {});
+    std::vector<lissom_pose> bones(model.bone_count());
+    instance.set(LISSOM_SETTING_PUSH_OUT, 1);
     const size_t before = allocations;
     ASSERT_GT(before, 0);
     for (int frame = 0; frame < 50; ++frame) {
       instance.advance(0.05, swaying_pose(0.05 * frame));
       instance.decode({vertices.data(), &vertices[3], 24, 24, model.vertex_count(), LISSOM_SPACE_WORLD});
     }
+    instance.advance_joints(0.01, joints.data(), joints.size());
+    instance.decode_coefficients(vertices.data(), vertices.size());
+    instance.decode_bones(bones.data(), bones.size());
     instance.step(swaying_pose(3));
     instance.teleport(swaying_pose(4));
     lissom_state_save(instance.get(), state.data(), state.size());

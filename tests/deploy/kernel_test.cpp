@@ -6,6 +6,7 @@
 
 #include "deploy/bench/eigen_player.h"
 #include "deploy/bench/synthetic_model.h"
+#include "deploy/io/joint_table.h"
 #include "deploy/runtime/kernels.h"
 #include "deploy/tools/player.h"
 #include "tests/support/files.h"
@@ -41,6 +42,27 @@ TEST(Kernels, MatchEigenOnThePapersShapesAndOnOddOnes) {
         last_frame(data) - Eigen::VectorXf::Map(data.anchors.data(), expected.size());
     EXPECT_LT((played - expected).norm(), 1e-3 * expected.norm()) << shape.name;
   }
+}
+
+TEST(Kernels, EveryTargetSkinsAndPushesOutAsTheScalarOneDoes) {
+  const int64_t supported = hwy::SupportedTargets();
+  const ModelData data = read_model_data(fixture("skirt-v4.lsm"));
+  Clip clip = resample(read_joint_track(fixture("stride.csv"), data.skeleton, {}), data.step);
+  clip.resize(6);
+  const auto played_on = [&](int64_t target) {
+    hwy::SetSupportedTargetsForTest(target | HWY_SCALAR | HWY_EMU128);
+    std::vector<float> last;
+    const auto keep = [&](size_t, std::span<const float> positions) {
+      last.assign(positions.begin(), positions.end());
+    };
+    play(load_model(data, Precision::kFloat), clip, {}, LISSOM_SPACE_WORLD, keep, LastPass::kPushOut);
+    return last;
+  };
+  const std::vector<float> expected = played_on(0);
+  for (int64_t rest = supported; rest != 0; rest &= rest - 1)
+    EXPECT_THAT(played_on(rest & -rest), testing::Pointwise(testing::FloatNear(2e-3F), expected))
+        << best_kernels().name;
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(Kernels, EveryTargetAgreesWithTheScalarOne) {

@@ -21,6 +21,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   lissom::Instance instance(model);
   std::vector<float> vertices(6 * model.vertex_count());
   for (const double x : {0.0, 0.1}) instance.advance(0.1, {{x, 0, 0}, {0, x, 0, 1}});
+  std::vector<lissom_pose> poses(model.joint_count(), {{0, 1, 0}, {1, 0, 0, 1}});
+  for (size_t i = 0; i < poses.size(); ++i) poses[i].position[0] = data[size - 1 - i % size];
+  instance.advance_joints(0.01, poses.data(), poses.size());
+  instance.set(LISSOM_SETTING_PUSH_OUT, 1);
+  poses.resize(model.bone_count());
+  instance.decode_bones(poses.data(), poses.size());
+  instance.decode_coefficients(vertices.data(), vertices.size());
   instance.decode({vertices.data(), &vertices[3], 24, 24, model.vertex_count(), LISSOM_SPACE_WORLD});
   return 0;
 }

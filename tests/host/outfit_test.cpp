@@ -98,6 +98,16 @@ TEST_F(OutfitTest, AVrmsChainsAndCollidersAreTheDefault) {
   EXPECT_EQ(std::ranges::find(colliders, "chest", &ColliderSettings::joint)->radius, 0.12);
 }
 
+TEST_F(OutfitTest, AStatedColliderIsKeptHoweverFarThePartCanSwingIntoIt) {
+  write_character(folder / "a.vrm", [](nlohmann::json& gltf) {
+    gltf["extensions"]["VRMC_springBone"] = nlohmann::json::parse(R"({
+      "springs": [{"joints": [{"node": 6}, {"node": 7}]}],
+      "colliders": [{"node": 2, "shape": {"sphere": {"offset": [0.68, 0, 0], "radius": 0.05}}}]})");
+  });
+  const auto colliders = guessed({.mesh = folder / "a.vrm"}).contact.colliders;
+  EXPECT_EQ(std::ranges::count(colliders, 0.05, &ColliderSettings::radius), 1);
+}
+
 TEST_F(OutfitTest, CapsulesFitTheLegsAndTrunkAndLeaveOutTheArms) {
   std::map<std::string, ColliderSettings> fitted;
   for (const auto& collider : guessed({.mesh = folder / "a.glb", .parts = {"Skirt"}}).contact.colliders)

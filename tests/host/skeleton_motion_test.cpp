@@ -4,6 +4,7 @@
 
 #include "datasets/character_motion.h"
 #include "host/motion/clip_file.h"
+#include "host/motion/invented_clips.h"
 #include "host/motion/stock_clips.h"
 #include "tests/support/files.h"
 
@@ -27,6 +28,27 @@ Triple bone_of(const Puppet& puppet, const Stance& stance, const std::string& fr
 
 double angle_between(const Triple& a, const Triple& b) {
   return length(added(scaled(a, 1 / length(a)), b, -1 / length(b)));
+}
+
+TEST(InventedClips, KeepTheLimbsLengthsAndUseBothSides) {
+  const Puppet human = stock_humanoid();
+  const LibraryClip kick = library_clips(human, stock_clip("kick")).at(0);
+  const ClipInventor inventor(human, {&kick});
+  const double thigh = length(bone_of(human, human.rest(), "leftUpperLeg", "leftLowerLeg"));
+  Random random(1, 0);
+  int left_kicks = 0;
+  for (int i = 0; i < 40; ++i) {
+    std::map<std::string, double> highest;
+    for (const Stance& frame : inventor.invent(random).frames) {
+      for (const std::string side : {"left", "right"}) {
+        const Triple bone = bone_of(human, world_stance(human, frame), side + "UpperLeg", side + "LowerLeg");
+        ASSERT_NEAR(length(bone), thigh, 1e-6);
+        highest[side] = std::max(highest[side], thigh + bone[1]);
+      }
+    }
+    left_kicks += int{highest["left"] > highest["right"]};
+  }
+  EXPECT_THAT(left_kicks, testing::AllOf(testing::Gt(10), testing::Lt(30)));
 }
 
 TEST(Retargeting, LimbsPointAlikeOnASmallerRigInAnAPoseThatFacesBack) {

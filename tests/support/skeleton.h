@@ -44,14 +44,16 @@ inline Clip with_joints(Clip clip, double kick = 0.4) {
   return clip;
 }
 
-/// In the world, from the definition of skinning.
-inline Points skinned_in_world(const Points& rest, const DriverPose& pose) {
+/// In the world, from the definition of skinning. The weights go by `rest`, which is also the default
+/// `shape`.
+inline Points skinned_in_world(const Points& rest, const DriverPose& pose, const Points& shape = {}) {
   const auto carry = [](const Pose& joint, const Eigen::Vector3d& point) -> Eigen::Vector3d {
     return Eigen::Quaterniond(joint.rotation.data()) * point + Eigen::Vector3d(joint.position.data());
   };
-  Points world = rest;
-  for (auto point : world.colwise()) {
-    const double share = share_on_joint(point);
+  Points world = shape.size() > 0 ? shape : rest;
+  for (int v = 0; v < world.cols(); ++v) {
+    auto point = world.col(v);
+    const double share = share_on_joint(rest.col(v));
     point = (1 - share) * carry(pose.frame(), point) + share * carry(pose.others()[0], point);
   }
   return world;

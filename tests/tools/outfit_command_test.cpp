@@ -99,7 +99,7 @@ TEST_F(OutfitCommandTest, InitOffersChoicesAndKeepsNamesAsText) {
   EXPECT_EQ(hair["warnings"], nlohmann::json::array());
   json("lissom motion scene.toml --seconds 0.5 -o a.csv");
   json("lissom animate scene.toml --motion a.csv -o hair.glb");
-  EXPECT_EQ(json("lissom inspect hair.glb")["vertices"], 486);
+  EXPECT_EQ(json("lissom inspect hair.glb")["parts"][2]["vertices"], 486);
 }
 
 TEST_F(OutfitCommandTest, BadRequestsWriteNothing) {
@@ -111,8 +111,7 @@ TEST_F(OutfitCommandTest, BadRequestsWriteNothing) {
       {"init a.glb --bones haed -o made", "'head'"},
       {"init a.glb --part Skirt --library none.glb -o made", "none.glb: no such file"},
       {"init a.glb --on rigid.csv -o made", "is no character"},
-      {"simulate b.toml --motion rigid.csv -o made", "lacks the joints 'hips', 'leftUpperLeg'"},
-      {"bake b.toml -o made", "not baked"}};
+      {"simulate b.toml --motion rigid.csv -o made", "lacks the joints 'hips', 'leftUpperLeg'"}};
   for (const auto& [line, cause] : cases) {
     EXPECT_EQ(run("lissom " + line), 1) << line;
     EXPECT_THAT(err, testing::HasSubstr(cause));

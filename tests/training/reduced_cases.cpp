@@ -108,9 +108,7 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
              subspace.anchors.cast<double>().reshaped(3, body.vertex_count());
     }
     Points x = shape;
-    if (body.rigging) {
-      x += seen_from(pose, {skinned_in_world(body.rest.positions, pose), Pose()}) - body.rest.positions;
-    }
+    if (body.rigging) x = seen_from(pose, {skinned_in_world(body.rest.positions, pose, shape), Pose()});
     for (const Link& link : subspace.links) {
       x.col(link.vertex) =
           x.col(link.parent) + link.length * (shape.col(link.vertex) - shape.col(link.parent)).normalized();

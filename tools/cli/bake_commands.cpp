@@ -5,6 +5,7 @@
 #include "host/base/program_folder.h"
 #include "host/base/progress.h"
 #include "tools/cli/commands.h"
+#include "tools/export/character_export.h"
 #include "tools/onnx/onnx_export.h"
 #include "tools/pages/pages.h"
 #include "tools/process/signals.h"
@@ -15,6 +16,8 @@ namespace {
 
 constexpr const char* kWasmRuntime = "lissom.wasm";
 constexpr const char* kOnnxFile = "model.onnx";
+constexpr const char* kMorphCharacter = "model.glb";
+constexpr const char* kBoneCharacter = "model-bones.glb";
 constexpr const char* kLivePage = "live.html";
 constexpr const char* kReportPage = "report.html";
 
@@ -56,7 +59,22 @@ void join_launched_ranks(Invocation& invocation, double timeout) {
 PageSubject page_subject(const Workspace& workspace) {
   return {.title = workspace.scene().file.string(),
           .body = workspace.body(),
-          .step = workspace.scene().simulation.step};
+          .step = workspace.scene().simulation.step,
+          .scene = &workspace.scene(),
+          .cast = workspace.cast()};
+}
+
+/// Nothing for a rigid driver.
+Json write_characters(const Workspace& workspace) {
+  if (workspace.cast() == nullptr) return Json::object();
+  const WornPart part{
+      .scene = workspace.scene(), .outfit = workspace.cast()->outfit, .body = workspace.body()};
+  const ModelData model = workspace.exported_model();
+  const std::filesystem::path morphs = workspace.folder() / kMorphCharacter,
+                              bones = workspace.folder() / kBoneCharacter;
+  write_playable_character(morphs, part, model, Deformer::kMorphTargets);
+  write_playable_character(bones, part, model, Deformer::kBones);
+  return {{"character", morphs.string()}, {"bone_character", bones.string()}};
 }
 
 void write_onnx(const Workspace& workspace) {
@@ -134,8 +152,15 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     options.monitor = invocation.monitor;
     Scene scene = arguments->scene.read();
     scene.train.draft = arguments->draft;
+    if (scene.character) {
+      if (arguments->onnx) scene.fail("character", "--onnx does not cover a part of a character");
+      for (const char* file : {kMorphCharacter, kBoneCharacter})
+        refuse_to_replace(options.folder / file, scene);
+    }
     Workspace workspace(std::move(scene), options);
-    if (workspace.leads()) remove_partial_files(workspace.folder(), {kOnnxFile, kLivePage, kReportPage});
+    if (workspace.leads())
+      remove_partial_files(workspace.folder(),
+                           {kOnnxFile, kMorphCharacter, kBoneCharacter, kLivePage, kReportPage});
     catch_stop_signals();
     return run(workspace, *arguments);
   });
@@ -152,6 +177,7 @@ Json run_bake(Workspace& workspace, const BakeArguments& arguments) {
   const std::optional<Evaluation> evaluation = bake(workspace, arguments.training, arguments.evaluation);
   if (!evaluation) return {};
   if (arguments.onnx) write_onnx(workspace);
+  write_characters(workspace);
   if (std::filesystem::exists(beside_program(kWasmRuntime))) write_live_page(workspace);
   return write_report_page(workspace, *evaluation);
 }
@@ -162,9 +188,10 @@ Json run_train(Workspace& workspace, const BakeArguments& arguments) {
 }
 
 Json run_export(Workspace& workspace, const BakeArguments& arguments) {
-  const ExportResult result = export_stage(workspace);
+  Json result = as_json(export_stage(workspace));
   if (arguments.onnx) write_onnx(workspace);
-  return as_json(result);
+  result.update(write_characters(workspace));
+  return result;
 }
 
 Json run_eval(Workspace& workspace, const BakeArguments& arguments) {
@@ -183,7 +210,8 @@ void add_bake_commands(CLI::App& app, Invocation& invocation) {
   const auto add = [&](auto... description) { return add_stage(app, invocation, arguments, description...); };
   CLI::App* whole = add("bake", "Simulate, train, export and evaluate", Trains::kYes, run_bake);
   add("train", "Simulate, then train trained.lsm", Trains::kYes, run_train);
-  CLI::App* shrink = add("export", "Shrink trained.lsm into model.lsm", Trains::kNo, run_export);
+  CLI::App* shrink = add("export", "Shrink trained.lsm into model.lsm, and write a character's GLBs",
+                         Trains::kNo, run_export);
   CLI::App* eval = add("eval", "Measure model.lsm on the test motion", Trains::kNo, run_eval);
   add("live", "Write live.html, where you drag the model about", Trains::kNo, run_live);
   whole->add_flag("--draft", arguments->draft,

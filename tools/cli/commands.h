@@ -36,9 +36,10 @@ void add_scene_options(CLI::App* command, Invocation& invocation, SceneArguments
 
 void add_bake_commands(CLI::App& app, Invocation& invocation);    // bake, train, export, eval, live
 void add_scene_commands(CLI::App& app, Invocation& invocation);   // init, preview, example
-void add_motion_commands(CLI::App& app, Invocation& invocation);  // simulate, animate
 void add_farm_commands(CLI::App& app, Invocation& invocation);    // farm, farm-task
 void add_convert_command(CLI::App& app, Invocation& invocation);  // motion
+void add_simulate_command(CLI::App& app, Invocation& invocation);
+void add_animate_command(CLI::App& app, Invocation& invocation);
 void add_init_command(CLI::App& app, Invocation& invocation);
 void add_inspect_command(CLI::App& app, Invocation& invocation);
 

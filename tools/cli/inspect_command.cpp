@@ -68,6 +68,10 @@ Json inspect_model(const ModelData& model) {
              {"gravity", model.gravity},
              {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
   if (model.strands.count > 0) facts["strands"] = model.strands.count;
+  if (!model.skeleton.empty()) {
+    for (const std::string& name : model.skeleton.names) facts["joints"].push_back({{"name", name}});
+    for (const std::string& name : model.skeleton.bones.names) facts["bones"].push_back({{"name", name}});
+  }
   const ControlRanges& controls = model.controls;
   for (const Slider& slider : kSliders) {
     if (slider.varies(controls)) facts["controls"][slider.name] = controls.*slider.range;

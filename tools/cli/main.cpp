@@ -10,8 +10,8 @@ int main(int argc, char** argv) {
   int code = run_command_line("lissom", argc, argv, [&](CLI::App& app) {
     app.description("Bakes a mesh, a material and an attachment into a model that plays secondary motion.");
     app.require_subcommand(1);
-    for (const auto add : {add_bake_commands, add_scene_commands, add_motion_commands, add_convert_command,
-                           add_farm_commands, add_inspect_command})
+    for (const auto add : {add_bake_commands, add_scene_commands, add_simulate_command, add_animate_command,
+                           add_convert_command, add_farm_commands, add_inspect_command})
       add(app, invocation);
   });
   if (invocation.cancelled) code = 128 + SIGTERM;  // the signal may have reached another rank only

@@ -8,7 +8,7 @@ namespace {
 /// A character's lists are too long for a line to each value. Names are quoted, so none can break a line.
 std::string take_lists(Json& result) {
   std::string text;
-  for (const char* key : {"parts", "joints", "clips", "spring_chains", "colliders"}) {
+  for (const char* key : {"parts", "joints", "bones", "clips", "spring_chains", "colliders"}) {
     if (!result.contains(key) || !result[key].is_array()) continue;
     if (!std::ranges::all_of(result[key], &Json::is_object)) continue;
     if (!result[key].empty()) text += fmt::format("{} ({})\n", key, result[key].size());

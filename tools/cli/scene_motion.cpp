@@ -8,20 +8,45 @@
 #include "deploy/io/names.h"
 #include "deploy/tools/motion_flags.h"
 #include "host/motion/clip_file.h"
+#include "host/motion/motion_file.h"
+#include "host/motion/stock_clips.h"
 
 namespace lissom {
 namespace {
 
 /// A clip that is named without a file is looked for where the library's are.
-std::filesystem::path file_with_clip(const Scene& scene, const SkeletonDriver& driver) {
-  std::vector<std::filesystem::path> owners;
+std::vector<StanceTrack> named_clips(const Scene& scene, const SkeletonDriver& driver,
+                                     const MotionChoice& choice) {
+  std::vector<std::filesystem::path> paths{choice.file};
+  if (choice.file.empty()) paths = scene.motion.library.value_or(std::vector{driver.puppet.file()});
+  std::vector<ClipFile> files;
+  std::vector<StanceTrack> generated;
   std::vector<std::string> names;
-  for (const std::filesystem::path& file : scene.motion.library.value_or(std::vector{driver.puppet.file()})) {
-    if (!is_clip_file(file)) continue;
-    std::ranges::copy(ClipFile(file, driver, scene.motion).clip_names(), std::back_inserter(names));
-    owners.resize(names.size(), file);
+  std::vector<std::pair<size_t, size_t>> places;  // a file, and the clip's number in it
+  files.reserve(paths.size());
+  for (const std::filesystem::path& path : paths) {
+    if (!is_clip_file(path) || (path == driver.puppet.file() && driver.puppet.skeleton.animations.empty()))
+      continue;
+    for (size_t clip = 0;
+         const std::string& name : files.emplace_back(path, driver, scene.motion).clip_names()) {
+      names.push_back(name);
+      places.emplace_back(files.size() - 1, clip++);
+    }
   }
-  return owners[find_named(scene.file, "animation", scene.motion.reading.animation, names)];
+  if (names.empty() && !choice.file.empty()) throw InputError(choice.file, "has no named clips");
+  if (names.empty()) generated = stock_clips(driver.puppet);
+  for (StanceTrack& track : generated) {
+    track.file = driver.puppet.file();
+    names.push_back(track.name);
+  }
+  const auto read = [&](size_t i) {
+    return generated.empty() ? files[places[i].first].read(places[i].second, kCurveRate, true) : generated[i];
+  };
+  std::vector<StanceTrack> tracks;
+  for (size_t i = 0; choice.all_clips && i < names.size(); ++i) tracks.push_back(read(i));
+  for (const std::string& name : choice.clips)
+    tracks.push_back(read(find_named(scene.file, "animation", name, names)));
+  return tracks;
 }
 
 }  // namespace
@@ -39,9 +64,9 @@ void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& 
 
 StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
                            const Monitor& monitor) {
-  if (!choice.file.empty() || !scene.motion.reading.animation.empty()) {
-    StanceTrack track =
-        read_stances(choice.file.empty() ? file_with_clip(scene, driver) : choice.file, driver, scene.motion);
+  if (const std::string& name = scene.motion.reading.animation; !choice.file.empty() || !name.empty()) {
+    StanceTrack track = choice.file.empty() ? named_clips(scene, driver, {.clips = {name}}).front()
+                                            : read_stances(choice.file, driver, scene.motion);
     monitor.note(track.file, track.notes);
     return track;
   }
@@ -58,6 +83,14 @@ StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, con
                   names_of(library.held_out), library.left_out.size()));
   return played_motion(scene, driver.puppet, library, choice.held_out ? Purpose::kTest : Purpose::kTrain,
                        choice.seconds);
+}
+
+std::vector<StanceTrack> chosen_clips(const Scene& scene, const SkeletonDriver& driver,
+                                      const MotionChoice& choice, const Monitor& monitor) {
+  if (!choice.names_clips()) return {chosen_stances(scene, driver, choice, monitor)};
+  std::vector<StanceTrack> tracks = named_clips(scene, driver, choice);
+  for (const StanceTrack& track : tracks) monitor.note(track.file, track.notes);
+  return tracks;
 }
 
 }  // namespace lissom

@@ -13,6 +13,10 @@ struct MotionChoice {
   std::filesystem::path file;
   double seconds = 10;
   bool held_out = false;
+  std::vector<std::string> clips;  // of that file, or else of the library
+  bool all_clips = false;
+
+  bool names_clips() const { return all_clips || !clips.empty(); }
 };
 
 void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& reading);
@@ -20,5 +24,8 @@ void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& 
 /// Throws InputError.
 StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
                            const Monitor& monitor);
+/// The clips that it names, or else that one track.
+std::vector<StanceTrack> chosen_clips(const Scene& scene, const SkeletonDriver& driver,
+                                      const MotionChoice& choice, const Monitor& monitor);
 
 }  // namespace lissom

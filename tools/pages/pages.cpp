@@ -5,34 +5,19 @@
 #include <nlohmann/json.hpp>
 
 #include "deploy/tools/player.h"
-#include "host/asset/embedding.h"
 #include "host/body/obstacles.h"
 #include "tools/export/flipbook.h"
 #include "tools/export/mesh_normals.h"
+#include "tools/pages/base64.h"
+#include "tools/pages/character_data.h"
 #include "tools/pages/web_files.h"
 
 namespace lissom {
 namespace {
 
-template <class Values>
-std::string base64(const Values& values) {
-  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  unsigned bits = 0;
-  int held = 0;
-  for (const std::byte byte : std::as_bytes(std::span(values.data(), values.size()))) {
-    bits = bits << 8 | static_cast<unsigned>(byte);
-    for (held += 8; held >= 6; held -= 6) text += kDigits[bits >> (held - 6) & 63];
-  }
-  if (held > 0) text += kDigits[bits << (6 - held) & 63];
-  return text;  // atob() needs no padding
-}
-
 /// A vertex that nothing free carries is attached.
 std::vector<uint8_t> attached_marks(const Body& body) {
-  Eigen::VectorXd freedom(body.vertex_count());
-  for (int v = 0; v < body.vertex_count(); ++v) freedom[v] = body.attached[v] ? 0 : 1;
-  if (body.embedding) freedom = body.embedding->weights.cwiseAbs() * freedom;
+  const Eigen::VectorXd freedom = body.visible_freedom();
   std::vector<uint8_t> marks;
   for (const double amount : freedom) marks.push_back(amount == 0 ? 1 : 0);
   return marks;
@@ -59,7 +44,12 @@ Json flipbook_data(const Pca& book) {
           {"leftOut", book.truncation_error(static_cast<int>(basis.cols()))}};
 }
 
-std::string assemble(const char* name, const PageSubject& subject, Json data) {
+/// `helpers` are the scripts that come before its own.
+std::string assemble(const char* name, const PageSubject& subject, Json data,
+                     const std::vector<std::string>& helpers = {}) {
+  std::string scripts = std::string(web_file("page.js")) + std::string(web_file("viewer.js"));
+  for (const std::string& helper : helpers) scripts += web_file(helper + ".js");
+  if (subject.cast != nullptr) data["skeleton"] = skeleton_data(subject.cast->outfit, subject.body);
   data["title"] = subject.title;
   data["step"] = subject.step;
   data["mesh"] = mesh_data(subject.body.visible());
@@ -78,11 +68,11 @@ std::string assemble(const char* name, const PageSubject& subject, Json data) {
 <style>{}</style>
 {}
 <script id="data" type="application/json">{}</script>
-<script type="module">{}{}{}</script>
+<script type="module">{}{}</script>
 </html>
 )",
-                     web_file("page.css"), web_file(std::string(name) + ".html"), json, web_file("page.js"),
-                     web_file("viewer.js"), web_file(std::string(name) + ".js"));
+                     web_file("page.css"), web_file(std::string(name) + ".html"), json, scripts,
+                     web_file(std::string(name) + ".js"));
 }
 
 }  // namespace
@@ -98,33 +88,50 @@ std::string playback_report_page(const PageSubject& subject, const Model& model,
   constexpr size_t kMostFrameValues = 30'000'000;
   constexpr size_t kMostBasisValues = 4'000'000;
   const size_t rows = 3 * model.vertex_count();
-  const auto shown = static_cast<Eigen::Index>(
-      std::min(frame_count(takes), std::clamp<size_t>(kMostFrameValues / rows, 10, 900)));
+  // A character's page shows every clip, so it takes fewer frames of each.
+  const size_t stride = subject.cast != nullptr ? std::max(1L, std::lround(1 / (30 * subject.step))) : 1;
+  const size_t most = std::clamp<size_t>(kMostFrameValues / rows, 10, subject.cast != nullptr ? 3600 : 900);
+  const auto shown = static_cast<Eigen::Index>(std::min((frame_count(takes) + stride - 1) / stride, most));
   Frames frames(rows, 2 * shown);  // the simulation's, then the model's
   Clip poses;
+  std::vector<Stance> stances;
+  Json starts = Json::array();
+  size_t first = 0;
   for (const Take& take : takes) {
-    const Clip clip(take.poses.begin(),
-                    take.poses.begin() + std::min(std::ssize(take.poses), shown - std::ssize(poses)));
-    play(model, clip, take.controls, LISSOM_SPACE_DRIVER,
+    if (std::ssize(poses) == shown) break;
+    starts.push_back(poses.size());
+    const std::vector<Stance> own =
+        subject.cast != nullptr ? test_stances(*subject.scene, *subject.cast, take) : std::vector<Stance>();
+    play(model, take.poses, take.controls, LISSOM_SPACE_DRIVER,
          [&](size_t frame, std::span<const float> positions) {
+           if ((first + frame) % stride != 0 || std::ssize(poses) == shown) return;
            frames.col(std::ssize(poses)) =
-               subject.body.show(frame_points(take, frame)).reshaped().cast<float>();
+               subject.body.show(frame_points(take, frame), take.poses[frame]).reshaped().cast<float>();
            std::ranges::copy(positions, frames.col(shown + std::ssize(poses)).data());
-           poses.push_back(clip[frame]);
+           poses.push_back(take.poses[frame]);
+           if (!own.empty()) stances.push_back(own[frame]);
          });
+    first += take.poses.size();
   }
   const int vectors = static_cast<int>(std::clamp<size_t>(kMostBasisValues / rows, 4, 96));
   return assemble("report", subject,
                   {{"report", report},
                    {"poses", base64(frames_of(poses))},
+                   {"stride", stride},
+                   {"starts", starts},
+                   {"stances", stance_data(stances)},
                    {"book", flipbook_data(make_flipbook(std::move(frames), vectors))},
                    {"errors", base64(quality.errors)},
                    {"kinetic", base64(quality.kinetic)},
-                   {"simulatedKinetic", base64(quality.simulated_kinetic)}});
+                   {"simulatedKinetic", base64(quality.simulated_kinetic)}},
+                  {"skeleton"});
 }
 
 std::string live_page(const PageSubject& subject, std::string_view model_file, std::string_view runtime) {
-  return assemble("live", subject, {{"model", base64(model_file)}, {"runtime", base64(runtime)}});
+  Json data{{"model", base64(model_file)}, {"runtime", base64(runtime)}};
+  if (subject.cast != nullptr) data["clips"] = clip_data(*subject.cast);
+  return assemble(subject.cast != nullptr ? "live_character" : "live", subject, std::move(data),
+                  {"skeleton", "runtime"});
 }
 
 }  // namespace lissom

@@ -10,10 +10,15 @@ namespace lissom {
 
 using Json = nlohmann::ordered_json;
 
+struct Cast;
+
 struct PageSubject {
   std::string title;
   const Body& body;
   double step;
+  /// For the report and the live page of a character.
+  const Scene* scene = nullptr;
+  const Cast* cast = nullptr;
 };
 
 /// The mesh with its attached vertices marked, beside its pose at rest under gravity.

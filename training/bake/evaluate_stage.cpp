@@ -3,7 +3,9 @@
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "host/base/progress.h"
+#include "host/energy/rigging.h"
 #include "training/bake/stages.h"
+#include "training/bones/bone_skin.h"
 #include "training/eval/agreement.h"
 #include "training/eval/edge_lengths.h"
 #include "training/eval/export.h"
@@ -20,14 +22,30 @@ bool is_superseded(const ModelData& exported, const std::filesystem::path& train
 ContactResult measure_contact(const Workspace& workspace, const Model& model) {
   const Body& body = workspace.body();
   const Takes& takes = workspace.motion().test;
-  const ContactResult result{.played = measure_penetration(model, body, takes),
-                             .simulated = measure_penetration(body, takes)};
-  if (body.contact && (result.played.share_clear < 0.99 || result.played.deepest > 0.01)) {
+  ContactResult result{.played = measure_penetration(model, body, takes),
+                       .simulated = measure_penetration(body, takes)};
+  if (body.rigging) result.pushed_out = measure_penetration(model, body, takes, LastPass::kPushOut);
+  if (!body.rigging && body.contact && (result.played.share_clear < 0.99 || result.played.deepest > 0.01)) {
     workspace.monitor().tell(
         NoticeKind::kWarning,
         fmt::format("playback enters a collider by up to {:.1f} mm; a wider [contact] margin helps",
                     1000 * result.played.deepest));
   }
+  return result;
+}
+
+SkeletonResult measure_skeleton(const Workspace& workspace, const ModelData& data, const Quality& quality) {
+  const Takes& takes = workspace.motion().test;
+  const Quality skinned = skinned_quality(workspace.body(), takes);
+  SkeletonResult result{.skinned_error = skinned.relative_error,
+                        .joints = data.skeleton.names.size(),
+                        .bones = data.skeleton.bones.names.size(),
+                        .bone_error = measure_bone_error(data, bone_skin_of(data, workspace.body()), takes)};
+  if (!own_bones(workspace.body()).empty())
+    result.own_bone_error = measure_bone_error(data, own_bone_skin(workspace.body()), takes);
+  const std::vector<double> errors = errors_by_take(quality, takes), plain = errors_by_take(skinned, takes);
+  for (size_t i = 0; i < takes.size(); ++i)
+    result.clips.push_back({.name = takes[i].name, .relative_error = errors[i], .skinned_error = plain[i]});
   return result;
 }
 
@@ -73,7 +91,9 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
       .basis = data.coefficients(),
       .model_bytes = std::filesystem::file_size(path),
       .times = time_frames(model)};
-  if (body.obstacles) result.contact = measure_contact(workspace, model);
+  if (body.rigging ? body.contact || !body.rigging->capsules.empty() : body.obstacles != nullptr)
+    result.contact = measure_contact(workspace, model);
+  if (body.rigging) result.skeleton = measure_skeleton(workspace, data, quality);
   if (exact)
     result.runtime_disagreement = largest_step_disagreement(*exact, body, takes) / quality.motion_size;
   if (options.endurance_frames > 0) {

@@ -1,6 +1,7 @@
 #include "deploy/io/files.h"
 #include "host/base/progress.h"
 #include "training/bake/stages.h"
+#include "training/bones/bone_fit.h"
 #include "training/eval/dress.h"
 #include "training/eval/export.h"
 
@@ -13,6 +14,8 @@ ExportResult export_stage(Workspace& workspace) {
   ModelData model = dress_model(
       compact_model(trained, workspace.body(), workspace.motion().validation, workspace.monitor()),
       workspace.body());
+  if (!model.skeleton.empty())
+    model.skeleton.bones = fit_bones(model, workspace.body(), workspace.motion().train, workspace.monitor());
   model.source = {crc32(read_file(workspace.folder() / kTrainedFile))};
   const std::filesystem::path path = workspace.folder() / kExportedFile;
   const size_t bytes = write_model(path, model, Precision::kHalf).size();

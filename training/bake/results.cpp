@@ -82,6 +82,18 @@ Json as_json(const Evaluation& result) {
                        {"deepest_m", contact->played.deepest},
                        {"simulated_share_clear", contact->simulated.share_clear},
                        {"simulated_deepest_m", contact->simulated.deepest}};
+    if (const auto& pushed = contact->pushed_out)
+      json["contact"].update(
+          {{"pushed_share_clear", pushed->share_clear}, {"pushed_deepest_m", pushed->deepest}});
+  }
+  if (const auto& skeleton = result.skeleton) {
+    json.update({{"skinned_error", skeleton->skinned_error},
+                 {"joints", skeleton->joints},
+                 {"bones", skeleton->bones},
+                 {"bone_error", skeleton->bone_error}});
+    if (skeleton->own_bone_error) json["own_bone_error"] = *skeleton->own_bone_error;
+    for (const auto& [name, error, skinned] : skeleton->clips)
+      json["clips"].push_back({{"name", name}, {"relative_error", error}, {"skinned_error", skinned}});
   }
   if (result.runtime_disagreement) json["runtime_disagreement"] = *result.runtime_disagreement;
   if (const auto& endurance = result.endurance) {

@@ -41,6 +41,23 @@ struct ExportResult {
 struct ContactResult {
   Penetration played;
   Penetration simulated;
+  std::optional<Penetration> pushed_out;  // on a skeleton, with the last pass
+};
+
+/// Of one test take, as shares of the size of all their motion.
+struct ClipResult {
+  std::string name;
+  double relative_error = 0;
+  double skinned_error = 0;
+};
+
+struct SkeletonResult {
+  double skinned_error = 0;
+  size_t joints = 0;
+  size_t bones = 0;
+  double bone_error = 0;                 // of the bones' vertices from the model's, as a share of its motion
+  std::optional<double> own_bone_error;  // the same with the part's own bones and weights
+  std::vector<ClipResult> clips;
 };
 
 /// What report.json holds; docs/results.md defines the measures.
@@ -60,6 +77,7 @@ struct Evaluation {
   size_t model_bytes = 0;
   FrameTimes times{};
   std::optional<ContactResult> contact;
+  std::optional<SkeletonResult> skeleton;
   std::optional<double> runtime_disagreement;
   std::optional<Endurance> endurance;
   std::optional<TrainingResult> training;

@@ -5,6 +5,8 @@
 #include "host/asset/embedding.h"
 #include "host/base/hash.h"
 #include "host/energy/colliders.h"
+#include "host/energy/rigging.h"
+#include "host/rig/puppet.h"
 
 namespace lissom {
 namespace {
@@ -72,6 +74,16 @@ std::vector<uint32_t> scene_stamp(const Scene& scene, const Body& body) {
     for (const DistanceField& field : contact->fields)
       add_rounded(std::array{field.origin.x, field.origin.y, field.origin.z}, colliders);
   }
+  if (const auto& rigging = body.visible_rigging) {
+    for (const SkinWeight& entry : rigging->weights)
+      add_rounded(std::array{1.0 * entry.joint, 1e-3 * entry.weight}, mesh);
+    attachment.add(std::array{rigging->leash});
+    colliders.add(std::array{rigging->law});
+    for (const JointedCapsule& capsule : rigging->capsules) {
+      colliders.add(std::array{capsule.joint});
+      add_rounded(floats_of(std::vector{capsule.shape}), colliders);
+    }
+  }
   std::vector<uint32_t> stamp(parts.size());
   std::ranges::transform(parts, stamp.begin(), [](const Hash& hash) {
     return static_cast<uint32_t>(hash.value() ^ hash.value() >> 32);
@@ -85,13 +97,18 @@ bool model_fits_mesh(const ModelData& model, const Scene& scene, const Body& bod
     return std::ranges::all_of(face, [&](int vertex) { return std::cmp_equal(vertex, *at++); });
   };
   const std::vector<Face> faces = surface_triangles(mesh);
-  return std::cmp_equal(model.vertices(), mesh.vertex_count()) && model.step == scene.simulation.step &&
-         model.triangles.size() == 3 * faces.size() && std::all_of(faces.begin(), faces.end(), same_face);
+  std::vector<std::string> joints;
+  for (const int joint : body.driver ? body.driver->joints : std::vector<int>())
+    joints.push_back(body.driver->puppet.names[joint]);
+  return model.skeleton.names == joints && std::cmp_equal(model.vertices(), mesh.vertex_count()) &&
+         model.step == scene.simulation.step && model.triangles.size() == 3 * faces.size() &&
+         std::all_of(faces.begin(), faces.end(), same_face);
 }
 
 std::vector<std::string> scene_differences(const ModelData& model, const Scene& scene, const Body& body,
                                            Vertices vertices) {
-  if (!model_fits_mesh(model, scene, body, vertices)) return {"another mesh or time step"};
+  if (!model_fits_mesh(model, scene, body, vertices))
+    return {body.driver ? "another mesh, time step or set of joints" : "another mesh or time step"};
   std::vector<std::string> differences;
   const std::vector<uint32_t> stamp = scene_stamp(scene, body);
   for (size_t i = 0; i < std::min(stamp.size(), model.scene_stamp.size()); ++i) {

@@ -49,8 +49,9 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
     monitor.tell(NoticeKind::kWarning, warning);
 
   const Stopwatch watch;
-  Trained trained = train_model(scene, body, motion.train, motion.validation,
-                                {.hardware = hardware, .journal = &journal, .monitor = monitor});
+  Trained trained =
+      train_model(scene, body, motion.train, motion.validation,
+                  {.hardware = hardware, .journal = &journal, .monitor = monitor}, motion.skeleton);
   if (!workspace.leads()) return std::nullopt;
   trained.model.scene_stamp = scene_stamp(scene, body);
   const uint32_t checksum =

@@ -1,5 +1,6 @@
 #include "training/bake/training_key.h"
 
+#include "host/rig/puppet.h"
 #include "training/recipe/recipe.h"
 
 namespace lissom {
@@ -23,6 +24,13 @@ uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& mo
       recipe.basis.trim.has_value(), recipe.sampling.batch, recipe.loss.kind, recipe.sampling.noise,
       recipe.loss.guidance, recipe.loss.weights, recipe.autoencoder.layers.size());
   if (recipe.integrator.order == 2) hash.add_revision("second order", kSecondOrderRevision);
+  if (body.driver) {  // the model holds their names and axes
+    hash.add_revision("skeleton", kSkeletonRevision);
+    for (const int joint : body.driver->joints) {
+      hash.add(body.driver->puppet.names[joint]);
+      hash.add(std::array{body.driver->puppet.bind[joint]});
+    }
+  }
   hash.add(recipe.autoencoder.layers);
   hash.add(recipe.integrator.layers);
   for (const Schedule& schedule : {recipe.autoencoder.schedule, recipe.integrator.schedule})

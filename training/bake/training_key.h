@@ -11,6 +11,9 @@ inline constexpr int kTrainerRevision = 1;
 /// The same, for a change to the training of second-order models alone.
 inline constexpr int kSecondOrderRevision = 3;
 
+/// And for one to that of models on a skeleton alone.
+inline constexpr int kSkeletonRevision = 1;
+
 struct Revisions {
   int simulator = kSimulatorRevision;
   int trainer = kTrainerRevision;

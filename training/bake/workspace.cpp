@@ -22,11 +22,14 @@ bool suits_recorded_rollouts(const Scene& scene, const Body& body) {
          !scene.motion.train.empty() && body.kind != MeshKind::kSolid && !scene.train.is_tuned();
 }
 
-Scene on_rigid_driver(Scene scene) {
-  if (scene.character)
-    scene.fail("character",
-               "a part of a character can be simulated, but not baked; a model follows one joint");
-  return scene;
+std::optional<Cast> cast_of(const Scene& scene, const Monitor& monitor) {
+  if (!scene.character) return std::nullopt;
+  if (scene.train.recipe == RecipeName::kPaper)
+    scene.fail("train.recipe",
+               "the paper's recipe follows one joint, so it cannot bake a part of a character");
+  if (!scene.train.converged_takes)
+    scene.fail("simulation.integrator", "a part of a character cannot be baked from implicit Euler's takes");
+  return load_cast(scene, monitor);
 }
 
 /// A run that an earlier release began or finished in the folder keeps its recipe.
@@ -51,9 +54,11 @@ std::optional<TrainingResult> finished_training(const std::filesystem::path& fol
 }
 
 Workspace::Workspace(Scene scene, WorkspaceOptions options)
-    : scene_(on_rigid_driver(std::move(scene))),
+    : scene_(std::move(scene)),
       options_(std::move(options)),
-      motion_(plan_motion(scene_, monitor())),
+      cast_(cast_of(scene_, monitor())),
+      motion_(
+          plan(monitor(), cast_ ? 1 : kUsualTrainingSeconds)),  // to check it; a character's is slow to make
       hardware_(open_hardware(options_.device, options_.ranks, monitor())) {
   if (leads()) {
     if (!lock_.emplace(folder() / ".lock").try_lock())
@@ -62,20 +67,27 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
                          {"checkpoint.lsc", kTrainedFile, kTrainingFile, kExportedFile, kReportFile});
     const AtomicFile writable(folder() / kReportFile);
   }
-  body_ = prepare_body(scene_, monitor());
+  body_ = cast_ ? prepare_body(scene_, cast_->outfit, monitor()) : prepare_body(scene_, monitor());
   scene_.train.recorded_rollouts =
       suits_recorded_rollouts(scene_, body_) && !holds_first_order_run(options_, scene_, body_);
   // The body may have chosen the step, and its cost decides how much motion is affordable.
   if (scene_.version >= 2 || scene_.train.recorded_rollouts)
-    motion_ = plan_motion(scene_, {}, training_seconds(scene_, body_));
+    motion_ = plan({}, training_seconds(scene_, body_));
   if (scene_.train.draft) shorten_for_draft(scene_, motion_);
   if (const int ranks = options_.ranks->count();
       resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)
     scene_.fail("train.batch", fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
   options_.ranks->wait_for_all();
+  if (cast_ && cast_->library.held_out.empty() && scene_.motion.test.empty())
+    motion_.test_is_held_out = false;
   if (!motion_.test_is_held_out)
     monitor().tell(NoticeKind::kWarning,
                    "a test clip is also trained on, so the report will flatter the model");
+}
+
+MotionPlan Workspace::plan(const Monitor& monitor, double training_seconds) const {
+  return plan_motion(scene_, monitor, training_seconds,
+                     cast_ ? skeleton_motion(scene_, *cast_) : SkeletonMotion());
 }
 
 const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes) {

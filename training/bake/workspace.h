@@ -1,5 +1,6 @@
 #pragma once
 
+#include "datasets/character_motion.h"
 #include "datasets/take_store.h"
 #include "host/base/file_lock.h"
 #include "training/bake/results.h"
@@ -33,6 +34,8 @@ class Workspace {
 
   const Scene& scene() const { return scene_; }
   const Body& body() const { return body_; }
+  /// Null for a rigid driver.
+  const Cast* cast() const { return cast_ ? &*cast_ : nullptr; }
   /// A take has frames once simulate() has been given its purpose.
   const MotionPlan& motion() const { return motion_; }
   const Hardware& hardware() const { return hardware_; }
@@ -49,11 +52,13 @@ class Workspace {
   ModelData exported_model() const;
 
  private:
+  MotionPlan plan(const Monitor& monitor, double training_seconds) const;
   ModelData read_own_model(const char* name, const char* command, Vertices vertices) const;
 
   Scene scene_;
   WorkspaceOptions options_;
   std::optional<FileLock> lock_;
+  std::optional<Cast> cast_;
   MotionPlan motion_;
   Hardware hardware_;
   Body body_;

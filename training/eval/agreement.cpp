@@ -4,6 +4,7 @@
 
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
+#include "host/driver/posture.h"
 #include "training/networks/latent_model.h"
 #include "training/networks/threads.h"
 #include "training/subspace/subspace.h"
@@ -39,16 +40,16 @@ class ReferenceStep {
     const Tensor next = dynamics_.latent_range.hold(dynamics_.predict(to_tensor(latents[0]).view({rows, -1}),
                                                                       to_tensor(latents[1]).view({rows, -1}),
                                                                       driver.expand({rows, -1}), strands_));
-    const Tensor shape = mean_ + displacement(next).flatten();
+    const Tensor shape = mean_ + displacement(next, driver).flatten();
     return Eigen::VectorXf::Map(shape.const_data_ptr<float>(), shape.numel());
   }
 
  private:
-  Tensor displacement(const Tensor& latent) const {
+  Tensor displacement(const Tensor& latent, const Tensor& driver) const {
     const int64_t vertices = mean_.numel() / 3;
     if (strands_.numel() > 0)
       return basis_.view({vertices, 1, -1}).bmm(latent.index_select(0, guides_).view({vertices, -1, 3}));
-    return at::linear(coefficient_range_.hold(dynamics_.decoder.forward(latent)),
+    return at::linear(coefficient_range_.hold(dynamics_.decode(latent, driver)),
                       basis_.view({3 * vertices, -1}));
   }
 
@@ -76,10 +77,16 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
     for (size_t frame = 1; frame < rows.size(); ++frame) {
       Eigen::VectorXf expected = reference(instance.get()->state.latents, rows[frame]);
       finish_shape(model, rows[frame].frame, expected);
+      if (body.rigging) {
+        const Points bound = expected.cast<double>().reshaped(3, body.vertex_count());
+        expected = carry_points(*body.rigging, posture_of(*body.rigging, take.poses[frame]), bound)
+                       .reshaped()
+                       .cast<float>();
+      }
 
       set_controls(instance, model.controls.at(take.controls, frame));
       step_to(instance, take.poses[frame]);
-      instance.decode(played.data(), model.vertices(), LISSOM_SPACE_DRIVER);
+      decode_to(instance, LISSOM_SPACE_DRIVER, {played.data(), 3 * model.vertices()});
       const double distance = std::sqrt((played - expected).cwiseAbs2().dot(weights));
       if (!(distance <= largest)) largest = distance;
     }

@@ -4,6 +4,7 @@
 
 #include "deploy/io/files.h"
 #include "host/asset/embedding.h"
+#include "training/subspace/skeleton_fit.h"
 #include "training/subspace/strand_nodes.h"
 
 namespace lissom {
@@ -16,7 +17,7 @@ int source_of(const Embedding& embedding, int vertex) {
 }
 
 std::vector<Link> visible_links(const ModelData& model, const Embedding& embedding) {
-  if (model.encoding != Encoding::kDriverFrame) return {};
+  if (model.encoding != Encoding::kDriverFrame || !model.skeleton.empty()) return {};
   if (!embedding.links.empty()) return embedding.links;
   std::vector<float> lengths(model.vertices());
   for (size_t i = 0; i < model.link_lengths.size(); ++i) lengths[model.links[2 * i]] = model.link_lengths[i];
@@ -72,6 +73,7 @@ ModelData dress_model(ModelData model, const Body& body) {
   model.mean = with_edges(std::move(mean));
   model.anchors.assign(anchors.data(), anchors.data() + anchors.size());
   store_topology(embedding.mesh, links, model);
+  if (body.rigging) model.skeleton.skin = skin_data(*body.visible_rigging);
   return model;
 }
 

@@ -34,7 +34,8 @@ std::optional<double> measure_length_error(const Model& model, const Body& body,
          [&](size_t frame, std::span<const float> positions) {
            if (frame % stride != 0) return;
            const auto played = Eigen::Matrix3Xf::Map(positions.data(), 3, std::ssize(positions) / 3);
-           const Eigen::Matrix3Xf simulated = body.show(frame_points(take, frame)).cast<float>();
+           const Eigen::Matrix3Xf simulated =
+               body.show(frame_points(take, frame), take.poses[frame]).cast<float>();
            for (const auto& [a, b] : edges)
              errors.push_back(std::abs((played.col(a) - played.col(b)).norm() /
                                            ((simulated.col(a) - simulated.col(b)).norm() + 1e-12F) -

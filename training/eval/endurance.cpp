@@ -28,7 +28,7 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
   Instance instance(model);
   Eigen::Matrix3Xf output(3, body.vertex_count());
   const auto decode = [&]() -> Points {
-    instance.decode(output.data(), output.cols(), LISSOM_SPACE_DRIVER);
+    decode_to(instance, LISSOM_SPACE_DRIVER, {output.data(), static_cast<size_t>(output.size())});
     result.finite = result.finite && output.allFinite();
     return output.cast<double>();
   };
@@ -61,12 +61,17 @@ Endurance measure_endurance(const Model& model, const Body& body, const Simulati
     result.frames += clip.size();
   }
   set_controls(instance, body.controls.usual());
+  // Limbs may hold cloth in many ways, but a take begins with one of them.
+  if (body.rigging) teleport_to(instance, pose = takes.front().poses.front());
   for (int frame = 0; frame * settings.step < kRestSeconds; ++frame)
     advance_to(instance, settings.step, pose);
   result.asleep = (instance.status() & LISSOM_STATUS_ASLEEP) != 0;
-  Simulator simulator(body, settings, monitor);
-  simulator.settle(pose);
-  result.rest_error = farthest(decode(), simulator.positions()) / size;
+  const auto settled = [&] {
+    Simulator simulator(body, settings, monitor);
+    simulator.settle(pose);
+    return simulator.positions();
+  };
+  result.rest_error = farthest(decode(), body.rigging ? frame_points(takes.front(), 0) : settled()) / size;
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "deploy/tools/player.h"
 #include "training/eval/quality.h"
 
 namespace lissom {
@@ -11,7 +12,8 @@ struct Penetration {
 };
 
 /// Of the model's rollout, and of the simulation. The body must have obstacles.
-Penetration measure_penetration(const Model& model, const Body& body, const Takes& takes);
+Penetration measure_penetration(const Model& model, const Body& body, const Takes& takes,
+                                LastPass pass = LastPass::kNone);
 Penetration measure_penetration(const Body& body, const Takes& takes);
 
 }  // namespace lissom

@@ -1,6 +1,7 @@
 #include "training/eval/quality.h"
 
 #include "deploy/tools/player.h"
+#include "host/driver/posture.h"
 #include "training/eval/dress.h"
 #include "training/subspace/subspace.h"
 
@@ -23,7 +24,7 @@ double QualityMeter::weighted_squares(const Eigen::VectorXf& difference) const {
 
 Eigen::VectorXf QualityMeter::simulated(const Take& take, size_t frame) const {
   if (!embedded_) return take.frames.col(static_cast<Eigen::Index>(frame));
-  return body_.show(frame_points(take, frame)).reshaped().cast<float>();
+  return body_.show(frame_points(take, frame), take.poses[frame]).reshaped().cast<float>();
 }
 
 void QualityMeter::add(const Take& take, size_t frame, std::span<const float> positions) {
@@ -61,6 +62,34 @@ Quality measure_quality(const Model& model, const Body& body, const Takes& takes
   Quality quality = meter.result();
   quality.limited_frames = limited;
   return quality;
+}
+
+std::vector<double> errors_by_take(const Quality& quality, const Takes& takes) {
+  std::vector<double> errors;
+  const float* first = quality.errors.data();
+  for (const Take& take : takes) {
+    const auto own = Eigen::VectorXf::Map(first, std::ssize(take.poses));
+    errors.push_back(std::sqrt(own.cwiseAbs2().mean()) / quality.motion_size);
+    first += own.size();
+  }
+  return errors;
+}
+
+Points skinned_shape(const Body& body, const DriverPose& pose) {
+  const bool settles = body.vibration && body.vibration->settled.size() > 0;
+  return skin_points(*body.visible_rigging, posture_of(*body.visible_rigging, pose),
+                     body.show(settles ? body.vibration->settled : body.rest.positions));
+}
+
+Quality skinned_quality(const Body& body, const Takes& takes) {
+  QualityMeter meter(body, takes, Vertices::kVisible);
+  for (const Take& take : takes) {
+    for (size_t frame = 0; frame < take.poses.size(); ++frame) {
+      const Eigen::VectorXf positions = skinned_shape(body, take.poses[frame]).reshaped().cast<float>();
+      meter.add(take, frame, {positions.data(), static_cast<size_t>(positions.size())});
+    }
+  }
+  return meter.result();
 }
 
 double twin_error(const Body& body, const Takes& takes, const Takes& twins, Vertices vertices) {

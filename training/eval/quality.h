@@ -56,6 +56,13 @@ class QualityMeter {
 Quality measure_quality(const Model& model, const Body& body, const Takes& takes,
                         Vertices vertices = Vertices::kSimulated);
 
+/// Each as a share of the size of all the takes' motion.
+std::vector<double> errors_by_take(const Quality& quality, const Takes& takes);
+
+/// What the user has without a model, on a skeleton: their vertices as they settle in the bind pose, skinned.
+Points skinned_shape(const Body& body, const DriverPose& pose);
+Quality skinned_quality(const Body& body, const Takes& takes);
+
 /// The relative error of each take's twin, which is the one in `twins` with the same poses.
 double twin_error(const Body& body, const Takes& takes, const Takes& twins, Vertices vertices);
 

@@ -19,6 +19,10 @@ Tensor driver_table(const ModelData& model, const Takes& takes) {
 Tensor features_of(const Tensor& drivers, const ModelSettings& model) {
   return columns(drivers, offsetof(DriverRow, features), FeatureLayout(model).size());
 }
+Tensor pose_codes_of(const Tensor& drivers, const ModelSettings& model) {
+  const auto [first, count] = FeatureLayout(model).pose();
+  return columns(drivers, offsetof(DriverRow, features) + first * sizeof(float), count);
+}
 Tensor step_frames_of(const Tensor& drivers) {
   return columns(drivers, offsetof(DriverRow, frame), kStepFrameValues);
 }
@@ -31,6 +35,10 @@ Tensor bdf2_frames_of(const Tensor& drivers, size_t half) {
   return columns(drivers, offsetof(DriverRow, bdf2) + half * sizeof(StepFrame<float>), kStepFrameValues);
 }
 Tensor damping_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, damping), 1); }
+
+Tensor decoder_input(const Tensor& latents, const Tensor& drivers, const ModelSettings& model) {
+  return model.pose_code == 0 ? latents : at::cat({latents, pose_codes_of(drivers, model)}, 1);
+}
 
 Range range_of(const Tensor& rows, double margin) {
   const Tensor low = rows.amin(0);

@@ -9,12 +9,16 @@ namespace lissom {
 /// A tensor of DriverRow, and its groups of columns.
 Tensor driver_table(const ModelData& model, const Takes& takes);
 Tensor features_of(const Tensor& drivers, const ModelSettings& model);
+/// Has no columns for a rigid driver.
+Tensor pose_codes_of(const Tensor& drivers, const ModelSettings& model);
 Tensor step_frames_of(const Tensor& drivers);
 /// Of shape (samples, 3, 3); `offset` is that of a matrix in StepFrame<float>.
 Tensor step_matrices_of(const Tensor& drivers, size_t offset);
 Tensor travel_of(const Tensor& drivers);
 Tensor bdf2_frames_of(const Tensor& drivers, size_t half);
 Tensor damping_of(const Tensor& drivers);
+
+Tensor decoder_input(const Tensor& latents, const Tensor& drivers, const ModelSettings& model);
 
 /// The rows' bounding box, with `margin` times its width added on each side.
 Range range_of(const Tensor& rows, double margin);
@@ -59,6 +63,10 @@ struct LatentModel {
   Tensor predict(const Tensor& last, const Tensor& before, const Tensor& drivers,
                  const Tensor& which = {}) const {
     return integrator.forward(integrator_input(last, before, drivers, which));
+  }
+  /// The coefficients of latents at the end of the steps that `drivers` describe.
+  Tensor decode(const Tensor& latents, const Tensor& drivers) const {
+    return decoder.forward(decoder_input(latents, drivers, settings));
   }
 
   ModelSettings settings;

@@ -109,11 +109,11 @@ Tensor Network::forward(const Tensor& input, bool training) const {
   return layers_.empty() ? base : base.addcmul(output_scale_, values);
 }
 
-void Network::pass_inputs_through() {
-  const int64_t size = input_center_.numel();
-  output_center_.narrow(0, 0, size).copy_(input_center_);
+void Network::pass_inputs_through(int64_t size) {
+  output_center_.narrow(0, 0, size).copy_(input_center_.narrow(0, 0, size));
   output_scale_.narrow(0, 0, size).zero_();
-  linear_.narrow(0, 0, size).copy_(at::where(input_gain_ > 0, input_gain_.reciprocal(), 0.0).diag());
+  linear_.narrow(0, 0, size)
+      .copy_(at::where(input_gain_ > 0, input_gain_.reciprocal(), 0.0).diag().narrow(0, 0, size));
 }
 
 void Network::free_outputs(const Tensor& scale) {

@@ -28,8 +28,8 @@ class Network {
   /// `training` normalises by the batch and updates the running statistics.
   Tensor forward(const Tensor& input, bool training = false) const;
 
-  /// Makes the first outputs copies of the inputs, whatever training does.
-  void pass_inputs_through();
+  /// Makes the first `size` outputs copies of the first inputs, whatever training does.
+  void pass_inputs_through(int64_t size);
   /// Lets training move those again, in steps of about `scale`. The function stays as it is until then.
   void free_outputs(const Tensor& scale);
   std::vector<Tensor> parameters() const;

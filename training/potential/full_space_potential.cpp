@@ -40,7 +40,7 @@ class FullSpacePotential : public TiledPotential {
     const Vec3<Pack>* posture = postures;
     for (Vec3<Pack>* shape : {points, last, before}) {
       chain_links(shape);
-      for (int v = 0; v < rig.vertex_count; ++v) shape[v] = shape[v] + skin_offset(rig, v, posture);
+      for (int v = 0; v < rig.vertex_count; ++v) shape[v] = carried_point(rig, v, posture, shape[v]);
       posture += rig.posture_size();
     }
 
@@ -69,6 +69,8 @@ class FullSpacePotential : public TiledPotential {
     energy += frame.stiffness * accumulate_all(body_.elements, points, gradient);
     for (size_t v = 0; v < body_.vertices.size(); ++v)
       gradient[v] = frame.stiffness * transpose_times(frame.current, gradient[v]);
+    for (int v = 0; v < rig.vertex_count; ++v)
+      gradient[v] = pull_back_carrying(rig, v, postures, gradient[v]);
     for (size_t i = edges.size(); i-- > 0;) {
       const LinkTerms& link = body_.links[i];
       gradient[link.parent] = gradient[link.parent] + gradient[link.vertex];

@@ -54,6 +54,20 @@ Recipe second_order_recipe(const Body& body) {
   };
 }
 
+Recipe skeleton_recipe(const Body& body) {
+  Recipe recipe = second_order_recipe(body);
+  recipe.basis.strand_edges = StrandEdges::kDecoded;  // or morph targets could not reproduce them
+  // Limbs and loose pieces give even a solid as many ways to move as cloth has.
+  recipe.basis.metric = BasisMetric::kMass;
+  constexpr int kMostVertexVectors = 70'000;  // 420 KB
+  recipe.basis.vectors = std::clamp(kMostVertexVectors / body.visible().vertex_count(), 80, 128);
+  recipe.autoencoder.need = {.fewest = 8, .most = 48, .left_out = 0.035};
+  recipe.autoencoder.polish = {.rate = 5e-3};
+  recipe.limits = {.coefficient = 0.25};
+  recipe.loss.rollouts = {.most_steps = 24};
+  return recipe;
+}
+
 /// One network that serves every strand learns from all of them at once. Keys that size a whole body's
 /// latent, and the potential, need a whole body's model.
 bool suits_strands(const TrainSettings& settings, const Body& body) {
@@ -144,6 +158,7 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames) {
   auto usual = default_recipe;
   if (settings.second_order()) usual = suits_strands(settings, body) ? strand_recipe : second_order_recipe;
+  if (body.rigging) usual = skeleton_recipe;
   Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : usual(body);
   auto& [basis, autoencoder, integrator, loss, sampling, limits, strands] = recipe;
 

@@ -81,6 +81,7 @@ enum class SampleWeights { kEqual, kInverseSpeed };
 struct RolloutRecipe {
   double first_seconds = 0.1;  // they lengthen as training goes on
   double last_seconds = 0.4;
+  int64_t most_steps = INT64_MAX;
   /// An error of velocity counts as the distance that it gives in this time.
   double velocity_seconds = 0.05;
   /// Likewise an error of the RMS speed, which keeps chaotic motion from being averaged away.

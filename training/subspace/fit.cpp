@@ -2,6 +2,7 @@
 
 #include "host/base/parallel.h"
 #include "host/sim/step_problem.h"
+#include "training/subspace/skeleton_fit.h"
 
 namespace lissom {
 namespace {
@@ -33,27 +34,29 @@ Eigen::SparseMatrix<float> scaled_stiffness(const Body& body, const Eigen::Vecto
   return stiffness;
 }
 
-Frames every_nth_frame(const Takes& takes, size_t stride) {
+Frames every_nth_frame(const Body& body, const Takes& takes, size_t stride) {
   Frames chosen(takes.front().frames.rows(), (frame_count(takes) + stride - 1) / stride);
   size_t index = 0;
   for (const Take& take : takes) {
-    for (const auto& frame : take.frames.colwise()) {
-      if (index % stride == 0) chosen.col(static_cast<Eigen::Index>(index / stride)) = frame;
-      ++index;
+    for (Eigen::Index frame = 0; frame < take.frames.cols(); ++frame, ++index) {
+      if (index % stride == 0)
+        chosen.col(static_cast<Eigen::Index>(index / stride)) = bound_frame(body, take, frame);
     }
   }
   return chosen;
 }
 
 /// Makes the coefficients and the variance those of all the frames.
-void project_takes(const Takes& takes, const Eigen::VectorXf& weights, Pca& pca) {
+void project_takes(const Body& body, const Takes& takes, const Eigen::VectorXf& weights, Pca& pca) {
   const Eigen::MatrixXf weighted = weights.asDiagonal() * pca.basis;
   std::vector<Eigen::Index> firsts{0};
   for (const Take& take : takes) firsts.push_back(firsts.back() + take.frames.cols());
   pca.coefficients.resize(firsts.back(), pca.basis.cols());
   Eigen::VectorXd squares(firsts.back());
   parallel_for(takes.size(), [&](size_t i) {
-    const Frames centered = takes[i].frames.colwise() - pca.mean;
+    Frames centered(pca.mean.size(), takes[i].frames.cols());
+    for (Eigen::Index frame = 0; frame < centered.cols(); ++frame)
+      centered.col(frame) = bound_frame(body, takes[i], frame) - pca.mean;
     pca.coefficients.middleRows(firsts[i], centered.cols()) =
         Eigen::MatrixXf(centered.transpose() * weighted);
     for (Eigen::Index frame = 0; frame < centered.cols(); ++frame)
@@ -77,15 +80,17 @@ Pca fit_subspace(const BasisRecipe& recipe, const Body& body, const Takes& takes
   if (recipe.metric == BasisMetric::kMassAndStiffness) {
     Body unlinked = body;
     unlinked.contact = nullptr;  // one frame's contacts say little about the others'
+    unlinked.rigging = nullptr;
     drop_linked_stretches(subspace.links, unlinked.elements);
-    stiffness = scaled_stiffness(unlinked, takes.front().frames.col(0), step);
+    stiffness = scaled_stiffness(unlinked, bound_frame(body, takes.front(), 0), step);
   }
   const size_t stride =
       recipe.most_frames ? (frame_count(takes) + *recipe.most_frames - 1) / *recipe.most_frames : 1;
-  Pca pca = principal_components(
-      stride > 1 ? every_nth_frame(takes, stride) : encode_shapes(takes, recipe.encoding, subspace.anchors),
-      weights, stiffness, recipe.vectors);
-  if (stride > 1) project_takes(takes, weights, pca);
+  Pca pca = principal_components(stride > 1 || body.rigging
+                                     ? every_nth_frame(body, takes, stride)
+                                     : encode_shapes(takes, recipe.encoding, subspace.anchors),
+                                 weights, stiffness, recipe.vectors);
+  if (stride > 1) project_takes(body, takes, weights, pca);
   if (recipe.trim) pca.keep(pca.fewest_vectors(recipe.trim->fewest, recipe.vectors, recipe.trim->left_out));
   subspace.mean = pca.mean;
   subspace.basis = pca.basis;

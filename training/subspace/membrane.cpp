@@ -1,5 +1,8 @@
 #include "training/subspace/membrane.h"
 
+#include "host/driver/posture.h"
+#include "training/subspace/skeleton_fit.h"
+
 namespace lissom {
 
 Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& takes) {
@@ -19,9 +22,14 @@ Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& ta
   double projected = 0;
   for (const Take& take : takes) {
     for (Eigen::Index frame = 0; frame < take.frames.cols(); frame += kFrameStride) {
-      const Eigen::VectorXf weighted = weights.cwiseProduct(take.frames.col(frame) - subspace.mean);
+      const Eigen::VectorXf weighted = weights.cwiseProduct(bound_frame(body, take, frame) - subspace.mean);
       simulated += membrane_energy(take.frames.col(frame));
-      projected += membrane_energy(subspace.mean + subspace.basis * (subspace.basis.transpose() * weighted));
+      Points nearest = (subspace.mean + subspace.basis * (subspace.basis.transpose() * weighted))
+                           .cast<double>()
+                           .reshaped(3, body.vertex_count());
+      if (body.rigging)
+        nearest = carry_points(*body.rigging, posture_of(*body.rigging, take.poses[frame]), nearest);
+      projected += membrane_energy(nearest.reshaped().cast<float>());
     }
   }
   if (projected <= kTolerableExcess * simulated) return body;

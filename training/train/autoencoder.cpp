@@ -4,24 +4,29 @@
 #include <fmt/format.h>
 
 #include "host/base/progress.h"
+#include "training/networks/latent_model.h"
 #include "training/networks/threads.h"
 #include "training/subspace/fit.h"
 
 namespace lissom {
 namespace {
 
-void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const TrainingContext& context,
-                       Autoencoder& result) {
+/// `codes` has each frame's pose code, or is undefined.
+void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const Tensor& codes,
+                       const TrainingContext& context, Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(context.hardware.cuda_index()));
   result.latents = coefficients.narrow(1, 0, latent).contiguous();
+  const Tensor inputs =
+      codes.defined() ? at::cat({result.latents, codes.to(coefficients.device())}, 1) : result.latents;
   result.decoder = Network({.hidden = recipe.autoencoder.layers, .residual = true, .linear_start = true},
-                           result.latents, coefficients);
-  result.decoder.pass_inputs_through();
+                           inputs, coefficients);
+  result.decoder.pass_inputs_through(latent);
   // Small coefficients are the stiff ones, so each counts by its relative error.
   const Tensor gain = (deviation(coefficients) + 1e-12).reciprocal();
   const auto loss = [&] {
-    const Tensor batch = coefficients.index_select(0, random_rows(coefficients, recipe.sampling.batch));
-    return ((result.decoder.forward(batch.narrow(1, 0, latent)) - batch) * gain).square().mean();
+    const Tensor rows = random_rows(coefficients, recipe.sampling.batch);
+    const Tensor decoded = result.decoder.forward(inputs.index_select(0, rows));
+    return ((decoded - coefficients.index_select(0, rows)) * gain).square().mean();
   };
   result.report = run_stage({.name = "autoencoder",
                              .schedule = recipe.autoencoder.schedule,
@@ -70,12 +75,12 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
 
 }  // namespace
 
-Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step,
-                              const TrainingContext& context) {
+Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes,
+                              const ModelData& model, const TrainingContext& context) {
   Progress progress(context.monitor, "basis");
   Autoencoder result;
   Subspace& subspace = result.subspace;
-  const Pca pca = fit_subspace(recipe.basis, body, takes, step, subspace);
+  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace);
   // Coordinates past the latent are so small that their inertia hardly matters.
   const auto [fewest, most, left_out] = recipe.autoencoder.need;
   const int latent = std::min(recipe.autoencoder.latent.value_or(pca.fewest_vectors(fewest, most, left_out)),
@@ -92,7 +97,8 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
                           .to(device_at(context.hardware.cuda_index())),
                       latent, context, result);
   } else {
-    train_pca_decoder(recipe, pca, latent, context, result);
+    const Tensor codes = model.pose_code > 0 ? pose_codes_of(driver_table(model, takes), model) : Tensor();
+    train_pca_decoder(recipe, pca, latent, codes, context, result);
   }
   return result;
 }

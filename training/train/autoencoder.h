@@ -13,7 +13,8 @@ struct Autoencoder {
   StageReport report;
 };
 
-Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes, double step,
-                              const TrainingContext& context);
+/// `model` gives the settings and the skeleton.
+Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes,
+                              const ModelData& model, const TrainingContext& context);
 
 }  // namespace lissom

@@ -8,12 +8,17 @@ namespace {
 
 /// `variance` is that of the motion, in m^2.
 ReducedBody relaxing_body(const Body& body, const Subspace& subspace, double variance) {
-  constexpr double kStrainWeight = 10;  // of a squared strain, against a squared share of the motion
+  // Of a squared strain, against a squared share of the motion. On a skeleton, more would cost a tenth of the
+  // kinetic energy.
+  const double strain_weight = body.rigging ? 1 : 10;
   constexpr double kContactSeconds = 0.02;
   ReducedBody reduced = reduce_body(body, subspace, kContactSeconds);
   reduced.elements = {};
+  // A body rests within the contact margin, and here nothing presses it there.
+  for (float& radius : reduced.rigging.radii) radius -= 0.7F * reduced.rigging.law.margin;
+  reduced.rigging.leash /= kLeashOnset;
   if (body.kind != MeshKind::kShell) return reduced;  // the others keep their lengths
-  const double seconds = std::sqrt(kStrainWeight * variance * body.material.density / body.material.young);
+  const double seconds = std::sqrt(strain_weight * variance * body.material.density / body.material.young);
   reduced.elements = reduce_body(body, subspace, seconds).elements;
   return reduced;
 }
@@ -39,10 +44,16 @@ void polish_decoder(const Schedule& schedule, const Body& body, const Subspace& 
       full_space_potential_on(hardware, relaxing_body(body, subspace, variance));
   const Tensor frames = still_frames(sampler.batch_size(), latents.device());
   const auto loss = [&] {
-    const Tensor batch = sampler.draw().last;
+    const Samples drawn = sampler.draw();
+    Tensor batch = drawn.last, postures;
+    if (const SkeletonRows& skeleton = sampler.skeleton(); !skeleton.empty()) {
+      batch = decoder_input(drawn.next, drawn.drivers, model.settings);
+      postures = skeleton.postures(drawn.drivers).repeat({1, 3});
+    }
     const Tensor start = plain.forward(batch);
     const Tensor energy =
-        incremental_potential(*potential, model.decoder.forward(batch), start, start, frames).energy;
+        incremental_potential(*potential, model.decoder.forward(batch), start, start, frames, postures)
+            .energy;
     // Without the root, a few violent samples would drown the rest.
     return (energy / variance + 0.01).sqrt().mean();
   };

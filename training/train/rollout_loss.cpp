@@ -49,7 +49,7 @@ RolloutLoss::RolloutLoss(const RolloutRecipe& recipe, const SamplingRecipe& samp
 bool RolloutLoss::lengthen(double share) {
   const double seconds =
       std::lerp(recipe_.first_seconds, recipe_.last_seconds, std::min(1.0, share / kLengtheningShare));
-  const int64_t steps = std::max<int64_t>(std::lround(seconds / step_), 2);
+  const int64_t steps = std::clamp<int64_t>(std::lround(seconds / step_), 2, recipe_.most_steps);
   return std::exchange(steps_, steps) != steps;
 }
 

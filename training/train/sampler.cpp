@@ -39,7 +39,7 @@ Samples Samples::part(int64_t first, int64_t count) const {
 }
 
 Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes,
-                 const Tensor& latents, const Takes& practice)
+                 const Tensor& latents, const Takes& practice, const Rigging* rigging)
     : recipe_(recipe) {
   std::vector<Samples> parts;
   int64_t first = 0;
@@ -57,6 +57,7 @@ Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Tak
     first += frames;
   }
   pool_ = simulated_ = joined(parts);
+  if (rigging != nullptr) skeleton_.add(*rigging, takes, simulated_.drivers);
   if (practice.empty()) return;
   practice_drivers_ = driver_table(model, practice).to(latents.device());
   Takes still;
@@ -65,6 +66,9 @@ Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Tak
       still.push_back({.poses = {take.poses[frame]}, .controls = {model.controls.at(take.controls, frame)}});
   }
   still_drivers_ = driver_table(model, still).to(latents.device());
+  if (rigging == nullptr) return;
+  skeleton_.add(*rigging, practice, practice_drivers_);
+  skeleton_.add(*rigging, still, still_drivers_);
 }
 
 Tensor Sampler::all_drivers() const {
@@ -76,6 +80,7 @@ void Sampler::roll_out(const LatentModel& model) {
   constexpr int64_t kWalkers = 256;
   constexpr int64_t kResting = 64;  // of those; their driver is still, and friction brings them to rest
   constexpr int kSteps = 80;
+  constexpr int kStepsToFit = 15;  // a state to another clip's limbs
   const at::NoGradGuard no_grad;
   Samples walkers = simulated_.rows(random_rows(simulated_.next, kWalkers));
   walkers.exact.zero_();
@@ -88,7 +93,7 @@ void Sampler::roll_out(const LatentModel& model) {
     walkers.drivers = at::cat(
         {still, practice_drivers_.index_select(0, (starts + step).remainder(practice_drivers_.size(0)))});
     walkers.next = model.latent_range.hold(model.predict(walkers.last, walkers.before, walkers.drivers));
-    parts.push_back(walkers);
+    if (skeleton_.empty() || step >= kStepsToFit) parts.push_back(walkers);
     walkers.before = std::exchange(walkers.last, walkers.next).lerp(walkers.next, friction);
   }
   parts.push_back(simulated_.rows(random_rows(simulated_.next, kWalkers * kSteps / 3)));
@@ -126,6 +131,7 @@ Samples Sampler::draw_with_history(const LatentModel& model) const {
   const Tensor still = still_drivers_.index_select(0, random_rows(still_drivers_, size));
   const Tensor rests = at::rand({size, 1}, still.options()) < 0.15;
   const auto drivers = [&](int step) {
+    if (!skeleton_.empty()) return skeleton_.shifted(batch.drivers, step);
     return still.where(rests, practice_drivers_.index_select(0, rows + step));
   };
   batch.fourth = batch.before;

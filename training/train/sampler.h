@@ -1,8 +1,8 @@
 #pragma once
 
 #include "datasets/motion_plan.h"
-#include "training/networks/latent_model.h"
 #include "training/recipe/recipe.h"
+#include "training/train/skeleton_rows.h"
 
 namespace lissom {
 
@@ -21,11 +21,13 @@ struct Samples {
 /// Draws the integrator's batches from the simulated takes and from the model's own rollouts.
 class Sampler {
  public:
-  /// `latents` has a row for each frame of `takes`.
+  /// `latents` has a row for each frame of `takes`. `rigging` is null for a rigid driver.
   Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
-          const Takes& practice);
+          const Takes& practice, const Rigging* rigging = nullptr);
 
   const Samples& simulated() const { return simulated_; }
+  /// Empty for a rigid driver.
+  const SkeletonRows& skeleton() const { return skeleton_; }
   int batch_size() const { return recipe_.batch; }
   /// Every driver row that a batch can hold.
   Tensor all_drivers() const;
@@ -41,6 +43,7 @@ class Sampler {
   SamplingRecipe recipe_;
   Samples simulated_;
   Samples pool_;
+  SkeletonRows skeleton_;
   Tensor practice_drivers_;
   Tensor still_drivers_;  // held at poses from the practice motion
 };

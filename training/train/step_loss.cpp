@@ -18,8 +18,9 @@ Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
 }  // namespace
 
 StepLoss::StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& subspace, double step,
-                   const LatentModel& model, const Samples& simulated, const Hardware& hardware)
-    : recipe_(recipe), hardware_(hardware), model_(model) {
+                   const LatentModel& model, const Sampler& sampler, const Hardware& hardware)
+    : recipe_(recipe), hardware_(hardware), model_(model), skeleton_(sampler.skeleton()) {
+  const Samples& simulated = sampler.simulated();
   const at::NoGradGuard no_grad;
   const at::Device device = simulated.next.device();
   const int64_t vertices = body.vertex_count();
@@ -58,7 +59,19 @@ std::vector<Tensor> StepLoss::decode_history(const Samples& batch) const {
   const at::NoGradGuard no_grad;
   const int64_t count = bdf2_ ? 4 : 2;
   const std::array latents{batch.last, batch.before, batch.third, batch.fourth};
-  return model_.decoder.forward(at::cat(at::TensorList(latents).slice(0, count))).chunk(count);
+  std::vector<Tensor> inputs;
+  for (int age = 1; age <= count; ++age) {
+    const Tensor drivers = skeleton_.empty() ? batch.drivers : skeleton_.shifted(batch.drivers, -age);
+    inputs.push_back(decoder_input(latents[age - 1], drivers, model_.settings));
+  }
+  return model_.decoder.forward(at::cat(inputs)).chunk(count);
+}
+
+std::vector<Tensor> StepLoss::postures_of(const Samples& batch) const {
+  std::vector<Tensor> postures;
+  for (int age = 0; age <= 4 && !skeleton_.empty(); ++age)
+    postures.push_back(skeleton_.postures(skeleton_.shifted(batch.drivers, -age)));
+  return postures;
 }
 
 const char* StepLoss::backend() const {
@@ -95,8 +108,8 @@ Tensor StepLoss::operator()(const Samples& whole_batch) const {
   if (recipe_.kind == Loss::kSupervised) {
     losses = misses();
   } else {
-    const Tensor current = model_.decoder.forward(next);
-    const PotentialValue potential = bdf2_ ? (*bdf2_)(current, history, batch.drivers)
+    const Tensor current = model_.decode(next, batch.drivers);
+    const PotentialValue potential = bdf2_ ? (*bdf2_)(current, history, batch.drivers, postures_of(batch))
                                            : incremental_potential(*potential_, current, history[0],
                                                                    history[1], step_frames_of(batch.drivers));
     losses = potential.energy;

@@ -10,9 +10,9 @@ namespace lissom {
 /// The integrator's loss on a batch of single steps.
 class StepLoss {
  public:
-  /// Keeps a reference to `model`. `simulated` sets the scales.
+  /// Keeps references to `model` and `sampler`, whose simulated steps set the scales.
   StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& subspace, double step,
-           const LatentModel& model, const Samples& simulated, const Hardware& hardware);
+           const LatentModel& model, const Sampler& sampler, const Hardware& hardware);
 
   /// This rank's part of the batch's mean loss.
   Tensor operator()(const Samples& whole_batch) const;
@@ -21,6 +21,8 @@ class StepLoss {
  private:
   /// Coefficients of the earlier frames that the potential needs, latest first and as constants.
   std::vector<Tensor> decode_history(const Samples& batch) const;
+  /// Of this step and the four before; none for a rigid driver.
+  std::vector<Tensor> postures_of(const Samples& batch) const;
   /// How far the mean vertex moved through the world in the last step.
   Tensor mean_travel(const Samples& batch, const std::vector<Tensor>& history) const;
 
@@ -30,6 +32,7 @@ class StepLoss {
   LossRecipe recipe_;
   Hardware hardware_;
   const LatentModel& model_;
+  const SkeletonRows& skeleton_;
   std::unique_ptr<Potential> potential_;  // of a first-order model
   std::optional<Bdf2Potential> bdf2_;
   Tensor center_mean_, center_basis_;  // the subspace, averaged over the vertices

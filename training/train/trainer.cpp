@@ -6,6 +6,7 @@
 #include "training/eval/quality.h"
 #include "training/networks/threads.h"
 #include "training/subspace/membrane.h"
+#include "training/subspace/skeleton_fit.h"
 #include "training/train/autoencoder.h"
 #include "training/train/decoder_polish.h"
 #include "training/train/rollout_loss.h"
@@ -29,8 +30,18 @@ void store_geometry(const Body& body, const Subspace& subspace, ModelData& model
   store_topology(body.rest, subspace.links, model);
 }
 
+/// Architecture::like_inputs of the integrator.
+std::vector<int64_t> like_inputs(const ModelData& model) {
+  std::vector<int64_t> runs(model.order == 2 ? 2 : 0, std::ssize(model.rest_latent));
+  if (const auto [first, count] = FeatureLayout(model).pose(); count > 0) {
+    runs.insert(runs.end(), first, 1);
+    runs.insert(runs.end(), 3, static_cast<int64_t>(count));
+  }
+  return runs;
+}
+
 Trained train_with(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
-                   const TrainingContext& context,
+                   const TrainingContext& context, const SkeletonMotion& skeleton,
                    const std::function<StageReport(const Stage&)>& run_integrator) {
   const SerialLibTorch serial;
   const Hardware& hardware = context.hardware;
@@ -44,14 +55,17 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   data.controls = body.controls;
   data.order = recipe.integrator.order;
   if (recipe.strands) return train_strands(recipe, data, body, train, validation, context, run_integrator);
+  if (body.rigging) fit_skeleton(body, train, data);
 
-  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data.step, context);
+  const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data, context);
   const Tensor& latents = autoencoder.latents;
   store_geometry(body, autoencoder.subspace, data);
   data.rest_latent = to_vector(latents[0]);
   const std::optional<Practice>& practice = recipe.sampling.practice;
   Sampler sampler(recipe.sampling, data, train, latents,
-                  practice ? practice_takes(scene, train, practice->frames) : Takes{});
+                  practice ? practice_takes(scene, train, practice->frames, skeleton) : Takes{},
+                  body.rigging.get());
+  const Samples& simulated = sampler.simulated();
 
   const bool tunes_decoder = recipe.integrator.trains == TrainedNetworks::kIntegratorAndDecoder;
   LatentModel model;
@@ -64,7 +78,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
     data.moments = to_vector(model.moments);
   }
   const auto limit_coefficients = [&] {
-    data.coefficient_range = range_of(model.decoder.forward(latents), recipe.limits->coefficient);
+    data.coefficient_range = range_of(model.decode(latents, simulated.drivers), recipe.limits->coefficient);
   };
   if (recipe.limits) {
     data.driver_range = range_of(features_of(sampler.all_drivers(), data), recipe.limits->driver);
@@ -72,13 +86,12 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
     limit_coefficients();
     model.latent_range = SoftRange(data.latent_range, device);
   }
-  const Samples& simulated = sampler.simulated();
   const bool linear_start = recipe.integrator.start == NetworkStart::kLeastSquares;
   model.integrator =
       Network({.hidden = recipe.integrator.layers,
                .residual = linear_start,
                .linear_start = linear_start,
-               .like_inputs = std::vector(data.order == 2 ? 2 : 0, latents.size(1))},
+               .like_inputs = like_inputs(data)},
               model.integrator_input(simulated.last, simulated.before, simulated.drivers), simulated.next);
 
   std::optional<RolloutLoss> rollout_loss;
@@ -89,7 +102,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
     const Body loss_body = recipe.loss.membrane == Membrane::kSoftenedAgainstLocking
                                ? with_softened_membrane(body, autoencoder.subspace, train)
                                : body;
-    step_loss.emplace(recipe.loss, loss_body, autoencoder.subspace, data.step, model, simulated, hardware);
+    step_loss.emplace(recipe.loss, loss_body, autoencoder.subspace, data.step, model, sampler, hardware);
   }
   const auto snapshot = [&]() -> const ModelData& {
     data.integrator = model.integrator.data();
@@ -133,14 +146,14 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
 }  // namespace
 
 Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
-                    const TrainingContext& context) {
-  return train_with(scene, body, train, validation, context,
+                    const TrainingContext& context, const SkeletonMotion& skeleton) {
+  return train_with(scene, body, train, validation, context, skeleton,
                     [&](const Stage& stage) { return run_stage(stage, context); });
 }
 
 void visit_integrator_stage(const Scene& scene, const Body& body, const Takes& train,
                             const TrainingContext& context, const std::function<void(const Stage&)>& visit) {
-  train_with(scene, body, train, train, context, [&](const Stage& stage) {
+  train_with(scene, body, train, train, context, {}, [&](const Stage& stage) {
     visit(stage);
     return StageReport{};
   });

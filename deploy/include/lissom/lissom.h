@@ -56,6 +56,14 @@ LISSOM_API double lissom_model_time_step(const lissom_model* model);
 /* The visible surface, three vertex indices a triangle, owned by the model. Rods have none. */
 LISSOM_API const uint32_t* lissom_model_triangles(const lissom_model* model, size_t* triangle_count);
 
+/* The joints that a part of a character follows; it hangs on the first. A rigid driver is one, "driver". */
+LISSOM_API size_t lissom_model_joint_count(const lissom_model* model);
+/* As in the character's file, and owned by the model. Null past the last. */
+LISSOM_API const char* lissom_model_joint_name(const lissom_model* model, size_t joint);
+/* Its world pose in the character's bind pose, to check an engine's axes against. */
+LISSOM_API lissom_result lissom_model_joint_bind_pose(const lissom_model* model, size_t joint,
+                                                      lissom_pose* pose);
+
 typedef enum lissom_control {
   LISSOM_CONTROL_STIFFNESS = 0,
   LISSOM_CONTROL_DAMPING = 1,
@@ -75,7 +83,8 @@ LISSOM_API void lissom_instance_destroy(lissom_instance* instance);
 
 typedef enum lissom_setting {
   /* 0 to 1, default 1. At 0 the output is the settled shape, moving rigidly: the object at rest on an upright
-     driver, in still air, at its current stiffness. The dynamics are unaffected. */
+     driver, in still air, at its current stiffness. On a skeleton it is skinned. The dynamics are unaffected.
+   */
   LISSOM_SETTING_WEIGHT = 0,
   /* m; default 1 plus the object's size. A pose this far from where it was heading is a teleport. */
   LISSOM_SETTING_TELEPORT_DISTANCE = 1,
@@ -92,7 +101,10 @@ typedef enum lissom_setting {
   /* A multiplier, within the model's range; default the value nearest 1. */
   LISSOM_SETTING_STIFFNESS = 6,
   /* 1/s, within the model's range; default its lowest. The rate at which motion on the driver decays. */
-  LISSOM_SETTING_DAMPING = 7
+  LISSOM_SETTING_DAMPING = 7,
+  /* 0 or, for a part of a character, 1; default 0. lissom_decode() then pushes the vertices that are not
+     attached out of the body's spheres and capsules. The dynamics are unaffected. */
+  LISSOM_SETTING_PUSH_OUT = 10
 } lissom_setting;
 
 LISSOM_API lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, double value);
@@ -112,6 +124,18 @@ LISSOM_API lissom_result lissom_advance(lissom_instance* instance, double dt, co
 /* Exactly one time step, with no latency, teleport detection or sleep: what the simulator does. */
 LISSOM_API lissom_result lissom_step(lissom_instance* instance, const lissom_pose* pose);
 
+/* The same four for a skeleton. `world` has the world pose of each of the model's joints in turn, and `count`
+ * must be their number. The calls above take the first joint's pose, and keep the others' places on it. On a
+ * skeleton, the deformation does not trail. */
+LISSOM_API lissom_result lissom_reset_joints(lissom_instance* instance, const lissom_pose* world,
+                                             size_t count);
+LISSOM_API lissom_result lissom_teleport_joints(lissom_instance* instance, const lissom_pose* world,
+                                                size_t count);
+LISSOM_API lissom_result lissom_advance_joints(lissom_instance* instance, double dt, const lissom_pose* world,
+                                               size_t count);
+LISSOM_API lissom_result lissom_step_joints(lissom_instance* instance, const lissom_pose* world,
+                                            size_t count);
+
 /* What the latest advance or step met. */
 enum {
   LISSOM_STATUS_INPUT_LIMITED = 1, /* the driver's motion was outside the trained range, and was softened */
@@ -124,6 +148,7 @@ LISSOM_API uint32_t lissom_status(const lissom_instance* instance);
 
 /* Output */
 
+/* The driver's space is that of its first joint. */
 typedef enum lissom_space { LISSOM_SPACE_WORLD = 0, LISSOM_SPACE_DRIVER = 1 } lissom_space;
 
 /* Caller-owned. Vertex v, in the mesh file's order, is three floats at byte offset v * stride; the bytes
@@ -141,10 +166,28 @@ typedef struct lissom_output {
  * share one normal, unless their sides meet at more than 53 degrees. */
 LISSOM_API lissom_result lissom_decode(const lissom_instance* instance, const lissom_output* output);
 
+/* In place of vertices, for a part of a character that is deformed on the GPU. Neither costs more for a finer
+ * mesh. Both counts are 0 for a rigid driver, and `capacity` must be at least the count. */
+
+/* The weights of the morph targets that `lissom export` writes. They are signed, and within 1.2 of 0. */
+LISSOM_API size_t lissom_model_coefficient_count(const lissom_model* model);
+LISSOM_API lissom_result lissom_decode_coefficients(const lissom_instance* instance, float* weights,
+                                                    size_t capacity);
+
+/* World poses for the part's own bones, parents first, and then for any that `lissom export` adds.
+ * An own bone that is also a joint goes in as it is animated, not as it last came out. */
+LISSOM_API size_t lissom_model_bone_count(const lissom_model* model);
+LISSOM_API const char* lissom_model_bone_name(const lissom_model* model, size_t bone);
+LISSOM_API lissom_result lissom_decode_bones(const lissom_instance* instance, lissom_pose* world,
+                                             size_t capacity);
+
 /* Crowds: `count` distinct instances of one model, each with its own pose or output. The results equal those
  * of single calls. */
 LISSOM_API lissom_result lissom_advance_many(lissom_instance* const* instances, size_t count, double dt,
                                              const lissom_pose* poses);
+/* `world` has `joints` poses for each instance in turn. */
+LISSOM_API lissom_result lissom_advance_joints_many(lissom_instance* const* instances, size_t count,
+                                                    double dt, const lissom_pose* world, size_t joints);
 LISSOM_API lissom_result lissom_decode_many(const lissom_instance* const* instances, size_t count,
                                             const lissom_output* outputs);
 

@@ -1,4 +1,4 @@
-const { verdict, grade, training = {}, ...figures } = data.report;
+const { verdict, grade, training = {}, clips = [], ...figures } = data.report;
 element("verdict").textContent =
   `${verdict} Error ${rounded(figures.relative_error)} (its twin: ${rounded(figures.twin_error)}), kinetic energy ${rounded(figures.kinetic_energy_ratio)} of the simulation's.`;
 element("verdict").classList.add(grade);
@@ -54,8 +54,12 @@ const plots = {
   energy: [[series("simulatedKinetic", perKilogram), SIMULATED], [series("kinetic", perKilogram), PLAYED]],
 };
 
-const camera = new Camera(mesh.rest, shapeAt(0));
+const camera = skeleton ? characterCamera() : new Camera(mesh.rest, shapeAt(0));
 camera.distance *= 1.15;
+const stances = unpack(Float32Array, data.stances);
+const stanceAt = (frame) => posesOf(stances.subarray((frame * stances.length) / frames, ((frame + 1) * stances.length) / frames));
+for (const id of ["skinning", "clips"]) element(id).parentElement.hidden = !skeleton;
+const skinningView = skeleton && new View(element("skinning"), camera);
 const [simulationView, modelView] = ["simulation", "model"].map((id) => new View(element(id), camera));
 let time = 0; // in frames
 let playing = true;
@@ -71,17 +75,33 @@ element("play").onclick = () => setPlaying(!playing);
 element("scrub").max = frames - 1;
 element("scrub").oninput = (event) => seek(+event.target.value);
 for (const id in plots) {
-  element(id).onclick = (event) => seek((event.offsetX / event.target.clientWidth) * figures.test_frames);
+  element(id).onclick = (event) => seek((event.offsetX / event.target.clientWidth) * figures.test_frames / data.stride);
 }
+clips.forEach((clip, i) => {
+  const row = append(element("clips"), "tr");
+  const button = Object.assign(append(append(row, "td"), "button", clip.name), { disabled: i >= data.starts.length });
+  button.onclick = () => {
+    seek(data.starts[i]);
+    setPlaying(true);
+  };
+  for (const error of [clip.relative_error, clip.skinned_error]) append(row, "td", String(rounded(error)));
+});
 
 eachFrame((seconds) => {
-  if (playing) time = (time + seconds / data.step) % frames;
+  if (playing) time = (time + seconds / (data.stride * data.step)) % frames;
   const frame = Math.floor(time);
   const pose = poses.subarray(7 * frame, 7 * frame + 7);
   camera.target = rotated(pose.subarray(3), camera.middle).map((value, i) => value + pose[i]);
-  simulationView.draw(shapeAt(frame), pose, SIMULATED);
-  modelView.draw(shapeAt(frames + frame), pose, PLAYED);
+  let backdrop = colliders;
+  if (skeleton) {
+    const stance = stanceAt(frame);
+    backdrop = posedWearer(stance);
+    followCharacter(camera, stance);
+    skinningView.draw(skinned(skeleton.settled, skeleton.partWeights, stance), STILL, SKINNED, backdrop);
+  }
+  simulationView.draw(shapeAt(frame), pose, SIMULATED, backdrop);
+  modelView.draw(shapeAt(frames + frame), pose, PLAYED, backdrop);
   element("scrub").value = frame;
-  element("frame").textContent = `${(frame * data.step).toFixed(2)} s`;
-  for (const id in plots) plot(element(id), plots[id], frame);
+  element("frame").textContent = `${(frame * data.stride * data.step).toFixed(2)} s`;
+  for (const id in plots) plot(element(id), plots[id], frame * data.stride);
 });

@@ -2,6 +2,7 @@
 
 const STILL = [0, 0, 0, 0, 0, 0, 1];
 const SIMULATED = [0.36, 0.55, 0.8];
+const SKINNED = [0.45, 0.68, 0.42];
 const PLAYED = [0.95, 0.58, 0.24];
 
 function unpackMesh(packed) {
@@ -179,7 +180,7 @@ class View {
     const ends = [];
     for (let i = -8; i <= 8; ++i) ends.push(i, 0, -8, i, 0, 8, -8, 0, i, 8, 0, i);
     const grid = { triangles: [], seams: [], lines: Uint32Array.from({ length: ends.length / 3 }, (_, i) => i), attached: [] };
-    const height = Math.min(floor, floor + target[1] - this.camera.middle[1]);
+    const height = this.camera.ground ?? Math.min(floor, floor + target[1] - this.camera.middle[1]);
     const pose = [cell * Math.round(target[0] / cell), height, cell * Math.round(target[2] / cell), 0, 0, 0, 1];
     this.drawShape(grid, Float32Array.from(ends, (value) => value * cell), pose, [1, 1, 1.04]);
   }
@@ -194,7 +195,7 @@ class View {
     gl.uniformMatrix3fv(this.uniform("view"), false, camera.axes().flat());
     gl.uniform3f(this.uniform("lens"), (FOCAL_LENGTH * height) / width, FOCAL_LENGTH, camera.distance);
     this.drawFloor();
-    if (backdrop) this.drawShape(backdrop, backdrop.rest, pose, [0.78, 0.78, 0.8]);
+    if (backdrop) this.drawShape(backdrop, backdrop.rest, backdrop.pose ?? pose, [0.78, 0.78, 0.8]);
     this.drawShape(mesh, positions, pose, colour);
   }
 }

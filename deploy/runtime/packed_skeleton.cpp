@@ -1,0 +1,55 @@
+#include "deploy/runtime/packed_skeleton.h"
+
+#include "deploy/runtime/packed_shape.h"
+
+namespace lissom {
+
+PackedSkeleton::PackedSkeleton(const ModelData& data, size_t lanes)
+    : present(!data.skeleton.empty()),
+      names(present ? data.skeleton.names : std::vector<std::string>{"driver"}),
+      bind(present ? data.skeleton.bind : std::vector<Pose>(1)),
+      encoder(pack_float(data.skeleton.encoder, posture_size())),
+      capsule_joints(data.skeleton.capsule_joints),
+      capsules(data.skeleton.capsules),
+      bone_names(data.skeleton.bones.names),
+      levers(data.skeleton.bones.levers),
+      markers(pack_markers(data, lanes)) {
+  const auto [first, count] = FeatureLayout(data).pose();
+  for (size_t i = first; i < first + count; ++i) {
+    code_range.low.push_back(data.driver_range.low[i]);
+    code_range.high.push_back(data.driver_range.high[i]);
+  }
+}
+
+PoseCode PackedSkeleton::encode(const Kernels& kernels, const float* posture) const {
+  PoseCode code{};
+  if (encoder.rows == 0) return code;
+  alignas(64) std::array<float, round_up(kMaxPoseCode, kMaxLanes)> sums{};
+  kernels.multiply_add(encoder, posture, sums.data());
+  std::copy_n(sums.begin(), code_range.low.size(), code.begin());
+  return code;
+}
+
+std::span<const PosedCapsule> PackedSkeleton::pose_capsules(
+    const float* posture, std::array<PosedCapsule, kMaxCapsules>& posed) const {
+  constexpr std::array<float, kPostureValues> kStill{};
+  for (size_t i = 0; i < capsule_joints.size(); ++i) {
+    const float* rest = &capsules[kCapsuleValues * i];
+    const float* move =
+        capsule_joints[i] == 0 ? kStill.data() : posture + kPostureValues * (capsule_joints[i] - 1);
+    const auto turned = [&](const float* v, size_t k) {
+      return v[k] + move[3 * k] * v[0] + move[3 * k + 1] * v[1] + move[3 * k + 2] * v[2];
+    };
+    float squares = 1e-20F;
+    for (size_t k = 0; k < 3; ++k) {
+      posed[i].start[k] = turned(rest, k) + move[9 + k];
+      posed[i].axis[k] = turned(rest + 3, k);
+      squares += posed[i].axis[k] * posed[i].axis[k];
+    }
+    posed[i].inverse_squared_length = 1 / squares;
+    posed[i].radius = rest[6];
+  }
+  return {posed.data(), capsule_joints.size()};
+}
+
+}  // namespace lissom

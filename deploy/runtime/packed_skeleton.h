@@ -1,0 +1,32 @@
+#pragma once
+
+#include "deploy/driver/features.h"
+#include "deploy/runtime/kernels.h"
+
+namespace lissom {
+
+/// What playback keeps of a SkeletonData. A rigid driver is one joint, which is bound at the origin.
+struct PackedSkeleton {
+  PackedSkeleton(const ModelData& data, size_t lanes);
+
+  size_t joints() const { return bind.size(); }
+  size_t posture_size() const { return kPostureValues * (joints() - 1); }
+  PoseCode encode(const Kernels& kernels, const float* posture) const;
+  /// Returns the part of `posed` that it fills.
+  std::span<const PosedCapsule> pose_capsules(const float* posture,
+                                              std::array<PosedCapsule, kMaxCapsules>& posed) const;
+
+  bool present;  // false for a rigid driver
+  std::vector<std::string> names;
+  std::vector<Pose> bind;
+  FloatMatrix encoder;
+  Range code_range;
+  std::vector<uint32_t> capsule_joints;
+  std::vector<float> capsules;
+
+  std::vector<std::string> bone_names;
+  std::vector<float> levers;
+  PackedShape markers;
+};
+
+}  // namespace lissom

@@ -1,0 +1,181 @@
+#include "host/motion/invented_clips.h"
+
+#include <numbers>
+
+namespace lissom {
+namespace {
+
+constexpr double kLongestInvented = 3;  // s
+// Of the clips.
+constexpr double kFrozenShare = 0.06;
+constexpr double kBlendedShare = 0.4;
+constexpr double kReversedShare = 0.25;
+
+Triple across(const Triple& v) { return {-v[0], v[1], v[2]}; }
+
+/// One source, as a new clip uses it.
+struct Layer {
+  const LibraryClip* clip;
+  bool mirror;
+  bool reverse;
+  double pace;  // s of the source for each of the new clip
+
+  Stance at(double time) const {
+    const double own =
+        clip->loops ? std::fmod(pace * time, clip->seconds()) : std::min(pace * time, clip->seconds());
+    return clip->at(reverse ? clip->seconds() - own : own);
+  }
+  Triple velocity() const {
+    return scaled(mirror ? across(clip->velocity) : clip->velocity, reverse ? -pace : pace);
+  }
+};
+
+/// A steady offset and a swing about it.
+struct Wobble {
+  Triple lean;
+  Triple sway;
+  double rate;  // rad/s
+  double phase;
+  bool jerky;  // in straight lines, as between sparse keys
+
+  Triple at(double time) const {
+    const double swing = std::sin(rate * time + phase);
+    return added(lean, sway, jerky ? std::asin(swing) / (std::numbers::pi / 2) : swing);
+  }
+};
+
+/// A unit of it moves something by `lever` metres.
+Wobble random_wobble(double size, double lever, double seconds, Random& random) {
+  constexpr double kFullTurn = 2 * std::numbers::pi;
+  constexpr double kSlowest = 0.4, kFastest = 14;  // Hz
+  constexpr double kMostAcceleration = 60;         // m/s^2
+  // Whole cycles, so that a loop still closes.
+  const double cycles =
+      std::max(1.0, std::round(seconds * kSlowest * std::pow(kFastest / kSlowest, random.uniform())));
+  const double rate = kFullTurn * cycles / seconds;
+  return {.lean = scaled(random.direction(), size * random.uniform()),
+          .sway = scaled(random.direction(),
+                         std::min(size, kMostAcceleration / (lever * rate * rate)) * random.uniform()),
+          .rate = rate,
+          .phase = random.uniform(0, kFullTurn),
+          .jerky = random.below(3) == 0};
+}
+
+/// Multiplies a turn from the bind pose, but by less towards half a turn, where its rotation vector flips.
+Quaternion exaggerated(const Quaternion& rotation, double gain) {
+  const Triple turn = to_rotation_vector(rotation);
+  return from_rotation_vector(
+      scaled(turn, 1 + (gain - 1) * std::max(0.0, 1 - std::pow(length(turn) / 2.5, 2))));
+}
+
+/// How far it gets from where the first clip begins. A joint that no animator turns is best left still.
+double mobility_of(int joint, const std::vector<const LibraryClip*>& clips) {
+  const Quaternion back = inverse(clips.front()->frames.front()[joint].rotation);
+  double nearest = 1;
+  for (const LibraryClip* clip : clips) {
+    for (const Stance& stance : clip->frames)
+      nearest = std::min(nearest, std::abs(compose(back, stance[joint].rotation)[3]));
+  }
+  return 2 * std::acos(nearest);
+}
+
+/// No blend follows a joint that turns right round, as the hips do in a roll.
+bool turns_over(const Puppet& puppet, const LibraryClip& clip) {
+  return std::ranges::any_of(
+      clip.frames, [&](const Stance& stance) { return std::abs(stance[puppet.pelvis].rotation[3]) < 0.7; });
+}
+
+}  // namespace
+
+ClipInventor::ClipInventor(const Puppet& puppet, std::vector<const LibraryClip*> sources)
+    : puppet_(puppet), sources_(std::move(sources)), bound_(relative_stance(puppet, puppet.rest())) {
+  const Triple& middle = puppet.bind[puppet.pelvis].position;
+  const auto place = [&](int joint) { return added(puppet.bind[joint].position, middle, -1); };
+  for (int joint = 0; joint < puppet.size(); ++joint) {
+    const auto gap = [&](int other) { return length(added(across(place(joint)), place(other), -1)); };
+    const int parent = puppet.parents[joint];
+    int nearest = joint;
+    for (int other = 0; other < puppet.size() && parent >= 0; ++other) {
+      if (puppet.parents[other] == opposites_[parent] && gap(other) < gap(nearest) / 2) nearest = other;
+    }
+    opposites_.push_back(nearest);
+    reaches_.push_back(0.02 * puppet.height);
+    for (int above = parent; above >= 0; above = puppet.parents[above])
+      reaches_[above] = std::max(reaches_[above], length(added(place(joint), place(above), -1)));
+    mobilities_.push_back(mobility_of(joint, sources_));
+  }
+}
+
+Stance ClipInventor::mirrored(const Stance& relative) const {
+  Stance stance(relative.size());
+  for (size_t joint = 0; joint < stance.size(); ++joint) {
+    const int other = opposites_[joint];
+    const auto& [position, q] = relative[other];
+    stance[joint] = {
+        .position = added(bound_[joint].position, across(added(position, bound_[other].position, -1))),
+        .rotation = {q[0], -q[1], -q[2], q[3]}};
+  }
+  return stance;
+}
+
+LibraryClip ClipInventor::invent(Random& random) const {
+  const auto random_layer = [&] {
+    return Layer{.clip = sources_[random.below(sources_.size())],
+                 .mirror = random.below(2) == 0,
+                 .reverse = random.uniform() < kReversedShare,
+                 .pace = random.uniform(0.85, 1.5)};
+  };
+  const Layer first = random_layer();
+  Layer second = random_layer();
+  const double seconds = std::min(first.clip->seconds() / first.pace, kLongestInvented);
+  if (second.clip->loops)
+    second.pace =
+        std::max(1.0, std::round(seconds / second.clip->seconds())) * second.clip->seconds() / seconds;
+  const bool blends = random.uniform() < kBlendedShare && second.pace < 2 &&
+                      !turns_over(puppet_, *first.clip) && !turns_over(puppet_, *second.clip);
+  const double share = blends ? random.uniform(0.1, 0.5) : 0;
+  const bool frozen = random.uniform() < kFrozenShare;
+  const double gain = frozen ? random.uniform() : random.uniform(0.8, 1.4);
+  const double wildness = random.uniform() * (frozen ? gain : 1);
+  std::vector<double> gains;
+  std::vector<Wobble> turns;
+  for (int joint = 0; joint < puppet_.size(); ++joint) {
+    gains.push_back(gain + wildness * random.uniform(-0.3, 0.3));
+    const double mobility = std::max(mobilities_[joint], mobilities_[opposites_[joint]]);
+    turns.push_back(
+        random_wobble(wildness * 0.7 * std::clamp(mobility, 0.03, 0.7), reaches_[joint], seconds, random));
+  }
+  const Wobble bounce = random_wobble(0.15 * wildness * puppet_.height, 1, seconds, random);
+
+  const auto stance_of = [&](const Layer& layer, double time) {
+    return layer.mirror ? mirrored(layer.at(time)) : layer.at(time);
+  };
+  const auto frame_at = [&](double time) {
+    Stance stance = stance_of(first, time);
+    const Stance other = blends ? stance_of(second, time) : Stance();
+    for (size_t joint = 0; joint < stance.size(); ++joint) {
+      Pose& pose = stance[joint];
+      if (blends) pose = interpolate(pose, other[joint], share);
+      pose = {
+          .position = added(bound_[joint].position, added(pose.position, bound_[joint].position, -1), gain),
+          .rotation =
+              compose(exaggerated(pose.rotation, gains[joint]), from_rotation_vector(turns[joint].at(time)))};
+    }
+    stance[puppet_.pelvis].position = added(stance[puppet_.pelvis].position, bounce.at(time));
+    return stance;
+  };
+  const auto intervals = static_cast<int>(std::ceil(seconds * kLibraryRate));
+  if (frozen)
+    return {
+        .name = "invented",
+        .frames = std::vector(2 * static_cast<size_t>(kLibraryRate), frame_at(random.uniform(0, seconds)))};
+  LibraryClip clip{
+      .name = "invented",
+      .velocity = added(scaled(first.velocity(), 1 - share), second.velocity(), share),
+      .travels = first.clip->travels,
+      .loops = first.clip->loops && seconds < kLongestInvented && (!blends || second.clip->loops)};
+  for (int i = 0; i <= intervals; ++i) clip.frames.push_back(frame_at(seconds * i / intervals));
+  return clip;
+}
+
+}  // namespace lissom

@@ -1,0 +1,145 @@
+#include "tools/export/glb_parts.h"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <numeric>
+
+#include "tools/export/mesh_normals.h"
+
+namespace lissom {
+namespace {
+
+using Eigen::Matrix3Xf;
+using Eigen::MatrixXf;
+
+/// glTF has one UV per vertex, so a vertex on a UV seam is repeated after the user's own.
+struct SplitMesh {
+  std::vector<int> sources;
+  std::vector<Uv> uvs;
+  std::map<int, std::vector<int>> indices;  // by material
+
+  SplitMesh(const Mesh& mesh, const std::vector<Face>& faces) : sources(mesh.vertex_count()) {
+    const Appearance& appearance = mesh.appearance;
+    std::iota(sources.begin(), sources.end(), 0);
+    if (!appearance.uvs.empty()) uvs.resize(sources.size());
+    std::vector<bool> taken(sources.size());
+    std::map<std::pair<int, Uv>, int> copies;
+    for (size_t corner = 0; corner < 3 * faces.size(); ++corner) {
+      int vertex = faces[corner / 3][corner % 3];
+      if (!uvs.empty()) {
+        const Uv uv{appearance.uvs[corner][0], 1 - appearance.uvs[corner][1]};
+        const auto [copy, fresh] =
+            copies.try_emplace({vertex, uv}, taken[vertex] ? static_cast<int>(sources.size()) : vertex);
+        if (fresh && taken[vertex]) sources.push_back(vertex);
+        taken[vertex] = true;
+        uvs.resize(sources.size());
+        uvs[vertex = copy->second] = uv;
+      }
+      indices[appearance.triangle_materials.empty() ? -1 : appearance.triangle_materials[corner / 3]]
+          .push_back(vertex);
+    }
+    for (const std::vector<int>& strand : mesh.strands) {
+      for (size_t i = 1; i < strand.size(); ++i)
+        indices[-1].insert(indices[-1].end(), {strand[i - 1], strand[i]});
+    }
+  }
+
+  MatrixXf gather(const Eigen::VectorXf& xyz) const {
+    return Matrix3Xf::Map(xyz.data(), 3, xyz.size() / 3)(Eigen::all, sources);
+  }
+};
+
+/// glTF wants unit length even of a vertex on no triangle.
+Eigen::VectorXf unit_normals(const SurfaceNormals& normals, const Eigen::VectorXf& xyz) {
+  Matrix3Xf result(3, xyz.size() / 3);
+  normals.write({.values = xyz.data()}, {.values = result.data()});
+  for (auto normal : result.colwise()) normal.y() += normal.isZero(0) ? 1 : 0;
+  return result.reshaped();
+}
+
+/// In sets of four, the strongest first.
+void add_skin_attributes(GlbWriter& glb, const SkinWeights& skin, const std::vector<int>& sources,
+                         tinygltf::Primitive& primitive) {
+  std::vector<std::vector<std::pair<double, uint16_t>>> sorted(sources.size());
+  size_t most = 0;
+  for (size_t v = 0; v < sources.size(); ++v) {
+    for (SkinWeights::InnerIterator entry(skin, sources[v]); entry; ++entry) {
+      if (entry.value() > 1e-6) sorted[v].emplace_back(entry.value(), entry.row());
+    }
+    std::ranges::sort(sorted[v], std::greater{});
+    most = std::max(most, sorted[v].size());
+  }
+  for (size_t set = 0; 4 * set < most; ++set) {
+    std::vector<uint16_t> joints(4 * sources.size());
+    MatrixXf weights = MatrixXf::Zero(4, std::ssize(sources));
+    for (size_t slot = 0; slot < joints.size(); ++slot) {
+      if (const auto& own = sorted[slot / 4]; 4 * set + slot % 4 < own.size())
+        std::tie(weights(static_cast<Eigen::Index>(slot)), joints[slot]) = own[4 * set + slot % 4];
+    }
+    primitive.attributes[fmt::format("JOINTS_{}", set)] = glb.add_joints(joints);
+    primitive.attributes[fmt::format("WEIGHTS_{}", set)] =
+        glb.add_floats(weights, TINYGLTF_TARGET_ARRAY_BUFFER);
+  }
+}
+
+}  // namespace
+
+int add_mesh(GlbWriter& glb, const GlbMesh& source) {
+  const Mesh& mesh = source.mesh;
+  const std::vector<Face> faces = surface_triangles(mesh);
+  const SplitMesh split(mesh, faces);
+  const SurfaceNormals normals = normals_for(mesh);
+  const auto attribute = [&](const MatrixXf& values) {
+    return glb.add_floats(values, TINYGLTF_TARGET_ARRAY_BUFFER);
+  };
+  tinygltf::Primitive primitive;
+  primitive.mode = faces.empty() ? TINYGLTF_MODE_LINE : TINYGLTF_MODE_TRIANGLES;
+  primitive.attributes["POSITION"] = attribute(split.gather(source.base));
+  if (!faces.empty())
+    primitive.attributes["NORMAL"] = attribute(split.gather(unit_normals(normals, source.base)));
+  if (!split.uvs.empty())
+    primitive.attributes["TEXCOORD_0"] =
+        attribute(MatrixXf::Map(split.uvs[0].data(), 2, std::ssize(split.uvs)));
+  if (const auto& colours = mesh.appearance.colours; !colours.empty())
+    primitive.attributes["COLOR_0"] =
+        attribute(MatrixXf::Map(colours[0].data(), 4, std::ssize(colours))(Eigen::all, split.sources));
+  if (source.skin.size() > 0) add_skin_attributes(glb, source.skin, split.sources, primitive);
+  // The normals change as they do between two weights that are in common use.
+  const float low = source.signed_weights ? -0.2F : 0, high = source.signed_weights ? 0.2F : 1;
+  for (const Eigen::VectorXf& offset : source.targets) {
+    auto& target = primitive.targets.emplace_back();
+    target["POSITION"] = attribute(split.gather(offset));
+    if (faces.empty()) continue;
+    const Eigen::VectorXf change = unit_normals(normals, source.base + high * offset) -
+                                   unit_normals(normals, source.base + low * offset);
+    target["NORMAL"] = attribute(split.gather(change / (high - low)));
+  }
+  tinygltf::Mesh& written = glb.model.meshes.emplace_back();
+  written.weights.resize(source.targets.size());
+  for (const auto& [material, indices] : split.indices) {
+    const std::vector<int>& materials = source.materials;
+    primitive.material =
+        materials.empty() ? material : materials[material < 0 ? materials.size() - 1 : material];
+    primitive.indices = glb.add_indices(indices);
+    written.primitives.push_back(primitive);
+  }
+  return static_cast<int>(glb.model.meshes.size()) - 1;
+}
+
+void add_channel(GlbWriter& glb, int times, int node, const std::string& property, MatrixXf values) {
+  for (Eigen::Index i = 1; property == "rotation" && i < values.cols(); ++i) {
+    if (values.col(i).dot(values.col(i - 1)) < 0) values.col(i) *= -1;
+  }
+  tinygltf::Animation& animation = glb.model.animations.back();
+  tinygltf::AnimationChannel& channel = animation.channels.emplace_back();
+  channel.sampler = static_cast<int>(animation.samplers.size());
+  channel.target_node = node;
+  channel.target_path = property;
+  tinygltf::AnimationSampler& sampler = animation.samplers.emplace_back();
+  sampler.input = times;
+  sampler.output =
+      glb.add_floats(property == "weights" ? MatrixXf(values.reshaped().transpose()) : values, 0);
+}
+
+}  // namespace lissom

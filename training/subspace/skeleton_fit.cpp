@@ -1,0 +1,192 @@
+#include "training/subspace/skeleton_fit.h"
+
+#include "host/driver/posture.h"
+#include "host/rig/puppet.h"
+#include "training/subspace/pca.h"
+
+namespace lissom {
+namespace {
+
+constexpr size_t kFittedPoses = 3000;
+
+struct PosedFrame {
+  Posture posture;
+  Points positions;
+};
+
+std::vector<PosedFrame> sample_frames(const Rigging& rigging, const Takes& takes) {
+  const size_t stride = 1 + frame_count(takes) / kFittedPoses;
+  std::vector<PosedFrame> frames;
+  for (const Take& take : takes) {
+    for (size_t frame = frames.size() % stride; frame < take.poses.size(); frame += stride)
+      frames.push_back(
+          {.posture = posture_of(rigging, take.poses[frame]), .positions = frame_points(take, frame)});
+  }
+  return frames;
+}
+
+/// Shares of the mass, as a mean over the frames.
+struct Touches {
+  Eigen::VectorXd by_leash;    // for each vertex
+  Eigen::VectorXd by_capsule;  // for each capsule
+};
+
+Touches count_touches(const Body& body, const std::vector<PosedFrame>& frames) {
+  const RigView rig = body.rigging->view();
+  Touches touches{.by_leash = Eigen::VectorXd::Zero(rig.vertex_count),
+                  .by_capsule = Eigen::VectorXd::Zero(rig.capsule_count)};
+  const Eigen::VectorXd shares = body.masses / (body.masses.sum() * static_cast<double>(frames.size()));
+  for (const auto& [posture, positions] : frames) {
+    for (int v = 0; v < rig.vertex_count; ++v) {
+      if (body.attached[v]) continue;
+      const Vec3<double>& x = as_vec3(positions)[v];
+      const Vec3<double> stray = x - as_vec3(body.rest.positions)[v] - skin_offset(rig, v, posture.data());
+      if (rig.leash > 0 && std::sqrt(dot(stray, stray)) > kLeashOnset * rig.leash)
+        touches.by_leash[v] += shares[v];
+      const Vec3<double>* capsule = posture.data() + kValuesOfAJoint * rig.joint_count;
+      for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule) {
+        const Vec3<double> away = away_from_axis(capsule[0], capsule[1], x);
+        if (std::sqrt(dot(away, away)) < rig.radii[i] + rig.law.margin) touches.by_capsule[i] += shares[v];
+      }
+    }
+  }
+  return touches;
+}
+
+/// A quadratic form on the joints' part of a posture: a weighted sum of how far it moves some points.
+class PostureMetric {
+ public:
+  explicit PostureMetric(size_t joints)
+      : form_(Eigen::MatrixXd::Zero(kPostureValues * joints, kPostureValues * joints)) {}
+
+  void add(const Vec3<float>& point, std::span<const SkinWeight> entries, float SkinWeight::* kind,
+           double weight) {
+    const Eigen::Vector4d x(point.x, point.y, point.z, 1);
+    const auto column = [](const SkinWeight& entry, int axis, int k) {
+      return static_cast<int>(kPostureValues) * entry.joint + (k < 3 ? 3 * axis + k : 9 + axis);
+    };
+    for (const SkinWeight& a : entries) {
+      for (const SkinWeight& b : entries) {
+        for (int i = 0; i < 3 * 16; ++i)
+          form_(column(a, i / 16, i % 4), column(b, i / 16, i / 4 % 4)) +=
+              weight * a.*kind * b.*kind * x[i % 4] * x[i / 4 % 4];
+      }
+    }
+  }
+  const Eigen::MatrixXd& form() const { return form_; }
+
+ private:
+  Eigen::MatrixXd form_;
+};
+
+Eigen::MatrixXd posture_metric(const Body& body, const std::vector<PosedFrame>& frames) {
+  // Beside the free vertices' mass, which is 1. A small patch that is touched or held moves much more.
+  constexpr double kTouchWeight = 5;
+  constexpr double kSeamWeight = 3;
+  constexpr double kLeverWeight = 0.2;  // a bone that turns the seam a little swings the tip far
+  const Rigging& rigging = *body.rigging;
+  const RigView rig = rigging.view();
+  const Touches touches = count_touches(body, frames);
+  const auto attached = static_cast<double>(std::ranges::count(body.attached, true));
+  PostureMetric metric(rigging.pivots.size());
+  for (int v = 0; v < rig.vertex_count; ++v) {
+    const std::span entries = rigging.weights_of(v);
+    const Vec3<float>& rest = rig.vertices[v].rest;
+    metric.add(rest, entries, &SkinWeight::carrying, body.masses[v] / body.masses.sum());
+    metric.add(rest, entries, &SkinWeight::weight,
+               body.attached[v]
+                   ? kSeamWeight / attached
+                   : kTouchWeight * touches.by_leash[v] + kLeverWeight * body.masses[v] / body.masses.sum());
+  }
+  for (int i = 0; i < rig.capsule_count; ++i) {
+    const auto& [joint, shape] = rigging.capsules[i];
+    if (joint < 0) continue;
+    for (const Vec3<float>& end : {shape.start, shape.start + shape.axis}) {
+      metric.add(end, std::array{SkinWeight{.joint = joint, .weight = 1}}, &SkinWeight::weight,
+                 kTouchWeight * touches.by_capsule[i]);
+    }
+  }
+  return metric.form();
+}
+
+void fit_pose_code(const Body& body, const Takes& takes, ModelData& model) {
+  constexpr double kLeftOut = 0.03;  // of the joints' motion
+  constexpr double kStill = 1e-4;    // of the body's size
+  const auto size = static_cast<Eigen::Index>(model.skeleton.posture_size());
+  if (size == 0) return;
+  const std::vector<PosedFrame> frames = sample_frames(*body.rigging, takes);
+  const Eigen::SparseMatrix<double> metric = posture_metric(body, frames).sparseView();
+  Eigen::MatrixXd postures(size, std::ssize(frames));
+  for (Eigen::Index i = 0; i < postures.cols(); ++i)
+    postures.col(i) = Eigen::VectorXd::Map(&frames[i].posture[0].x, size);
+  postures.colwise() -= Eigen::VectorXd(postures.rowwise().mean());
+
+  // Principal components under the metric, one at a time by power iteration.
+  Eigen::MatrixXd weighted = metric * postures;
+  const auto variance = [&] {
+    return postures.cwiseProduct(weighted).sum() / static_cast<double>(postures.cols());
+  };
+  const double enough = std::max(kLeftOut * kLeftOut * variance(), std::pow(kStill * body.size(), 2));
+  for (; model.pose_code < kMaxPoseCode && variance() > enough; ++model.pose_code) {
+    constexpr int kIterations = 30;
+    Eigen::Index farthest = 0;
+    postures.cwiseProduct(weighted).colwise().sum().maxCoeff(&farthest);
+    Eigen::VectorXd direction = postures.col(farthest);
+    for (int i = 0; i < kIterations; ++i) {
+      direction = postures * Eigen::VectorXd(weighted.transpose() * direction);
+      direction /= std::sqrt(direction.dot(metric * direction));
+    }
+    const Eigen::VectorXd row = metric * direction;
+    const Eigen::RowVectorXd values = row.transpose() * postures;
+    postures.noalias() -= direction * values;
+    weighted.noalias() -= row * values;
+    for (const double value : row) model.skeleton.encoder.push_back(static_cast<float>(value));
+  }
+}
+
+}  // namespace
+
+SkinData skin_data(const Rigging& rigging) {
+  SkinData skin;
+  for (uint32_t vertex = 0; vertex < rigging.vertices.size(); ++vertex) {
+    for (const SkinWeight& entry : rigging.weights_of(static_cast<int>(vertex))) {
+      skin.entries.insert(skin.entries.end(), {vertex, static_cast<uint32_t>(entry.joint + 1)});
+      skin.weights.insert(skin.weights.end(), {entry.carrying, entry.weight});
+    }
+  }
+  return skin;
+}
+
+void fit_skeleton(const Body& body, const Takes& takes, ModelData& model) {
+  const SkeletonDriver& driver = *body.driver;
+  SkeletonData& skeleton = model.skeleton;
+  for (const int joint : driver.joints) {
+    skeleton.names.push_back(driver.puppet.names[joint]);
+    skeleton.bind.push_back(driver.puppet.bind[joint]);
+    skeleton.carriers.push_back(std::ranges::find(driver.joints, driver.carrier_of(joint)) -
+                                driver.joints.begin());
+  }
+  skeleton.skin = skin_data(*body.rigging);
+  const auto add_capsule = [&](int joint, const Capsule& capsule) {
+    const auto& [start, axis, radius] = capsule;
+    skeleton.capsule_joints.push_back(joint + 1);
+    skeleton.capsules.insert(skeleton.capsules.end(),
+                             {start.x, start.y, start.z, axis.x, axis.y, axis.z, radius});
+  };
+  for (const auto& [joint, capsule] : body.rigging->capsules) add_capsule(joint, capsule);
+  for (const Capsule& capsule : body.contact ? body.contact->capsules : std::vector<Capsule>())
+    add_capsule(-1, capsule);
+  fit_pose_code(body, takes, model);
+}
+
+Eigen::VectorXf bound_frame(const Body& body, const Take& take, Eigen::Index frame) {
+  if (!body.rigging) return take.frames.col(frame);
+  Points bound =
+      before_carrying(*body.rigging, posture_of(*body.rigging, take.poses[frame]), frame_points(take, frame));
+  for (int v = 0; v < body.vertex_count(); ++v) {
+    if (body.attached[v]) bound.col(v) = body.rest.positions.col(v);  // exactly, so that the basis is 0 there
+  }
+  return bound.reshaped().cast<float>();
+}
+
+}  // namespace lissom
