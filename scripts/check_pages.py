@@ -121,6 +121,29 @@ def check_live(page: Page) -> None:
     assert overlap(start, silhouette(page, "#view")) < 0.5
 
 
+def check_character_report(page: Page) -> None:
+    assert page.locator("#clips button").count() >= 2
+    page.locator("#clips button").last.click()
+    page.wait_for_function("document.getElementById('scrub').value > 30")
+    page.fill("#scrub", str(int(page.input_value("#scrub")) + 20))
+    skinned, simulated, played = (silhouette(page, name) for name in ("#skinning", "#simulation", "#model"))
+    assert overlap(skinned, simulated) < overlap(played, simulated)
+    image = pixels(page, "#model")
+    assert ((np.ptp(image, axis=2) < 12) & (image.max(axis=2) < 200)).sum() > 1000, "the body is missing"
+
+
+def check_character_live(page: Page) -> None:
+    page.wait_for_function("window.lissom")
+    assert abs(page.evaluate("window.lissom.pose[2]")) < 0.1
+    page.select_option("#clip", "run")
+    page.wait_for_function("window.lissom.pose[2] > 2")
+    drag(page, 160)
+    page.wait_for_function("window.lissom.heading > 1.4 && window.lissom.pose[0] > 1")
+    gap = page.evaluate("Math.hypot(...[0, 1, 2].map((i) => lissom.positions[i] - lissom.pose[i]))")
+    assert gap < 0.25, "the skirt has left the hips"
+    silhouette(page, "#view")
+
+
 def main() -> None:
     screenshots = Path(sys.argv[1])
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
@@ -131,12 +154,19 @@ def main() -> None:
         run("lissom", "bake", scene, "-o", folder, "--json", *(f"--set={line}" for line in QUICK))
         Path(run("lissom", "example", "character", "-o", folder, "--json")["scene"]).replace(scene)
         run("lissom", "preview", scene, "-o", folder / "character.html", "--json")
+        worn = folder / "worn"
+        run("lissom", "bake", scene, "-o", worn, "--draft", "--set=motion.frames=5400", "--json")
+        run("lissom", "eval", scene, "-o", worn, "--set=motion.frames=2400", "--json")
+        for kind in ("report", "live"):
+            (worn / f"{kind}.html").rename(folder / f"character-{kind}.html")
         browser = launch(playwright)
         for kind, check in (
             ("preview", check_preview),
             ("character", check_character_preview),
             ("report", check_report),
             ("live", check_live),
+            ("character-report", check_character_report),
+            ("character-live", check_character_live),
         ):
             with opened(browser, folder / f"{kind}.html", screenshots / f"{kind}.png") as page:
                 check(page)

@@ -20,7 +20,7 @@ def main() -> None:
         frames = []
         for frame in range(options.frames[0], options.frames[1], 2):
             page.fill("#scrub", str(frame))
-            frames.append(picture(page, ".pair"))
+            frames.append(picture(page, ".views"))
     palette = frames[0].quantize(48, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(options.output, save_all=True, append_images=rest, duration=70, loop=0)
