@@ -3,6 +3,7 @@ find_package(fmt REQUIRED GLOBAL)
 find_package(Threads REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)
 find_package(ZLIB REQUIRED)
+find_package(nlohmann_json REQUIRED GLOBAL)
 find_package(pugixml REQUIRED)
 find_library(ASSIMP_LIBRARY assimp REQUIRED)
 find_library(TINYGLTF_LIBRARY tinygltf REQUIRED)
@@ -29,7 +30,7 @@ lissom_library(lissom_assets
   rig/channel.cpp rig/character.cpp rig/fbx_rig.cpp rig/gltf_rig.cpp rig/humanoid.cpp rig/rig_file.cpp
   rig/skeleton.cpp rig/vrm.cpp
   PUBLIC lissom_io Eigen3::Eigen fmt::fmt ${TINYGLTF_LIBRARY}
-  PRIVATE lissom_mesher pugixml::pugixml ZLIB::ZLIB ${ASSIMP_LIBRARY})
+  PRIVATE lissom_mesher nlohmann_json::nlohmann_json pugixml::pugixml ZLIB::ZLIB ${ASSIMP_LIBRARY})
 target_compile_options(lissom_assets PRIVATE -O2)
 lissom_tune_for_this_machine(lissom_assets)
 

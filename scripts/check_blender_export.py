@@ -36,7 +36,7 @@ def evaluated(name: str, frames: range) -> Array:
         bpy.context.scene.frame_set(frame)
         thing = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
         shapes.append([(thing.matrix_world @ vertex.co)[:] for vertex in thing.data.vertices])
-    return np.array(shapes) @ TO_Y_UP.T
+    return np.array(np.array(shapes) @ TO_Y_UP.T, dtype=np.float64)
 
 
 def matched(shapes: Array, expected: Array) -> Array:

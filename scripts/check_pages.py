@@ -55,6 +55,8 @@ def silhouette(page: Page, canvas: str) -> NDArray[np.bool_]:
 
 
 def overlap(a: NDArray[np.bool_], b: NDArray[np.bool_]) -> float:
+    width = min(a.shape[1], b.shape[1])  # thirds of a page may differ by a pixel
+    a, b = a[:, :width], b[:, :width]
     return float((a & b).sum() / (a | b).sum())
 
 

@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED GLOBAL)
-
 # The arithmetic that needs no LibTorch.
 lissom_library(lissom_reduced
   eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp

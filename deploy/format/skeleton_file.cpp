@@ -31,7 +31,7 @@ void for_each_skeleton_array(Skeleton& skeleton, const Visit& visit) {
 }
 
 template <class Value>
-const std::vector<Value>& stored(const std::vector<Value>& values) {
+std::vector<Value> stored(const std::vector<Value>& values) {
   return values;
 }
 

@@ -181,7 +181,7 @@ lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, doub
     case LISSOM_SETTING_INHERIT_VELOCITY:
       return assign(settings.inherit_velocity, 0, 1);
     case LISSOM_SETTING_PUSH_OUT:
-      return assign(settings.push_out, 0, instance->model->skeleton.present ? 1 : 0);
+      return assign(settings.push_out, 0, instance->model->skeleton.present ? 2 : 0);
     default:
       break;
   }

@@ -150,7 +150,8 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
     const lissom_instance& instance = *group[n];
     load_shape_job(instance, model.shape, values[n], jobs[n]);
     aim_job(model, instance.state.frame_poses[0].frame, outputs[n], jobs[n]);
-    if (instance.settings.push_out)
+    jobs[n].pushes_attached = instance.settings.push_out == 2;
+    if (instance.settings.push_out > 0)
       jobs[n].capsules = model.skeleton.pose_capsules(instance.posture.data(), capsules[n]);
   }
   model.kernels.shapes(model.shape, jobs, group.size());

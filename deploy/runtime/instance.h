@@ -17,7 +17,7 @@ struct InstanceSettings {
   int max_steps = 0;
   bool sleep = true;
   bool inherit_velocity = true;
-  bool push_out = false;
+  int push_out = 0;
   Controls controls;
 };
 

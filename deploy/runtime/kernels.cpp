@@ -230,7 +230,8 @@ HWY_INLINE bool push_out_of(const PosedCapsule& capsule, hn::Mask<Floats> free, 
 HWY_INLINE void push_panel_out(const PackedShape& shape, const ShapeJob& job, size_t first,
                                Vector (&point)[3]) {
   constexpr int kMostPasses = 12;
-  const auto free = hn::Gt(hn::Load(kFloats, &shape.freedom[first]), hn::Zero(kFloats));
+  const auto free =
+      hn::Gt(hn::Load(kFloats, &shape.freedom[first]), hn::Set(kFloats, job.pushes_attached ? -1 : 0));
   bool moved = true;
   for (int pass = 0; pass < kMostPasses && moved; ++pass) {
     moved = false;

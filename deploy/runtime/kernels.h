@@ -70,6 +70,7 @@ struct ShapeJob {
   const float* posture;  // on a skeleton, like the next two
   float skin_fade;       // from the model's weights at 0 to the character's at 1
   std::span<const PosedCapsule> capsules;  // that push the free vertices out
+  bool pushes_attached = false;            // too
   Affine shape_to_output;
   Affine anchor_to_output;
   float* positions;

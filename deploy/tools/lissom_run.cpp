@@ -19,6 +19,7 @@ struct Options {
   std::string output;
   std::optional<double> rate;  // Hz
   bool push_out = false;
+  bool push_attached = false;
   bool bench = false;
   bool json = false;
 };
@@ -52,7 +53,7 @@ void play_motion(const Model& model, const Options& options) {
   const size_t limited = play(
       model, clip, controls, LISSOM_SPACE_DRIVER,
       [&](size_t frame, std::span<const float> positions) { writer.add(positions, clip[frame]); },
-      options.push_out ? LastPass::kPushOut : LastPass::kNone);
+      static_cast<LastPass>(int{options.push_out} + int{options.push_attached}));
   writer.commit();
   std::printf(options.json ? "{\"frames\": %zu, \"vertices\": %zu, \"limited_frames\": %zu}\n"
                            : "%zu frames of %zu vertices, %zu of them held to the trained range\n",
@@ -83,7 +84,9 @@ int main(int argc, char** argv) {
     lissom::add_motion_flags(app, options.reading);
     lissom::add_control_flags(app, options.controls);
     lissom::add_rate_flag(app, options.rate);
-    lissom::add_push_out_flag(app, options.push_out);
+    CLI::Option* push_out = lissom::add_push_out_flag(app, options.push_out);
+    app.add_flag("--push-attached", options.push_attached, "Push its attached vertices out too")
+        ->needs(push_out);
     motion->needs(
         app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
     app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);

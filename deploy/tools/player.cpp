@@ -144,7 +144,7 @@ std::vector<Pose> bones_in_frame(const Instance& instance, const DriverPose& pos
 size_t step_through(const Model& model, const Clip& clip, const ControlTrack& controls,
                     const std::function<void(size_t, const Instance&)>& visit, LastPass pass) {
   Instance instance(model);
-  check(instance.set(LISSOM_SETTING_PUSH_OUT, pass == LastPass::kPushOut ? 1 : 0));
+  check(instance.set(LISSOM_SETTING_PUSH_OUT, static_cast<int>(pass)));
   size_t limited = 0;
   for (size_t frame = 0; frame < clip.size(); ++frame) {
     if (!controls.empty()) set_controls(instance, controls[frame]);

@@ -33,7 +33,8 @@ void decode_to(const Instance& instance, lissom_space space, std::span<float> po
 /// The model's bones in that same space, which is that of `pose`.
 std::vector<Pose> bones_in_frame(const Instance& instance, const DriverPose& pose);
 
-enum class LastPass : uint8_t { kNone, kPushOut };
+/// The values of LISSOM_SETTING_PUSH_OUT.
+enum class LastPass : uint8_t { kNone, kPushOut, kPushAttachedToo };
 
 /// Settles at the clip's first pose, steps through the rest, and shows `visit` each frame. Returns how many
 /// frames were held to the trained range. Throws std::runtime_error if a control is outside the model's

@@ -1,5 +1,6 @@
 #include "host/mesh/glb_writer.h"
 
+#include <nlohmann/json.hpp>
 #include <sstream>
 #include <utility>
 
@@ -120,11 +121,18 @@ int GlbWriter::add_material(const SurfaceMaterial& source, bool has_uvs) {
 void GlbWriter::write(const std::filesystem::path& path) {
   if (model.buffers[0].data.size() > kMaxFileBytes)
     throw InputError(path, "would be larger than the limit of 2 GiB");
-  // tinygltf writes an object that has nothing in it as null, which is no glTF.
+  // tinygltf writes an object that has nothing in it as null, which is no glTF, and throws on a name that is
+  // not UTF-8, as an FBX's may be.
   const auto name_all = [](auto& items) {
-    for (size_t i = 0; i < items.size(); ++i) items[i].name = name_or_number(items[i].name, i);
+    using nlohmann::json;
+    for (size_t i = 0; i < items.size(); ++i) {
+      const json name = name_or_number(items[i].name, i);
+      json::parse(name.dump(-1, ' ', false, json::error_handler_t::replace)).get_to(items[i].name);
+    }
   };
   name_all(model.nodes);
+  name_all(model.meshes);
+  name_all(model.animations);
   name_all(model.materials);
   name_all(model.textures);
   std::ostringstream stream;

@@ -319,6 +319,18 @@ TEST_F(SkeletonTest, TheLastPassClearsTheCapsules) {
   EXPECT_LT(after, 0.001);
 }
 
+TEST_F(SkeletonTest, TheLastPassMovesAttachedVerticesOnlyWhenAskedTo) {
+  data.skeleton.capsules[kCapsuleValues - 1] = 0.3F;  // the hips' radius
+  Instance instance(load_model(data, Precision::kHalf));
+  advance(instance, 0, stride(0));
+  const Cloud plain = cloud(instance).leftCols(kWaist);
+  for (const int setting : {1, 2}) {
+    ASSERT_EQ(instance.set(LISSOM_SETTING_PUSH_OUT, setting), LISSOM_OK);
+    EXPECT_EQ(gap(cloud(instance).leftCols(kWaist), plain) > 0.05, setting == 2);
+  }
+  EXPECT_EQ(instance.set(LISSOM_SETTING_PUSH_OUT, 3), LISSOM_ERROR_ARGUMENT);
+}
+
 TEST_F(SkeletonTest, BonesRestWhereTheyWereBoundAndMoveWithTheirVertices) {
   const BoneData& bones = skeleton.bones;
   const Cloud settled = settled_on_character();

@@ -1,4 +1,5 @@
 #include "host/rig/character.h"
+#include "host/mesh/glb_writer.h"
 
 #include "deploy/io/files.h"
 #include "deploy/io/text.h"
@@ -180,6 +181,18 @@ TEST(Humanoid, IsNotFoundInAnAnimal) {
   EXPECT_THAT(
       guessed("Hips Spine Head", 1, "Front_Leg_Upper_#", "Back_Leg_Upper_# Back_Leg_Lower_#", {"L", "R"}),
       testing::IsEmpty());
+}
+
+TEST(GlbWriter, WritesEmptyNodesAndNamesThatAreNotUtf8) {
+  const TempFolder folder;
+  GlbWriter glb;
+  glb.model.nodes.resize(2);
+  glb.model.nodes[1].name = "H\xFCte";
+  glb.add_indices(std::array{0});
+  glb.write(folder / "a.glb");
+  const GltfFile file(folder / "a.glb");
+  EXPECT_EQ(file.model.nodes.at(0).name, "0");
+  EXPECT_EQ(file.model.nodes.at(1).name, "H\xEF\xBF\xBDte");
 }
 
 }  // namespace

@@ -64,6 +64,7 @@ struct Entry {
 
 std::string knob_text(const std::vector<Knob>& knobs) {
   std::vector<std::string> parts;
+  parts.reserve(knobs.size());
   for (const Knob& knob : knobs) parts.push_back(fmt::format("{} {:.3g}", knob.name, knob.value));
   return fmt::format("{}", fmt::join(parts, ", "));
 }

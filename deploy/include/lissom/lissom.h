@@ -102,8 +102,9 @@ typedef enum lissom_setting {
   LISSOM_SETTING_STIFFNESS = 6,
   /* 1/s, within the model's range; default its lowest. The rate at which motion on the driver decays. */
   LISSOM_SETTING_DAMPING = 7,
-  /* 0 or, for a part of a character, 1; default 0. lissom_decode() then pushes the vertices that are not
-     attached out of the body's spheres and capsules. The dynamics are unaffected. */
+  /* 0 to 2 for a part of a character, else 0; default 0. At 1, lissom_decode() pushes the vertices that are
+     not attached out of the body's spheres and capsules. At 2 it pushes all, which suits a garment but opens
+     a seam. The dynamics are unaffected. */
   LISSOM_SETTING_PUSH_OUT = 10
 } lissom_setting;
 
