@@ -31,10 +31,11 @@ def load(file: Path, rate: int) -> None:
 
 
 def evaluated(name: str, frames: range) -> Array:
+    mesh = next(thing for thing in bpy.data.objects if thing.type == "MESH" and thing.data.name == name)
     shapes = []
     for frame in frames:
         bpy.context.scene.frame_set(frame)
-        thing = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
+        thing = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get())
         shapes.append([(thing.matrix_world @ vertex.co)[:] for vertex in thing.data.vertices])
     return np.array(np.array(shapes) @ TO_Y_UP.T, dtype=np.float64)
 

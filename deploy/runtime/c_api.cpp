@@ -224,11 +224,14 @@ lissom_result lissom_decode_many(const lissom_instance* const* instances, size_t
 lissom_result lissom_decode_coefficients(const lissom_instance* instance, float* weights, size_t capacity) {
   if (instance == nullptr || weights == nullptr) return LISSOM_ERROR_ARGUMENT;
   const lissom_model& model = *instance->model;
-  if (!model.skeleton.present || capacity < model.coefficients) return LISSOM_ERROR_ARGUMENT;
+  if (!model.skeleton.present || capacity < model.morph_gain.size()) return LISSOM_ERROR_ARGUMENT;
   lissom::Activations values;
   lissom::decode_coefficients(std::array{instance}, &values);
-  for (size_t i = 0; i < model.coefficients; ++i)
-    weights[i] = (values[i] - model.morph_center[i]) * model.morph_gain[i];
+  for (size_t i = 0; i < model.coefficients; ++i) {
+    for (const size_t target : {2 * i, 2 * i + 1})
+      weights[target] =
+          std::clamp((values[i] - model.morph_center[i]) * model.morph_gain[target], 0.0F, 1.0F);
+  }
   return LISSOM_OK;
 }
 

@@ -98,13 +98,15 @@ std::vector<float> settled_points(const lissom_model& model) {
   return points;
 }
 
-/// A weight is 0 in the settled shape, and within 1 either way over the trained range.
+/// Many importers hold weights to 0..1, so each coefficient has a target for each way from the settled shape.
 void scale_morph_targets(lissom_model& model) {
   const Activations settled = usual_settled_coefficients(model);
   const auto& [low, high] = model.coefficient_range;
   for (size_t i = 0; i < model.coefficients; ++i) {
+    const float slack = kRangeSlack * (high[i] - low[i]) + 1e-9F;
     model.morph_center.push_back(settled[i]);
-    model.morph_gain.push_back(1 / std::max({high[i] - settled[i], settled[i] - low[i], 1e-9F}));
+    model.morph_gain.insert(model.morph_gain.end(),
+                            {1 / (high[i] + slack - settled[i]), 1 / (low[i] - slack - settled[i])});
   }
 }
 

@@ -56,7 +56,8 @@ struct lissom_model : lissom::PackedModel {
   /// driver.
   std::vector<float> rigid_points;
   lissom::SurfaceNormals normals;
-  /// On a skeleton, a morph target's weight is (coefficient - center) * gain.
+  /// On a skeleton, each coefficient has two gains, and (coefficient - center) * gain is a morph target's
+  /// weight if it is positive.
   std::vector<float> morph_center, morph_gain;
 };
 

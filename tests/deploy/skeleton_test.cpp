@@ -253,7 +253,8 @@ TEST_F(SkeletonTest, ImpossiblePosesLeaveItBoundedAndItComesToRest) {
     const Cloud points = cloud(instance, LISSOM_SPACE_DRIVER);
     ASSERT_TRUE(points.allFinite() && (reach > 1 || points.cwiseAbs().maxCoeff() < 30)) << frame;
     instance.decode_coefficients(weights.data(), weights.size());
-    ASSERT_LE(Eigen::VectorXf::Map(weights.data(), std::ssize(weights)).cwiseAbs().maxCoeff(), 1.2F);
+    for (size_t i = 0; i < weights.size(); i += 2)
+      ASSERT_TRUE(weights[i] * weights[i + 1] == 0 && weights[i] + weights[i + 1] <= 1) << frame;
     instance.decode_bones(bones.data(), bones.size());
     ASSERT_NEAR(length(std::to_array(bones[frame % bones.size()].rotation)), 1, 1e-6);
   }

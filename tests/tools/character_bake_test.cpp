@@ -99,6 +99,7 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   EXPECT_EQ(written["clips"][0]["loops"], true);
   const GlbPlayer clips(folder / "clips.glb", "Skirt");
   EXPECT_EQ(clips.model().animations.at(1).name, "jump");
+  EXPECT_GE(clips.weights(0).minCoeff(), 0);
   const Eigen::Index last = clips.weights(0).cols() - 1;
   EXPECT_LT((clips.weights(0).col(0) - clips.weights(0).col(last)).norm(), 1e-4);
   EXPECT_GT((clips.weights(0).col(0) - clips.weights(0).col(last / 2)).norm(), 0.05);

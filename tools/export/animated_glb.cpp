@@ -9,22 +9,6 @@ using Eigen::MatrixXf;
 
 constexpr int kMostBlendShapes = 64;
 
-/// Many importers hold weights to 0..1, so each vector becomes two shapes, one for each way from the mean.
-struct BlendShapes {
-  explicit BlendShapes(const Pca& book) : weights(2 * book.basis.cols(), book.coefficients.rows()) {
-    for (int i = 0; i < weights.rows(); ++i) {
-      const float sign = i % 2 == 0 ? 1 : -1;
-      const Eigen::VectorXf amounts = (sign * book.coefficients.col(i / 2)).cwiseMax(0);
-      const float reach = std::max(amounts.maxCoeff(), 1e-12F);
-      offsets.emplace_back(sign * reach * book.basis.col(i / 2));
-      weights.row(i) = amounts / reach;
-    }
-  }
-
-  std::vector<Eigen::VectorXf> offsets;
-  MatrixXf weights;  // a column per frame
-};
-
 void add_animation(GlbWriter& glb, const Clip& poses, double step, const MatrixXf& weights) {
   const Eigen::Index frames = std::ssize(poses);
   MatrixXf times(1, frames);

@@ -13,7 +13,7 @@
 namespace lissom {
 namespace {
 
-constexpr int kMostRecordedTargets = 96;
+constexpr int kMostRecordedVectors = 96;
 constexpr Eigen::Index kValuesOfABone = 7;
 
 /// By the puppet's joints, and then by those generated bones. The frame's joint gets what is left.
@@ -39,15 +39,14 @@ Eigen::VectorXf on_character(const WornPart& part, const Points& in_frame) {
   return (in_frame.colwise() + part.outfit.origin()).reshaped().cast<float>();
 }
 
-/// Column i of `basis`, times `reaches[i]`, is a target.
-void add_morphed_part(CharacterGlb& glb, const WornPart& part, const Points& base, const RowMatrix& basis,
-                      const Eigen::VectorXf& reaches) {
-  GlbMesh mesh{.mesh = part.body.visible(),
-               .base = on_character(part, base),
-               .signed_weights = true,
-               .skin = skin_matrix(part.outfit.driver, *part.body.visible_rigging, &SkinWeight::carrying)};
-  for (Eigen::Index i = 0; i < basis.cols(); ++i) mesh.targets.emplace_back(reaches[i] * basis.col(i));
-  glb.replace_part(std::move(mesh));
+void add_morphed_part(CharacterGlb& glb, const WornPart& part, const Points& base,
+                      std::vector<Eigen::VectorXf> targets) {
+  glb.replace_part(
+      {.mesh = part.body.visible(),
+       .base = on_character(part, base),
+       .targets = std::move(targets),
+       .usual_weight = 0.2F,
+       .skin = skin_matrix(part.outfit.driver, *part.body.visible_rigging, &SkinWeight::carrying)});
 }
 
 /// They come before the generated ones.
@@ -63,9 +62,10 @@ void add_model_part(CharacterGlb& glb, const WornPart& part, const ModelData& mo
   if (deformer == Deformer::kMorphTargets) {
     const Model runtime = load_model(model, Precision::kHalf);
     const auto count = static_cast<Eigen::Index>(model.coefficients());
-    add_morphed_part(glb, part, settled_vertices(model),
-                     RowMatrix::Map(model.basis.data(), std::ssize(model.mean), count),
-                     Eigen::VectorXf::Map(runtime.get()->morph_gain.data(), count).cwiseInverse());
+    const auto basis = RowMatrix::Map(model.basis.data(), std::ssize(model.mean), count);
+    std::vector<Eigen::VectorXf> targets(2 * count);
+    for (Eigen::Index i = 0; i < 2 * count; ++i) targets[i] = basis.col(i / 2) / runtime.get()->morph_gain[i];
+    add_morphed_part(glb, part, settled_vertices(model), std::move(targets));
   } else if (const ptrdiff_t own = own_bone_count(model); own < std::ssize(bones.names)) {
     BoneSkin skin = bone_skin_of(model, part.body);
     for (std::vector<BoneWeight>& entries : skin.weights) {
@@ -205,16 +205,15 @@ double write_recorded_character(const std::filesystem::path& path, const WornPar
     all.conservativeResize(Eigen::NoChange, all.cols() + keys.cols());
     all.rightCols(keys.cols()) = keys;
   }
-  const Pca book = make_flipbook(std::move(all), kMostRecordedTargets);
-  const Eigen::VectorXf reaches = book.coefficients.cwiseAbs().colwise().maxCoeff().cwiseMax(1e-12F);
+  const Pca book = make_flipbook(std::move(all), kMostRecordedVectors);
+  const BlendShapes shapes(book);
   CharacterGlb glb(part.scene, part.outfit);
   glb.drop_clips();
-  add_morphed_part(glb, part, book.mean.cast<double>().reshaped(3, rest.cols()), book.basis, reaches);
+  add_morphed_part(glb, part, book.mean.cast<double>().reshaped(3, rest.cols()), shapes.offsets);
   Eigen::Index first = 0;
   for (const Performance& clip : clips) {
     const auto count = std::ssize(clip.keys().times);
-    glb.add_clip(clip.keys(), reaches.cwiseInverse().asDiagonal() *
-                                  book.coefficients.middleRows(first, count).transpose());
+    glb.add_clip(clip.keys(), shapes.weights.middleCols(first, count));
     first += count;
   }
   glb.write(path);

@@ -16,4 +16,14 @@ Pca make_flipbook(Frames frames, int most) {
   return pca;
 }
 
+BlendShapes::BlendShapes(const Pca& book) : weights(2 * book.basis.cols(), book.coefficients.rows()) {
+  for (int i = 0; i < weights.rows(); ++i) {
+    const float sign = i % 2 == 0 ? 1 : -1;
+    const Eigen::VectorXf amounts = (sign * book.coefficients.col(i / 2)).cwiseMax(0);
+    const float reach = std::max(amounts.maxCoeff(), 1e-12F);
+    offsets.emplace_back(sign * reach * book.basis.col(i / 2));
+    weights.row(i) = amounts / reach;
+  }
+}
+
 }  // namespace lissom

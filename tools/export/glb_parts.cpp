@@ -96,8 +96,8 @@ int add_mesh(GlbWriter& glb, const GlbMesh& source) {
   tinygltf::Primitive primitive;
   primitive.mode = faces.empty() ? TINYGLTF_MODE_LINE : TINYGLTF_MODE_TRIANGLES;
   primitive.attributes["POSITION"] = attribute(split.gather(source.base));
-  if (!faces.empty())
-    primitive.attributes["NORMAL"] = attribute(split.gather(unit_normals(normals, source.base)));
+  const Eigen::VectorXf base_normals = unit_normals(normals, source.base);
+  if (!faces.empty()) primitive.attributes["NORMAL"] = attribute(split.gather(base_normals));
   if (!split.uvs.empty())
     primitive.attributes["TEXCOORD_0"] =
         attribute(MatrixXf::Map(split.uvs[0].data(), 2, std::ssize(split.uvs)));
@@ -105,15 +105,13 @@ int add_mesh(GlbWriter& glb, const GlbMesh& source) {
     primitive.attributes["COLOR_0"] =
         attribute(MatrixXf::Map(colours[0].data(), 4, std::ssize(colours))(Eigen::all, split.sources));
   if (source.skin.size() > 0) add_skin_attributes(glb, source.skin, split.sources, primitive);
-  // The normals change as they do between two weights that are in common use.
-  const float low = source.signed_weights ? -0.2F : 0, high = source.signed_weights ? 0.2F : 1;
   for (const Eigen::VectorXf& offset : source.targets) {
     auto& target = primitive.targets.emplace_back();
     target["POSITION"] = attribute(split.gather(offset));
     if (faces.empty()) continue;
-    const Eigen::VectorXf change = unit_normals(normals, source.base + high * offset) -
-                                   unit_normals(normals, source.base + low * offset);
-    target["NORMAL"] = attribute(split.gather(change / (high - low)));
+    const Eigen::VectorXf change =
+        unit_normals(normals, source.base + source.usual_weight * offset) - base_normals;
+    target["NORMAL"] = attribute(split.gather(change / source.usual_weight));
   }
   tinygltf::Mesh& written = glb.model.meshes.emplace_back();
   written.weights.resize(source.targets.size());

@@ -9,7 +9,7 @@ struct GlbMesh {
   const Mesh& mesh;  // at rest
   Eigen::VectorXf base;
   std::vector<Eigen::VectorXf> targets;  // offsets from that
-  bool signed_weights = false;           // of the targets, which otherwise run from 0 to 1
+  float usual_weight = 1;                // of a target; its normals are right there
   SkinWeights skin;                      // a row for each of its skin's joints; may be empty
   /// The file's material for each of the mesh's, and last for none. Empty if they have the same numbers.
   std::vector<int> materials;

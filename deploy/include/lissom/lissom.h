@@ -170,7 +170,7 @@ LISSOM_API lissom_result lissom_decode(const lissom_instance* instance, const li
 /* In place of vertices, for a part of a character that is deformed on the GPU. Neither costs more for a finer
  * mesh. Both counts are 0 for a rigid driver, and `capacity` must be at least the count. */
 
-/* The weights of the morph targets that `lissom export` writes. They are signed, and within 1.2 of 0. */
+/* The weights of the morph targets that `lissom export` writes. They run from 0 to 1, and half are 0. */
 LISSOM_API size_t lissom_model_coefficient_count(const lissom_model* model);
 LISSOM_API lissom_result lissom_decode_coefficients(const lissom_instance* instance, float* weights,
                                                     size_t capacity);
