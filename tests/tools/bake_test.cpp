@@ -25,8 +25,9 @@ class CommandTest : public CommandFixture {
   void write_solid() {
     write_scene("a.mesh", make_tail(3, 9), std::string("young = 1e5\npoisson = 0.4\n") + kHungFromTop);
   }
-  void expect_good_bake(double largest_error) {
-    const nlohmann::json report = json("lissom bake scene.toml -o baked --device cpu --endurance 3000");
+  void expect_good_bake(double largest_error, const std::string& flags = "") {
+    const nlohmann::json report =
+        json("lissom bake scene.toml -o baked --device cpu --endurance 3000" + flags);
     EXPECT_EQ(report, nlohmann::json::parse(read_file(folder / "baked/report.json")));
     EXPECT_LT(report["relative_error"], largest_error);
     EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.1);
@@ -63,7 +64,10 @@ TEST_F(CommandTest, BakesCloth) {
 
 TEST_F(CommandTest, BakesHair) {
   write_scene("a.obj", make_hair(4, 10), "young = 4e7\ndensity = 1320\nradius = 0.0007\n");
-  expect_good_bake(0.2);
+  // With the quick settings it scores 0.19 to 0.25, by seed and processor.
+  expect_good_bake(
+      0.15,
+      " --set train.integrator_steps=6000 --set 'train.integrator_layers=[64,64,64]' --set train.basis=48");
 }
 
 TEST_F(CommandTest, ASeedReproducesARunAndStagesEqualABake) {

@@ -1,5 +1,6 @@
 // character_bench SCENE FOLDER: error against cost at 60 Hz on the test clips of a baked character, for
 // skinning alone, spring bones, Bullet's soft body and Lissom. The peers are fitted to its training takes.
+// It bakes the scene into that folder first, unless that is done.
 
 #include <fmt/format.h>
 
@@ -8,7 +9,7 @@
 #include "host/base/parallel.h"
 #include "tools/bench/bullet_body.h"
 #include "tools/bench/spring_bones.h"
-#include "training/bake/workspace.h"
+#include "training/bake/stages.h"
 
 namespace lissom {
 namespace {
@@ -139,6 +140,8 @@ void run(const char* scene, const char* folder) {
   Workspace workspace(read_scene(scene), {.folder = folder, .device = {.kind = DeviceKind::kCpu}});
   const Body& body = workspace.body();
   if (!body.rigging) workspace.scene().fail("mesh", "this benchmark needs a part of a character");
+  train_stage(workspace);
+  export_stage(workspace);
   const Model model = load_model(workspace.exported_model(), Precision::kHalf);
   workspace.simulate({Purpose::kTrain, Purpose::kTest});
   const MotionPlan& motion = workspace.motion();
@@ -176,8 +179,7 @@ void run(const char* scene, const char* folder) {
 }  // namespace lissom
 
 int main(int argc, char** argv) try {
-  if (argc != 3)
-    throw std::runtime_error("usage: character_bench SCENE FOLDER, after `lissom bake SCENE -o FOLDER`");
+  if (argc != 3) throw std::runtime_error("usage: character_bench SCENE FOLDER");
   lissom::run(argv[1], argv[2]);
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
