@@ -1,4 +1,4 @@
-"""Records a report page's two views as a GIF."""
+"""Records a report page's views as a GIF."""
 
 import argparse
 from pathlib import Path
@@ -21,7 +21,7 @@ def main() -> None:
         for frame in range(options.frames[0], options.frames[1], 2):
             page.fill("#scrub", str(frame))
             frames.append(picture(page, ".views"))
-    palette = frames[0].quantize(48, Image.Quantize.MAXCOVERAGE)
+    palette = frames[0].quantize(255, Image.Quantize.MEDIANCUT)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(options.output, save_all=True, append_images=rest, duration=70, loop=0)
 

@@ -103,7 +103,9 @@ void pose_bones(const SkeletonDriver& driver, const ModelData& model, const Eige
                      .rotation = compose(frame.rotation, local.rotation)};
     (bone >= own_count ? stance.emplace_back() : own[bones.names[bone]]) = world;
   }
-  for (int joint = 0; joint < puppet.size() && poses.size() > 0 && !own.empty(); ++joint) {
+  // Beside generated bones, the own ones carry only the seam, and keep their animation.
+  if (poses.size() == 0 || own_count < bones.names.size()) return;
+  for (int joint = 0; joint < puppet.size(); ++joint) {
     const int parent = puppet.parents[joint];
     if (own.contains(puppet.names[joint])) {
       stance[joint] = own[puppet.names[joint]];
