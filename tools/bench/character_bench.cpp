@@ -97,7 +97,9 @@ Entry fitted_spring_bones(const Body& body, const Takes& takes, double step) {
     std::vector<Knob> knobs = SpringBones::usual_knobs();
     for (const int rounds : {1, 2, 4}) {
       bones->set_knobs(knobs, rig.centered);
-      bones->fit_skin(takes, step);
+      // Own bones begin with their own weights. A skin that is fitted to untuned bones may leave them all
+      // out.
+      if (rounds > 1 || own_bones(body).empty()) bones->fit_skin(takes, step);
       rig.error = fit_knobs(knobs, rounds, [&](const std::vector<Knob>& tried) {
         bones->set_knobs(tried, rig.centered);
         return peer_quality(*bones, body, takes, step).relative_error;

@@ -54,6 +54,13 @@ void SpringBones::add_own_bones(const std::vector<int>& joints) {
   const SkeletonDriver& driver = *body_.driver;
   const Puppet& puppet = driver.puppet;
   const BoneWeights weights = own_bone_skin(body_).weights;
+  for (size_t v = 0; v < weights.size(); ++v) {
+    if (skin_.weights[v].empty()) continue;
+    for (const auto& [bone, weight] : weights[v]) {
+      skin_.weights[v].front().weight -= weight;
+      skin_.weights[v].push_back({.bone = static_cast<int>(joints_) + bone, .weight = weight});
+    }
+  }
   std::map<int, int> frames;  // by the puppet's joint
   for (size_t i = 0; i < joints_; ++i) {
     if (!driver.swings[driver.joints[i]]) frames[driver.joints[i]] = static_cast<int>(i);
