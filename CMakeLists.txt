@@ -14,6 +14,11 @@ add_subdirectory(deploy)
 
 if(LISSOM_TOOLS)
   list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+  if(SKBUILD)  # the torch package of the wheel's build
+    execute_process(COMMAND "${Python_EXECUTABLE}" -c
+      "import importlib.util; print(importlib.util.find_spec('torch').submodule_search_locations[0], end='')"
+      OUTPUT_VARIABLE LibTorch_ROOT COMMAND_ERROR_IS_FATAL ANY)
+  endif()
   find_package(LibTorch REQUIRED)
   include(cmake/DetectCuda.cmake)
   add_subdirectory(host)

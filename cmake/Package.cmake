@@ -1,7 +1,8 @@
 # Installation of the runtime, for find_package, pkg-config and CPack. The installed tree can be moved.
 include(CMakePackageConfigHelpers)
 
-install(TARGETS lissom_shared EXPORT lissom LIBRARY DESTINATION lib INCLUDES DESTINATION include)
+install(TARGETS lissom_shared EXPORT lissom
+  LIBRARY DESTINATION lib ARCHIVE DESTINATION lib RUNTIME DESTINATION bin INCLUDES DESTINATION include)
 install(DIRECTORY include/lissom DESTINATION include)
 install(DIRECTORY example DESTINATION share/lissom)
 set_target_properties(lissom_shared PROPERTIES INSTALL_RPATH "$ORIGIN/lissom")
@@ -11,7 +12,7 @@ if(TARGET lissom-run)
 endif()
 get_target_property(highway_type hwy::hwy TYPE)
 if(highway_type STREQUAL "SHARED_LIBRARY")
-  install(IMPORTED_RUNTIME_ARTIFACTS hwy::hwy DESTINATION lib/lissom)
+  install(IMPORTED_RUNTIME_ARTIFACTS hwy::hwy LIBRARY DESTINATION lib/lissom RUNTIME DESTINATION bin)
   install(FILES /usr/share/doc/libhwy1/copyright DESTINATION lib/lissom RENAME highway-copyright OPTIONAL)
 endif()
 
@@ -22,6 +23,10 @@ install(FILES "${CMAKE_CURRENT_BINARY_DIR}/lissom-config-version.cmake" DESTINAT
 install(FILES "${CMAKE_CURRENT_BINARY_DIR}/lissom.pc" DESTINATION lib/pkgconfig)
 
 set(CPACK_PACKAGE_NAME lissom)
-set(CPACK_GENERATOR TGZ)
+if(WIN32)
+  set(CPACK_GENERATOR ZIP)
+else()
+  set(CPACK_GENERATOR TGZ)
+endif()
 set(CPACK_STRIP_FILES ON)
 include(CPack)

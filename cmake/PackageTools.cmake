@@ -1,10 +1,17 @@
 # Installs the lissom command with the libraries it needs, as the component `tools`. The tree can be moved.
 # Plugins are installed without theirs: those must be the ones that match the machine's driver or launcher.
+set(search_path "$ORIGIN/../lib/lissom")
+if(SKBUILD)  # a wheel takes LibTorch from the torch package beside it
+  set(from_torch "^lib(torch|c10|gomp)")
+  list(APPEND search_path "$ORIGIN/../../torch/lib")
+endif()
+set(LISSOM_WASM "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/lissom.wasm" CACHE FILEPATH "From scripts/build-wasm; optional")
+
 install(TARGETS lissom RUNTIME_DEPENDENCY_SET tool_libraries RUNTIME DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL)
 install(RUNTIME_DEPENDENCY_SET tool_libraries
-  PRE_EXCLUDE_REGEXES "^ld-" "^lib(c|m|dl|rt|pthread|util|gcc_s|stdc\\+\\+|cuda)\\.so"
+  PRE_EXCLUDE_REGEXES "^ld-" "^lib(c|m|dl|rt|pthread|util|gcc_s|stdc\\+\\+|cuda)\\.so" ${from_torch}
   POST_EXCLUDE_REGEXES "^/(usr/)?lib.*/libgomp" # LibTorch brings its own
   DIRECTORIES "${LibTorch_LIBRARY_DIR}"
   LIBRARY DESTINATION lib/lissom COMPONENT tools EXCLUDE_FROM_ALL)
-install(FILES "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/lissom.wasm" DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL OPTIONAL)
-set_target_properties(lissom PROPERTIES INSTALL_RPATH "$ORIGIN/../lib/lissom")
+install(FILES "${LISSOM_WASM}" DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL OPTIONAL)
+set_target_properties(lissom PROPERTIES INSTALL_RPATH "${search_path}")

@@ -8,7 +8,13 @@ function(lissom_configure target)
   cmake_path(GET CMAKE_CURRENT_FUNCTION_LIST_DIR PARENT_PATH root)
   target_include_directories(${target} PRIVATE "${root}")
   set_target_properties(${target} PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
-  if(NOT MSVC)
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC spills AVX registers as if Windows aligned the stack for them (its bug 54412).
+    target_compile_options(${target} PRIVATE -Wa,-muse-unaligned-vector-move)
+  endif()
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /utf-8)
+  else()
     # Structs are filled in by name, and leave out what keeps its default.
     set(options -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno)
     target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C,CXX>:${options};$<$<BOOL:${LISSOM_WERROR}>:-Werror>>"

@@ -24,6 +24,41 @@ need_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
+need_build_packages() {
+  need_packages g++ cmake ninja-build ccache libeigen3-dev libsuitesparse-dev libhwy-dev libcli11-dev libfmt-dev \
+    libtomlplusplus-dev nlohmann-json3-dev libgtest-dev libgmock-dev libbenchmark-dev libonnx-dev libprotobuf-dev \
+    libassimp-dev libtinygltf-dev libpugixml-dev zlib1g-dev libcgal-dev libbullet-dev libopenmpi-dev openmpi-bin procps
+}
+
+# fetch_source <Debian source package> <folder>: unpacks it there, from this machine's mirrors.
+fetch_source() {
+  local apt="$2.apt"
+  need_packages dpkg-dev
+  mkdir -p "$apt"/{parts,lists/partial}
+  # shellcheck disable=SC2016
+  apt-get indextargets --format 'deb-src $(REPO_URI) $(RELEASE) $(COMPONENT)' 'Created-By: Packages' 'Origin: Debian' |
+    sort -u >"$apt/sources.list"
+  local options=(-qq -o "Dir::Etc::sourcelist=$apt/sources.list" -o "Dir::Etc::sourceparts=$apt/parts"
+    -o "Dir::State::lists=$apt/lists" -o "Dir::Cache=$apt" -o "APT::Sandbox::User=$(id -un)")
+  apt-get "${options[@]}" update
+  (cd "$apt" && apt-get "${options[@]}" source --download-only "$1" >&2)
+  dpkg-source --no-check --no-copy -q -x "$apt"/*.dsc "$2"
+  rm -rf "$apt"
+}
+
+# need_library <prefix> <Debian source package> <CMake option>...: builds a static copy and installs it there.
+need_library() {
+  if [[ -e "$1/$2.licence" ]]; then return; fi
+  local work
+  work="$(mktemp -d)"
+  fetch_source "$2" "$work/source"
+  cmake -G Ninja -S "$work/source" -B "$work/build" --install-prefix "$1" -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF \
+    -Wno-dev --no-warn-unused-cli "${@:3}" >/dev/null
+  cmake --build "$work/build" --target install >/dev/null
+  cp "$work/source/LICENSE" "$1/$2.licence"
+  rm -rf "$work"
+}
+
 # venv_holds <name> <pip argument>...: whether need_venv has finished with just those.
 venv_holds() { [[ "$(cat "$cache/$1/installed" 2>/dev/null)" == "${*:2}" ]]; }
 
@@ -45,4 +80,14 @@ need_python_tools() {
     playwright==1.53.0
   # shellcheck disable=SC2034
   tools="$cache/venv-tools/bin"
+}
+
+# TypeScript and Biome, from conda-forge. Puts them first on the PATH.
+need_web_tools() {
+  local prefix="$cache/web-tools"
+  if [[ ! -x "$prefix/bin/biome" || ! -x "$prefix/bin/tsc" ]]; then
+    command -v micromamba >/dev/null || { echo "Install micromamba, which fetches TypeScript and Biome" >&2 && false; }
+    micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge typescript=5.9 biome=2.4 >&2
+  fi
+  export PATH="$prefix/bin:$PATH" CONDA_PREFIX="$prefix"
 }

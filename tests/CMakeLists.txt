@@ -38,10 +38,10 @@ function(lissom_sanitized test sanitizer filter)
 endfunction()
 
 lissom_test(runtime_test
-  deploy/controls_test.cpp deploy/format_test.cpp deploy/io_test.cpp deploy/kernel_test.cpp deploy/playback_test.cpp
-  deploy/settling_test.cpp deploy/skeleton_test.cpp
+  deploy/controls_test.cpp deploy/detail_test.cpp deploy/format_test.cpp deploy/game_test.cpp deploy/io_test.cpp
+  deploy/kernel_test.cpp deploy/playback_test.cpp deploy/settling_test.cpp deploy/skeleton_test.cpp
   PRIVATE lissom_peers hwy::hwy)
-lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom_player)
+lissom_test(allocation_test deploy/allocation_test.cpp PRIVATE lissom::lissom lissom_io)
 lissom_test(c_api_test release/c_api_test.cpp PRIVATE lissom::lissom lissom_io)
 if(NOT CMAKE_CROSSCOMPILING)
   get_target_property(runtime_sources lissom_runtime SOURCES)

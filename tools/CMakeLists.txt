@@ -1,4 +1,5 @@
 file(GLOB web_files CONFIGURE_DEPENDS pages/web/*)
+list(APPEND web_files "${PROJECT_SOURCE_DIR}/deploy/bindings/js/lissom.js")
 add_custom_command(OUTPUT web_files.cpp DEPENDS ${web_files} VERBATIM
   COMMAND ${CMAKE_COMMAND} -DOUTPUT=web_files.cpp "-DFILES=${web_files}" -P "${PROJECT_SOURCE_DIR}/cmake/EmbedFiles.cmake")
 # Generated, so the linter leaves it out.
@@ -17,7 +18,7 @@ lissom_library(lissom_exports
   PUBLIC lissom_bones)
 
 lissom_library(lissom_tools
-  cli/console.cpp
+  cli/console.cpp cli/json_monitor.cpp
   farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/plan.cpp farm/summary.cpp
   pages/character_data.cpp pages/pages.cpp
   process/child.cpp process/signals.cpp

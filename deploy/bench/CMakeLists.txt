@@ -7,3 +7,7 @@ find_package(benchmark GLOBAL)
 if(benchmark_FOUND)
   lissom_program(runtime_bench runtime_bench.cpp PRIVATE lissom_peers benchmark::benchmark)
 endif()
+
+find_package(Threads REQUIRED)
+lissom_program(crowd_bench crowd_bench.cpp PRIVATE lissom_player Threads::Threads)
+target_compile_options(crowd_bench PRIVATE -O2)

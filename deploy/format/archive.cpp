@@ -13,7 +13,7 @@ static_assert(std::endian::native == std::endian::little, "archives are little-e
 constexpr std::array<size_t, 4> kScalarBytes{4, 2, 4, 8};
 
 template <class Value>
-void put(std::string& bytes, Value value) {
+void put(String& bytes, Value value) {
   bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
@@ -32,9 +32,9 @@ Value take(std::string_view& bytes) {
 }
 
 template <class Value>
-std::vector<Value> finite(std::vector<Value> values, const std::string& name) {
+List<Value> finite(List<Value> values, std::string_view name) {
   if (!std::ranges::all_of(values, [](Value value) { return std::isfinite(value); })) {
-    throw FormatError("holds a value in '" + name + "' that is not finite");
+    throw FormatError("holds a value in '" + std::string(name) + "' that is not finite");
   }
   return values;
 }
@@ -77,13 +77,13 @@ void ArchiveWriter::add(std::string_view name, std::span<const uint32_t> values)
 }
 
 void ArchiveWriter::add_half(std::string_view name, std::span<const float> values) {
-  std::vector<uint16_t> halves(values.size());
+  List<uint16_t> halves(values.size());
   std::ranges::transform(values, halves.begin(), to_half);
   add_record(name, Scalar::kFloat16, halves.size(), halves.data());
 }
 
-std::string ArchiveWriter::finish(const ArchiveKind& kind) const {
-  std::string bytes(kind.magic);
+String ArchiveWriter::finish(const ArchiveKind& kind) const {
+  String bytes(kind.magic);
   put(bytes, kind.version);
   put(bytes, uint64_t{records_.size()});
   put(bytes, crc32(records_));
@@ -105,7 +105,7 @@ ArchiveReader::ArchiveReader(std::string_view bytes, const ArchiveKind& kind) {
     throw FormatError(size > bytes.size() ? "is cut short" : "has bytes after its end");
   if (checksum != crc32(bytes)) throw FormatError("is damaged: its checksum does not match");
   while (!bytes.empty()) {
-    const std::string name(take(bytes, take<uint8_t>(bytes)));
+    const std::string_view name = take(bytes, take<uint8_t>(bytes));
     const auto scalar = take<uint8_t>(bytes);
     if (scalar >= kScalarBytes.size()) throw FormatError("holds an array of an unknown type");
     const auto count = take<uint64_t>(bytes);
@@ -115,31 +115,32 @@ ArchiveReader::ArchiveReader(std::string_view bytes, const ArchiveKind& kind) {
 }
 
 template <class Value>
-std::vector<Value> ArchiveReader::values(const std::string& name, Scalar scalar) const {
+List<Value> ArchiveReader::values(std::string_view name, Scalar scalar) const {
   const auto found = records_.find(name);
   if (found == records_.end() || found->second.bytes.empty()) return {};
-  if (found->second.scalar != scalar) throw FormatError("holds '" + name + "' with the wrong type");
-  std::vector<Value> result(found->second.bytes.size() / sizeof(Value));
+  if (found->second.scalar != scalar)
+    throw FormatError("holds '" + std::string(name) + "' with the wrong type");
+  List<Value> result(found->second.bytes.size() / sizeof(Value));
   std::memcpy(result.data(), found->second.bytes.data(), found->second.bytes.size());
   return result;
 }
 
-std::vector<float> ArchiveReader::floats(const std::string& name) const {
+List<float> ArchiveReader::floats(std::string_view name) const {
   const auto found = records_.find(name);
   if (found == records_.end() || found->second.scalar != Scalar::kFloat16) {
     return finite(values<float>(name, Scalar::kFloat32), name);
   }
-  const std::vector<uint16_t> halves = values<uint16_t>(name, Scalar::kFloat16);
-  std::vector<float> result(halves.size());
+  const List<uint16_t> halves = values<uint16_t>(name, Scalar::kFloat16);
+  List<float> result(halves.size());
   std::ranges::transform(halves, result.begin(), from_half);
   return finite(std::move(result), name);
 }
 
-std::vector<double> ArchiveReader::doubles(const std::string& name) const {
+List<double> ArchiveReader::doubles(std::string_view name) const {
   return finite(values<double>(name, Scalar::kFloat64), name);
 }
 
-std::vector<uint32_t> ArchiveReader::integers(const std::string& name) const {
+List<uint32_t> ArchiveReader::integers(std::string_view name) const {
   return values<uint32_t>(name, Scalar::kUint32);
 }
 

@@ -4,9 +4,9 @@
 #include <map>
 #include <span>
 #include <stdexcept>
-#include <string>
 #include <string_view>
-#include <vector>
+
+#include "deploy/system/allocator.h"
 
 namespace lissom {
 
@@ -40,12 +40,12 @@ class ArchiveWriter {
   /// Rounds to half precision.
   void add_half(std::string_view name, std::span<const float> values);
 
-  std::string finish(const ArchiveKind& kind) const;
+  String finish(const ArchiveKind& kind) const;
 
  private:
   void add_record(std::string_view name, Scalar scalar, size_t count, const void* data);
 
-  std::string records_;
+  String records_;
 };
 
 /// Checks and indexes an archive. `bytes` must outlive the reader. Throws FormatError.
@@ -55,9 +55,9 @@ class ArchiveReader {
 
   uint32_t version() const { return version_; }
   /// An absent array is empty. Floating-point values are checked to be finite.
-  std::vector<float> floats(const std::string& name) const;
-  std::vector<double> doubles(const std::string& name) const;
-  std::vector<uint32_t> integers(const std::string& name) const;
+  List<float> floats(std::string_view name) const;
+  List<double> doubles(std::string_view name) const;
+  List<uint32_t> integers(std::string_view name) const;
 
  private:
   struct Record {
@@ -65,10 +65,11 @@ class ArchiveReader {
     std::string_view bytes;
   };
   template <class Value>
-  std::vector<Value> values(const std::string& name, Scalar scalar) const;
+  List<Value> values(std::string_view name, Scalar scalar) const;
 
   uint32_t version_ = 0;
-  std::map<std::string, Record> records_;
+  std::map<std::string_view, Record, std::less<>, Allocator<std::pair<const std::string_view, Record>>>
+      records_;
 };
 
 uint32_t crc32(std::string_view bytes);

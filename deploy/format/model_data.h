@@ -3,11 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "deploy/format/controls.h"
 #include "deploy/format/range.h"
 #include "deploy/format/skeleton_data.h"
+#include "deploy/system/allocator.h"
 
 namespace lissom {
 
@@ -23,8 +23,8 @@ inline constexpr double kLongestStep = 0.25;
 
 /// y = W x + b, then optionally Swish, then optionally + x.
 struct LayerData {
-  std::vector<float> weights;  // row-major, outputs x inputs
-  std::vector<float> bias;
+  List<float> weights;  // row-major, outputs x inputs
+  List<float> bias;
   bool swish = false;
   bool residual = false;
 };
@@ -32,12 +32,12 @@ struct LayerData {
 /// With u = (input - input_center) * input_gain:
 /// output = output_center + linear * u + output_scale * layers(u).
 struct NetworkData {
-  std::vector<float> input_center;
-  std::vector<float> input_gain;
-  std::vector<float> output_center;
-  std::vector<float> output_scale;
-  std::vector<float> linear;  // row-major, outputs x inputs; may be empty
-  std::vector<LayerData> layers;
+  List<float> input_center;
+  List<float> input_gain;
+  List<float> output_center;
+  List<float> output_scale;
+  List<float> linear;  // row-major, outputs x inputs; may be empty
+  List<LayerData> layers;
 
   size_t inputs() const { return input_center.size(); }
   size_t outputs() const { return output_center.size(); }
@@ -70,8 +70,8 @@ struct StrandData {
   size_t count = 0;  // 0 in a model of a whole body
   size_t nodes = 0;  // of each
   /// For each node: the mean shape's x, y and z, and then a constant 1, projected onto it.
-  std::vector<float> inertia;
-  std::vector<float> traits;  // for each strand: the integrator's last inputs, which tell it from the others
+  List<float> inertia;
+  List<float> traits;  // for each strand: the integrator's last inputs, which tell it from the others
 
   size_t trait_count() const { return count == 0 ? 0 : traits.size() / count; }
 };
@@ -80,27 +80,27 @@ struct StrandData {
 struct ModelData : ModelSettings {
   NetworkData integrator;
   NetworkData decoder;
-  std::vector<float> rest_latent;
-  std::vector<float> moments;  // kDriverFrame without strands: row-major, latent x moment_count(latent)
+  List<float> rest_latent;
+  List<float> moments;  // kDriverFrame without strands: row-major, latent x moment_count(latent)
   StrandData strands;
   SkeletonData skeleton;
   Range driver_range;
   Range latent_range;  // of the integrator's outputs
   Range coefficient_range;
 
-  std::vector<float> mean;   // x, y, z per vertex, m
-  std::vector<float> basis;  // row-major, (3 * vertices) x coefficients
+  List<float> mean;   // x, y, z per vertex, m
+  List<float> basis;  // row-major, (3 * vertices) x coefficients
   /// With strands there is no decoder. Every vertex follows as many of them, which `guides` names, and
   /// `basis` has its weight for each of their nodes.
-  std::vector<uint32_t> guides;
-  std::vector<float> anchors;       // kWorldAxes: x, y, z per vertex in the driver's frame
-  std::vector<uint32_t> links;      // vertex and parent, parents first; a linked vertex's shape is its edge
-  std::vector<float> link_lengths;  // m
-  std::vector<uint32_t> triangles;  // the visible surface
+  List<uint32_t> guides;
+  List<float> anchors;       // kWorldAxes: x, y, z per vertex in the driver's frame
+  List<uint32_t> links;      // vertex and parent, parents first; a linked vertex's shape is its edge
+  List<float> link_lengths;  // m
+  List<uint32_t> triangles;  // the visible surface
 
   // Where it came from, which playback ignores. Either may be empty.
-  std::vector<uint32_t> scene_stamp;  // a hash of each part of the scene
-  std::vector<uint32_t> source;       // the checksum of the trained model that it was exported from
+  List<uint32_t> scene_stamp;  // a hash of each part of the scene
+  List<uint32_t> source;       // the checksum of the trained model that it was exported from
 
   size_t vertices() const { return mean.size() / 3; }
   size_t latent() const { return rest_latent.size(); }

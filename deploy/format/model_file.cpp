@@ -16,18 +16,19 @@ constexpr uint32_t kResidualFlag = 2;
 /// Calls visit(name, array, is_weights) for each float array, so that reading and writing share one list.
 template <class Model, class Visit>
 void for_each_array(Model& model, const Visit& visit) {
-  const auto network = [&](const std::string& name, auto& data) {
+  const auto network = [&](const String& name, auto& data) {
     visit(name + ".input_center", data.input_center, false);
     visit(name + ".input_gain", data.input_gain, false);
     visit(name + ".output_center", data.output_center, false);
     visit(name + ".output_scale", data.output_scale, false);
     visit(name + ".linear", data.linear, false);
     for (size_t i = 0; i < data.layers.size(); ++i) {
-      visit(name + "." + std::to_string(i) + ".weights", data.layers[i].weights, true);
-      visit(name + "." + std::to_string(i) + ".bias", data.layers[i].bias, false);
+      const String layer = name + "." + String(std::to_string(i));
+      visit(layer + ".weights", data.layers[i].weights, true);
+      visit(layer + ".bias", data.layers[i].bias, false);
     }
   };
-  const auto range = [&](const std::string& name, auto& data) {
+  const auto range = [&](const String& name, auto& data) {
     visit(name + ".low", data.low, false);
     visit(name + ".high", data.high, false);
   };
@@ -130,8 +131,8 @@ void check_model(const ModelData& model) {
   if (!model.skeleton.empty()) check_skeleton(model);
 }
 
-std::vector<uint32_t> layer_flags(const NetworkData& network) {
-  std::vector<uint32_t> flags;
+List<uint32_t> layer_flags(const NetworkData& network) {
+  List<uint32_t> flags;
   flags.reserve(network.layers.size());
   for (const LayerData& layer : network.layers) {
     flags.push_back((layer.swish ? kSwishFlag : 0) | (layer.residual ? kResidualFlag : 0));
@@ -139,9 +140,9 @@ std::vector<uint32_t> layer_flags(const NetworkData& network) {
   return flags;
 }
 
-std::vector<LayerData> empty_layers(const std::vector<uint32_t>& flags) {
+List<LayerData> empty_layers(const List<uint32_t>& flags) {
   require(flags.size() <= kMaxLayers, "layer count");
-  std::vector<LayerData> layers;
+  List<LayerData> layers;
   for (const uint32_t flag : flags) {
     require(flag <= (kSwishFlag | kResidualFlag), "layer flags");
     layers.push_back({.swish = (flag & kSwishFlag) != 0, .residual = (flag & kResidualFlag) != 0});
@@ -151,7 +152,7 @@ std::vector<LayerData> empty_layers(const std::vector<uint32_t>& flags) {
 
 }  // namespace
 
-std::string serialize_model(const ModelData& model, Precision precision) {
+String serialize_model(const ModelData& model, Precision precision) {
   ArchiveWriter writer;
   writer.add("step", std::array{model.step});
   writer.add("gravity", model.gravity);
@@ -162,7 +163,7 @@ std::string serialize_model(const ModelData& model, Precision precision) {
   writer.add("triangles", model.triangles);
   writer.add("scene", model.scene_stamp);
   writer.add("source", model.source);
-  for_each_array(model, [&](const std::string& name, const std::vector<float>& values, bool is_weights) {
+  for_each_array(model, [&](const String& name, const List<float>& values, bool is_weights) {
     if (values.empty() && name.starts_with("strands.")) return;
     if (is_weights && precision == Precision::kHalf) {
       writer.add_half(name, values);
@@ -189,9 +190,9 @@ std::string serialize_model(const ModelData& model, Precision precision) {
 
 ModelData parse_model(std::string_view bytes) {
   const ArchiveReader reader(bytes, kModelFile);
-  const std::vector<double> step = reader.doubles("step");
-  const std::vector<double> gravity = reader.doubles("gravity");
-  const std::vector<uint32_t> encoding = reader.integers("encoding");
+  const List<double> step = reader.doubles("step");
+  const List<double> gravity = reader.doubles("gravity");
+  const List<uint32_t> encoding = reader.integers("encoding");
   require(step.size() == 1 && gravity.size() == 3 && encoding.size() == 1 && encoding[0] <= 1, "settings");
   ModelData model;
   model.step = step[0];
@@ -199,15 +200,15 @@ ModelData parse_model(std::string_view bytes) {
   model.encoding = static_cast<Encoding>(encoding[0]);
   model.integrator.layers = empty_layers(reader.integers("integrator.layers"));
   model.decoder.layers = empty_layers(reader.integers("decoder.layers"));
-  if (const std::vector<double> c = reader.doubles("controls"); reader.version() >= 2) {
+  if (const List<double> c = reader.doubles("controls"); reader.version() >= 2) {
     require(c.size() == 6, "controls");
     model.controls = {.stiffness = {c[0], c[1]}, .damping = {c[2], c[3]}, .wind = c[4], .drag = c[5]};
   }
-  if (const std::vector<uint32_t> order = reader.integers("order"); reader.version() >= 3) {
+  if (const List<uint32_t> order = reader.integers("order"); reader.version() >= 3) {
     require(order.size() == 1 && order[0] <= 2, "order");
     model.order = static_cast<int>(order[0]);
   }
-  if (const std::vector<uint32_t> sizes = reader.integers("strands"); model.order == 2 && !sizes.empty()) {
+  if (const List<uint32_t> sizes = reader.integers("strands"); model.order == 2 && !sizes.empty()) {
     require(sizes.size() == 2, "strands");
     model.strands = {.count = sizes[0], .nodes = sizes[1]};
     model.guides = reader.integers("guides");
@@ -217,9 +218,7 @@ ModelData parse_model(std::string_view bytes) {
   model.triangles = reader.integers("triangles");
   model.scene_stamp = reader.integers("scene");
   model.source = reader.integers("source");
-  for_each_array(model, [&](const std::string& name, std::vector<float>& values, bool) {
-    values = reader.floats(name);
-  });
+  for_each_array(model, [&](const String& name, List<float>& values, bool) { values = reader.floats(name); });
   check_model(model);
   return model;
 }

@@ -11,7 +11,7 @@ inline constexpr ArchiveKind kModelFile{.magic = "LSM\x1A", .version = 4, .name 
 enum class Precision : uint8_t { kHalf, kFloat };
 
 /// Writes the model as it is; parse_model() is the one check.
-std::string serialize_model(const ModelData& model, Precision precision);
+String serialize_model(const ModelData& model, Precision precision);
 /// Throws FormatError unless every size and index is consistent.
 ModelData parse_model(std::string_view bytes);
 

@@ -31,35 +31,35 @@ void for_each_skeleton_array(Skeleton& skeleton, const Visit& visit) {
 }
 
 template <class Value>
-std::vector<Value> stored(const std::vector<Value>& values) {
+List<Value> stored(const List<Value>& values) {
   return values;
 }
 
-std::vector<uint32_t> stored(const std::vector<std::string>& names) {
-  std::vector<uint32_t> bytes;
-  for (const std::string& name : names) {
+List<uint32_t> stored(const List<String>& names) {
+  List<uint32_t> bytes;
+  for (const String& name : names) {
     for (const char byte : name) bytes.push_back(byte == 0 ? '_' : static_cast<uint8_t>(byte));
     bytes.push_back(0);
   }
   return bytes;
 }
 
-std::vector<double> stored(const std::vector<Pose>& poses) {
-  std::vector<double> values;
+List<double> stored(const List<Pose>& poses) {
+  List<double> values;
   for (const auto& [p, q] : poses) values.insert(values.end(), {p[0], p[1], p[2], q[0], q[1], q[2], q[3]});
   return values;
 }
 
-void load(const ArchiveReader& reader, const char* name, std::vector<float>& values) {
+void load(const ArchiveReader& reader, const char* name, List<float>& values) {
   values = reader.floats(name);
 }
 
-void load(const ArchiveReader& reader, const char* name, std::vector<uint32_t>& values) {
+void load(const ArchiveReader& reader, const char* name, List<uint32_t>& values) {
   values = reader.integers(name);
 }
 
-void load(const ArchiveReader& reader, const char* name, std::vector<std::string>& names) {
-  std::string text;
+void load(const ArchiveReader& reader, const char* name, List<String>& names) {
+  String text;
   for (const uint32_t byte : reader.integers(name)) {
     require(byte <= UINT8_MAX && names.size() < std::max(kMaxModelJoints, kMaxBones), "names");
     if (byte != 0) {
@@ -71,8 +71,8 @@ void load(const ArchiveReader& reader, const char* name, std::vector<std::string
   require(text.empty(), "names");
 }
 
-void load(const ArchiveReader& reader, const char* name, std::vector<Pose>& poses) {
-  const std::vector<double> values = reader.doubles(name);
+void load(const ArchiveReader& reader, const char* name, List<Pose>& poses) {
+  const List<double> values = reader.doubles(name);
   require(values.size() % kValuesOfAPose == 0, "bind pose");
   for (size_t at = 0; at < values.size(); at += kValuesOfAPose) {
     const double* v = &values[at];
@@ -82,7 +82,7 @@ void load(const ArchiveReader& reader, const char* name, std::vector<Pose>& pose
   }
 }
 
-bool all_below(const std::vector<uint32_t>& indices, size_t count) {
+bool all_below(const List<uint32_t>& indices, size_t count) {
   return std::ranges::all_of(indices, [&](uint32_t index) { return index < count; });
 }
 
@@ -114,17 +114,19 @@ void write_skeleton(const ModelData& model, bool half, ArchiveWriter& writer) {
   writer.add("pose_code", std::array{static_cast<uint32_t>(model.pose_code)});
   for_each_skeleton_array(model.skeleton,
                           [&](const char* name, const auto& values) { writer.add(name, stored(values)); });
-  const std::vector<float>& basis = model.skeleton.bones.basis;
+  if (model.skeleton.garment) writer.add("garment", std::array{uint32_t{1}});
+  const List<float>& basis = model.skeleton.bones.basis;
   half ? writer.add_half("bones.basis", basis) : writer.add("bones.basis", basis);
 }
 
 void read_skeleton(const ArchiveReader& reader, ModelData& model) {
-  const std::vector<uint32_t> size = reader.integers("pose_code");
+  const List<uint32_t> size = reader.integers("pose_code");
   require(size.size() == 1 && size[0] <= kMaxPoseCode, "pose code");
   model.pose_code = size[0];
   for_each_skeleton_array(model.skeleton,
                           [&](const char* name, auto& values) { load(reader, name, values); });
   model.skeleton.bones.basis = reader.floats("bones.basis");
+  model.skeleton.garment = !reader.integers("garment").empty();
   require(!model.skeleton.empty(), "joints");
 }
 

@@ -7,7 +7,9 @@
 #include <system_error>
 #include <utility>
 
-#if __has_include(<unistd.h>)
+#ifdef _WIN32
+#include <io.h>
+#else
 #include <unistd.h>
 #endif
 
@@ -17,7 +19,19 @@ namespace lissom {
 
 namespace fs = std::filesystem;
 
+namespace {
+
 constexpr const char* kPartial = ".partial-";
+
+#ifdef _WIN32
+std::FILE* open_for_writing(const fs::path& path) { return _wfopen(path.c_str(), L"wb"); }
+int write_to_disk(std::FILE* file) { return _commit(_fileno(file)); }
+#else
+std::FILE* open_for_writing(const fs::path& path) { return std::fopen(path.c_str(), "wb"); }
+int write_to_disk(std::FILE* file) { return fsync(fileno(file)); }
+#endif
+
+}  // namespace
 
 std::string read_file(const fs::path& path, size_t at_most) {
   std::error_code error;
@@ -40,9 +54,10 @@ AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
   if (path_.has_parent_path()) fs::create_directories(path_.parent_path(), error);
   // A rename would replace a device such as /dev/null.
   if (!fs::is_other(path_, error)) {
-    temporary_ = path_.string() + kPartial + std::to_string(std::random_device{}());
+    temporary_ = path_;
+    temporary_ += kPartial + std::to_string(std::random_device{}());
   }
-  file_ = std::fopen((temporary_.empty() ? path_ : temporary_).string().c_str(), "wb");
+  file_ = open_for_writing(temporary_.empty() ? path_ : temporary_);
   if (file_ == nullptr) fail();
 }
 
@@ -58,9 +73,7 @@ void AtomicFile::write(const void* data, size_t bytes) {
 
 void AtomicFile::commit() {
   if (std::fflush(file_) != 0) fail();
-#if __has_include(<unistd.h>)
-  if (!temporary_.empty() && fsync(fileno(file_)) != 0) fail();
-#endif
+  if (!temporary_.empty() && write_to_disk(file_) != 0) fail();
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
   if (temporary_.empty()) return;
   std::error_code error;
@@ -82,7 +95,7 @@ void write_file(const fs::path& path, std::string_view bytes) {
 void remove_partial_files(const fs::path& folder, const std::vector<std::string>& names) {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const auto is_of = [&](const std::string& name) {
-      return entry.path().filename().string().starts_with(name + kPartial);
+      return to_utf8(entry.path().filename()).starts_with(name + kPartial);
     };
     if (std::ranges::any_of(names, is_of)) fs::remove(entry.path());
   }

@@ -66,7 +66,7 @@ PoseTrack read_joint_track(const std::filesystem::path& path, const SkeletonData
                            const MotionOptions& options) {
   if (!options.joint.empty() || options.relative)
     throw InputError(path, "this model follows a skeleton, so --joint and --relative do not apply");
-  if (is_scene_file(path) || lower_case(path.extension().string()) == ".bvh")
+  if (is_scene_file(path) || lower_case(to_utf8(path.extension())) == ".bvh")
     throw InputError(path, "this model needs a skeleton CSV; `lissom motion SCENE --motion FILE` writes one");
   const std::vector<PoseTrack> stored = stored_joints(path, skeleton);
   PoseTrack track = converted(stored.front(), options);

@@ -27,12 +27,12 @@ void note_gaps(PoseTrack& track) {
 }  // namespace
 
 bool is_gltf_file(const std::filesystem::path& path) {
-  const std::string extension = lower_case(path.extension().string());
+  const std::string extension = lower_case(to_utf8(path.extension()));
   return extension == ".gltf" || extension == ".glb" || extension == ".vrm" || extension == ".vrma";
 }
 
 bool is_scene_file(const std::filesystem::path& path) {
-  return is_gltf_file(path) || lower_case(path.extension().string()) == ".fbx";
+  return is_gltf_file(path) || lower_case(to_utf8(path.extension())) == ".fbx";
 }
 
 Quaternion turn_to_y_up(char up) {
@@ -68,7 +68,7 @@ PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions&
     throw InputError(path, std::string(is_gltf_file(path) ? "is glTF" : "is FBX") +
                                "; turn it into a CSV with `lissom motion` first");
   }
-  const bool skeleton = lower_case(path.extension().string()) == ".bvh";
+  const bool skeleton = lower_case(to_utf8(path.extension())) == ".bvh";
   return converted(skeleton ? read_bvh(path, options) : read_pose_table(path, options.joint), options);
 }
 

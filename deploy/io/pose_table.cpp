@@ -121,7 +121,7 @@ bool is_tum_row(std::string_view line) {
 std::vector<PoseTrack> read_pose_tables(const std::filesystem::path& path,
                                         const std::vector<std::string>& joints) {
   const std::string text = read_text(path);
-  const bool may_be_tum = lower_case(path.extension().string()) != ".csv";
+  const bool may_be_tum = lower_case(to_utf8(path.extension())) != ".csv";
   std::vector<PoseRows> tables;
   size_t number = 0;
   for (const std::string_view line : split(text, '\n')) {

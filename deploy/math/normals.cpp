@@ -14,14 +14,14 @@ float dot_product(const float* a, const float* b) { return std::inner_product(a,
 
 }  // namespace
 
-SurfaceNormals::SurfaceNormals(std::vector<uint32_t> triangles, std::span<const uint32_t> twins,
+SurfaceNormals::SurfaceNormals(List<uint32_t> triangles, std::span<const uint32_t> twins,
                                Strided<const float> rest)
     : vertices_(twins.size()), triangles_(std::move(triangles)) {
-  std::vector<float> apart(3 * vertices_);
+  List<float> apart(3 * vertices_);
   const Strided<float> normals{.values = apart.data()};
   write(rest, normals);
   // The copies that lead a side of a crease form a list, from the lowest on. 0 ends it.
-  std::vector<uint32_t> next_leader(vertices_);
+  List<uint32_t> next_leader(vertices_);
   for (uint32_t vertex = 0; vertex < vertices_; ++vertex) {
     if (twins[vertex] == vertex || dot_product(normals[vertex], normals[vertex]) == 0) continue;
     const auto is_smooth = [&](uint32_t other) {
@@ -37,7 +37,7 @@ SurfaceNormals::SurfaceNormals(std::vector<uint32_t> triangles, std::span<const 
   }
 }
 
-void SurfaceNormals::write(Strided<const float> positions, Strided<float> normals) const {
+void SurfaceNormals::write(Strided<const float> positions, Strided<float> normals, Winding winding) const {
   const auto add = [](const float* normal, float* sum) {
     for (size_t k = 0; k < 3; ++k) sum[k] += normal[k];
   };
@@ -52,11 +52,12 @@ void SurfaceNormals::write(Strided<const float> positions, Strided<float> normal
       normal[k] = edge(1, k + 1) * edge(2, k + 2) - edge(1, k + 2) * edge(2, k + 1);
     for (size_t corner = 0; corner < 3; ++corner) add(normal.data(), normals[corners[corner]]);
   }
+  const float outwards = winding == Winding::kClockwise ? -1.0F : 1.0F;
   for (const Seam& seam : seams_) add(normals[seam.vertex], normals[seam.leader]);
   for (size_t vertex = 0; vertex < vertices_; ++vertex) {
     float* normal = normals[vertex];
     const float size = std::sqrt(dot_product(normal, normal));
-    const float gain = size > 0 ? 1 / size : 0;
+    const float gain = size > 0 ? outwards / size : 0;
     for (size_t k = 0; k < 3; ++k) normal[k] *= gain;
   }
   for (const Seam& seam : seams_) std::copy_n(normals[seam.leader], 3, normals[seam.vertex]);

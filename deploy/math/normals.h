@@ -3,7 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
+
+#include "deploy/system/allocator.h"
 
 namespace lissom {
 
@@ -16,6 +17,9 @@ struct Strided {
   Float* operator[](size_t vertex) const { return values + vertex * stride; }
 };
 
+/// Of a triangle's corners, seen from outside in right-handed axes. A mirror reverses it.
+enum class Winding : uint8_t { kCounterclockwise, kClockwise };
+
 /// Area-weighted vertex normals. The copies of a vertex along a seam share one, unless the seam is a crease.
 class SurfaceNormals {
  public:
@@ -27,17 +31,18 @@ class SurfaceNormals {
   SurfaceNormals() = default;
   /// `twins` gives, for each vertex, the lowest one that it is a copy of, or itself. Creases are judged at
   /// `rest`.
-  SurfaceNormals(std::vector<uint32_t> triangles, std::span<const uint32_t> twins, Strided<const float> rest);
+  SurfaceNormals(List<uint32_t> triangles, std::span<const uint32_t> twins, Strided<const float> rest);
 
   /// Unit length, or zero for a vertex on no triangle. Allocates nothing.
-  void write(Strided<const float> positions, Strided<float> normals) const;
-  const std::vector<uint32_t>& triangles() const { return triangles_; }
-  const std::vector<Seam>& seams() const { return seams_; }
+  void write(Strided<const float> positions, Strided<float> normals,
+             Winding winding = Winding::kCounterclockwise) const;
+  const List<uint32_t>& triangles() const { return triangles_; }
+  const List<Seam>& seams() const { return seams_; }
 
  private:
   size_t vertices_ = 0;
-  std::vector<uint32_t> triangles_;
-  std::vector<Seam> seams_;
+  List<uint32_t> triangles_;
+  List<Seam> seams_;
 };
 
 }  // namespace lissom

@@ -1,34 +1,44 @@
 // The calls that take the driver's poses. Those that take one leave a skeleton's posture as it is.
 
 #include <algorithm>
+#include <numeric>
+#include <utility>
 
 #include "deploy/driver/joint_move.h"
+#include "deploy/runtime/c_pose.h"
 #include "deploy/runtime/instance.h"
 
 namespace lissom {
 namespace {
 
-Pose raw(const lissom_pose& pose) {
-  return {.position = std::to_array(pose.position), .rotation = std::to_array(pose.rotation)};
+bool is_valid(const lissom_pose& pose) {
+  const auto squares = [](const auto& values) {
+    return std::inner_product(std::begin(values), std::end(values), values, 0.0);
+  };
+  return squares(pose.position) < 1e30 && squares(pose.rotation) > 1e-12 && squares(pose.rotation) < 1e12;
 }
 
-bool is_valid(const lissom_pose& pose) {
-  const double rotation_length = length(raw(pose).rotation);
-  return length(raw(pose).position) < 1e15 && rotation_length > 1e-6 && rotation_length < 1e6;
+Pose in_model_axes(const lissom_instance& instance, const lissom_pose& given) {
+  const Pose pose = in_axes(instance.settings.axes, from_c_pose(given));
+  return {.position = pose.position, .rotation = normalized(pose.rotation)};
 }
 
 /// `count` is 1, or the model's joints. The instance keeps their posture.
 Placement place(lissom_instance& instance, const lissom_pose* world, size_t count) {
   const PackedSkeleton& skeleton = instance.model->skeleton;
   const auto joint = [&](size_t i) {
-    const Pose pose{.position = raw(world[i]).position, .rotation = normalized(raw(world[i]).rotation)};
+    const Pose pose = in_model_axes(instance, world[i]);
     return skeleton.present ? since_bind(pose, skeleton.bind[i]) : pose;
   };
   const Pose frame = joint(0);
+  const double shrink = 1 / instance.settings.scale;
   float* posture = instance.posture.data();
   for (size_t i = 1; i < count; ++i) {
     const Triple pivot = added(skeleton.bind[i].position, skeleton.bind[0].position, -1);
-    for (const double value : joint_move(frame, joint(i), pivot)) *posture++ = static_cast<float>(value);
+    Pose own = joint(i);
+    own.position = scaled(added(own.position, frame.position, -1), shrink);
+    for (const double value : joint_move({.rotation = frame.rotation}, own, pivot))
+      *posture++ = static_cast<float>(value);
   }
   return {.frame = frame, .code = skeleton.encode(instance.model->kernels, instance.posture.data())};
 }
@@ -52,18 +62,31 @@ lissom_result advance_crowd(lissom_instance* const* instances, size_t count, dou
   if (!share_a_model(instances, count) || world == nullptr) return LISSOM_ERROR_ARGUMENT;
   if (!std::isfinite(dt) || dt < 0 || !std::all_of(world, world + count * each, is_valid))
     return LISSOM_ERROR_POSE;
-  for (size_t first = 0; first < count; first += kGroup) {
-    const size_t size = std::min(kGroup, count - first);
-    std::array<Placement, kGroup> poses;
-    for (size_t n = 0; n < size; ++n)
-      poses[n] = place(*instances[first + n], world + (first + n) * each, each);
-    advance({instances + first, size}, dt, poses.data());
+  std::array<Update, kGroup> due;
+  size_t waiting = 0;
+  for (size_t i = 0; i < count; ++i) {
+    if (advance(*instances[i], dt, place(*instances[i], world + i * each, each), due[waiting])) ++waiting;
+    if (waiting == kGroup || (waiting > 0 && i + 1 == count)) update({due.data(), std::exchange(waiting, 0)});
   }
   return LISSOM_OK;
 }
 
 }  // namespace
 }  // namespace lissom
+
+lissom_result lissom_set_platform(lissom_instance* instance, const lissom_pose* pose, double felt) {
+  if (instance == nullptr || !(felt >= 0 && felt <= 1)) return LISSOM_ERROR_ARGUMENT;
+  if (pose == nullptr) {
+    instance->settings.platform.reset();
+    // So that the next platform is not taken for this one, even within a frame.
+    lissom::adjust_ride(*instance);
+    return LISSOM_OK;
+  }
+  if (!lissom::is_valid(*pose)) return LISSOM_ERROR_POSE;
+  instance->settings.platform =
+      lissom::Platform{.pose = lissom::in_model_axes(*instance, *pose), .felt = felt};
+  return LISSOM_OK;
+}
 
 lissom_result lissom_reset(lissom_instance* instance, const lissom_pose* pose) {
   return lissom::with_poses(lissom::reset, instance, pose, 1);

@@ -1,3 +1,4 @@
+#include "deploy/runtime/c_pose.h"
 #include "deploy/runtime/instance.h"
 
 namespace lissom {
@@ -44,7 +45,7 @@ void decode_bones(const lissom_instance& instance, lissom_pose* world) {
   job.stride = 3;
   instance.model->kernels.shapes(skeleton.markers, &job, 1);
 
-  const Pose& frame = instance.state.frame_poses[0].frame;
+  const Pose& frame = instance.given.frame;
   const auto point = [](const float* values) { return Triple{values[0], values[1], values[2]}; };
   for (size_t bone = 0; bone < skeleton.bone_names.size(); ++bone) {
     const float* own = &markers[3 * kMarkersOfABone * bone];
@@ -52,8 +53,10 @@ void decode_bones(const lissom_instance& instance, lissom_pose* world) {
     const Quaternion turn =
         rotation_along(added(point(own + 3), center, -1), added(point(own + 6), center, -1));
     const Triple origin = added(center, rotate(turn, point(&skeleton.levers[3 * bone])));
-    std::ranges::copy(added(frame.position, rotate(frame.rotation, origin)), world[bone].position);
-    std::ranges::copy(compose(frame.rotation, turn), world[bone].rotation);
+    const Pose pose{
+        .position = added(frame.position, rotate(frame.rotation, origin), instance.settings.scale),
+        .rotation = compose(frame.rotation, turn)};
+    world[bone] = to_c_pose(in_axes(instance.settings.axes, pose));
   }
 }
 

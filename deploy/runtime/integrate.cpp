@@ -23,7 +23,7 @@ bool within_calm(const float* a, const float* b, const float* gain, size_t count
 
 bool sleeps(const PackedModel& model, InstanceState& state, const float* features) {
   const size_t count = model.features;
-  const std::vector<float>& gains = model.integrator.input_gain();
+  const List<float>& gains = model.integrator.input_gain();
   const float* gain = &gains[gains.size() - count - model.strands.trait_count()];
   const bool calm = within_calm(features, state.calm_features.data(), gain, count, 1) &&
                     within_calm(state.latents[0].data(), state.latents[1].data(), model.calm_gain.data(),
@@ -34,33 +34,51 @@ bool sleeps(const PackedModel& model, InstanceState& state, const float* feature
   return state.calm_steps == enough;
 }
 
-/// Where the body would coast to without elastic forces, in latent coordinates.
-void project_inertial_target(const PackedModel& model, const InstanceState& state, const Coasting& coasting,
-                             const Features& features, float* target) {
+using MomentTerms = std::array<float, moment_count(kMaxLatent)>;
+
+/// The body would coast, without elastic forces, to `target` plus the moments times `terms`.
+void begin_inertial_target(const PackedModel& model, const InstanceState& state, const Coasting& coasting,
+                           const Features& features, MomentTerms& terms, float* target) {
   const auto& [last, before] = state.latents;
   const auto [to_last, to_before] = frame_changes(features, coasting);
-  std::array<float, moment_count(kMaxLatent)> terms;
   float* term = terms.data();
   for (size_t k = 0; k < 9; ++k) {
     *term++ = 2 * to_last[k] - to_before[k];
-    for (size_t i = 0; i < model.latent; ++i) *term++ = 2 * to_last[k] * last[i] - to_before[k] * before[i];
+    const float of_last = 2 * to_last[k], of_before = to_before[k];
+    term = std::transform(last.begin(), last.end(), before.begin(), term,
+                          [&](float a, float b) { return of_last * a - of_before * b; });
   }
   std::copy_n(&features.values[FeatureLayout::kShift.first], FeatureLayout::kShift.count, term);
   for (size_t i = 0; i < model.latent; ++i) target[i] = 2 * last[i] - before[i];
   std::fill(target + model.latent, target + model.moments.rows, 0.0F);
-  model.kernels.multiply_add(model.moments, terms.data(), target);
 }
 
-void step_strands(const PackedModel& model, InstanceState& state, const Coasting& coasting,
+/// A strand that is not stepped moves as its leader does, so it can take up its own steps at any time.
+void follow_leaders(const PackedModel& model, const Detail& detail, List<float>& next) {
+  const size_t size = 3 * model.strands.nodes;
+  for (size_t rank = std::max<size_t>(detail.whole(), 1); rank < model.strands.count; ++rank) {
+    const size_t own = model.strand_ranks[rank].strand * size,
+                 leader = model.strand_ranks[rank].leader * size;
+    const float share = detail.share_of(rank);
+    for (size_t i = 0; i < size; ++i) {
+      const float led = model.rest_latent[own + i] + next[leader + i] - model.rest_latent[leader + i];
+      next[own + i] = led + share * (next[own + i] - led);
+    }
+  }
+}
+
+void step_strands(const PackedModel& model, const StepJob& job, const Coasting& coasting,
                   const Features& features, Activations* values) {
+  InstanceState& state = *job.state;
   const StrandData& strands = model.strands;
   const size_t size = 3 * strands.nodes, traits = strands.trait_count();
   const FrameChanges changes = frame_changes(features, coasting);
   auto& [last, before] = state.latents;
-  for (size_t first = 0; first < strands.count; first += kGroup) {
-    const size_t count = std::min(kGroup, strands.count - first);
+  const size_t stepped = job.detail != nullptr ? job.detail->count() : strands.count;
+  for (size_t first = 0; first < stepped; first += kGroup) {
+    const size_t count = std::min(kGroup, stepped - first);
     for (size_t n = 0; n < count; ++n) {
-      const size_t strand = first + n;
+      const size_t strand = model.strand_ranks[first + n].strand;
       float* way = std::copy_n(&last[strand * size], size, values[n].data());
       coast_nodes(changes, features, &strands.inertia[4 * strands.nodes * strand], strands.nodes,
                   &last[strand * size], &before[strand * size], way);
@@ -70,9 +88,10 @@ void step_strands(const PackedModel& model, InstanceState& state, const Coasting
     model.integrator.run(values, count);
     for (size_t n = 0; n < count; ++n) {
       if (hold_within(model.latent_range, values[n].data())) state.status |= LISSOM_STATUS_STATE_LIMITED;
-      std::copy_n(values[n].begin(), size, &before[(first + n) * size]);
+      std::copy_n(values[n].begin(), size, &before[model.strand_ranks[first + n].strand * size]);
     }
   }
+  if (job.detail != nullptr) follow_leaders(model, *job.detail, before);
   last.swap(before);
 }
 
@@ -82,13 +101,16 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
   const bool local = model.encoding == Encoding::kDriverFrame;
   Activations values[kGroup];
   std::array<const StepJob*, kGroup> awake{};
+  std::array<MomentTerms, kGroup> terms;
+  std::array<Product, kGroup> targets{};
+  Features inputs[kGroup];
   size_t count = 0;
   for (const StepJob& job : group) {
     InstanceState& state = *job.state;
     auto& [last, before, third] = state.step_poses;
     const PoseHistory history{job.pose.frame, last.frame, before.frame, third.frame};
     const Coasting coasting(model.controls, *job.controls, model.step);
-    Features features = driver_features(model, history, *job.controls, coasting);
+    Features& features = inputs[count] = driver_features(model, history, *job.controls, coasting);
     add_pose_features(model, job.pose.code, last.code, before.code, features);
     const bool limited = hold_within(model.driver_range, features.values.data());
     if (job.trial == nullptr) third = std::exchange(before, std::exchange(last, job.pose));
@@ -100,20 +122,25 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
     }
     state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
     if (model.strands.count > 0) {
-      step_strands(model, state, coasting, features, values);
+      step_strands(model, job, coasting, features, values);
       continue;
     }
-    float* input = values[count].data();
-    if (local) {
-      project_inertial_target(model, state, coasting, features, input);
-      for (size_t i = 0; model.order == 2 && i < model.latent; ++i)
-        input[model.latent + i] = std::exchange(input[i], state.latents[0][i]) - state.latents[0][i];
-    } else {
-      std::copy_n(state.latents[0].begin(), model.latent, input);
-      std::copy_n(state.latents[1].begin(), model.latent, input + model.latent);
-    }
-    std::copy_n(features.values.begin(), model.features, input + model.state_inputs() * model.latent);
+    if (local) begin_inertial_target(model, state, coasting, features, terms[count], values[count].data());
+    targets[count] = {.input = terms[count].data(), .output = values[count].data()};
     awake[count++] = &job;
+  }
+  if (count == 0) return;
+  if (local) model.kernels.multiply_add(model.moments, targets.data(), count);
+  for (size_t n = 0; n < count; ++n) {
+    const auto& [last, before] = awake[n]->state->latents;
+    float* input = values[n].data();
+    if (!local) {
+      std::ranges::copy(before, std::ranges::copy(last, input).out);
+    } else if (model.order == 2) {
+      std::transform(input, input + model.latent, last.begin(), input + model.latent, std::minus{});
+      std::ranges::copy(last, input);
+    }
+    std::copy_n(inputs[n].values.begin(), model.features, input + model.state_inputs() * model.latent);
   }
   model.integrator.run(values, count);
   for (size_t n = 0; n < count; ++n) {

@@ -46,19 +46,20 @@ float quantize(const FixedMatrix& matrix, const float* input, int16_t* output) {
 /// Instances whose sums fit in registers together. A group takes turns on each panel, which then stays in
 /// cache.
 constexpr size_t kTogether = 2;
+constexpr bool kWholeGroupFits = kLanes == kMaxLanes;  // AVX-512 has twice the registers
 
-/// One panel of Panel vectors of rows, times Count inputs.
+/// One panel of Panel vectors of rows, times Count inputs. The weights `ahead` of those are fetched
+/// meanwhile.
 template <size_t Panel, size_t Count>
-HWY_INLINE void multiply_panel(const int16_t* weights, size_t pairs, const int16_t* const (&inputs)[Count],
-                               Vector (&products)[Count][Panel]) {
+HWY_INLINE void multiply_panel(const int16_t* weights, size_t pairs, size_t ahead,
+                               const int16_t* const (&inputs)[Count], Vector (&products)[Count][Panel]) {
   hn::Vec<Ints> sums[Count][Panel];
   hn::Vec<Ints> odd_sums[Count][Panel];  // only some targets use these
   for (size_t n = 0; n < Count; ++n) {
     for (size_t v = 0; v < Panel; ++v) sums[n][v] = odd_sums[n][v] = hn::Zero(kInts);
   }
   for (size_t pair = 0; pair < pairs; ++pair, weights += 2 * kLanes * Panel) {
-    for (size_t line = 0; line < 2 * kLanes * Panel; line += 32)
-      hwy::Prefetch(weights + kPrefetchDistance + line);
+    for (size_t line = 0; line < 2 * kLanes * Panel; line += 32) hwy::Prefetch(weights + ahead + line);
     for (size_t n = 0; n < Count; ++n) {
 #if HWY_TARGET == HWY_SCALAR
       const int16_t* x = inputs[n] + 2 * pair;
@@ -104,7 +105,8 @@ HWY_INLINE void layer_panel(const PackedLayer& layer, size_t row, const FixedInp
   const int16_t* inputs[Count];
   for (size_t n = 0; n < Count; ++n) inputs[n] = fixed[n].values.data();
   Vector products[Count][Panel];
-  multiply_panel(matrix.weights.data() + row * 2 * matrix.pairs, matrix.pairs, inputs, products);
+  multiply_panel(matrix.weights.data() + row * 2 * matrix.pairs, matrix.pairs, kPrefetchDistance, inputs,
+                 products);
   for (size_t n = 0; n < Count; ++n) {
     for (size_t v = 0; v < Panel; ++v) {
       const size_t at = row + v * kLanes;
@@ -121,6 +123,9 @@ HWY_INLINE void layer_panel(const PackedLayer& layer, size_t row, const FixedInp
 template <size_t Panel>
 HWY_INLINE void layer_panel_for_all(const PackedLayer& layer, size_t row, const FixedInput* fixed,
                                     Activations* values, size_t count) {
+  if constexpr (kWholeGroupFits) {
+    if (count == kGroup) return layer_panel<Panel, kGroup>(layer, row, fixed, values);
+  }
   size_t n = 0;
   for (; n + kTogether <= count; n += kTogether)
     layer_panel<Panel, kTogether>(layer, row, fixed + n, values + n);
@@ -169,22 +174,57 @@ void narrow_layer(const PackedLayer& layer, Activations* values, size_t from) {
   }
 }
 
-void multiply_add(const FloatMatrix& matrix, const float* input, float* output) {
-  constexpr size_t kChains = 4;  // independent sums hide the multiply-add latency
-  for (size_t row = 0; row < matrix.rows; row += kLanes) {
-    Vector sums[kChains] = {hn::Load(kFloats, output + row), hn::Zero(kFloats), hn::Zero(kFloats),
-                            hn::Zero(kFloats)};
-    const auto add = [&](size_t column, Vector sum) HWY_ATTR {
-      return hn::MulAdd(hn::Load(kFloats, &matrix.weights[column * matrix.rows + row]),
-                        hn::Set(kFloats, input[column]), sum);
-    };
-    size_t column = 0;
-    for (; column + kChains <= matrix.columns; column += kChains) {
-      for (size_t k = 0; k < kChains; ++k) sums[k] = add(column + k, sums[k]);
-    }
-    for (; column < matrix.columns; ++column) sums[0] = add(column, sums[0]);
-    hn::Store(hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3])), kFloats, output + row);
+template <size_t Rows, size_t Count>
+HWY_INLINE void add_column(const float* weights, size_t column, const Product* products,
+                           Vector (&sums)[Count][Rows]) {
+  Vector loaded[Rows];
+  for (size_t v = 0; v < Rows; ++v) loaded[v] = hn::Load(kFloats, weights + v * kLanes);
+  for (size_t n = 0; n < Count; ++n) {
+    const Vector input = hn::Set(kFloats, products[n].input[column]);
+    for (size_t v = 0; v < Rows; ++v) sums[n][v] = hn::MulAdd(loaded[v], input, sums[n][v]);
   }
+}
+
+/// Rows vectors of rows, for Count inputs. Each sum is made in the same order for any Rows and Count.
+template <size_t Rows, size_t Count>
+HWY_INLINE void multiply_add_block(const FloatMatrix& matrix, size_t row, const Product* products) {
+  Vector even[Count][Rows], odd[Count][Rows];  // two sums hide the multiply-add latency
+  for (size_t n = 0; n < Count; ++n) {
+    for (size_t v = 0; v < Rows; ++v) {
+      even[n][v] = hn::Load(kFloats, products[n].output + row + v * kLanes);
+      odd[n][v] = hn::Zero(kFloats);
+    }
+  }
+  const size_t height = matrix.rows;
+  const float* weights = &matrix.weights[row];
+  size_t column = 0;
+  for (; column + 2 <= matrix.columns; column += 2, weights += 2 * height) {
+    add_column(weights, column, products, even);
+    add_column(weights + height, column + 1, products, odd);
+  }
+  if (column < matrix.columns) add_column(weights, column, products, even);
+  for (size_t n = 0; n < Count; ++n) {
+    for (size_t v = 0; v < Rows; ++v)
+      hn::Store(hn::Add(even[n][v], odd[n][v]), kFloats, products[n].output + row + v * kLanes);
+  }
+}
+
+template <size_t Count>
+HWY_INLINE void multiply_add_rows(const FloatMatrix& matrix, const Product* products) {
+  size_t row = 0;
+  for (; row + 3 * kLanes <= matrix.rows; row += 3 * kLanes)
+    multiply_add_block<3, Count>(matrix, row, products);
+  if (row + 2 * kLanes == matrix.rows) multiply_add_block<2, Count>(matrix, row, products);
+  if (row + kLanes == matrix.rows) multiply_add_block<1, Count>(matrix, row, products);
+}
+
+void multiply_add(const FloatMatrix& matrix, const Product* products, size_t count) {
+  if constexpr (kWholeGroupFits) {
+    if (count == kGroup) return multiply_add_rows<kGroup>(matrix, products);
+  }
+  size_t n = 0;
+  for (; n + kTogether <= count; n += kTogether) multiply_add_rows<kTogether>(matrix, products + n);
+  if (n < count) multiply_add_rows<1>(matrix, products + n);
 }
 
 HWY_INLINE Vector transform_row(const float* row, const Vector (&point)[3], Vector sum) {
@@ -243,11 +283,11 @@ HWY_INLINE void push_panel_out(const PackedShape& shape, const ShapeJob& job, si
 HWY_INLINE void place_panel(const PackedShape& shape, const ShapeJob& job, size_t first, Vector (&point)[3]) {
   const Vector scale = hn::Set(kFloats, job.scale);
   for (size_t k = 0; k < 3; ++k) {
-    point[k] = hn::MulAdd(point[k], scale, hn::Load(kFloats, &shape.mean[3 * first + k * kLanes]));
+    point[k] = hn::MulAdd(point[k], scale, hn::Load(kFloats, &job.mean[3 * first + k * kLanes]));
   }
   if (!shape.skin_starts.empty()) {
     skin_panel(shape, job, first / kLanes, point);
-    push_panel_out(shape, job, first, point);
+    if (!job.capsules.empty()) push_panel_out(shape, job, first, point);
   }
   Vector out[3];
   for (size_t k = 0; k < 3; ++k) out[k] = hn::Set(kFloats, job.shape_to_output[4 * k + 3]);
@@ -285,9 +325,11 @@ template <size_t Count>
 HWY_INLINE void shape_panel(const PackedShape& shape, size_t first, const ShapeJob* jobs) {
   const int16_t* inputs[Count];
   for (size_t n = 0; n < Count; ++n) inputs[n] = jobs[n].coefficients.data();
-  const size_t pairs = shape.basis.pairs;
+  const size_t each = kBasisPanel * 2 * shape.basis.pairs;  // weights of a vertex
+  const size_t pairs = std::max(jobs[0].pairs, jobs[Count - 1].pairs);
   Vector products[Count][kBasisPanel];
-  multiply_panel(shape.basis.weights.data() + first * kBasisPanel * 2 * pairs, pairs, inputs, products);
+  multiply_panel(shape.basis.weights.data() + first * each, pairs,
+                 pairs < shape.basis.pairs ? kLanes * each : kPrefetchDistance, inputs, products);
   place_panel(shape, jobs[0], first, products[0]);
   if constexpr (Count == kTogether) place_panel(shape, jobs[1], first, products[1]);
 }

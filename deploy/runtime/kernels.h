@@ -22,6 +22,12 @@ struct alignas(64) FixedInput {
   float scale;
 };
 
+/// output += matrix * input. The output is aligned, and as long as the matrix has rows.
+struct Product {
+  const float* input;
+  float* output;
+};
+
 struct PackedLayer {
   FixedMatrix matrix;
   FloatMatrix floats;  // in its place, for narrow_layer()
@@ -35,17 +41,18 @@ struct PackedShape {
   size_t vertices = 0;
   FixedMatrix basis;  // empty with strands
   /// With strands: where each guide's nodes begin in a ShapeJob, and their weights, for whole panels.
-  std::vector<uint32_t> guides;
-  std::vector<float> node_weights;
+  List<uint32_t> guides;
+  List<float> node_weights;
   size_t guides_each = 0;
   size_t nodes_each = 0;
   Aligned<float> mean;
+  Aligned<float> settled;       // likewise, for coefficients that are measured from the settled shape
   Aligned<float> anchors;       // may be empty
   Aligned<float> link_lengths;  // per vertex, 0 where not linked; may be empty
   /// On a skeleton: where each panel's entries begin, and then their end. An entry has a joint's place in a
   /// posture, a vector of the model's weights, and one of the character's.
-  std::vector<uint32_t> skin_starts;
-  std::vector<uint32_t> skin_joints;
+  List<uint32_t> skin_starts;
+  List<uint32_t> skin_joints;
   Aligned<float> skin_weights;
   Aligned<float> freedom;  // on a skeleton, per vertex: 0 if it only follows the skin, else 1
 };
@@ -66,6 +73,8 @@ using Affine = std::array<float, 12>;
 struct ShapeJob {
   std::array<int16_t, kMaxBasis> coefficients;
   float scale;
+  size_t pairs;          // of those; the others are 0
+  const float* mean;     // one of the shape's two
   const float* nodes;    // with strands, in place of the coefficients: x, y, z and a finite spare
   const float* posture;  // on a skeleton, like the next two
   float skin_fade;       // from the model's weights at 0 to the character's at 1
@@ -88,8 +97,8 @@ struct Kernels {
   /// On kGroup activations, from the half of each that begins at `from` to its other half. Weights that stay
   /// in cache gain nothing from being integers.
   void (*narrow_layer)(const PackedLayer& layer, Activations* values, size_t from);
-  /// output += matrix * input; output is aligned and matrix.rows long.
-  void (*multiply_add)(const FloatMatrix& matrix, const float* input, float* output);
+  /// For `count` <= kGroup of them.
+  void (*multiply_add)(const FloatMatrix& matrix, const Product* products, size_t count);
   void (*shapes)(const PackedShape& shape, const ShapeJob* jobs, size_t count);
   void (*strand_shape)(const PackedShape& shape, const ShapeJob& job);
 };

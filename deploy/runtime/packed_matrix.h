@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <new>
 #include <span>
-#include <vector>
+
+#include "deploy/system/allocator.h"
 
 namespace lissom {
 
@@ -15,22 +15,6 @@ inline constexpr size_t kBasisPanel = 3;
 constexpr size_t round_up(size_t value, size_t multiple) {
   return (value + multiple - 1) / multiple * multiple;
 }
-
-template <class T>
-struct CacheLineAllocator {
-  using value_type = T;
-  CacheLineAllocator() = default;
-  template <class U>
-  explicit CacheLineAllocator(const CacheLineAllocator<U>&) {}
-  T* allocate(size_t count) {
-    return static_cast<T*>(::operator new(count * sizeof(T), std::align_val_t{64}));
-  }
-  void deallocate(T* data, size_t) { ::operator delete(data, std::align_val_t{64}); }
-  bool operator==(const CacheLineAllocator&) const = default;
-};
-
-template <class T>
-using Aligned = std::vector<T, CacheLineAllocator<T>>;
 
 /// Rows and inputs are both scaled to at most this length, so by Cauchy-Schwarz no 32-bit sum overflows.
 inline constexpr float kFixedLength = 32767;

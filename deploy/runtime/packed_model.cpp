@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kPadding = kLayerPanel * kMaxLanes;
 
 double mean_shape_size(const ModelData& data) {
-  std::vector<float> points = data.mean;
+  List<float> points = data.mean;
   for (size_t i = 0; i < data.anchors.size(); ++i) points[i] += data.anchors[i];
   Triple extent{};
   for (size_t axis = 0; axis < 3; ++axis) {
@@ -28,6 +28,32 @@ double mean_shape_size(const ModelData& data) {
   return length(extent);
 }
 
+/// Each in turn is the least like all before it, by the traits that the network tells them apart with.
+List<RankedStrand> rank_strands(const ModelData& data) {
+  const size_t count = data.strands.count, traits = data.strands.trait_count();
+  const float* gain = data.integrator.input_gain.data() + data.integrator.inputs() - traits;
+  List<RankedStrand> ranks(count);
+  for (uint32_t i = 0; i < count; ++i) ranks[i] = {.strand = i, .leader = 0};
+  List<float> nearest(count, INFINITY);
+  for (auto last = ranks.begin(); ranks.end() - last > 1; ++last) {
+    for (RankedStrand& other : std::span(last + 1, ranks.end())) {
+      float squares = 0;
+      for (size_t i = 0; i < traits; ++i) {
+        const float apart =
+            data.strands.traits[last->strand * traits + i] - data.strands.traits[other.strand * traits + i];
+        squares += apart * apart * gain[i] * gain[i];
+      }
+      if (!(squares < nearest[other.strand])) continue;
+      nearest[other.strand] = squares;
+      other.leader = last->strand;
+    }
+    std::iter_swap(
+        last + 1, std::ranges::max_element(last + 1, ranks.end(), {},
+                                           [&](const RankedStrand& other) { return nearest[other.strand]; }));
+  }
+  return ranks;
+}
+
 bool is_narrow(const NetworkData& data) {
   return std::ranges::all_of(data.layers,
                              [](const LayerData& layer) { return layer.bias.size() <= kNarrowWidth; });
@@ -40,7 +66,7 @@ PackedNetwork::PackedNetwork(const NetworkData& data, const Kernels& kernels, We
       weights_(is_narrow(data) ? weights : Weights::kFixed),
       input_center_(data.input_center),
       input_gain_(data.input_gain),
-      output_scale_(data.layers.empty() ? std::vector<float>{} : data.output_scale),
+      output_scale_(data.layers.empty() ? List<float>{} : data.output_scale),
       output_center_(padded(data.output_center, round_up(data.outputs(), kPadding))),
       linear_(pack_float(data.linear, data.inputs())) {
   for (const LayerData& layer : data.layers) {
@@ -73,14 +99,16 @@ size_t PackedNetwork::run_layers(Activations* values, size_t count) const {
 void PackedNetwork::run(Activations* values, size_t count) const {
   static_assert(kMaxBasis >= kMaxLatent && kMaxBasis % kPadding == 0 && kMaxWidth % kPadding == 0);
   alignas(64) float outputs[kGroup][kMaxBasis];
+  std::array<Product, kGroup> products{};
   const size_t inputs = input_center_.size();
   for (size_t n = 0; n < count; ++n) {
     float* input = values[n].data();
     for (size_t i = 0; i < inputs; ++i) input[i] = (input[i] - input_center_[i]) * input_gain_[i];
     std::fill(input + inputs, input + round_up(inputs, kPadding), 0.0F);
     std::ranges::copy(output_center_, outputs[n]);
-    kernels_->multiply_add(linear_, input, outputs[n]);
+    products[n] = {.input = input, .output = outputs[n]};
   }
+  kernels_->multiply_add(linear_, products.data(), count);
   const size_t results = run_layers(values, count);
   for (size_t n = 0; n < count; ++n) {
     for (size_t i = 0; i < output_scale_.size(); ++i)
@@ -101,6 +129,7 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       decoder(data.decoder, kernels),
       moments(pack_float(data.moments, moment_count(latent))),
       strands(data.strands),
+      strand_ranks(rank_strands(data)),
       driver_range(data.driver_range),
       latent_range(data.latent_range),
       coefficient_range(data.coefficient_range),

@@ -18,7 +18,7 @@ class PackedNetwork {
   /// With float weights, `values` must have room for kGroup.
   void run(Activations* values, size_t count) const;
 
-  const std::vector<float>& input_gain() const { return input_gain_; }
+  const List<float>& input_gain() const { return input_gain_; }
 
  private:
   /// Returns where in each of `values` the results begin.
@@ -26,18 +26,30 @@ class PackedNetwork {
 
   const Kernels* kernels_;
   Weights weights_;
-  std::vector<float> input_center_;
-  std::vector<float> input_gain_;
-  std::vector<float> output_scale_;
+  List<float> input_center_;
+  List<float> input_gain_;
+  List<float> output_scale_;
   Aligned<float> output_center_;
   FloatMatrix linear_;
-  std::vector<PackedLayer> layers_;
+  List<PackedLayer> layers_;
+};
+
+struct RankedStrand {
+  uint32_t strand;
+  uint32_t leader;  // the most similar one of those before it
 };
 
 /// A ModelData, laid out for the best SIMD target of this CPU. Immutable.
 struct PackedModel : ModelSettings {
   /// `identity` ties saved states to this model.
   PackedModel(const ModelData& data, uint32_t identity);
+
+  /// What LISSOM_SETTING_DETAIL is a share of.
+  uint32_t full_detail() const {
+    return static_cast<uint32_t>(strands.count > 0 ? strands.count : coefficients);
+  }
+  /// By how much the limits of a teleport widen, because a long frame predicts less well.
+  double allowance(double dt) const { return std::max(1.0, dt / (pace * step)); }
 
   const Kernels& kernels;
   uint32_t fingerprint;
@@ -51,15 +63,16 @@ struct PackedModel : ModelSettings {
   PackedNetwork decoder;
   FloatMatrix moments;
   StrandData strands;
+  List<RankedStrand> strand_ranks;  // any leading few are spread over the whole groom
   Range driver_range;
   Range latent_range;
   Range coefficient_range;
   PackedShape shape;
-  std::vector<uint32_t> links;
+  List<uint32_t> links;
   PackedSkeleton skeleton;
 
-  std::vector<float> rest_latent;
-  std::vector<float> calm_gain;  // 1 / the size that each latent's move is measured against
+  List<float> rest_latent;
+  List<float> calm_gain;  // 1 / the size that each latent's move is measured against
 
   double size;  // m, the mean shape's bounding diagonal
 };

@@ -1,12 +1,13 @@
 #include "deploy/runtime/packed_shape.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace lissom {
 namespace {
 
 /// Reorders rows of `width` values from x, y, z per vertex to x, y, z per panel of `lanes` vertices.
-Aligned<float> by_panel(const std::vector<float>& rows, size_t width, size_t lanes) {
+Aligned<float> by_panel(const List<float>& rows, size_t width, size_t lanes) {
   const size_t count = rows.size() / width;
   Aligned<float> result(round_up(count, 3 * lanes) * width);
   for (size_t row = 0; row < count; ++row) {
@@ -17,11 +18,11 @@ Aligned<float> by_panel(const std::vector<float>& rows, size_t width, size_t lan
   return result;
 }
 
-FixedMatrix pack_basis(const std::vector<float>& basis, size_t columns, size_t lanes) {
+FixedMatrix pack_basis(const List<float>& basis, size_t columns, size_t lanes) {
   return pack_fixed(by_panel(basis, columns, lanes), columns, lanes, kBasisPanel, true);
 }
 
-void add_skin(const SkinData& skin, const std::vector<float>& basis, size_t lanes, PackedShape& shape) {
+void add_skin(const SkinData& skin, const List<float>& basis, size_t lanes, PackedShape& shape) {
   shape.skin_starts = {0};
   size_t next = 0;
   for (size_t first = 0; first < shape.vertices; first += lanes) {
@@ -66,6 +67,14 @@ PackedShape pack_vertices(const ModelData& data, size_t lanes) {
   for (size_t i = 0; i < data.link_lengths.size(); ++i)
     shape.link_lengths[data.links[2 * i]] = data.link_lengths[i];
   return shape;
+}
+
+Aligned<float> pack_mean_with(const ModelData& data, const List<float>& coefficients, size_t lanes) {
+  List<float> shape = data.mean;
+  for (size_t i = 0; i < shape.size(); ++i)
+    shape[i] += std::inner_product(coefficients.begin(), coefficients.end(),
+                                   &data.basis[i * coefficients.size()], 0.0F);
+  return by_panel(shape, 1, lanes);
 }
 
 PackedShape pack_markers(const ModelData& data, size_t lanes) {

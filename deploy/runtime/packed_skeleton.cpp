@@ -6,8 +6,9 @@ namespace lissom {
 
 PackedSkeleton::PackedSkeleton(const ModelData& data, size_t lanes)
     : present(!data.skeleton.empty()),
-      names(present ? data.skeleton.names : std::vector<std::string>{"driver"}),
-      bind(present ? data.skeleton.bind : std::vector<Pose>(1)),
+      garment(data.skeleton.garment),
+      names(present ? data.skeleton.names : List<String>{"driver"}),
+      bind(present ? data.skeleton.bind : List<Pose>(1)),
       encoder(pack_float(data.skeleton.encoder, posture_size())),
       capsule_joints(data.skeleton.capsule_joints),
       capsules(data.skeleton.capsules),
@@ -25,7 +26,8 @@ PoseCode PackedSkeleton::encode(const Kernels& kernels, const float* posture) co
   PoseCode code{};
   if (encoder.rows == 0) return code;
   alignas(64) std::array<float, round_up(kMaxPoseCode, kMaxLanes)> sums{};
-  kernels.multiply_add(encoder, posture, sums.data());
+  const Product product{.input = posture, .output = sums.data()};
+  kernels.multiply_add(encoder, &product, 1);
   std::copy_n(sums.begin(), code_range.low.size(), code.begin());
   return code;
 }

@@ -17,15 +17,16 @@ struct PackedSkeleton {
                                               std::array<PosedCapsule, kMaxCapsules>& posed) const;
 
   bool present;  // false for a rigid driver
-  std::vector<std::string> names;
-  std::vector<Pose> bind;
+  bool garment;
+  List<String> names;
+  List<Pose> bind;
   FloatMatrix encoder;
   Range code_range;
-  std::vector<uint32_t> capsule_joints;
-  std::vector<float> capsules;
+  List<uint32_t> capsule_joints;
+  List<float> capsules;
 
-  std::vector<std::string> bone_names;
-  std::vector<float> levers;
+  List<String> bone_names;
+  List<float> levers;
   PackedShape markers;
 };
 

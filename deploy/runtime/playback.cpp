@@ -8,52 +8,6 @@ namespace {
 constexpr double kPhaseRounding = 1e-4;  // steps; so that a dt of 1/30 in float is exactly one step
 constexpr double kMostFramesInAStep = 50;
 
-/// The change from one pose to another: world displacement, and rotation vector in the first pose's frame.
-struct Change {
-  Triple move{};
-  Triple turn{};
-  PoseCode code{};
-};
-
-PoseCode mixed(const PoseCode& a, double a_share, const PoseCode& b, double b_share) {
-  PoseCode sum;
-  for (size_t i = 0; i < sum.size(); ++i)
-    sum[i] = static_cast<float>(a_share) * a[i] + static_cast<float>(b_share) * b[i];
-  return sum;
-}
-
-Change change_between(const Placement& from, const Placement& to) {
-  return {.move = added(to.frame.position, from.frame.position, -1),
-          .turn = to_rotation_vector(compose(inverse(from.frame.rotation), to.frame.rotation)),
-          .code = mixed(to.code, 1, from.code, -1)};
-}
-
-Change mixed(const Change& a, double a_share, const Change& b, double b_share) {
-  return {.move = added(scaled(a.move, a_share), b.move, b_share),
-          .turn = added(scaled(a.turn, a_share), b.turn, b_share),
-          .code = mixed(a.code, a_share, b.code, b_share)};
-}
-
-Placement changed(const Placement& pose, const Change& change) {
-  return {.frame = {.position = added(pose.frame.position, change.move),
-                    .rotation = normalized(compose(pose.frame.rotation, from_rotation_vector(change.turn)))},
-          .code = mixed(pose.code, 1, change.code, 1)};
-}
-
-/// Moves the remembered poses by the rigid motion and the change of posture that take `from` to `to`, which
-/// the object does not feel. `from` may be one of those poses.
-void carry(InstanceState& state, const Placement from, const Placement& to) {
-  const Quaternion turn = normalized(compose(to.frame.rotation, inverse(from.frame.rotation)));
-  const auto move = [&](Placement& pose) {
-    const Triple offset = added(pose.frame.position, from.frame.position, -1);
-    pose = {.frame = {.position = added(to.frame.position, rotate(turn, offset)),
-                      .rotation = normalized(compose(turn, pose.frame.rotation))},
-            .code = mixed(to.code, 1, mixed(pose.code, 1, from.code, -1), 1)};
-  };
-  std::ranges::for_each(state.step_poses, move);
-  std::ranges::for_each(state.frame_poses, move);
-}
-
 /// The driver's path through one frame, and the latent steps that fall in it.
 struct FramePlan {
   Placement start;
@@ -73,38 +27,28 @@ struct FramePlan {
 void absorb_teleport(lissom_instance& instance, const Change& expected, double dt, const Placement& pose) {
   InstanceState& state = instance.state;
   const Placement heading = changed(state.frame_poses[0], expected);
-  const double allowance =
-      std::max(1.0, dt / (instance.model->pace * instance.model->step));  // a long frame predicts less well
-  const auto is_far_from = [&](const Placement& other) {
-    const Change surprise = change_between(other, pose);
-    return length(surprise.move) > allowance * instance.settings.teleport_distance ||
-           length(surprise.turn) > allowance * instance.settings.teleport_angle;
-  };
-  if (is_far_from(heading) && is_far_from(state.frame_poses[0])) {  // else it is a sudden stop
-    carry(state, heading, pose);
+  if (instance.settings.teleport.is_jump(state.frame_poses[0], heading, pose,
+                                         instance.model->allowance(dt))) {
+    carry(state, {heading, pose});
     state.status |= LISSOM_STATUS_TELEPORTED;
   }
 }
 
-FramePlan plan_frame(lissom_instance& instance, double dt, const Placement& pose) {
+FramePlan plan_frame(const Update& due) {
+  lissom_instance& instance = *due.instance;
   InstanceState& state = instance.state;
+  const Placement& pose = due.pose;
   const double step = instance.model->step;
-  if (state.stage == InstanceStage::kUnplaced) {
-    reset(instance, pose);
-    return {};
-  }
+  double dt = due.dt;
   // A second jump in a row is fast motion. Absorbing it too would keep the old velocity for ever.
   const bool just_jumped = (state.status & LISSOM_STATUS_TELEPORTED) != 0;
-  state.status &= LISSOM_STATUS_ASLEEP;
-  if (dt < 1e-9) {
-    teleport(instance, pose);
-    return {};
-  }
+  state.status = (state.status & LISSOM_STATUS_ASLEEP) | due.status;
+  if (dt < kShortestFrame) return {};
   if (const double longest = instance.settings.max_steps * step; dt > longest) {
     const Placement& last = state.frame_poses[0];
-    carry(state, last,
-          {.frame = interpolate(last.frame, pose.frame, 1 - longest / dt),
-           .code = mixed(last.code, longest / dt, pose.code, 1 - longest / dt)});
+    carry(state, {last,
+                  {.frame = interpolate(last.frame, pose.frame, 1 - longest / dt),
+                   .code = mixed(last.code, longest / dt, pose.code, 1 - longest / dt)}});
     state.status |= LISSOM_STATUS_TIME_DROPPED;
     dt = longest;
   }
@@ -112,7 +56,7 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Placement& pose
   const bool trust_frames = state.frame_dt > dt / 4;
   const auto expected = [&] {
     const Placement* poses = trust_frames ? state.frame_poses.data() : state.step_poses.data();
-    return mixed(change_between(poses[1], poses[0]), dt / (trust_frames ? state.frame_dt : step), {}, 0);
+    return mixed(change_between(poses[1], poses[0]), dt / (trust_frames ? state.frame_dt : step));
   };
   if (!just_jumped) absorb_teleport(instance, expected(), dt, pose);
 
@@ -142,35 +86,40 @@ FramePlan plan_frame(lissom_instance& instance, double dt, const Placement& pose
 
 /// Tries the next step on a driver that keeps its speed. The guess counts for more as that step nears, and
 /// by then it is right, so the shape never jumps.
-void look_ahead(std::span<lissom_instance* const> group, const FramePlan* plans) {
+void look_ahead(std::span<const Update> group, const FramePlan* plans) {
   std::array<StepJob, kGroup> due;
   size_t count = 0;
   for (size_t n = 0; n < group.size(); ++n) {
-    InstanceState& state = group[n]->state;
+    lissom_instance& instance = *group[n].instance;
+    InstanceState& state = instance.state;
     if (plans[n].spacing == 0) continue;
-    std::ranges::copy(state.latents[0], group[n]->ahead.begin());
-    if (state.phase < kPhaseRounding || (state.status & LISSOM_STATUS_ASLEEP) != 0) continue;
+    std::ranges::copy(state.latents[0], instance.ahead.begin());
+    if (state.phase < kPhaseRounding || (state.status & LISSOM_STATUS_ASLEEP) != 0 || instance.glide.aimed)
+      continue;
     const double frames = (1 - state.phase) * plans[n].spacing;
     // A far shorter frame than a step gives a velocity that is mostly rounding.
     const Change onward =
         plans[n].spacing > kMostFramesInAStep
-            ? mixed(change_between(state.step_poses[1], state.step_poses[0]), 1 - state.phase, {}, 0)
+            ? mixed(change_between(state.step_poses[1], state.step_poses[0]), 1 - state.phase)
             : mixed(plans[n].whole, frames, plans[n].bow, frames);
     due[count++] = {.state = &state,
-                    .controls = &group[n]->settings.controls,
+                    .controls = &instance.felt_controls,
                     .pose = changed(state.frame_poses[0], onward),
                     .may_sleep = false,
-                    .trial = group[n]->ahead.data()};
+                    .trial = instance.ahead.data()};
   }
-  if (count > 0) integrate(*group.front()->model, {due.data(), count});
+  if (count > 0) integrate(*group.front().instance->model, {due.data(), count});
 }
 
 }  // namespace
 
-void reset(lissom_instance& instance, const Placement& pose) {
-  InstanceState& state = instance.state;
-  Latents latents =
-      settle(*instance.model, instance.settings.controls, pose, std::move(state.latents)).latents;
+void carry(InstanceState& state, const Carry& along) {
+  std::ranges::for_each(state.step_poses, along);
+  std::ranges::for_each(state.frame_poses, along);
+}
+
+void restart(InstanceState& state, const Placement& pose) {
+  Latents latents = std::move(state.latents);
   latents[1] = latents[0];
   state = {.latents = std::move(latents)};
   state.step_poses.fill(pose);
@@ -178,20 +127,15 @@ void reset(lissom_instance& instance, const Placement& pose) {
   state.stage = InstanceStage::kJustReset;
 }
 
-void teleport(lissom_instance& instance, const Placement& pose) {
-  if (instance.state.stage == InstanceStage::kUnplaced) return reset(instance, pose);
-  carry(instance.state, instance.state.frame_poses[0], pose);
-  instance.state.frame_poses[0] = pose;
-}
-
-void step(lissom_instance& instance, const Placement& pose) {
+void step_once(lissom_instance& instance, const Placement& pose) {
   InstanceState& state = instance.state;
-  if (state.stage == InstanceStage::kUnplaced) return reset(instance, pose);
   state.status = 0;
   state.calm_steps = 0;
-  integrate(*instance.model,
-            std::array{StepJob{
-                .state = &state, .controls = &instance.settings.controls, .pose = pose, .may_sleep = false}});
+  integrate(*instance.model, std::array{StepJob{.state = &state,
+                                                .controls = &instance.felt_controls,
+                                                .pose = pose,
+                                                .may_sleep = false,
+                                                .detail = &instance.detail}});
   state.frame_poses = {pose, state.step_poses[1]};
   state.frame_dt = instance.model->step;
   state.phase = 0;
@@ -199,24 +143,27 @@ void step(lissom_instance& instance, const Placement& pose) {
   state.stage = InstanceStage::kRunning;
 }
 
-void advance(std::span<lissom_instance* const> group, double dt, const Placement* poses) {
+void update(std::span<const Update> group) {
+  const PackedModel& model = *group.front().instance->model;
   std::array<FramePlan, kGroup> plans;
-  for (size_t n = 0; n < group.size(); ++n) plans[n] = plan_frame(*group[n], dt, poses[n]);
+  for (size_t n = 0; n < group.size(); ++n) plans[n] = plan_frame(group[n]);
+  std::array<StepJob, kGroup> due;
   for (int index = 0;; ++index) {
-    std::array<StepJob, kGroup> due;
     size_t count = 0;
     for (size_t n = 0; n < group.size(); ++n) {
       if (index >= plans[n].steps) continue;
-      const InstanceSettings& settings = group[n]->settings;
-      due[count++] = {.state = &group[n]->state,
-                      .controls = &settings.controls,
+      lissom_instance& instance = *group[n].instance;
+      due[count++] = {.state = &instance.state,
+                      .controls = &instance.felt_controls,
                       .pose = plans[n].pose_at_step(index),
-                      .may_sleep = settings.sleep};
+                      .may_sleep = instance.settings.sleep,
+                      .detail = &instance.detail};
     }
     if (count == 0) break;
-    integrate(*group.front()->model, {due.data(), count});
+    integrate(model, {due.data(), count});
   }
-  if (group.front()->model->skeleton.present) look_ahead(group, plans.data());
+  if (model.skeleton.present) look_ahead(group, plans.data());
+  aim_glides(group);
 }
 
 }  // namespace lissom

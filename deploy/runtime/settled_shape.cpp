@@ -8,12 +8,15 @@ namespace {
 constexpr int kSamplesEachWay = 6;  // from the usual stiffness to each end of the range
 
 /// A model that never saw its driver upright has no better shape than the one that its training began in.
-std::vector<float> settled_coefficients(const PackedModel& model, double stiffness) {
+List<float> settled_latent(const PackedModel& model, double stiffness) {
   Controls controls = model.controls.usual();
   controls.stiffness = stiffness;
   const InstanceState settled = settle(model, controls, {}, {});
   const bool known = (settled.status & LISSOM_STATUS_INPUT_LIMITED) == 0;
-  const std::vector<float>& latent = known ? settled.latents[0] : model.rest_latent;
+  return known ? settled.latents[0] : model.rest_latent;
+}
+
+List<float> coefficients_of(const PackedModel& model, const List<float>& latent) {
   if (model.strands.count > 0) return latent;
   Activations values{};  // a skeleton's pose code is 0
   std::ranges::copy(latent, values.begin());
@@ -29,9 +32,10 @@ SettledShape::SettledShape(const PackedModel& model) {
   for (int i = -kSamplesEachWay; i <= kSamplesEachWay; ++i) {
     const double end = std::log(model.controls.stiffness[i < 0 ? 0 : 1]);
     const double level = usual + (end - usual) * std::abs(i) / kSamplesEachWay;
-    if (samples_.empty() || level > samples_.back().log_stiffness)
-      samples_.push_back(
-          {.log_stiffness = level, .coefficients = settled_coefficients(model, std::exp(level))});
+    if (!samples_.empty() && level <= samples_.back().log_stiffness) continue;
+    const List<float> latent = settled_latent(model, std::exp(level));
+    samples_.push_back({.log_stiffness = level, .coefficients = coefficients_of(model, latent)});
+    if (i <= 0) usual_latent_ = latent;
   }
 }
 

@@ -12,13 +12,15 @@ class SettledShape {
 
   /// Moves a shape's coefficients `share` of the way to it, at this stiffness.
   void fade_towards(float* coefficients, float share, double stiffness) const;
+  const List<float>& usual_latent() const { return usual_latent_; }
 
  private:
   struct Sample {
     double log_stiffness;
-    std::vector<float> coefficients;
+    List<float> coefficients;
   };
-  std::vector<Sample> samples_;  // by rising stiffness; settling takes too long to do on a frame
+  List<float> usual_latent_;
+  List<Sample> samples_;  // by rising stiffness; settling takes too long to do on a frame
 };
 
 }  // namespace lissom

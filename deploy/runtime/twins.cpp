@@ -17,9 +17,8 @@ float squared_distance(const float* a, const float* b, size_t count) {
 
 }  // namespace
 
-std::vector<uint32_t> find_model_twins(const ModelData& model, const std::vector<float>& points,
-                                       double size) {
-  std::vector<uint32_t> twins(model.vertices());
+List<uint32_t> find_model_twins(const ModelData& model, const List<float>& points, double size) {
+  List<uint32_t> twins(model.vertices());
   std::iota(twins.begin(), twins.end(), 0);
   if (model.triangles.empty()) return twins;
   const double reach = kSamePlace * size;
@@ -30,7 +29,7 @@ std::vector<uint32_t> find_model_twins(const ModelData& model, const std::vector
                kSameMotion * kSameMotion * std::inner_product(motion, motion + width, motion, 0.0F);
   };
   // Twins are neighbours along any direction. This one is askew to the planes that meshes tend to lie in.
-  std::vector<std::pair<double, uint32_t>> order;
+  List<std::pair<double, uint32_t>> order;
   for (const size_t v : twins) {
     const double height = 0.4713 * points[3 * v] + 0.6197 * points[3 * v + 1] + 0.6276 * points[3 * v + 2];
     if (std::isfinite(height)) order.emplace_back(height, v);

@@ -6,6 +6,6 @@ namespace lissom {
 
 /// For each vertex, the lowest one that lies and moves as it does, or itself. Exporters make such copies
 /// along UV seams. `points` is any one shape of the model, and `size` is the model's, in metres.
-std::vector<uint32_t> find_model_twins(const ModelData& model, const std::vector<float>& points, double size);
+List<uint32_t> find_model_twins(const ModelData& model, const List<float>& points, double size);
 
 }  // namespace lissom

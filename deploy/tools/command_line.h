@@ -11,7 +11,7 @@ template <class Describe>
 int run_command_line(const char* name, int argc, char** argv, const Describe& describe) noexcept {
   try {
     CLI::App app("", name);
-    app.set_version_flag("--version", LISSOM_VERSION);
+    app.set_version_flag("--version", LISSOM_VERSION_TEXT);
     describe(app);
     try {
       app.parse(argc, argv);

@@ -1,3 +1,5 @@
+#include "deploy/tools/lissom_run.h"
+
 #include <cstdio>
 
 #include "deploy/io/input_error.h"
@@ -12,17 +14,22 @@ namespace lissom {
 namespace {
 
 struct Options {
-  std::string model;
-  std::string motion;
+  std::filesystem::path model;
+  std::filesystem::path motion;
   MotionOptions reading;
   ControlRequest controls;
-  std::string output;
+  std::filesystem::path output;
   std::optional<double> rate;  // Hz
   bool push_out = false;
   bool push_attached = false;
   bool bench = false;
   bool json = false;
 };
+
+CLI::Option* add_path(CLI::App& app, const char* name, std::filesystem::path& path, const char* meaning) {
+  return app.add_option_function<std::string>(
+      name, [&path](const std::string& text) { path = path_from_utf8(text); }, meaning);
+}
 
 /// The settled shape, skinned.
 RateWriter::Skinning skinning_of(const Model& model) {
@@ -42,7 +49,7 @@ void play_motion(const Model& model, const Options& options) {
     throw InputError(options.model, "follows no skeleton, so --push-out does not apply");
   const PoseTrack track = skeleton.empty() ? read_pose_file(options.motion, options.reading)
                                            : read_joint_track(options.motion, skeleton, options.reading);
-  for (const std::string& note : track.notes) std::cerr << track.file.string() << ": note: " << note << '\n';
+  for (const std::string& note : track.notes) std::cerr << to_utf8(track.file) << ": note: " << note << '\n';
   Clip clip = resample(track, model.time_step());
   ControlTrack controls =
       resample_controls(track, model.time_step(), options.controls, control_ranges(model), options.model);
@@ -71,26 +78,26 @@ void run(const Options& options) {
 }
 
 }  // namespace
-}  // namespace lissom
 
-int main(int argc, char** argv) {
-  lissom::Options options;
-  return lissom::run_command_line("lissom-run", argc, argv, [&](CLI::App& app) {
+int run_player(int argc, char** argv) {
+  Options options;
+  return run_command_line("lissom-run", argc, argv, [&](CLI::App& app) {
     app.description("Plays a baked model with the runtime alone.");
-    app.add_option("model", options.model, "A .lsm file")->required();
-    CLI::Option* motion =
-        app.add_option("--motion", options.motion,
-                       "The driver's poses, as CSV, TUM or BVH; for a character, a skeleton CSV");
-    lissom::add_motion_flags(app, options.reading);
-    lissom::add_control_flags(app, options.controls);
-    lissom::add_rate_flag(app, options.rate);
-    CLI::Option* push_out = lissom::add_push_out_flag(app, options.push_out);
+    add_path(app, "model", options.model, "A .lsm file")->required();
+    CLI::Option* motion = add_path(app, "--motion", options.motion,
+                                   "The driver's poses, as CSV, TUM or BVH; for a character, a skeleton CSV");
+    add_motion_flags(app, options.reading);
+    add_control_flags(app, options.controls);
+    add_rate_flag(app, options.rate);
+    CLI::Option* push_out = add_push_out_flag(app, options.push_out);
     app.add_flag("--push-attached", options.push_attached, "Push its attached vertices out too")
         ->needs(push_out);
     motion->needs(
-        app.add_option("-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
+        add_path(app, "-o,--output", options.output, "The trajectory to write, as .npy")->needs(motion));
     app.add_flag("--bench", options.bench, "Print the median time per frame on one thread")->excludes(motion);
     app.add_flag("--json", options.json, "Print the result as JSON");
-    app.callback([&] { lissom::run(options); });
+    app.callback([&] { run(options); });
   });
 }
+
+}  // namespace lissom

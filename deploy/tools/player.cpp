@@ -25,7 +25,7 @@ ModelData parse_named(const std::filesystem::path& path, std::string_view bytes)
 Pose bind_pose_of(const Model& model, size_t joint) {
   lissom_pose pose{};
   check(lissom_model_joint_bind_pose(model.get(), joint, &pose));
-  return {.position = std::to_array(pose.position), .rotation = std::to_array(pose.rotation)};
+  return from_c_pose(pose);
 }
 
 Pose swaying(double seconds) {
@@ -65,11 +65,6 @@ std::string write_model(const std::filesystem::path& path, const ModelData& data
   parse_named(path, bytes);
   write_file(path, bytes);
   return bytes;
-}
-
-lissom_pose to_c_pose(const Pose& pose) {
-  const auto& [p, q] = pose;
-  return {{p[0], p[1], p[2]}, {q[0], q[1], q[2], q[3]}};
 }
 
 std::vector<lissom_pose> to_c_poses(const Model& model, const DriverPose& pose) {

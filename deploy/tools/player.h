@@ -8,6 +8,7 @@
 
 #include "deploy/format/model_file.h"
 #include "deploy/io/pose_file.h"
+#include "deploy/runtime/c_pose.h"
 
 namespace lissom {
 
@@ -19,7 +20,6 @@ Model load_model(const ModelData& data, Precision precision);
 /// Returns the file's bytes. Throws InputError, and writes nothing, unless they load.
 std::string write_model(const std::filesystem::path& path, const ModelData& data, Precision precision);
 
-lissom_pose to_c_pose(const Pose& pose);
 /// The world pose of each of the model's joints, as an engine reports it. A pose that has only the frame's
 /// joint stands for the bind pose.
 std::vector<lissom_pose> to_c_poses(const Model& model, const DriverPose& pose);

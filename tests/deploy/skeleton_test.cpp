@@ -332,6 +332,16 @@ TEST_F(SkeletonTest, TheLastPassMovesAttachedVerticesOnlyWhenAskedTo) {
   EXPECT_EQ(instance.set(LISSOM_SETTING_PUSH_OUT, 3), LISSOM_ERROR_ARGUMENT);
 }
 
+TEST_F(SkeletonTest, AGarmentHasNoSeamSoTheLastPassMovesAllOfIt) {
+  data.skeleton.capsules[kCapsuleValues - 1] = 0.3F;  // the hips' radius
+  data.skeleton.garment = true;
+  Instance instance(load_model(data, Precision::kHalf));
+  advance(instance, 0, stride(0));
+  const Cloud plain = cloud(instance).leftCols(kWaist);
+  instance.set(LISSOM_SETTING_PUSH_OUT, 1);
+  EXPECT_GT(gap(cloud(instance).leftCols(kWaist), plain), 0.05);
+}
+
 TEST_F(SkeletonTest, BonesRestWhereTheyWereBoundAndMoveWithTheirVertices) {
   const BoneData& bones = skeleton.bones;
   const Cloud settled = settled_on_character();

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "host/base/parallel.h"
+#include "tools/cli/json_monitor.h"
 #include "tools/cli/result_text.h"
 #include "tools/process/signals.h"
 
@@ -19,6 +20,9 @@ CLI::App* add_command(CLI::App& app, Invocation& invocation, const char* name, c
                       const std::function<Json()>& run) {
   CLI::App* command = app.add_subcommand(name, summary);
   command->add_flag("--json", invocation.json, "Print the result as JSON");
+  command->add_flag_callback(
+      "--json-progress", [&invocation] { invocation.monitor = json_monitor(); },
+      "Write progress and notices as lines of JSON");
   return command->callback([&invocation, run] {
     try {
       const Json result = run();

@@ -115,6 +115,10 @@ int add_mesh(GlbWriter& glb, const GlbMesh& source) {
   }
   tinygltf::Mesh& written = glb.model.meshes.emplace_back();
   written.weights.resize(source.targets.size());
+  tinygltf::Value::Array names;  // where importers look for them
+  for (size_t i = 0; i < source.targets.size(); ++i) names.emplace_back(fmt::format("Lissom_{:03}", i));
+  if (!names.empty())
+    written.extras = tinygltf::Value(tinygltf::Value::Object{{"targetNames", tinygltf::Value(names)}});
   for (const auto& [material, indices] : split.indices) {
     const std::vector<int>& materials = source.materials;
     primitive.material =

@@ -131,7 +131,7 @@ std::string live_page(const PageSubject& subject, std::string_view model_file, s
   Json data{{"model", base64(model_file)}, {"runtime", base64(runtime)}};
   if (subject.cast != nullptr) data["clips"] = clip_data(*subject.cast);
   return assemble(subject.cast != nullptr ? "live_character" : "live", subject, std::move(data),
-                  {"skeleton", "runtime"});
+                  {"skeleton", "lissom", "runtime"});
 }
 
 }  // namespace lissom

@@ -14,8 +14,10 @@ ExportResult export_stage(Workspace& workspace) {
   ModelData model = dress_model(
       compact_model(trained, workspace.body(), workspace.motion().validation, workspace.monitor()),
       workspace.body());
-  if (!model.skeleton.empty())
+  if (!model.skeleton.empty()) {
     model.skeleton.bones = fit_bones(model, workspace.body(), workspace.motion().train, workspace.monitor());
+    model.skeleton.garment = workspace.cast()->outfit.garment;
+  }
   model.source = {crc32(read_file(workspace.folder() / kTrainedFile))};
   const std::filesystem::path path = workspace.folder() / kExportedFile;
   const size_t bytes = write_model(path, model, Precision::kHalf).size();

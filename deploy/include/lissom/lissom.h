@@ -2,7 +2,7 @@
  *
  * A model is immutable and may be shared by any threads. An instance is one object's state and belongs to one
  * thread at a time. Only the load and create calls allocate. No call throws, and a call that fails changes
- * nothing. Units are metres and seconds.
+ * nothing. Units are metres and seconds, and paths and names are UTF-8.
  */
 #ifndef LISSOM_LISSOM_H
 #define LISSOM_LISSOM_H
@@ -11,7 +11,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#if defined(__GNUC__)
+#define LISSOM_VERSION_MAJOR 0
+#define LISSOM_VERSION_MINOR 2
+#define LISSOM_VERSION_PATCH 0
+/* Rises with every release: 1.2.3 is 10203. */
+#define LISSOM_VERSION (LISSOM_VERSION_MAJOR * 10000 + LISSOM_VERSION_MINOR * 100 + LISSOM_VERSION_PATCH)
+
+#if defined(_WIN32) && defined(LISSOM_BUILDING_LIBRARY)
+#define LISSOM_API __declspec(dllexport)
+#elif !defined(_WIN32) && defined(__GNUC__)
 #define LISSOM_API __attribute__((visibility("default")))
 #else
 #define LISSOM_API
@@ -36,6 +44,21 @@ typedef enum lissom_result {
 
 /* A static string. */
 LISSOM_API const char* lissom_result_text(lissom_result result);
+
+/* The library's LISSOM_VERSION. A program runs with its header's version, or any later one. */
+LISSOM_API uint32_t lissom_version(void);
+
+/* Both functions may be called from any thread that loads, creates or destroys. `alignment` is a power of
+ * two, at most 64. `allocate` returns null if it has no room, and the call then gives LISSOM_ERROR_MEMORY. */
+typedef struct lissom_allocator {
+  void* (*allocate)(size_t size, size_t alignment, void* user);
+  void (*deallocate)(void* block, size_t size, size_t alignment, void* user);
+  void* user;
+} lissom_allocator;
+
+/* For all models and instances; null restores the C++ heap. It is refused while any exist, and no other
+ * thread may be in the library. The C library's open file and the report of a failure do not use it. */
+LISSOM_API lissom_result lissom_set_allocator(const lissom_allocator* allocator);
 
 /* The driver: world = rotation * local + position. */
 typedef struct lissom_pose {
@@ -86,7 +109,8 @@ typedef enum lissom_setting {
      driver, in still air, at its current stiffness. On a skeleton it is skinned. The dynamics are unaffected.
    */
   LISSOM_SETTING_WEIGHT = 0,
-  /* m; default 1 plus the object's size. A pose this far from where it was heading is a teleport. */
+  /* m, times the scale; default 1 plus the object's size. A pose this far from where it was heading is a
+     teleport. */
   LISSOM_SETTING_TELEPORT_DISTANCE = 1,
   /* rad; default pi / 2. Likewise for rotation. INFINITY turns either test off. */
   LISSOM_SETTING_TELEPORT_ANGLE = 2,
@@ -102,16 +126,47 @@ typedef enum lissom_setting {
   LISSOM_SETTING_STIFFNESS = 6,
   /* 1/s, within the model's range; default its lowest. The rate at which motion on the driver decays. */
   LISSOM_SETTING_DAMPING = 7,
-  /* 0 to 2 for a part of a character, else 0; default 0. At 1, lissom_decode() pushes the vertices that are
-     not attached out of the body's spheres and capsules. At 2 it pushes all, which suits a garment but opens
-     a seam. The dynamics are unaffected. */
-  LISSOM_SETTING_PUSH_OUT = 10
+  /* 0.001 to 1000, default 1. At scale s, poses that move s times as far in a wind s times as fast give s
+     times the shape, with the same timing. Morph weights are the same at any scale. */
+  LISSOM_SETTING_SCALE = 8,
+  /* Hz, 1 to 10000, or the default 0 for every frame. How often the game refreshes the poses, if it repeats
+     them in between, as a fixed physics step does. The deformation then trails by up to one refresh more. */
+  LISSOM_SETTING_POSE_RATE = 9,
+  /* 0 to 2 for a part of a character, else 0; default 0. At 1, lissom_decode() pushes the vertices out of the
+     body's spheres and capsules, but for those on a seam with the body; a garment has none. At 2 it pushes
+     all. The dynamics are unaffected. */
+  LISSOM_SETTING_PUSH_OUT = 10,
+  /* s, 0 to 1; default 0. The object feels its poses through a low-pass filter that delays them by this much.
+     0.04 suits tracked poses. Attached vertices stay on the poses as given. */
+  LISSOM_SETTING_SMOOTHING = 11,
+  /* 0 to 1, default 1. The share of the basis vectors that is decoded, or of the strands that is stepped. At
+     0 nothing is stepped, and the output is the settled shape. A change fades in over a quarter of a second,
+     or holds at once if the next call resets the instance. */
+  LISSOM_SETTING_DETAIL = 12,
+  /* Hz, 5 to 10000, or the default 0 for every frame. How often the deformation is worked out. It glides in
+     between, and attached vertices follow every pose. A model of strands ignores it. */
+  LISSOM_SETTING_UPDATE_RATE = 13,
+  /* A lissom_axes, for every pose, wind and vertex that the instance takes or gives. Set it before those. */
+  LISSOM_SETTING_AXES = 14
 } lissom_setting;
 
+/* How the caller's axes follow from the model's. All but the first are left-handed: normals still point
+ * outwards, but the model's triangles and bind poses are as in the model's axes. */
+typedef enum lissom_axes {
+  LISSOM_AXES_MODEL = 0,
+  LISSOM_AXES_X_MIRRORED = 1, /* as Unity imports glTF, VRM 1 and FBX */
+  LISSOM_AXES_Z_MIRRORED = 2, /* as it imports VRM 0 */
+  LISSOM_AXES_Y_Z_SWAPPED = 3 /* Z is up, as in Unreal */
+} lissom_axes;
+
 LISSOM_API lissom_result lissom_set(lissom_instance* instance, lissom_setting setting, double value);
-/* m/s in world axes, no faster than the model's range; default still air. Like any setting, it may change on
- * any frame. */
+/* m/s in world axes, no faster than the model's range times the scale; default still air. Like any setting,
+ * it may change on any frame. */
 LISSOM_API lissom_result lissom_set_wind(lissom_instance* instance, double x, double y, double z);
+/* The lift or vehicle that the object rides: its world pose at the time of the next poses, so call it before
+ * each advance. The object feels all of its own motion on the platform, and `felt`, from 0 to 1, of the
+ * platform's travel, turn and tilt. Pass null to step off, and before changing platforms. */
+LISSOM_API lissom_result lissom_set_platform(lissom_instance* instance, const lissom_pose* pose, double felt);
 
 /* Puts the object at rest, settled under gravity at `pose`. Costs up to 300 steps, or 10 s of them if that is
  * more. */
@@ -122,7 +177,7 @@ LISSOM_API lissom_result lissom_teleport(lissom_instance* instance, const lissom
 /* Lets `dt` seconds pass, at the end of which the driver is at `pose`. Works at any frame rate; dt = 0
  * pauses. Attached vertices are exactly on `pose`; the deformation trails it by one time step. */
 LISSOM_API lissom_result lissom_advance(lissom_instance* instance, double dt, const lissom_pose* pose);
-/* Exactly one time step, with no latency, teleport detection or sleep: what the simulator does. */
+/* Exactly one time step, with no latency, filter, teleport detection or sleep: what the simulator does. */
 LISSOM_API lissom_result lissom_step(lissom_instance* instance, const lissom_pose* pose);
 
 /* The same four for a skeleton. `world` has the world pose of each of the model's joints in turn, and `count`
@@ -137,13 +192,15 @@ LISSOM_API lissom_result lissom_advance_joints(lissom_instance* instance, double
 LISSOM_API lissom_result lissom_step_joints(lissom_instance* instance, const lissom_pose* world,
                                             size_t count);
 
-/* What the latest advance or step met. */
+/* What the latest advance or step met; at a lower update rate, the latest update. */
 enum {
   LISSOM_STATUS_INPUT_LIMITED = 1, /* the driver's motion was outside the trained range, and was softened */
   LISSOM_STATUS_STATE_LIMITED = 2, /* the deformation was held to the trained range */
   LISSOM_STATUS_TELEPORTED = 4,
   LISSOM_STATUS_TIME_DROPPED = 8, /* the frame was longer than LISSOM_SETTING_MAX_STEPS */
-  LISSOM_STATUS_ASLEEP = 16
+  LISSOM_STATUS_ASLEEP = 16,
+  /* This frame is between two updates. A distant object may keep its last vertices, in the driver's space. */
+  LISSOM_STATUS_GLIDING = 32
 };
 LISSOM_API uint32_t lissom_status(const lissom_instance* instance);
 
@@ -192,8 +249,8 @@ LISSOM_API lissom_result lissom_advance_joints_many(lissom_instance* const* inst
 LISSOM_API lissom_result lissom_decode_many(const lissom_instance* const* instances, size_t count,
                                             const lissom_output* outputs);
 
-/* Saved state, for rollback and save games. It holds no settings, and restores only with the same model file.
- */
+/* Saved state, for rollback and save games. It holds no settings, wind or platform, and restores only with
+ * the same model file. */
 LISSOM_API size_t lissom_state_size(const lissom_model* model);
 LISSOM_API lissom_result lissom_state_save(const lissom_instance* instance, void* bytes, size_t size);
 LISSOM_API lissom_result lissom_state_restore(lissom_instance* instance, const void* bytes, size_t size);

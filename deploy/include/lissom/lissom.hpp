@@ -47,6 +47,9 @@ class Instance {
 
   lissom_result set(lissom_setting setting, double value) { return lissom_set(get(), setting, value); }
   lissom_result set_wind(double x, double y, double z) { return lissom_set_wind(get(), x, y, z); }
+  lissom_result set_platform(const lissom_pose* pose, double felt = 0) {
+    return lissom_set_platform(get(), pose, felt);
+  }
   lissom_result reset(const lissom_pose& pose) { return lissom_reset(get(), &pose); }
   lissom_result teleport(const lissom_pose& pose) { return lissom_teleport(get(), &pose); }
   lissom_result advance(double dt, const lissom_pose& pose) { return lissom_advance(get(), dt, &pose); }

@@ -1,5 +1,3 @@
-const poseAddress = copyIn(Float64Array.from(STILL));
-
 // x, y, z, turn and tilt. A spring pulls the driver to the mouse, whose own steps would be violent jolts.
 const [goal, place, speed] = [0, 1, 2].map(() => [0, 0, 0, 0, 0]);
 function follow(seconds) {
@@ -32,8 +30,7 @@ element("reset").onclick = () => goal.fill(0);
 eachFrame((seconds) => {
   const dt = Math.min(seconds, 0.1);
   const pose = follow(dt);
-  memory(Float64Array, poseAddress, 7).set(pose);
-  const positions = playFrame(() => api.lissom_advance(instance, dt, poseAddress), SPACE_DRIVER);
+  const positions = playFrame(dt, pose, Space.DRIVER);
   view.draw(positions, pose, PLAYED);
   window.lissom = { pose, positions }; // for scripts and the console
 });

@@ -1,7 +1,5 @@
 // Plays the character's clips as a game does, under the user's steering.
 
-const SETTING_WEIGHT = 0;
-const SETTING_PUSH_OUT = 10;
 const FADE_SECONDS = 0.25;
 const AIR_SECONDS = 0.55;
 const TURN_RATE = 3; // rad/s, under a key
@@ -70,10 +68,10 @@ function walk(dt) {
   return world;
 }
 
-element("push").oninput = () => check(api.lissom_set(instance, SETTING_PUSH_OUT, +element("push").checked));
+element("push").oninput = () => instance.set(Setting.PUSH_OUT, element("push").checked);
 element("push").oninput();
 addSlider("Weight", [0, 1], 1, (weight) => {
-  check(api.lissom_set(instance, SETTING_WEIGHT, weight));
+  instance.set(Setting.WEIGHT, weight);
   return weight.toFixed(2);
 });
 
@@ -82,13 +80,11 @@ const view = new View(element("view"), camera, (dx, dy, event) => {
   if (event.buttons === 1) walker.goal += 0.01 * dx;
   return event.buttons === 1;
 });
-const jointsAddress = api.malloc(56 * skeleton.driver.length);
 eachFrame((seconds) => {
   const dt = Math.min(seconds, 0.1);
   const stance = walk(dt);
   const reported = (joint) => [...stance[joint].slice(0, 3), ...composed(stance[joint].slice(3), skeleton.bind[joint].slice(3))];
-  memory(Float64Array, jointsAddress, 7 * skeleton.driver.length).set(skeleton.driver.flatMap(reported));
-  const positions = playFrame(() => api.lissom_advance_joints(instance, dt, jointsAddress, skeleton.driver.length), SPACE_WORLD);
+  const positions = playFrame(dt, skeleton.driver.flatMap(reported), Space.WORLD);
   followCharacter(camera, stance);
   view.draw(positions, STILL, PLAYED, posedWearer(stance));
   window.lissom = { pose: stance[skeleton.pelvis], heading: walker.heading, positions }; // for scripts and the console

@@ -1,0 +1,3 @@
+from ._command import lissom_main
+
+lissom_main()
