@@ -111,14 +111,14 @@ def check_constants() -> None:
 
 
 def time_players() -> None:
-    """They take turns, and each gets its quickest, because a shared machine only ever slows one down."""
-    commands = {name: [*command, "timed"] for name, command in PLAYERS.items() if name != "C on Windows"}
-    commands["WebAssembly alone"] = [*NODE, "bare"]
-    rounds = [{name: float(output_of(*command)) for name, command in commands.items()} for _ in range(15)]
-    times = {name: min(times[name] for times in rounds) for name in commands}
-    print("| Caller | µs a frame | Over C |\n|---|---|---|")
-    for name, time in times.items():
-        print(f"| {name} | {time:.2f} | {time / times['C']:.2f} |")
+    """Medians over processes that take turns, since where their pages fall in the cache matters."""
+    names = [name for name in PLAYERS if name != "C on Windows"]
+    rounds = [{name: output_of(*PLAYERS[name], "timed").split() for name in names} for _ in range(15)]
+    times = {name: np.array([own[name] for own in rounds], float) for name in names}
+    print("| Caller | µs a frame | Over C | Over the bare calls in its own process |\n|---|---|---|---|")
+    for name, own in times.items():
+        columns = (own[:, 0], own[:, 0] / times["C"][:, 0], own[:, 0] / own[:, -1])
+        print(f"| {name} |", *(f"{np.median(column):.2f} |" for column in columns))
 
 
 def main() -> None:

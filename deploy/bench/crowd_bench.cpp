@@ -15,7 +15,7 @@ namespace lissom {
 namespace {
 
 constexpr size_t kCrowd = 1000;
-constexpr size_t kBatch = 40;  // few enough to stay in cache from advance to decode
+constexpr size_t kBatch = 20;  // few enough to stay in cache from advance to decode
 constexpr double kFrameSeconds = 1.0 / 60;
 
 struct Level {
@@ -109,11 +109,12 @@ class Crowd {
 struct Trial {
   std::string name;
   Crowd crowd;
-  size_t threads;
+  size_t threads;                    // 1 or 2
   std::vector<double> microseconds;  // for a character, in each round
 };
 
-/// Plays half a second. The threads take batches as they come free, as a game's workers do.
+/// Plays half a second. The threads take batches as they come free, as a game's workers do. One
+/// begins at each end, so that most characters stay with one core.
 void run_round(Trial& trial) {
   using Clock = std::chrono::steady_clock;
   constexpr int kFrames = 30;
@@ -122,24 +123,21 @@ void run_round(Trial& trial) {
     const size_t all_there = (arrivals++ / trial.threads + 1) * trial.threads;
     while (arrivals < all_there) std::this_thread::yield();
   };
-  const auto share_frame = [&] {
+  const auto share_frame = [&](bool from_the_end) {
     meet();
-    for (size_t first = next.fetch_add(kBatch); first < kCrowd; first = next.fetch_add(kBatch))
-      trial.crowd.play_batch(first);
+    for (size_t done = 0; next.fetch_add(kBatch) < kCrowd; done += kBatch)
+      trial.crowd.play_batch(from_the_end ? kCrowd - kBatch - done : done);
     meet();
   };
-  std::vector<std::jthread> helpers(trial.threads - 1);
-  for (std::jthread& helper : helpers) {
-    helper = std::jthread([&] {
-      for (int frame = 0; frame < kFrames; ++frame) share_frame();
-    });
-  }
+  const std::jthread helper([&] {
+    for (int frame = 0; frame < kFrames && trial.threads > 1; ++frame) share_frame(true);
+  });
   std::chrono::duration<double, std::micro> total{};
   for (int frame = 0; frame < kFrames; ++frame) {
     trial.crowd.animate();
     next = 0;
     const Clock::time_point start = Clock::now();
-    share_frame();
+    share_frame(false);
     total += Clock::now() - start;
   }
   trial.microseconds.push_back(total.count() / kFrames / kCrowd);

@@ -1,5 +1,7 @@
 // The calls that take the driver's poses. Those that take one leave a skeleton's posture as it is.
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <numeric>
 #include <utility>
@@ -55,6 +57,17 @@ lissom_result with_poses(void (*action)(lissom_instance&, const Placement&), lis
   return LISSOM_OK;
 }
 
+void prefetch(const void* data, size_t bytes) {
+  for (size_t line = 0; line < bytes; line += 64) hwy::Prefetch(static_cast<const char*>(data) + line);
+}
+
+void prefetch_lists(const lissom_instance& instance) {
+  if (instance.model->strands.count > 0) return;
+  const auto& [last, before] = instance.state.latents;
+  for (const List<float>* list : {&instance.posture, &last, &before, &instance.glide_ends, &instance.ahead})
+    prefetch(list->data(), list->size() * sizeof(float));
+}
+
 /// `world` has `each` poses for each instance.
 lissom_result advance_crowd(lissom_instance* const* instances, size_t count, double dt,
                             const lissom_pose* world, size_t each) {
@@ -65,6 +78,9 @@ lissom_result advance_crowd(lissom_instance* const* instances, size_t count, dou
   std::array<Update, kGroup> due;
   size_t waiting = 0;
   for (size_t i = 0; i < count; ++i) {
+    // In a crowd, waiting for each instance's memory would take as long as its arithmetic.
+    if (i + 2 < count) prefetch(instances[i + 2], sizeof(lissom_instance) - sizeof(PoseFilter));
+    if (i + 1 < count) prefetch_lists(*instances[i + 1]);
     if (advance(*instances[i], dt, place(*instances[i], world + i * each, each), due[waiting])) ++waiting;
     if (waiting == kGroup || (waiting > 0 && i + 1 == count)) update({due.data(), std::exchange(waiting, 0)});
   }

@@ -4,6 +4,8 @@ using System;
 using System.Diagnostics;
 using System.IO;
 using System.Linq;
+using System.Reflection;
+using System.Runtime.InteropServices;
 using Lissom;
 using UnityEngine;
 
@@ -21,21 +23,37 @@ static class Player {
     }
   }
 
-  static void Main(string[] arguments) {
-    var model = new Model(ModelFile);
-    var instance = new Instance(model);
-    WorldPose[][] frames = ReadFrames(model);
-    var vertices = new Vector3[model.VertexCount];
-    Func<int, double> timedPass = pass => {
+  [DllImport("bare_pass")]
+  static extern void bare_pass(IntPtr instance, WorldPose[] poses, int frames, int joints, Vector3[] vertices,
+                               int vertexCount);
+
+  static void TimePasses(Instance instance, WorldPose[][] frames, Vector3[] vertices) {
+    var pointer = (IntPtr) typeof(Instance)
+                      .GetProperty("Pointer", BindingFlags.Instance | BindingFlags.NonPublic)
+                      .GetValue(instance);
+    WorldPose[] stacked = frames.SelectMany(joints => joints).ToArray();
+    double bound = double.MaxValue, bare = double.MaxValue;
+    for (int pass = 0; pass < 12; ++pass) {
       var watch = Stopwatch.StartNew();
       foreach (WorldPose[] joints in frames) {
         instance.Advance(1.0 / 60, joints);
         instance.Decode(vertices);
       }
-      return 1e3 * watch.Elapsed.TotalMilliseconds / frames.Length;
-    };
+      bound = Math.Min(bound, watch.Elapsed.TotalMilliseconds);
+      watch.Restart();
+      bare_pass(pointer, stacked, frames.Length, frames[0].Length, vertices, vertices.Length);
+      bare = Math.Min(bare, watch.Elapsed.TotalMilliseconds);
+    }
+    Console.WriteLine(1e3 * bound / frames.Length + " " + 1e3 * bare / frames.Length);
+  }
+
+  static void Main(string[] arguments) {
+    var model = new Model(ModelFile);
+    var instance = new Instance(model);
+    WorldPose[][] frames = ReadFrames(model);
+    var vertices = new Vector3[model.VertexCount];
     if (arguments.Length > 0) {
-      Console.WriteLine(Enumerable.Range(0, 12).Min(timedPass));
+      TimePasses(instance, frames, vertices);
       return;
     }
     var weights = new float[model.CoefficientCount];

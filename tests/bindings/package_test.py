@@ -55,7 +55,7 @@ class Playback(unittest.TestCase):
     def test_a_saved_state_replays_and_a_platform_is_not_felt(self):
         instance, copy = lissom.Instance(self.model), lissom.Instance(self.model)
         for poses in self.poses:
-            instance.set_platform(poses[0])
+            instance.set_platform(list(poses[0]))
             instance.advance(0.05, poses)
         self.assertEqual(instance.status, lissom.Status.ASLEEP)
         self.assertFalse(copy.status)

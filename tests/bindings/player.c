@@ -1,6 +1,7 @@
 /* What the player of every language does, in the current folder. It plays poses.bin, which has doubles, at 60
  * Hz. Without arguments it writes each frame's vertices, coefficients and bones to played.bin, as floats.
- * With one it prints the microseconds that a frame of vertices takes, in the quickest of several passes.
+ * With one it prints the microseconds that a frame of vertices takes, in the quickest of several passes. A
+ * binding then prints those of its bare passes, which take turns with its own.
  */
 #include <lissom/lissom.h>
 #include <stdio.h>

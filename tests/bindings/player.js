@@ -1,9 +1,8 @@
-// As player.c, under Node. The first argument is the package's folder. With "bare" as the second, it times the
-// WebAssembly calls without the module around them.
+// As player.c, under Node. The first argument is the package's folder. Its bare passes call the WebAssembly.
 
 import { readFileSync, writeFileSync } from "node:fs";
 
-const [folder, mode] = process.argv.slice(2);
+const [folder, timed] = process.argv.slice(2);
 const { compileRuntime, Instance, Model } = await import(`${folder}/lissom.js`);
 const runtime = await compileRuntime(readFileSync(`${folder}/lissom.wasm`));
 const modelFile = readFileSync("modèle 模型 🙂.lsm");
@@ -47,15 +46,16 @@ function barePlayer() {
   };
 }
 
-if (mode) {
-  const play = mode === "bare" ? barePlayer() : playBound;
-  let quickest = Infinity;
-  for (let pass = 0; pass < 12; ++pass) {
-    const start = performance.now();
-    for (let frame = 0; frame < frames.length; ++frame) play(frame);
-    quickest = Math.min(quickest, performance.now() - start);
-  }
-  console.log((1e3 * quickest) / frames.length);
+function microseconds(play) {
+  const start = performance.now();
+  for (let frame = 0; frame < frames.length; ++frame) play(frame);
+  return (1e3 * (performance.now() - start)) / frames.length;
+}
+
+if (timed) {
+  const players = [playBound, barePlayer()];
+  const rounds = Array.from({ length: 12 }, () => players.map(microseconds));
+  console.log(...players.map((_, i) => Math.min(...rounds.map((round) => round[i]))));
 } else {
   const played = frames.flatMap((world) => {
     instance.advance(1 / 60, world);

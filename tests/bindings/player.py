@@ -1,27 +1,40 @@
 """As player.c."""
 
+import ctypes
 import sys
-import time
+from pathlib import Path
+from timeit import timeit
 
 import lissom
 import numpy as np
 
-model = lissom.load("modèle 模型 🙂.lsm")
+MODEL = "modèle 模型 🙂.lsm"
+model = lissom.load(MODEL)
 instance = lissom.Instance(model)
-frames = list(np.fromfile("poses.bin").reshape(-1, len(model.joint_names), 7))
+stacked = np.fromfile("poses.bin").reshape(-1, len(model.joint_names), 7)
+frames = list(stacked)
 vertices = np.empty((model.vertex_count, 3), np.float32)
 
 
-def timed_pass():
-    start = time.process_time()
+def bound_pass():
     for poses in frames:
         instance.advance(1 / 60, poses)
         instance.vertices(vertices)
-    return time.process_time() - start
+
+
+def bare_player():
+    library = ctypes.CDLL(str(Path(lissom.__file__).parent / "lib/liblissom.so.1"))
+    loaded, created = ctypes.c_void_p(), ctypes.c_void_p()
+    library.lissom_model_load_file(MODEL.encode(), ctypes.byref(loaded))
+    library.lissom_instance_create(loaded, ctypes.byref(created))
+    bare_pass = ctypes.CDLL(str(Path(sys.prefix).parent / "libbare_pass.so")).bare_pass
+    return lambda: bare_pass(created, stacked.ctypes, *stacked.shape[:2], vertices.ctypes, len(vertices))
 
 
 if len(sys.argv) > 1:
-    print(1e6 * min(timed_pass() for _ in range(12)) / len(frames))
+    passes = (bound_pass, bare_player())
+    seconds = [[timeit(play, number=1) for play in passes] for _ in range(12)]
+    print(*1e6 * np.min(seconds, axis=0) / len(frames))
 else:
     with open("played.bin", "wb") as file:
         for poses in frames:

@@ -264,6 +264,30 @@ TEST_P(GameTest, AnyMixOfSettingsStaysFiniteReplaysFromASavedStateAndEqualsACrow
 
 INSTANTIATE_TEST_SUITE_P(Fixtures, GameTest, kDancers);
 
+TEST(Game, AVersion3StateContinuesAsTheRunThatSavedIt) {
+  const Model model = read_model(fixture("skirt-v4.lsm"));
+  const auto play = [&](Instance& instance, int first, int end) {
+    instance.set(LISSOM_SETTING_POSE_RATE, 50);
+    instance.set(LISSOM_SETTING_SMOOTHING, 0.04);
+    instance.set(LISSOM_SETTING_UPDATE_RATE, 20);
+    for (int frame = first; frame < end; ++frame) {
+      const double tick = std::floor(frame / 2.88);
+      const lissom_pose deck{{0, 0.001 * tick * tick, 0}, {0.002 * tick, 0.01 * tick, 0, 1}};
+      instance.set(LISSOM_SETTING_DETAIL, frame < 90 ? 1 : 0.2);
+      instance.set_platform(&deck, 0.5);
+      instance.advance(1 / 144.0, {{0.0005 * tick * tick, 0, 0}, {0, 0, 0, 1}});
+    }
+    std::vector<float> shape(3 * model.vertex_count());
+    instance.decode(shape.data(), model.vertex_count());
+    return shape;
+  };
+  Instance replayed(model), restored(model);
+  const std::string state = read_file(fixture("state-v3.bin"));
+  ASSERT_EQ(lissom_state_restore(restored.get(), state.data(), state.size()), LISSOM_OK);
+  EXPECT_THAT(play(restored, 101, 115),
+              testing::Pointwise(testing::FloatNear(2e-4F), play(replayed, 0, 115)));
+}
+
 TEST(Game, TheWindTurnsWithAPlatformAndGrowsWithTheScale) {
   const Model model = read_model(fixture("controls-v2.lsm"));
   const double speed = control_ranges(model).wind;

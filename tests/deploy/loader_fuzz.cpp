@@ -24,6 +24,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::vector<lissom_pose> poses(model.joint_count(), {{0, 1, 0}, {1, 0, 0, 1}});
   for (size_t i = 0; i < poses.size(); ++i) poses[i].position[0] = data[size - 1 - i % size];
   instance.advance_joints(0.01, poses.data(), poses.size());
+  instance.set(LISSOM_SETTING_DETAIL, data[size / 2] / 255.0);
+  instance.set(LISSOM_SETTING_UPDATE_RATE, data[size / 3]);
+  instance.advance_joints(0.1, poses.data(), poses.size());
   instance.set(LISSOM_SETTING_PUSH_OUT, 1);
   poses.resize(model.bone_count());
   instance.decode_bones(poses.data(), poses.size());

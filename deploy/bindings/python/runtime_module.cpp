@@ -12,6 +12,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "deploy/bindings/python/buffer.h"
+
 namespace lissom {
 namespace {
 
@@ -22,7 +24,6 @@ constexpr size_t kPoseValues = sizeof(lissom_pose) / sizeof(double);
 
 template <class Value>
 using Array = nb::ndarray<nb::numpy, Value, nb::c_contig, nb::device::cpu>;
-using Poses = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 
 enum class StatusBits : uint8_t {};
 
@@ -45,22 +46,26 @@ Array<Value> new_array(std::initializer_list<size_t> shape) {
   return Array<Value>(values.release()->data(), shape, owner);
 }
 
-const lissom_pose* as_poses(const Poses& poses, size_t count) {
-  if (poses.ndim() == 0 || poses.shape(poses.ndim() - 1) != kPoseValues ||
-      poses.size() != count * kPoseValues)
-    throw Failure("needs " + std::to_string(count) + " poses, each of x, y, z, qx, qy, qz and qw");
-  return reinterpret_cast<const lissom_pose*>(poses.data());
+/// Calls use(poses) with `count` of them, from anything that NumPy takes for an array of numbers.
+template <class Use>
+void with_poses(nb::handle poses, size_t count, const Use& use) {
+  const auto use_buffer = [&](const Buffer<const double>& values) {
+    if (values.row_size() != kPoseValues || values.size() != count * kPoseValues)
+      throw Failure("needs " + std::to_string(count) + " poses, each of x, y, z, qx, qy, qz and qw");
+    check(use(reinterpret_cast<const lissom_pose*>(values.data())));
+  };
+  if (const Buffer<const double> values(poses); values.data() != nullptr) return use_buffer(values);
+  use_buffer(Buffer<const double>(nb::module_::import_("numpy").attr("require")(poses, "float64", "CA")));
 }
 
 /// The caller's own array, which is never converted, since a copy would take the result.
 template <class Value>
-Value* writable(nb::handle out, size_t size) {
-  nb::ndarray<Value, nb::c_contig, nb::device::cpu> array;
-  if (!nb::try_cast(out, array, false) || array.size() != size) {
+Value* writable(const Buffer<Value>& out, size_t size) {
+  if (out.size() != size) {
     throw Failure("out must be a writable, contiguous array of " + std::to_string(size) + " float" +
                   std::to_string(8 * sizeof(Value)) + " values");
   }
-  return array.data();
+  return out.data();
 }
 
 template <class Value, class Write>
@@ -68,7 +73,7 @@ nb::object filled(nb::handle out, std::initializer_list<size_t> shape, const Wri
   size_t size = 1;
   for (const size_t length : shape) size *= length;
   nb::object result = out.is_none() ? nb::cast(new_array<Value>(shape)) : nb::borrow(out);
-  check(write(writable<Value>(result, size)));
+  check(write(writable(Buffer<Value>(result), size)));
   return result;
 }
 
@@ -126,9 +131,9 @@ void bind_model(nb::module_& module) {
 }
 
 template <auto Call>
-void give_poses(Instance& instance, const Poses& poses) {
+void give_poses(Instance& instance, nb::handle poses) {
   const size_t joints = instance.model().joint_count();
-  check(Call(instance.get(), as_poses(poses, joints), joints));
+  with_poses(poses, joints, [&](const lissom_pose* world) { return Call(instance.get(), world, joints); });
 }
 
 void bind_inputs(nb::class_<Instance>& instances) {
@@ -145,15 +150,17 @@ void bind_inputs(nb::class_<Instance>& instances) {
           "y"_a, "z"_a)
       .def(
           "set_platform",
-          [](Instance& instance, const std::optional<Poses>& pose, double felt) {
-            check(instance.set_platform(pose ? as_poses(*pose, 1) : nullptr, felt));
+          [](Instance& instance, nb::handle pose, double felt) {
+            if (pose.is_none()) return check(instance.set_platform(nullptr, felt));
+            with_poses(pose, 1, [&](const lissom_pose* world) { return instance.set_platform(world, felt); });
           },
           "pose"_a.none(), "felt"_a = 0.0)
       .def(
           "advance",
-          [](Instance& instance, double dt, const Poses& poses) {
+          [](Instance& instance, double dt, nb::handle poses) {
             const size_t joints = instance.model().joint_count();
-            check(instance.advance_joints(dt, as_poses(poses, joints), joints));
+            with_poses(poses, joints,
+                       [&](const lissom_pose* world) { return instance.advance_joints(dt, world, joints); });
           },
           "dt"_a, "poses"_a)
       .def("step", give_poses<lissom_step_joints>, "poses"_a)
@@ -175,7 +182,9 @@ void bind_outputs(nb::class_<Instance>& instances) {
           "vertices",
           [](const Instance& instance, nb::handle out, nb::handle normals, lissom_space space) {
             const size_t count = instance.model().vertex_count();
-            float* normal_values = normals.is_none() ? nullptr : writable<float>(normals, 3 * count);
+            std::optional<Buffer<float>> normal_buffer;
+            float* normal_values =
+                normals.is_none() ? nullptr : writable(normal_buffer.emplace(normals), 3 * count);
             return filled<float>(out, {count, 3}, [&](float* positions) {
               return instance.decode({.positions = positions,
                                       .normals = normal_values,

@@ -35,9 +35,9 @@ def play(
     for setting, value in (settings or {}).items():
         instance.set(setting, value)
     vertices = np.empty((len(frames), model.vertex_count, 3), np.float32)
-    for index in range(len(frames)):
+    for index, frame in enumerate(frames):
         try:
-            instance.advance(dt, frames[index])
+            instance.advance(dt, frame)
         except LissomError as error:
             raise LissomError(f"frame {index}: {error}") from None
         instance.vertices(vertices[index], space=space)
