@@ -1,6 +1,7 @@
 #include "datasets/character_scene.h"
 
 #include "datasets/part_material.h"
+#include "datasets/starter_scene.h"
 #include "datasets/toml_text.h"
 #include "deploy/io/pose_file.h"
 #include "host/outfit/capsule_fit.h"
@@ -41,27 +42,34 @@ double likely_scale(double size, double largest) {
   return 1;
 }
 
-Scene scene_for(const CharacterRequest& request) {
+Scene scene_for(const CharacterRequest& request, const Monitor& monitor) {
   const bool garment = !request.wearer.empty();
   Scene scene{
       .file = request.mesh,
       .version = 2,
       .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones}};
-  CharacterSettings& wearer =
+  const CharacterSettings& wearer =
       scene.character.emplace(CharacterSettings{.file = garment ? request.wearer : request.mesh});
   if (!is_scene_file(wearer.file)) return scene;
   const double height = make_puppet(make_character(read_rig_file(wearer.file))).height;
-  wearer.scale = likely_scale(height, kLargestCharacter);
-  if (garment)
-    scene.mesh.scale =
-        likely_scale(bounding_diagonal(read_mesh(request.mesh).positions), 2.5 * wearer.scale * height);
+  if (height > kLargestCharacter) {
+    monitor.note(wearer.file, {fmt::format("in the unit that it declares, it is {:.3g} m across; if that is "
+                                           "wrong, set scale in [character], such as to 0.01",
+                                           height)});
+  }
+  if (!garment) return scene;
+  const Mesh worn = read_mesh(request.mesh);
+  scene.mesh.scale =
+      worn.declared ? worn.declared->unit : likely_scale(bounding_diagonal(worn.positions), 2.5 * height);
+  if (worn.declared) scene.mesh.rotate = degrees_to_y_up(worn.declared->up).cast<double>();
   return scene;
 }
 
 std::string selection_text(const CharacterRequest& request, const Scene& scene, const Outfit& outfit) {
   if (outfit.garment)
-    return fmt::format("scale = {}  # metres per file unit; it must lie on the character's bind pose\n",
-                       scene.mesh.scale);
+    return fmt::format("scale = {}  # metres per file unit; it must lie on the character's bind pose\n{}",
+                       scene.mesh.scale,
+                       scene.mesh.rotate.isZero() ? "" : "rotate = " + toml_point(scene.mesh.rotate) + "\n");
   std::string text;
   if (!request.parts.empty())
     text += "# Names of nodes, meshes or materials.\npart = " + toml_list(request.parts, toml_string) + "\n";
@@ -122,7 +130,7 @@ std::vector<int> numbers_where(const std::vector<bool>& flags, bool value) {
 std::string character_scene(const CharacterRequest& request,
                             const std::function<std::string(const std::filesystem::path&)>& name_of,
                             const Monitor& monitor) {
-  Scene scene = scene_for(request);
+  Scene scene = scene_for(request, monitor);
   const Outfit outfit = load_outfit(scene, {.is_cancelled = monitor.is_cancelled});
   const MeshKind kind = request.kind.value_or(likely_kind(outfit));
   scene.mesh.kind = kind;

@@ -77,14 +77,30 @@ Vector3d likely_origin(const Mesh& mesh, MeshKind kind, const Eigen::AlignedBox3
 
 }  // namespace
 
-std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::optional<MeshKind> wanted) {
+Eigen::Vector3i degrees_to_y_up(const Eigen::Vector3d& up) {
+  const Eigen::Vector3i axis = up.array().round().cast<int>();
+  return {axis.y() < 0 ? 180 : -90 * axis.z(), 0, 90 * axis.x()};
+}
+
+std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::optional<MeshKind> wanted,
+                          const Monitor& monitor) {
   const std::vector<std::vector<int>> rims = mesh.triangles.empty() ? decltype(rims){} : welded_rims(mesh);
   const MeshKind kind = wanted.value_or(likely_kind(mesh, rims));
   const Eigen::AlignedBox3d box(mesh.positions.rowwise().minCoeff(), mesh.positions.rowwise().maxCoeff());
   const double longest = box.sizes().maxCoeff();
-  const auto [scale, unit] = likely_unit(longest, kind);
-  const bool always_y_up = !mesh.appearance.gltf_file.empty() || lower_case(mesh_name).ends_with(".tfx");
-  const Eigen::Vector3i up = (always_y_up ? Vector3d::UnitY() : likely_up(mesh, kind, box)).cast<int>();
+  const auto [guessed_scale, guessed_unit] = likely_unit(longest, kind);
+  const double scale = mesh.declared ? mesh.declared->unit : guessed_scale;
+  const std::string unit = mesh.declared ? "declares it" : std::string("seems to be in ") + guessed_unit;
+  Vector3d up = lower_case(mesh_name).ends_with(".tfx") ? Vector3d::UnitY() : likely_up(mesh, kind, box);
+  if (mesh.declared) up = mesh.declared->up;
+  const std::string rotation = fmt::format("[{}]", fmt::join(degrees_to_y_up(up), ", "));
+  if (!mesh.declared && (scale != 1 || up.y() != 1)) {
+    monitor.note(
+        mesh_name,
+        {fmt::format(
+            "it declares no unit or up axis, so scale = {:.4g} and rotate = {} in [mesh] are guesses", scale,
+            rotation)});
+  }
   std::vector<std::string> presets;
   for (const auto& [name, material] : material_presets(2)) presets.push_back(name);
 
@@ -101,8 +117,8 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
 [mesh]
 file = {name}
 kind = "{kind}"  # solid (filled), shell (cloth) or rods (hair)
-scale = {scale:.4g}  # metres per file unit. The file seems to be in {unit}; this makes it {size:.3g} m long
-rotate = [{about_x}, 0, {about_z}]  # degrees about X, Y, then Z, to bring up onto +Y. A Z-up file needs [-90, 0, 0]
+scale = {scale:.6g}  # metres per file unit. The file {unit}; this makes it {size:.3g} m long
+rotate = {rotate}  # degrees about X, Y, then Z, to bring up onto +Y. A Z-up file needs [-90, 0, 0]
 origin = [{origin:.4g}]  # the point that sits on the driver, in file units
 budget = {budget}  # simulated vertices; a denser mesh is carried by a coarse one
 
@@ -131,8 +147,7 @@ preset = "auto"
 )",
       fmt::arg("name", toml_string(mesh_name)), fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]),
       fmt::arg("scale", scale), fmt::arg("unit", unit), fmt::arg("size", scale * longest),
-      fmt::arg("about_x", -90 * up.z()), fmt::arg("about_z", 90 * up.x()),
-      fmt::arg("origin", fmt::join(likely_origin(mesh, kind, box), ", ")),
+      fmt::arg("rotate", rotation), fmt::arg("origin", fmt::join(likely_origin(mesh, kind, box), ", ")),
       fmt::arg("presets", fmt::join(presets, ", ")), fmt::arg("attachment", attachment),
       fmt::arg("budget", has_own_elements ? 3000 : 1200));
 }

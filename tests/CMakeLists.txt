@@ -76,10 +76,13 @@ if(LISSOM_TOOLS)
   lissom_sanitized(batch_test thread *Shim* cuda/shim_batch.cpp)
 
   find_package(ZLIB REQUIRED)
-  lissom_library(lissom_samples host/format_samples.cpp host/rigged_sample.cpp PRIVATE ZLIB::ZLIB)
+  lissom_library(lissom_samples host/format_samples.cpp host/rigged_sample.cpp support/gltf_rules.cpp
+    PRIVATE ZLIB::ZLIB Eigen3::Eigen)
   target_compile_options(lissom_samples PRIVATE -O0)
-  lissom_test(asset_test host/asset_test.cpp host/character_test.cpp host/mesh_format_test.cpp host/motion_file_test.cpp
-    PRIVATE lissom_datasets lissom_samples)
+  lissom_tune_for_this_machine(lissom_samples)
+  lissom_test(asset_test host/asset_test.cpp host/character_test.cpp host/gltf_variant_test.cpp
+    host/mesh_format_test.cpp host/motion_file_test.cpp host/text_variant_test.cpp
+    PRIVATE lissom_datasets lissom_samples ${DRACO_LIBRARY} ${MESHOPTIMIZER_LIBRARY})
   lissom_test(outfit_test host/outfit_test.cpp host/skeleton_motion_test.cpp PRIVATE lissom_datasets)
   # scripts/fuzz links these with libFuzzer. Here they are only compiled and linted.
   lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_characters)
@@ -98,7 +101,8 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
   lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
-    tools/asset_command_test.cpp tools/bake_test.cpp tools/character_command_test.cpp tools/console_test.cpp
+    tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp
+    tools/character_command_test.cpp tools/console_test.cpp
     tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
     tools/farm_test.cpp tools/lively_model_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp
     training/bake_library_test.cpp training/verdict_test.cpp

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "deploy/format/half.h"
+#include "deploy/format/lfs_pointer.h"
 
 namespace lissom {
 namespace {
@@ -91,6 +92,7 @@ String ArchiveWriter::finish(const ArchiveKind& kind) const {
 }
 
 ArchiveReader::ArchiveReader(std::string_view bytes, const ArchiveKind& kind) {
+  if (is_lfs_pointer(bytes)) throw FormatError(kLfsPointerCause);
   if (!bytes.starts_with(kind.magic)) throw FormatError(std::string("is not a Lissom ") + kind.name);
   take(bytes, kind.magic.size());
   version_ = take<uint32_t>(bytes);

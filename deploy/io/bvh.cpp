@@ -17,9 +17,53 @@ struct BvhJoint {
   std::string name;  // empty for an end site
   int parent;
   Triple offset{};
-  std::vector<size_t> channels = {};  // 0 to 2 move along an axis, 3 to 5 turn about one
+  std::vector<size_t> channels = {};  // 0 to 2 move along an axis, 3 to 5 turn about one, 6 to 8 scale
   size_t first_channel = 0;
 };
+
+struct Place {
+  Pose pose;
+  std::array<Triple, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};  // with their scale
+
+  Triple along_axes(const Triple& v) const {
+    return added(added(scaled(axes[0], v[0]), axes[1], v[1]), axes[2], v[2]);
+  }
+};
+
+Place place_on(const Place& parent, const BvhJoint& joint, const std::vector<double>& values) {
+  Triple offset = joint.offset, sizes{1, 1, 1};
+  Quaternion turn = Pose().rotation;
+  size_t at = joint.first_channel;
+  for (const size_t channel : joint.channels) {
+    Triple degrees{};
+    (*std::array{&offset, &degrees, &sizes}[channel / 3])[channel % 3] = values[at++];
+    turn = compose(turn, from_rotation_vector(scaled(degrees, std::numbers::pi / 180)));
+  }
+  Place place{.pose = {.position = added(parent.pose.position, parent.along_axes(offset)),
+                       .rotation = compose(parent.pose.rotation, turn)}};
+  for (size_t i = 0; i < 3; ++i)
+    place.axes[i] = parent.along_axes(rotate(turn, scaled(place.axes[i], sizes[i])));
+  return place;
+}
+
+/// BVH declares no up axis. A skeleton that is far longer along another than along Y, with its root at no
+/// height, probably stands along that one.
+void note_up_axis(const std::vector<Place>& places, std::vector<std::string>& notes) {
+  const auto extent = [&](size_t axis) {
+    const auto [low, high] = std::ranges::minmax_element(
+        places, {}, [&](const Place& place) { return place.pose.position[axis]; });
+    return high->pose.position[axis] - low->pose.position[axis];
+  };
+  const Triple& root = places.front().pose.position;
+  for (const size_t axis : {2, 0}) {
+    const bool stands = root[axis] > 0.3 * extent(axis) && root[axis] < extent(axis);
+    if (extent(axis) > 2 * extent(1) && (stands || std::abs(root[1]) < 0.05 * extent(axis))) {
+      notes.emplace_back(axis == 2 ? "the skeleton seems to stand along Z; if so, pass --up z"
+                                   : "the skeleton seems to stand along X; if so, pass --up x");
+      return;
+    }
+  }
+}
 
 class BvhReader {
  public:
@@ -27,6 +71,7 @@ class BvhReader {
       : path_(path), text_(read_text(path)), lines_(split(text_, '\n')) {
     if (lower_case(next()) != "hierarchy") fail("not a BVH file: it must start with HIERARCHY");
     read_hierarchy();
+    reach_ = longest_path();
   }
 
   PoseTrack read(const MotionOptions& options) {
@@ -37,8 +82,10 @@ class BvhReader {
     std::vector<const BvhJoint*> chain;
     for (int index = find_joint(options.joint, track); index >= 0; index = joints_[index].parent)
       chain.insert(chain.begin(), &joints_[index]);
-    read_frames(options, track.notes, [&](double time, double scale, const std::vector<double>& values) {
-      add_pose(track, time, scale, pose_of(chain, values));
+    read_frames(options, track.notes, [&](double time, const std::vector<double>& values) {
+      Place place;
+      for (const BvhJoint* joint : chain) place = place_on(place, *joint, values);
+      add_pose(track, time, place.pose);
     });
     track.stored_frames = track.poses.size();
     if (starts_with_calibration_pose(track)) {
@@ -52,15 +99,21 @@ class BvhReader {
     BvhSkeleton skeleton;
     for (const BvhJoint& joint : joints_)
       skeleton.joints.push_back({.name = joint.name, .parent = joint.parent, .offset = {}, .local = {}});
-    read_frames(options, skeleton.notes, [&](double time, double scale, const std::vector<double>& values) {
+    read_frames(options, skeleton.notes, [&](double time, const std::vector<double>& values) {
       if (skeleton.joints.front().local.times.size() * joints_.size() > kMaxJointPoses)
         fail("the clip has more than the limit of 20,000,000 joint poses");
+      const std::vector<Place> places = all_places(values);
       for (size_t i = 0; i < joints_.size(); ++i) {
-        skeleton.joints[i].offset = scaled(joints_[i].offset, scale);
-        add_pose(skeleton.joints[i].local, time, scale, pose_of({&joints_[i]}, values));
+        const Pose parent = joints_[i].parent < 0 ? Pose() : places[joints_[i].parent].pose;
+        const Quaternion back = inverse(parent.rotation);
+        skeleton.joints[i].offset = scaled(joints_[i].offset, scale_);
+        add_pose(skeleton.joints[i].local, time,
+                 {.position = rotate(back, added(places[i].pose.position, parent.position, -1)),
+                  .rotation = compose(back, places[i].pose.rotation)});
       }
     });
-    if (std::ranges::any_of(skeleton.joints, starts_with_calibration_pose, &BvhSkeleton::Joint::local)) {
+    if (std::ranges::any_of(skeleton.joints,
+                            [&](const auto& joint) { return starts_with_calibration_pose(joint.local); })) {
       for (BvhSkeleton::Joint& joint : skeleton.joints) drop_first_pose(joint.local);
       skeleton.notes.emplace_back(kCalibrationNote);
     }
@@ -68,7 +121,7 @@ class BvhReader {
   }
 
  private:
-  /// Calls visit(time, metres per unit, the channels' values) for each.
+  /// Calls visit(time, the channels' values) for each.
   template <class Visit>
   void read_frames(const MotionOptions& options, std::vector<std::string>& notes, const Visit& visit) {
     const double frames = labelled_number("frames");
@@ -77,14 +130,23 @@ class BvhReader {
     const double step = labelled_number("time");
     if (step <= 0) fail("the frame time must be positive");
     if (step * options.time_scale > 0.25)
-      notes.emplace_back("its frames are more than 0.25 s apart; is the time scale right?");
-    const double scale = options.scale ? 1 : guess_scale(notes);
-    for (int frame = 0; frame < frames; ++frame) visit(step * frame, scale, read_frame());
+      notes.emplace_back("its frames are more than 0.25 s apart; is --time-scale needed?");
+    scale_ = options.scale ? 1 : guess_scale(notes);
+    for (int frame = 0; frame < frames; ++frame) {
+      const std::vector<double> values = read_frame();
+      if (frame + 1 == std::min(frames, 2.0) && options.up == 'y') note_up_axis(all_places(values), notes);
+      visit(step * frame, values);
+    }
+    const auto is_row = [&](std::string_view line) { return words(line).size() == channels_; };
+    if (const auto more = std::count_if(lines_.begin() + static_cast<ptrdiff_t>(line_), lines_.end(), is_row);
+        more > 0)
+      notes.push_back("it holds " + std::to_string(more) +
+                      " more frames than its count says, and those are left out");
   }
 
-  static void add_pose(PoseTrack& track, double time, double scale, const Pose& pose) {
+  void add_pose(PoseTrack& track, double time, const Pose& pose) const {
     track.times.push_back(time);
-    track.poses.push_back({.position = scaled(pose.position, scale), .rotation = pose.rotation});
+    track.poses.push_back({.position = scaled(pose.position, scale_), .rotation = pose.rotation});
   }
 
   [[noreturn]] void fail(const std::string& cause) const { throw InputError(path_, line_, cause); }
@@ -93,6 +155,7 @@ class BvhReader {
     for (; pending_.empty(); ++line_) {
       if (line_ == lines_.size()) fail("the file ends early; is it cut short?");
       pending_ = words(lines_[line_]);
+      if (!pending_.empty() && (pending_[0] == "#" || pending_[0].starts_with("//"))) pending_.clear();
       std::ranges::reverse(pending_);
     }
   }
@@ -140,8 +203,9 @@ class BvhReader {
   }
 
   void read_channels(BvhJoint& joint) {
-    constexpr std::array<std::string_view, 6> kNames{"xposition", "yposition", "zposition",
-                                                     "xrotation", "yrotation", "zrotation"};
+    constexpr std::array<std::string_view, 9> kNames{"xposition", "yposition", "zposition",
+                                                     "xrotation", "yrotation", "zrotation",
+                                                     "xscale",    "yscale",    "zscale"};
     joint.first_channel = channels_;
     for (const double count = to_number(next()); static_cast<double>(joint.channels.size()) < count;
          ++channels_) {
@@ -159,13 +223,13 @@ class BvhReader {
     std::vector<std::string> names;
     names.reserve(joints_.size());
     for (const BvhJoint& joint : joints_) names.push_back(joint.name);
-    return static_cast<int>(find_named(path_, "joint", wanted, names));
+    const size_t found = find_named(path_, "joint", wanted, names);
+    note_namesakes("joint", found, names, track.notes);
+    return static_cast<int>(found);
   }
 
-  /// BVH has no unit. Bones add up along the longest path from one end to another: a person's is foot to
-  /// hand.
-  double guess_scale(std::vector<std::string>& notes) const {
-    constexpr double kReach = 1.25;  // that path, in heights
+  /// Bones add up along it, from one end to another: a person's is foot to hand.
+  double longest_path() const {
     std::vector<double> below(joints_.size());
     double longest = 0;
     for (size_t i = joints_.size(); i-- > 0;) {
@@ -175,9 +239,14 @@ class BvhReader {
       longest = std::max(longest, own + other);
       other = std::max(other, own);
     }
-    const double scale = longest > 1e-6 ? kReach * kHumanHeight / longest : 1;
+    return longest;
+  }
+
+  double guess_scale(std::vector<std::string>& notes) const {
+    constexpr double kReach = 1.25;  // that path, in heights
+    const double scale = reach_ > 1e-6 ? kReach * kHumanHeight / reach_ : 1;
     notes.push_back("BVH has no unit, so " + std::to_string(scale) +
-                    " m is assumed, as for a person 1.7 m tall; give a scale to change it");
+                    " m is assumed, as for a person 1.7 m tall; --motion-scale changes it");
     return scale;
   }
 
@@ -191,33 +260,30 @@ class BvhReader {
     return values;
   }
 
-  static Pose pose_of(const std::vector<const BvhJoint*>& chain, const std::vector<double>& values) {
-    Pose pose;
-    for (const BvhJoint* joint : chain) {
-      Triple offset = joint->offset;
-      const Quaternion parent = pose.rotation;
-      size_t at = joint->first_channel;
-      for (const size_t channel : joint->channels) {
-        Triple turn{};
-        (channel < 3 ? offset : turn)[channel % 3] = values[at++];
-        pose.rotation = compose(pose.rotation, from_rotation_vector(scaled(turn, std::numbers::pi / 180)));
-      }
-      pose.position = added(pose.position, rotate(parent, offset));
-    }
-    return pose;
+  std::vector<Place> all_places(const std::vector<double>& values) const {
+    std::vector<Place> places;
+    places.reserve(joints_.size());
+    for (const BvhJoint& joint : joints_)
+      places.push_back(place_on(joint.parent < 0 ? Place() : places[joint.parent], joint, values));
+    return places;
   }
 
-  /// Converters often put a T-pose before the capture.
-  static bool starts_with_calibration_pose(const PoseTrack& track) {
-    constexpr size_t kCompared = 10;
-    if (track.poses.size() <= kCompared + 1) return false;
-    const auto jump = [&](size_t i) {
-      return length(
-          to_rotation_vector(compose(inverse(track.poses[i].rotation), track.poses[i + 1].rotation)));
+  /// Converters often put a T-pose before the capture, and often at the origin.
+  bool starts_with_calibration_pose(const PoseTrack& track) const {
+    constexpr size_t kFewestFrames = 5, kMostCompared = 10;
+    const std::vector<Pose>& poses = track.poses;
+    if (poses.size() < kFewestFrames) return false;
+    const auto jumps = [&](double usual, const auto& change) {
+      for (size_t i = 1; i <= kMostCompared && i + 1 < poses.size(); ++i)
+        usual = std::max(usual, change(poses[i], poses[i + 1]));
+      return usual > 0 && change(poses[0], poses[1]) >= 5 * usual;
     };
-    double usual = 0.01;  // rad
-    for (size_t i = 1; i <= kCompared; ++i) usual = std::max(usual, jump(i));
-    return jump(0) >= 5 * usual;
+    return jumps(0.01,
+                 [](const Pose& a, const Pose& b) {
+                   return length(to_rotation_vector(compose(inverse(a.rotation), b.rotation)));
+                 }) ||
+           jumps(0.02 * scale_ * reach_,
+                 [](const Pose& a, const Pose& b) { return length(added(a.position, b.position, -1)); });
   }
 
   static void drop_first_pose(PoseTrack& track) {
@@ -232,6 +298,8 @@ class BvhReader {
   std::vector<std::string_view> pending_;  // the rest of the line, last word first
   std::vector<BvhJoint> joints_;
   size_t channels_ = 0;
+  double reach_ = 0;  // in the file's unit
+  double scale_ = 1;  // from that to the tracks'
 };
 
 }  // namespace

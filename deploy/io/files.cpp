@@ -13,6 +13,7 @@
 #include <unistd.h>
 #endif
 
+#include "deploy/format/lfs_pointer.h"
 #include "deploy/io/input_error.h"
 
 namespace lissom {
@@ -40,11 +41,13 @@ std::string read_file(const fs::path& path, size_t at_most) {
   const size_t size = fs::file_size(path, error);
   if (error) throw InputError(path, "is not a regular file");
   if (size > kMaxFileBytes) throw InputError(path, "is larger than the limit of 2 GiB");
-  std::string bytes(std::min(size, at_most), '\0');
+  std::string bytes(std::min(size, std::max(at_most, kLfsPointerStart)), '\0');
   std::ifstream stream(path, std::ios::binary);
   if (!stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()))) {
     throw InputError(path, "cannot be read: " + std::generic_category().message(errno));
   }
+  if (is_lfs_pointer(bytes)) throw InputError(path, kLfsPointerCause);
+  bytes.resize(std::min(size, at_most));
   return bytes;
 }
 

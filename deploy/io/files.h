@@ -10,7 +10,7 @@ namespace lissom {
 
 inline constexpr size_t kMaxFileBytes = size_t{1} << 31;
 
-/// The whole file, or its first `at_most` bytes. Throws InputError.
+/// The whole file, or its first `at_most` bytes. Throws InputError, also for a Git LFS pointer.
 std::string read_file(const std::filesystem::path& path, size_t at_most = kMaxFileBytes);
 
 /// Writes beside `path` and renames on commit(), so a failure leaves any earlier file as it was.

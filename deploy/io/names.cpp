@@ -61,4 +61,14 @@ size_t find_named(const std::filesystem::path& path, const std::string& what, co
   throw InputError(path, cause);
 }
 
+void note_namesakes(const std::string& what, size_t chosen, const std::vector<std::string>& names,
+                    std::vector<std::string>& notes) {
+  if (const auto count = std::ranges::count(names, names[chosen]); count > 1) {
+    const auto place =
+        1 + std::count(names.begin(), names.begin() + static_cast<ptrdiff_t>(chosen), names[chosen]);
+    notes.push_back(std::to_string(count) + " " + what + "s are named " + excerpt(names[chosen]) +
+                    ", and number " + std::to_string(place) + " of those is used");
+  }
+}
+
 }  // namespace lissom

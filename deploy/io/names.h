@@ -19,4 +19,8 @@ size_t edit_distance(std::string_view a, std::string_view b);
 size_t find_named(const std::filesystem::path& path, const std::string& what, const std::string& wanted,
                   const std::vector<std::string>& names);
 
+/// Adds a note if others have the name of `chosen`.
+void note_namesakes(const std::string& what, size_t chosen, const std::vector<std::string>& names,
+                    std::vector<std::string>& notes);
+
 }  // namespace lissom

@@ -113,7 +113,15 @@ void check_header(const std::filesystem::path& path, size_t number, const PoseHe
     if (column.field && std::isnan(column.unit))
       fail("column " + excerpt(column.name) + " has an unknown unit");
     if (!column.field && !rotates && may_be_rotation(column.name))
-      fail("unknown column " + excerpt(column.name) + ": a rotation must be a quaternion");
+      fail("unknown column " + excerpt(column.name) + ": a rotation must be a quaternion, not Euler angles");
+  }
+  const auto name_of = [&](PoseField field) {
+    return std::ranges::find(header.columns, field, &PoseColumn::field)->name;
+  };
+  if (uses(kQx) * uses(kQy) * uses(kQz) == 1 && uses(kQw) == 0 &&
+      lower_case(name_of(kQx).substr(joint.size())).find('q') == std::string::npos) {
+    fail(excerpt(name_of(kQx)) + ", " + excerpt(name_of(kQy)) + " and " + excerpt(name_of(kQz)) +
+         " look like Euler angles, but a rotation must be a quaternion");
   }
   for (size_t field = 0; field < kPoseFields; ++field) {
     const bool required = field < kQx || (rotates && field <= kQw);

@@ -6,25 +6,11 @@
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
+#include "deploy/io/motion_doubts.h"
 #include "deploy/io/motion_formats.h"
 #include "deploy/io/text.h"
 
 namespace lissom {
-namespace {
-
-void note_gaps(PoseTrack& track) {
-  std::vector<double> intervals;
-  for (size_t i = 1; i < track.times.size(); ++i) intervals.push_back(track.times[i] - track.times[i - 1]);
-  if (intervals.empty()) return;
-  std::ranges::sort(intervals);
-  const double usual = std::max(0.1, 5 * intervals[intervals.size() / 2]);  // s
-  if (const auto gaps = intervals.end() - std::ranges::upper_bound(intervals, usual); gaps > 0) {
-    track.notes.push_back(std::to_string(gaps) + " gaps of up to " + std::to_string(intervals.back()) +
-                          " s are bridged at constant speed");
-  }
-}
-
-}  // namespace
 
 bool is_gltf_file(const std::filesystem::path& path) {
   const std::string extension = lower_case(to_utf8(path.extension()));
@@ -60,6 +46,7 @@ PoseTrack converted(PoseTrack track, const MotionOptions& options) {
   }
   for (double& time : track.times) time *= options.time_scale;
   note_gaps(track);
+  if (!is_scene_file(track.file)) note_implausible_units(track, options);
   return track;
 }
 
@@ -69,7 +56,10 @@ PoseTrack read_pose_file(const std::filesystem::path& path, const MotionOptions&
                                "; turn it into a CSV with `lissom motion` first");
   }
   const bool skeleton = lower_case(to_utf8(path.extension())) == ".bvh";
-  return converted(skeleton ? read_bvh(path, options) : read_pose_table(path, options.joint), options);
+  PoseTrack track =
+      converted(skeleton ? read_bvh(path, options) : read_pose_table(path, options.joint), options);
+  note_tilted_start(track);
+  return track;
 }
 
 void for_each_frame(const PoseTrack& track, double step,

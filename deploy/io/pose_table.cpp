@@ -60,7 +60,7 @@ class PoseRows {
   bool is_dropout(const std::vector<std::string_view>& cells) const {
     for (size_t i = 0; i < cells.size(); ++i) {
       const std::optional<PoseField> field = header_.columns[i].field;
-      const bool blank = cells[i].empty() || lower_case(cells[i]) == "nan";
+      const bool blank = cells[i].empty() || std::isnan(parse_number(cells[i]).value_or(0));
       if (field == kTime ? blank || cells[i].find_first_not_of("0123456789.,eE+-") != std::string_view::npos
                          : field && field <= kQw && !blank)
         return false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
 #include <cstdio>
 
@@ -93,11 +94,24 @@ std::string lower_case(std::string_view text) {
 }
 
 std::optional<double> parse_number(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
-  return value;
+  const std::string_view rest = text.substr(end - text.data());
+  if (error == std::errc::invalid_argument) return std::nullopt;
+  if (rest.empty() && error == std::errc{}) return value;
+  if (rest.empty()) {  // beyond a double's range
+    const bool tiny = text.find("e-") != std::string_view::npos || text.find("E-") != std::string_view::npos;
+    return tiny ? 0 : INFINITY;
+  }
+  // Microsoft's older C library prints 1.#INF, 1.#QNAN and -1.#IND, and rounds even those: 1.#J and 1.$.
+  if (std::abs(value) == 1 && (rest[0] == '#' || rest == "$")) return NAN;
+  if (std::isnan(value) && (rest == "q" || rest == "Q" || rest == "s" || rest == "S")) return NAN;
+  if (rest[0] != 'D' && rest[0] != 'd') return std::nullopt;
+  std::string standard(text);  // from Fortran's exponent
+  if (standard.find_first_of("dD", text.size() - rest.size() + 1) != std::string::npos) return std::nullopt;
+  standard[text.size() - rest.size()] = 'e';
+  return parse_number(standard);
 }
 
 std::string excerpt(std::string_view text) {

@@ -22,7 +22,8 @@ std::vector<std::string_view> words(std::string_view text);
 std::string_view trim(std::string_view text, std::string_view blanks = " \t");
 std::string lower_case(std::string_view text);
 
-/// The whole of `text` as a number, whatever the locale. "nan" and "inf" parse: callers check finiteness.
+/// The whole of `text` as a number, whatever the locale. Any C library's infinity or NaN parses, so callers
+/// check finiteness.
 std::optional<double> parse_number(std::string_view text);
 
 /// A short, printable, quoted excerpt for an error message.

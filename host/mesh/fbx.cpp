@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "deploy/io/text.h"
 #include "host/mesh/mesh_builder.h"
 #include "host/mesh/readers.h"
 
@@ -15,11 +16,19 @@ SurfaceMaterial fbx_material(const std::filesystem::path& path, const aiScene& s
   SurfaceMaterial material{.name = source.GetName().C_Str(),
                            .colour = {colour.r, colour.g, colour.b, colour.a}};
   aiString file;
-  if (source.GetTexture(aiTextureType_DIFFUSE, 0, &file) != aiReturn_SUCCESS) return material;
+  unsigned uv_set = 0;
+  if (source.GetTexture(aiTextureType_DIFFUSE, 0, &file, nullptr, &uv_set) != aiReturn_SUCCESS)
+    return material;
+  material.uv_set = uv_set < kMaxAttributeSets ? uv_set : 0;
   if (const aiTexture* packed = scene.GetEmbeddedTexture(file.C_Str());
       packed != nullptr && packed->mHeight == 0) {
     const std::string_view bytes(reinterpret_cast<const char*>(packed->pcData), packed->mWidth);
-    if (!image_format(bytes).empty()) material.texture = bytes;
+    if (is_core_image(bytes)) {
+      material.texture = bytes;
+    } else {
+      notes.push_back("exports will lack the texture of " + excerpt(material.name) +
+                      ", which is not a PNG or JPEG image");
+    }
   } else {
     std::string name = file.C_Str();
     std::ranges::replace(name, '\\', '/');
@@ -43,14 +52,22 @@ FbxNumbering add_fbx_node(const aiScene& scene, const FbxFile::Node& node, MeshB
       std::vector<Uv> uvs;
       for (const unsigned corner : std::span(face.mIndices, face.mNumIndices)) {
         const aiVector3D p = node.to_world * mesh.mVertices[corner];
+        const int fresh = builder.point_count();
         numbers[corner] = points.index_of({p.x, p.y, p.z});
         corners.push_back(numbers[corner]);
-        if (mesh.HasTextureCoords(0))
-          uvs.push_back({mesh.mTextureCoords[0][corner].x, mesh.mTextureCoords[0][corner].y});
+        for (unsigned set = 0; numbers[corner] == fresh && mesh.HasVertexColors(set); ++set) {
+          const aiColor4D& colour = mesh.mColors[set][corner];
+          builder.set_colour({colour.r, colour.g, colour.b, colour.a}, set);
+        }
       }
+      std::vector<unsigned> sources(face.mIndices, face.mIndices + face.mNumIndices);
       if (node.to_world.Determinant() < 0) {
         std::ranges::reverse(corners);
-        std::ranges::reverse(uvs);
+        std::ranges::reverse(sources);
+      }
+      for (unsigned set = 0; mesh.HasTextureCoords(set); ++set) {
+        for (const unsigned corner : sources)
+          uvs.push_back({mesh.mTextureCoords[set][corner].x, mesh.mTextureCoords[set][corner].y});
       }
       if (corners.size() == 2) builder.add_line(corners);
       if (corners.size() > 2) builder.add_polygon(corners, uvs, static_cast<int>(mesh.mMaterialIndex));
@@ -91,6 +108,7 @@ Mesh read_fbx(const std::filesystem::path& path) {
   for (const aiMaterial* material : std::span(scene.mMaterials, scene.mNumMaterials))
     builder.mesh.appearance.materials.push_back(fbx_material(path, scene, *material, builder.mesh.notes));
   for (const FbxFile::Node& node : file.nodes) add_fbx_node(scene, node, builder);
+  builder.mesh.declared = {.unit = file.unit(), .up = file.to_standard().linear().row(1).normalized()};
   return builder.finish();
 }
 

@@ -3,6 +3,7 @@
 #include <assimp/config.h>
 #include <assimp/postprocess.h>
 
+#include <algorithm>
 #include <span>
 
 #include "deploy/io/files.h"
@@ -10,10 +11,24 @@
 #include "deploy/io/text.h"
 
 namespace lissom {
+namespace {
+
+/// Assimp reads 1.#INF as 1.
+void refuse_microsoft_infinity(const std::filesystem::path& path, std::string_view text) {
+  for (size_t at = text.find("1.#"); at != std::string_view::npos; at = text.find("1.#", at + 1)) {
+    if (at == 0 || std::string_view(",:- \t\n").find(text[at - 1]) == std::string_view::npos) continue;
+    const std::string_view number = text.substr(at, text.find_first_of(", \r\n", at) - at);
+    throw InputError(path, 1 + std::ranges::count(text.substr(0, at), '\n'),
+                     excerpt(number) + " is not a finite number");
+  }
+}
+
+}  // namespace
 
 FbxFile::FbxFile(std::filesystem::path file) : path(std::move(file)) {
   const std::string bytes = read_file(path);
   if (bytes.substr(0, 1024).find("FBX") == std::string::npos) throw InputError(path, "is not an FBX file");
+  if (!bytes.starts_with("Kaydara")) refuse_microsoft_infinity(path, bytes);
   importer_.SetPropertyBool(AI_CONFIG_IMPORT_REMOVE_EMPTY_BONES, false);
   if (importer_.ReadFileFromMemory(bytes.data(), bytes.size(), aiProcess_ValidateDataStructure, "fbx") ==
       nullptr) {

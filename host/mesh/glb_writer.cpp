@@ -1,14 +1,48 @@
 #include "host/mesh/glb_writer.h"
 
 #include <nlohmann/json.hpp>
+#include <set>
 #include <sstream>
 #include <utility>
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/names.h"
+#include "host/mesh/glb_container.h"
+#include "host/mesh/gltf_extensions.h"
+#include "host/mesh/gltf_materials.h"
 
 namespace lissom {
+namespace {
+
+/// Also mends what tinygltf wrote as null for having nothing in it.
+void find_extensions(nlohmann::json& value, std::set<std::string>& names) {
+  if (value.is_null()) value = nlohmann::json::object();
+  if (!value.is_structured()) return;
+  for (const auto& [key, item] : value.items()) {
+    if (key == "extras") continue;
+    find_extensions(item, names);
+    if (key != "extensions" || !item.is_object()) continue;
+    for (const auto& extension : item.items()) names.insert(extension.key());
+  }
+}
+
+/// It lists those that it holds, and requires those of them that its sources did.
+nlohmann::json with_declared_extensions(nlohmann::json file) {
+  auto required = file.value("extensionsRequired", std::set<std::string>());
+  std::set<std::string> used;
+  find_extensions(file, used);
+  // This one has no object of its own.
+  if (required.contains(kQuantizationExtension)) used.insert(kQuantizationExtension);
+  std::erase_if(required, [&](const std::string& name) { return !used.contains(name); });
+  for (const auto& [key, names] : {std::pair{"extensionsUsed", used}, {"extensionsRequired", required}}) {
+    file[key] = names;
+    if (names.empty()) file.erase(key);
+  }
+  return file;
+}
+
+}  // namespace
 
 GlbWriter::GlbWriter() {
   model.asset.version = "2.0";
@@ -76,7 +110,10 @@ int GlbWriter::add_joints(std::span<const uint16_t> joints) {
 }
 
 void GlbWriter::embed_image(tinygltf::Image& image) {
-  if (image.image.empty()) return;  // a file that was not found keeps its name
+  if (image.image.empty()) {  // a file that was not found keeps its name
+    image.bufferView = -1;
+    return;
+  }
   const std::string format =
       image_format({reinterpret_cast<const char*>(image.image.data()), image.image.size()});
   if (!format.empty()) image.mimeType = "image/" + format;
@@ -85,18 +122,17 @@ void GlbWriter::embed_image(tinygltf::Image& image) {
   image.image.clear();
 }
 
-void GlbWriter::add_materials(const Appearance& appearance) {
-  if (!appearance.gltf_file.empty()) {
-    GltfFile source(appearance.gltf_file);
-    model.materials = std::move(source.model.materials);
-    model.textures = std::move(source.model.textures);
-    model.samplers = std::move(source.model.samplers);
-    model.images = std::move(source.model.images);
-    model.extensionsUsed = std::move(source.model.extensionsUsed);
+int GlbWriter::add_materials(const Appearance& appearance) {
+  const auto first = static_cast<int>(model.materials.size());
+  if (appearance.gltf_file.empty()) {
+    for (const SurfaceMaterial& material : appearance.materials)
+      add_material(material, material.uv_set < appearance.uv_sets.size());
+    return first;
   }
-  for (tinygltf::Image& image : model.images) embed_image(image);
-  for (size_t i = model.materials.size(); i < appearance.materials.size(); ++i)
-    add_material(appearance.materials[i], !appearance.uvs.empty());
+  const size_t images = model.images.size();
+  append_materials(GltfFile(appearance.gltf_file).model, model);
+  for (tinygltf::Image& image : std::span(model.images).subspan(images)) embed_image(image);
+  return first;
 }
 
 int GlbWriter::add_material(const SurfaceMaterial& source, bool has_uvs) {
@@ -108,9 +144,11 @@ int GlbWriter::add_material(const SurfaceMaterial& source, bool has_uvs) {
   material.emissiveFactor = {0, 0, 0};
   material.alphaMode = source.colour[3] < 1 ? "BLEND" : "OPAQUE";
   material.pbrMetallicRoughness.metallicFactor = 0;
-  material.pbrMetallicRoughness.baseColorFactor.assign(source.colour.begin(), source.colour.end());
+  std::ranges::transform(source.colour, material.pbrMetallicRoughness.baseColorFactor.begin(),
+                         [](float value) { return std::fmax(0.0F, std::fmin(value, 1.0F)); });
   if (!source.texture.empty() && has_uvs) {
     material.pbrMetallicRoughness.baseColorTexture.index = static_cast<int>(model.textures.size());
+    material.pbrMetallicRoughness.baseColorTexture.texCoord = static_cast<int>(source.uv_set);
     model.textures.emplace_back().source = static_cast<int>(model.images.size());
     model.images.emplace_back().image.assign(source.texture.begin(), source.texture.end());
     embed_image(model.images.back());
@@ -121,8 +159,7 @@ int GlbWriter::add_material(const SurfaceMaterial& source, bool has_uvs) {
 void GlbWriter::write(const std::filesystem::path& path) {
   if (model.buffers[0].data.size() > kMaxFileBytes)
     throw InputError(path, "would be larger than the limit of 2 GiB");
-  // tinygltf writes an object that has nothing in it as null, which is no glTF, and throws on a name that is
-  // not UTF-8, as an FBX's may be.
+  // tinygltf throws on a name that is not UTF-8, as an FBX's may be.
   const auto name_all = [](auto& items) {
     using nlohmann::json;
     for (size_t i = 0; i < items.size(); ++i) {
@@ -140,7 +177,10 @@ void GlbWriter::write(const std::filesystem::path& path) {
   writer.SetImageWriter(nullptr, nullptr);
   if (!writer.WriteGltfSceneToStream(&model, stream, false, true))
     throw InputError(path, "cannot be written as glTF");
-  write_file(path, stream.view());
+  GlbChunks chunks = split_glb(path, stream.view());
+  const std::string json = with_declared_extensions(nlohmann::json::parse(chunks.json)).dump();
+  chunks.json = json;
+  write_file(path, join_glb(chunks));
 }
 
 }  // namespace lissom

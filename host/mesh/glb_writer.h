@@ -19,8 +19,9 @@ class GlbWriter {
   int add_indices(std::span<const int> indices);
   /// Four for each vertex.
   int add_joints(std::span<const uint16_t> joints);
-  /// In the same order. Those from a glTF file keep all their textures and extensions.
-  void add_materials(const Appearance& appearance);
+  /// In the same order, after those that it has. Returns the first one's number. Those from a glTF file keep
+  /// all their textures and extensions.
+  int add_materials(const Appearance& appearance);
   /// After those that it has. Returns its number.
   int add_material(const SurfaceMaterial& source, bool has_uvs);
   void write(const std::filesystem::path& path);

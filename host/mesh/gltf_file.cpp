@@ -4,31 +4,62 @@
 
 #include <algorithm>
 
-#include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
-#include "deploy/io/text.h"
+#include "host/mesh/gltf_document.h"
 #include "host/mesh/mesh.h"
 #include "host/mesh/scalar_type.h"
 
 namespace lissom {
 namespace {
 
-/// tinygltf passes an image in a buffer view without checking the view, so those are copied later.
-bool keep_image(tinygltf::Image* image, int, std::string*, std::string*, int, int, const unsigned char* bytes,
-                int size, void*) {
-  if (image->bufferView < 0) image->image.assign(bytes, bytes + size);
-  return true;
+tinygltf::Image gltf_image(const GltfDocument& document, const nlohmann::json& source,
+                           std::vector<std::string>& notes) {
+  tinygltf::Image image;
+  image.name = source.value("name", "");
+  image.mimeType = source.value("mimeType", "");
+  image.bufferView = source.value("bufferView", -1);
+  try {
+    const std::string uri = source.value("uri", "");
+    if (!uri.starts_with("data:")) image.uri = uri;
+    const std::string bytes =
+        image.bufferView < 0
+            ? document.read_uri(uri)
+            : std::string(document.bytes_of(document.json.at("bufferViews").at(image.bufferView)));
+    image.image.assign(bytes.begin(), bytes.end());
+  } catch (const InputError& error) {
+    notes.push_back(std::string("exports will lack a texture: ") + error.what());
+  }
+  return image;
 }
 
-bool read_companion(std::vector<unsigned char>* bytes, std::string* error, const std::string& path, void*) {
-  try {
-    const std::string content = read_file(path);
-    bytes->assign(content.begin(), content.end());
-    return true;
-  } catch (const InputError& failure) {
-    if (error != nullptr) *error += failure.what();
-    return false;
+tinygltf::Model load_gltf(const std::filesystem::path& path, std::vector<std::string>& notes) {
+  GltfDocument document(path);
+  decode_meshopt(document);
+  decode_draco(document);
+  nlohmann::json& json = document.json;
+  std::vector<tinygltf::Image> images;
+  for (const nlohmann::json& image : json["images"]) images.push_back(gltf_image(document, image, notes));
+  json.erase("buffers");
+  json.erase("images");
+
+  tinygltf::Model model;
+  std::string error, warning;
+  const std::string text = json.dump();
+  const bool loaded =
+      tinygltf::TinyGLTF().LoadASCIIFromString(&model, &error, &warning, text.data(), text.size(), "");
+  if (!loaded)
+    document.fail("cannot be read as glTF: " + error.substr(0, std::min<size_t>(error.find('\n'), 300)));
+  // It leaves out a primitive that it cannot read, and goes on.
+  for (size_t i = 0; i < model.meshes.size(); ++i) {
+    if (model.meshes[i].primitives.size() != json["meshes"][i]["primitives"].size())
+      document.fail(fmt::format("a primitive of mesh {} is malformed", i));
   }
+  model.images = std::move(images);
+  for (std::string& bytes : document.buffers) {
+    model.buffers.emplace_back().data.assign(bytes.begin(), bytes.end());
+    std::string().swap(bytes);
+  }
+  return model;
 }
 
 ScalarType gltf_scalar(int component_type) {
@@ -40,40 +71,17 @@ ScalarType gltf_scalar(int component_type) {
 }  // namespace
 
 GltfFile::GltfFile(std::filesystem::path path) : path_(std::move(path)) {
-  std::string bytes = read_file(path_);
-  const bool binary = bytes.starts_with("glTF");
-  if (!binary) bytes = decode_text(path_, std::move(bytes));
-  for (const char* extension : {"\"KHR_draco_mesh_compression\"", "\"EXT_meshopt_compression\""}) {
-    if (bytes.find(extension) != std::string::npos)
-      fail(fmt::format("uses {}; export it without compression", extension));
+  try {
+    model = load_gltf(path_, notes);
+  } catch (const nlohmann::json::exception& error) {
+    const std::string_view cause = error.what();
+    fail("cannot be read as glTF: " + std::string(cause.substr(cause.find(' ') + 1, 300)));
   }
-  tinygltf::TinyGLTF loader;
-  loader.SetImageLoader(keep_image, nullptr);
-  loader.SetFsCallbacks({.FileExists = tinygltf::FileExists,
-                         .ExpandFilePath = [](const std::string& name, void*) { return name; },
-                         .ReadWholeFile = read_companion,
-                         .WriteWholeFile = tinygltf::WriteWholeFile,
-                         .user_data = nullptr});
-  std::string error;
-  std::string warning;
-  const std::string folder = std::filesystem::absolute(path_).parent_path().string();
-  const auto size = static_cast<unsigned>(bytes.size());
-  const bool loaded =
-      binary ? loader.LoadBinaryFromMemory(&model, &error, &warning,
-                                           reinterpret_cast<const unsigned char*>(bytes.data()), size, folder)
-             : loader.LoadASCIIFromString(&model, &error, &warning, bytes.data(), size, folder);
-  if (!loaded) fail("cannot be read as glTF: " + error.substr(0, std::min<size_t>(error.find('\n'), 300)));
-
+  for (const tinygltf::Buffer& buffer : model.buffers) stored_bytes_ += buffer.data.size();
   for (const tinygltf::BufferView& view : model.bufferViews) {
     const size_t available = at(model.buffers, view.buffer, "buffer").data.size();
     if (view.byteOffset > available || view.byteLength > available - view.byteOffset)
       fail("a buffer view reaches past its buffer");
-  }
-  for (tinygltf::Image& image : model.images) {
-    if (image.bufferView < 0) continue;
-    const tinygltf::BufferView& view = at(model.bufferViews, image.bufferView, "buffer view");
-    const unsigned char* first = model.buffers[view.buffer].data.data() + view.byteOffset;
-    image.image.assign(first, first + view.byteLength);
   }
   parents_.assign(model.nodes.size(), -1);
   for (int node = 0; node < std::ssize(model.nodes); ++node) {
@@ -111,8 +119,11 @@ Eigen::MatrixXd GltfFile::values(int index, int components) const {
   const size_t limit = stored == 1 ? size_t{3} * kMaxElements : kMaxVertices;
   if (accessor.count > limit)
     fail(fmt::format("accessor {} has {} elements, more than the limit of {}", index, accessor.count, limit));
-  if (accessor.bufferView < 0 && !accessor.sparse.isSparse)
-    fail(fmt::format("accessor {} has no data", index));
+  // Its zeros cost the file nothing, but it only ever goes with an accessor of as many stored elements.
+  if (accessor.bufferView < 0 && accessor.count > stored_bytes_) {
+    fail(fmt::format("accessor {} declares {} elements, but the file has only {} bytes of data", index,
+                     accessor.count, stored_bytes_));
+  }
   const auto count = static_cast<Eigen::Index>(accessor.count);
   Eigen::MatrixXd result = accessor.bufferView < 0 ? Eigen::MatrixXd::Zero(stored, count).eval()
                                                    : read_view(accessor.bufferView, accessor.byteOffset,

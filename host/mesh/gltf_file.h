@@ -11,7 +11,7 @@ namespace lissom {
 /// A glTF, GLB or VRM file, with the checks that tinygltf leaves to its caller. Faults throw InputError.
 class GltfFile {
  public:
-  /// Images are kept as the bytes of their files.
+  /// Meshes are decompressed, and images are kept as the bytes of their files.
   explicit GltfFile(std::filesystem::path path);
 
   /// One column for each element of that accessor, which must have `components` values, or 0 for any.
@@ -33,12 +33,14 @@ class GltfFile {
   [[noreturn]] void fail(const std::string& cause) const;
 
   tinygltf::Model model;
+  std::vector<std::string> notes;
 
  private:
   Eigen::MatrixXd read_view(int index, size_t offset, int component_type, int components, size_t count) const;
 
   std::filesystem::path path_;
   std::vector<int> parents_;
+  size_t stored_bytes_ = 0;
 };
 
 }  // namespace lissom

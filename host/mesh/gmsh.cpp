@@ -26,7 +26,7 @@ class GmshReader {
       if (section == "$MeshFormat") read_format();
       if (section == "$NOD" || section == "$Nodes") version_ < 4 ? read_nodes() : read_node_blocks();
       if (section == "$ELM" || section == "$Elements") version_ < 4 ? read_elements() : read_element_blocks();
-      const std::string end = (version_ < 2 ? "$END" : "$End") + section.substr(1);
+      const std::string end = (section == "$NOD" || section == "$ELM" ? "$END" : "$End") + section.substr(1);
       const bool whole =
           section == "$NOD" || section == "$Nodes" || section == "$ELM" || section == "$Elements";
       if (!whole) {
@@ -81,12 +81,20 @@ class GmshReader {
                                                 {17, {.shape = kRefused, .nodes = 20, .plural = "hexahedra"}},
                                                 {18, {.shape = kRefused, .nodes = 15, .plural = "prisms"}},
                                                 {19, {.shape = kRefused, .nodes = 13, .plural = "pyramids"}},
+                                                {20, {.shape = kPolygon, .nodes = 9, .corners = 3}},
                                                 {21, {.shape = kPolygon, .nodes = 10, .corners = 3}},
+                                                {22, {.shape = kPolygon, .nodes = 12, .corners = 3}},
                                                 {23, {.shape = kPolygon, .nodes = 15, .corners = 3}},
+                                                {24, {.shape = kPolygon, .nodes = 15, .corners = 3}},
+                                                {25, {.shape = kPolygon, .nodes = 21, .corners = 3}},
                                                 {26, {.shape = kLine, .nodes = 4, .corners = 2}},
                                                 {27, {.shape = kLine, .nodes = 5, .corners = 2}},
+                                                {28, {.shape = kLine, .nodes = 6, .corners = 2}},
                                                 {29, {.shape = kTet, .nodes = 20, .corners = 4}},
-                                                {30, {.shape = kTet, .nodes = 35, .corners = 4}}};
+                                                {30, {.shape = kTet, .nodes = 35, .corners = 4}},
+                                                {31, {.shape = kTet, .nodes = 56, .corners = 4}},
+                                                {36, {.shape = kPolygon, .nodes = 16, .corners = 4}},
+                                                {37, {.shape = kPolygon, .nodes = 25, .corners = 4}}};
     const int number = small("an element type");
     if (!kTypes.contains(number)) reader_.fail(fmt::format("Gmsh element type {} is not supported", number));
     return kTypes.at(number);

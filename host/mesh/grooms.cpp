@@ -27,6 +27,7 @@ void read_strand(TokenReader& reader, int points, size_t bytes_between, MeshBuil
 Mesh read_hair(const std::filesystem::path& path) {
   constexpr int kHasSegments = 1;
   constexpr int kHasPoints = 2;
+  constexpr int kHasThickness = 4, kHasTransparency = 8, kHasColours = 16;
   constexpr size_t kRestOfHeader = 108;
   TokenReader reader = open_groom(path);
   if (read_file(path, 4) != "HAIR") reader.fail("not a HAIR file: it must start with 'HAIR'");
@@ -43,7 +44,17 @@ Mesh read_hair(const std::filesystem::path& path) {
   MeshBuilder builder(path);
   for (const int count : segments) read_strand(reader, count + 1, 0, builder);
   if (builder.point_count() != points) reader.fail("the strands' segments do not add up to the point count");
-  return builder.finish();
+  Mesh mesh = builder.finish();
+  if ((arrays & kHasColours) == 0) return mesh;
+  const size_t skipped = sizeof(float) * points *
+                         (size_t{(arrays & kHasThickness) != 0} + size_t{(arrays & kHasTransparency) != 0});
+  if (reader.bytes_left() < skipped + 3 * sizeof(float) * points) return mesh;
+  reader.skip_bytes(skipped);
+  for (Colour& colour : mesh.appearance.colour_sets.emplace_back(points, kWhite)) {
+    for (float& value : std::span(colour).first(3))
+      value = static_cast<float>(std::fmin(reader.any_number("a colour", kFloat32), 1));
+  }
+  return mesh;
 }
 
 Mesh read_hair_salon(const std::filesystem::path& path) {

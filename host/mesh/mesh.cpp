@@ -18,11 +18,11 @@ using Reader = Mesh (*)(const std::filesystem::path&);
 
 const std::map<std::string, Reader>& readers() {
   static const std::map<std::string, Reader> kReaders{
-      {".node", read_tetgen},     {".ele", read_tetgen}, {".mesh", read_medit}, {".msh", read_gmsh},
-      {".vtk", read_vtk},         {".vtu", read_vtu},    {".veg", read_vega},   {".obj", read_obj},
-      {".ply", read_ply},         {".stl", read_stl},    {".off", read_off},    {".gltf", read_gltf},
-      {".glb", read_gltf},        {".vrm", read_gltf},   {".fbx", read_fbx},    {".hair", read_hair},
-      {".data", read_hair_salon}, {".tfx", read_tressfx}};
+      {".node", read_tetgen}, {".ele", read_tetgen},      {".mesh", read_medit},  {".msh", read_gmsh},
+      {".vtk", read_vtk},     {".vtu", read_vtk_xml},     {".vtp", read_vtk_xml}, {".veg", read_vega},
+      {".obj", read_obj},     {".ply", read_ply},         {".stl", read_stl},     {".off", read_off},
+      {".gltf", read_gltf},   {".glb", read_gltf},        {".vrm", read_gltf},    {".fbx", read_fbx},
+      {".hair", read_hair},   {".data", read_hair_salon}, {".tfx", read_tressfx}};
   return kReaders;
 }
 
@@ -53,7 +53,8 @@ Mesh read_mesh(const std::filesystem::path& path) {
   if (reader == nullptr) throw InputError(path, "unknown mesh format; use one of " + mesh_extensions());
   Mesh mesh = reader(path);
   if (mesh.tets.empty() && mesh.triangles.empty() && mesh.strands.empty()) {
-    throw InputError(path, "holds no tetrahedra, triangles or strands");
+    throw InputError(path, "holds no tetrahedra, triangles or strands" +
+                               (mesh.notes.empty() ? "" : "; " + mesh.notes.back()));
   }
   return mesh;
 }

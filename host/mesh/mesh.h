@@ -2,6 +2,7 @@
 
 #include <array>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,11 @@ inline constexpr int kMaxElements = 30'000'000;
 
 using Face = std::array<int, 3>;
 
+struct DeclaredFrame {
+  double unit = 1;  // m
+  Eigen::Vector3d up = Eigen::Vector3d::UnitY();
+};
+
 /// Vertices in file order, with 0-based elements.
 struct Mesh {
   Points positions;
@@ -26,7 +32,8 @@ struct Mesh {
   std::vector<std::vector<int>> strands;  // root first
   std::vector<int> extra_nodes;           // those of higher-order elements besides their corners
   Appearance appearance;
-  std::vector<std::string> notes;  // what was repaired or left out, for the user
+  std::optional<DeclaredFrame> declared;  // by its format or file; the positions are not converted
+  std::vector<std::string> notes;         // what was repaired or left out, for the user
 
   int vertex_count() const { return static_cast<int>(positions.cols()); }
 };

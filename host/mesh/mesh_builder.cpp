@@ -20,12 +20,51 @@ void MeshBuilder::add_point(const Eigen::Vector3d& point) {
   points_.push_back(point);
 }
 
+void MeshBuilder::set_colour(const Colour& colour, size_t set) {
+  std::vector<std::vector<Colour>>& sets = mesh.appearance.colour_sets;
+  sets.resize(std::max(sets.size(), set + 1));
+  sets[set].resize(points_.size(), kWhite);
+  if (Eigen::Vector4f::Map(colour.data()).allFinite()) sets[set].back() = colour;
+}
+
+void MeshBuilder::set_loose_colour(const Colour& colour) {
+  if (Eigen::Vector4f::Map(colour.data()).allFinite()) loose_colours_.emplace_back(point_count() - 1, colour);
+}
+
+void MeshBuilder::finish_colours() {
+  std::vector<std::vector<Colour>>& sets = mesh.appearance.colour_sets;
+  if (!loose_colours_.empty()) sets.resize(1);
+  for (std::vector<Colour>& set : sets) set.resize(points_.size(), kWhite);
+  float largest = 0;
+  for (const auto& [point, colour] : loose_colours_)
+    largest = std::max({largest, colour[0], colour[1], colour[2]});
+  for (const auto& [point, colour] : loose_colours_) sets[0][point] = unit_colour(colour, largest);
+}
+
+int MeshBuilder::material_of(const Colour& colour) {
+  constexpr size_t kMostColours = 1000;
+  if (!Eigen::Vector4f::Map(colour.data()).allFinite()) return -1;
+  if (const auto found = plain_materials_.find(colour); found != plain_materials_.end()) return found->second;
+  if (plain_materials_.size() == kMostColours) {
+    const std::string note = "its faces have more than 1,000 colours, and exports keep only the first";
+    if (std::ranges::count(mesh.notes, note) == 0) mesh.notes.push_back(note);
+    return -1;
+  }
+  std::vector<SurfaceMaterial>& materials = mesh.appearance.materials;
+  materials.push_back({.name = fmt::format("colour{}", materials.size()), .colour = colour});
+  return plain_materials_[colour] = static_cast<int>(materials.size()) - 1;
+}
+
 void MeshBuilder::add_polygon(std::span<const int> corners, std::span<const Uv> uvs, int material) {
   if (corners.size() < 3)
     fail(fmt::format("face {} (counted from 0) has fewer than 3 vertices", polygons_.size()));
   if (polygons_.size() == kMaxElements) fail("holds more than the limit of 30,000,000 elements");
-  if (!uvs.empty()) uvs_.resize(corners_.size());
-  uvs_.insert(uvs_.end(), uvs.begin(), uvs.end());
+  uv_sets_.resize(std::max(uv_sets_.size(), uvs.size() / corners.size()));
+  for (size_t i = 0; i < uvs.size(); ++i) {
+    std::vector<Uv>& set = uv_sets_[i / corners.size()];
+    set.resize(corners_.size() + i % corners.size());
+    set.push_back(std::isfinite(uvs[i][0] + uvs[i][1]) ? uvs[i] : Uv{});
+  }
   polygons_.push_back({.first = corners_.size(), .size = corners.size(), .material = material});
   corners_.insert(corners_.end(), corners.begin(), corners.end());
 }
@@ -48,11 +87,14 @@ void MeshBuilder::add_cell(const CellType& type, std::span<const int> nodes) {
       ++refused_[type.plural];
       return;
     case CellType::kLine:
-      if (corners.size() > 1) add_line({corners.begin(), corners.end()});
+      if (corners.size() > 1) {  // any further nodes lie in order between its ends
+        Polyline line(corners.begin(), corners.end());
+        line.insert(line.end() - 1, nodes.begin() + std::ssize(corners), nodes.end());
+        add_line(std::move(line));
+      }
       return;
     case CellType::kStrip:
-      for (size_t i = 2; i < nodes.size(); ++i)
-        add_polygon(std::array{nodes[i - 2 + i % 2], nodes[i - 1 - i % 2], nodes[i]});
+      for_each_in_strip(nodes, [&](const Face& face) { add_polygon(face); });
       return;
     case CellType::kPolygon:
       add_polygon(corners);
@@ -76,14 +118,16 @@ void MeshBuilder::check_indices(std::span<const int> indices) const {
 
 void MeshBuilder::triangulate() {
   Appearance& appearance = mesh.appearance;
-  if (!uvs_.empty()) uvs_.resize(corners_.size());
+  for (std::vector<Uv>& set : uv_sets_) set.resize(corners_.size());
+  appearance.uv_sets.resize(uv_sets_.size());
   for (const auto& [first, size, material] : polygons_) {
     const std::span<const int> corners(&corners_[first], size);
     for (const Face& face : triangulate_polygon(mesh.positions, corners)) {
       mesh.triangles.push_back({corners[face[0]], corners[face[1]], corners[face[2]]});
       if (!appearance.materials.empty()) appearance.triangle_materials.push_back(material);
-      if (uvs_.empty()) continue;
-      for (const int corner : face) appearance.uvs.push_back(uvs_[first + corner]);
+      for (size_t set = 0; set < uv_sets_.size(); ++set) {
+        for (const int corner : face) appearance.uv_sets[set].push_back(uv_sets_[set][first + corner]);
+      }
     }
   }
   const auto split =
@@ -106,7 +150,7 @@ Mesh MeshBuilder::finish() {
   for (const Polyline& line : lines_) check_indices(line);
   mesh.positions.resize(3, point_count());
   std::copy(points_.begin(), points_.end(), mesh.positions.colwise().begin());
-  if (mesh.appearance.colours.size() != points_.size()) mesh.appearance.colours.clear();
+  finish_colours();
   if (!mesh.tets.empty()) return std::move(mesh);
 
   triangulate();
@@ -119,6 +163,14 @@ Mesh MeshBuilder::finish() {
     mesh.notes.emplace_back("its lines branch, so only its faces are used");
   }
   return std::move(mesh);
+}
+
+Colour unit_colour(Colour colour, float largest) {
+  constexpr float kBrightest = 1.5F;  // that a colour which runs to 1 may overshoot to
+  for (float& value : std::span(colour).first(3)) value /= largest > kBrightest ? 255.0F : 1.0F;
+  // Files with whole bytes for the others often have an opacity of 1.
+  colour[3] = colour[3] < 0 ? 1 : colour[3] / (colour[3] > kBrightest ? 255.0F : 1.0F);
+  return colour;
 }
 
 int SharedPoints::index_of(const Eigen::Vector3d& point) {

@@ -25,8 +25,23 @@ class MeshBuilder {
 
   void add_point(const Eigen::Vector3d& point);
   int point_count() const { return static_cast<int>(points_.size()); }
-  /// `uvs` is empty or has one per corner.
+  /// Of the last point, in that set. The points that get none are white.
+  void set_colour(const Colour& colour, size_t set = 0);
+  /// For a format whose colours may run to 1 or to 255, which the largest in the file tells. An opacity that
+  /// is left out is negative.
+  void set_loose_colour(const Colour& colour);
+  /// One of this plain colour, for a format that colours faces. -1, with a note, once there are too many.
+  int material_of(const Colour& colour);
+  /// `uvs` has one per corner, for each of any number of sets in turn.
   void add_polygon(std::span<const int> corners, std::span<const Uv> uvs = {}, int material = -1);
+  /// Repeated corners, which join strips, make no triangle.
+  template <class AddTriangle>
+  static void for_each_in_strip(std::span<const int> strip, const AddTriangle& add) {
+    for (size_t i = 2; i < strip.size(); ++i) {
+      const Face face{strip[i - 2 + i % 2], strip[i - 1 - i % 2], strip[i]};
+      if (face[0] != face[1] && face[1] != face[2] && face[2] != face[0]) add(face);
+    }
+  }
   /// Lines that share ends become one strand.
   void add_line(Polyline line) { lines_.push_back(std::move(line)); }
   /// The last `points` points, root first.
@@ -48,17 +63,23 @@ class MeshBuilder {
 
   void check_indices(std::span<const int> indices) const;
   void triangulate();
+  void finish_colours();
   [[noreturn]] void fail(const std::string& cause) const;
 
   std::filesystem::path path_;
   std::vector<Eigen::Vector3d> points_;
   std::vector<Polygon> polygons_;
   std::vector<int> corners_;
-  std::vector<Uv> uvs_;  // of corners_, up to the last polygon that has any
+  std::vector<std::vector<Uv>> uv_sets_;  // of corners_, up to the last polygon that has any
+  std::map<Colour, int> plain_materials_;
+  std::vector<std::pair<int, Colour>> loose_colours_;  // by point
   std::vector<Polyline> lines_;
   std::map<std::string, size_t> refused_;
   bool has_cells_ = false;
 };
+
+/// For a format whose colours may run to 1 or to 255. An opacity that was left out is negative.
+Colour unit_colour(Colour colour, float largest);
 
 /// For formats that repeat a vertex in each face: equal points are one, numbered by first use.
 class SharedPoints {

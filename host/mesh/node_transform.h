@@ -20,6 +20,12 @@ struct NodeTransform {
   }
 };
 
+/// A mirror is no rotation, and leaves a choice of axis to reverse. It is always X, or the result would flip
+/// from one frame to the next.
+inline Eigen::Matrix3d rotation_of(const Eigen::Affine3d& transform) {
+  return (transform * Eigen::Scaling(transform.linear().determinant() < 0 ? -1.0 : 1.0, 1.0, 1.0)).rotation();
+}
+
 /// The node's ancestors, outermost first, and then itself. A root's `parent_of` is negative.
 template <class ParentOf>
 std::vector<int> lineage_of(const std::filesystem::path& file, int node, const ParentOf& parent_of) {

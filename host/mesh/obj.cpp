@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "deploy/io/text.h"
 #include "host/mesh/mesh_builder.h"
@@ -31,7 +32,7 @@ class ObjReader {
       } else if (word == "vt") {
         const double u = reader_.any_number("a texture coordinate", kFloat64);
         const double v = reader_.line_has_more() ? reader_.any_number("a texture coordinate", kFloat64) : 0;
-        uvs_.push_back(std::isfinite(u + v) ? Uv{static_cast<float>(u), static_cast<float>(v)} : Uv{});
+        uvs_.push_back({static_cast<float>(u), static_cast<float>(v)});
       } else if (word == "f") {
         read_corners(3);
         builder_.add_polygon(corners_, corner_uvs_, material_);
@@ -39,11 +40,9 @@ class ObjReader {
         read_corners(2);
         builder_.add_line(corners_);
       } else if (word == "mtllib") {
-        const std::filesystem::path library = path_.parent_path() / reader_.rest_of_line();
-        std::ranges::move(read_material_library(library, builder_.mesh.notes),
-                          std::back_inserter(materials()));
+        read_libraries(reader_.rest_of_line());
       } else if (word == "usemtl") {
-        use_material(std::string(reader_.rest_of_line()));
+        material_ = material_named(std::string(reader_.rest_of_line()));
       } else {
         refuse_if_geometry(word);
       }
@@ -71,7 +70,8 @@ class ObjReader {
     std::vector<float> rest;
     while (reader_.line_has_more())
       rest.push_back(static_cast<float>(reader_.any_number("a weight or colour", kFloat64)));
-    if (rest.size() >= 3) builder_.mesh.appearance.colours.push_back({rest[0], rest[1], rest[2], 1});
+    if (rest.size() >= 3)
+      builder_.set_loose_colour({rest[0], rest[1], rest[2], rest.size() > 3 ? rest[3] : -1});
   }
 
   void read_corners(size_t fewest) {
@@ -93,10 +93,27 @@ class ObjReader {
     if (corner_uvs_.size() != corners_.size()) corner_uvs_.clear();
   }
 
-  void use_material(const std::string& name) {
-    material_ =
-        static_cast<int>(std::ranges::find(materials(), name, &SurfaceMaterial::name) - materials().begin());
-    if (material_ == std::ssize(materials())) materials().push_back({name});
+  int material_named(const std::string& name) {
+    const auto [entry, fresh] = material_numbers_.try_emplace(name, materials().size());
+    if (fresh) materials().push_back({.name = name});
+    return entry->second;
+  }
+
+  /// Several may share the line, but one name with spaces is far more common.
+  void read_libraries(std::string_view line) {
+    std::error_code unknown;
+    const bool several = !std::filesystem::exists(path_.parent_path() / line, unknown) &&
+                         lower_case(line).find(".mtl ") != std::string::npos;
+    for (const std::string_view name : several ? words(line) : std::vector{trim(line, "\"")}) {
+      std::string file(name);
+      std::ranges::replace(file, '\\', '/');
+      if (!libraries_.insert(file).second) continue;
+      for (SurfaceMaterial& material :
+           read_material_library(path_.parent_path() / file, builder_.mesh.notes)) {
+        const int number = material_named(material.name);
+        materials()[number] = std::move(material);
+      }
+    }
   }
 
   std::filesystem::path path_;
@@ -106,6 +123,8 @@ class ObjReader {
   std::vector<int> corners_;
   std::vector<Uv> corner_uvs_;
   int material_ = -1;
+  std::map<std::string, int> material_numbers_;
+  std::set<std::string> libraries_;
 };
 
 }  // namespace

@@ -36,7 +36,8 @@ class PlyReader {
       : path_(path), reader_(path, read_file(path)), builder_(path) {}
 
   Mesh read() {
-    for (PlyElement& element : read_header()) {
+    std::vector<PlyElement> elements = read_header();
+    for (PlyElement& element : elements) {
       for (int i = 0; i < element.count && !element.properties.empty(); ++i) {
         for (PlyProperty& property : element.properties) {
           property.values.resize(
@@ -45,11 +46,16 @@ class PlyReader {
         }
         if (element.name == "vertex") add_vertex(element);
         if (element.name == "face") add_face(element);
+        if (element.name == "tristrips") add_strips(element);
         if (element.name == "strand") segments_.push_back(index(element, {"nsegs"}));
         if (element.name == "edge")
           edges_.push_back({index(element, {"vertex1"}), index(element, {"vertex2"})});
       }
     }
+    if (const auto last = std::ranges::find_if(elements.rbegin(), elements.rend(), &PlyElement::count);
+        last != elements.rend())
+      reader_.note_surplus(last->name == "vertex" ? "vertices" : last->name + "s", last->count,
+                           builder_.mesh.notes, 4);
     add_strands();
     return builder_.finish();
   }
@@ -75,8 +81,9 @@ class PlyReader {
             {.length_type = length_type, .type = reader_.scalar_type(), .name = reader_.keyword()});
       } else if (word == "comment" && reader_.accept("texturefile")) {
         const std::filesystem::path image = path_.parent_path() / reader_.rest_of_line();
-        builder_.mesh.appearance.materials = {
-            {.name = "texture", .colour = {1, 1, 1, 1}, .texture = read_texture(image, builder_.mesh.notes)}};
+        builder_.mesh.appearance.materials.push_back(
+            {.name = "texture", .texture = read_texture(image, builder_.mesh.notes)});
+        ++textures_;
       }
       reader_.skip_line();
     }
@@ -106,31 +113,71 @@ class PlyReader {
       vertex_uvs_.push_back({static_cast<float>(required(vertex, {"s", "u", "texture_u"})[0]),
                              static_cast<float>(required(vertex, {"t", "v", "texture_v"})[0])});
     }
-    if (const PlyProperty* red = vertex.find({"red"})) {
-      const double full = red->type.kind == ScalarType::kReal ? 1 : std::exp2(8 * red->type.bytes) - 1;
-      const auto linear = [&](std::string_view name) {
-        return static_cast<float>(std::pow(required(vertex, {name})[0] / full, 2.2));
-      };
-      builder_.mesh.appearance.colours.push_back({linear("red"), linear("green"), linear("blue"), 1});
+    if (const std::optional<Colour> colour = colour_of(vertex)) builder_.set_colour(*colour);
+  }
+
+  /// PLY's are sRGB.
+  std::optional<Colour> colour_of(const PlyElement& element) const {
+    const PlyProperty* red = element.find({"red", "diffuse_red", "r"});
+    const PlyProperty* green = element.find({"green", "diffuse_green", "g"});
+    const PlyProperty* blue = element.find({"blue", "diffuse_blue", "b"});
+    if (red == nullptr || green == nullptr || blue == nullptr) return std::nullopt;
+    const auto share = [](const PlyProperty* channel) {
+      if (channel == nullptr) return -1.0F;
+      const bool wide = channel->type.kind == ScalarType::kUnsigned && channel->type.bytes == 2;
+      return static_cast<float>(channel->values[0] / (channel->type.kind == ScalarType::kReal ? 1
+                                                      : wide                                  ? 65535
+                                                                                              : 255));
+    };
+    Colour colour = unit_colour({share(red), share(green), share(blue), share(element.find({"alpha", "a"}))},
+                                std::max({share(red), share(green), share(blue)}));
+    for (float& value : std::span(colour).first(3)) value = std::pow(value, 2.2F);
+    return colour;
+  }
+
+  /// Empty unless all have some.
+  std::vector<Uv> uvs_at(std::span<const int> corners) const {
+    std::vector<Uv> uvs;
+    for (const int corner : corners) {
+      if (corner >= std::ssize(vertex_uvs_)) return {};
+      uvs.push_back(vertex_uvs_[corner]);
     }
+    return uvs;
+  }
+
+  int material_of(const PlyElement& face) {
+    if (textures_ > 0)
+      return face.find({"texnumber"}) == nullptr
+                 ? 0
+                 : static_cast<int>(
+                       std::fmin(std::fmax(required(face, {"texnumber"})[0], -1), textures_ - 1));
+    const std::optional<Colour> colour = colour_of(face);
+    return colour ? builder_.material_of(*colour) : -1;
   }
 
   void add_face(const PlyElement& face) {
     std::vector<int> corners;
-    std::vector<Uv> uvs;
-    const PlyProperty* own_uvs = face.find({"texcoord"});
-    for (const double value : required(face, {"vertex_indices", "vertex_index"})) {
-      const size_t at = 2 * corners.size();
-      const size_t vertex =
-          corners.emplace_back(reader_.to_integer(value, "a vertex number", 0, kMaxVertices));
-      if (own_uvs != nullptr && at + 1 < own_uvs->values.size()) {
-        uvs.push_back({static_cast<float>(own_uvs->values[at]), static_cast<float>(own_uvs->values[at + 1])});
-      } else if (vertex < vertex_uvs_.size()) {
-        uvs.push_back(vertex_uvs_[vertex]);
-      }
+    for (const double value : required(face, {"vertex_indices", "vertex_index"}))
+      corners.push_back(reader_.to_integer(value, "a vertex number", 0, kMaxVertices));
+    std::vector<Uv> uvs = uvs_at(corners);
+    if (const PlyProperty* own = face.find({"texcoord"});
+        own != nullptr && own->values.size() >= 2 * corners.size()) {
+      uvs.resize(corners.size());
+      for (size_t i = 0; i < 2 * corners.size(); ++i) uvs[i / 2][i % 2] = static_cast<float>(own->values[i]);
     }
-    if (uvs.size() != corners.size()) uvs.clear();
-    builder_.add_polygon(corners, uvs, 0);
+    builder_.add_polygon(corners, uvs, material_of(face));
+  }
+
+  /// -1 starts a new one.
+  void add_strips(const PlyElement& strips) {
+    std::vector<std::vector<int>> all(1);
+    for (const double value : required(strips, {"vertex_indices", "vertex_index"})) {
+      const int vertex = reader_.to_integer(value, "a vertex number", -1, kMaxVertices);
+      vertex < 0 ? all.push_back({}) : all.back().push_back(vertex);
+    }
+    for (const std::vector<int>& strip : all)
+      MeshBuilder::for_each_in_strip(
+          strip, [&](const Face& face) { builder_.add_polygon(face, uvs_at(face), material_of(strips)); });
   }
 
   /// Strands take the vertices in order. Without them, edges are joined.
@@ -150,6 +197,7 @@ class PlyReader {
   std::filesystem::path path_;
   TokenReader reader_;
   MeshBuilder builder_;
+  int textures_ = 0;  // the first materials
   std::vector<Uv> vertex_uvs_;
   std::vector<int> segments_;
   std::vector<Polyline> edges_;

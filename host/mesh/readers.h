@@ -9,7 +9,8 @@ Mesh read_tetgen(const std::filesystem::path& path);
 Mesh read_medit(const std::filesystem::path& path);
 Mesh read_gmsh(const std::filesystem::path& path);
 Mesh read_vtk(const std::filesystem::path& path);
-Mesh read_vtu(const std::filesystem::path& path);
+/// .vtu or .vtp.
+Mesh read_vtk_xml(const std::filesystem::path& path);
 Mesh read_vega(const std::filesystem::path& path);
 Mesh read_obj(const std::filesystem::path& path);
 Mesh read_ply(const std::filesystem::path& path);

@@ -29,6 +29,8 @@ int read_node_list(TokenReader& nodes, Mesh& mesh) {
     }
     mesh.positions.col(vertex) = nodes.point();
   }
+  nodes.skip_line();
+  nodes.note_surplus("vertices", vertices, mesh.notes);
   return base;
 }
 
@@ -53,6 +55,8 @@ void read_element_list(TokenReader& elements, int node_base, Mesh& mesh) {
       (node < 4 ? tet[node] : mesh.extra_nodes.emplace_back()) = number;
     }
   }
+  elements.skip_line();
+  elements.note_surplus("tetrahedra", count, mesh.notes);
   const int first = base.value_or(node_base);
   if (first != node_base)
     mesh.notes.push_back(fmt::format(

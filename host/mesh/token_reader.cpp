@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <utility>
 
 #include "deploy/io/input_error.h"
@@ -36,6 +37,10 @@ std::string_view TokenReader::next() {
   skip_blanks(true);
   const size_t start = at_;
   at_ = std::min(text_.find_first_of(" \t\r\n#", at_), text_.size());
+  // As in 1.#INF, which is no number and a comment.
+  if (at_ >= start + 2 && text_.compare(at_ - 2, 3, "1.#") == 0 &&
+      std::isupper(static_cast<unsigned char>(text_[at_ + 1])) != 0)
+    at_ = std::min(text_.find_first_of(" \t\r\n", at_), text_.size());
   return std::string_view(text_).substr(start, at_ - start);
 }
 
@@ -46,6 +51,20 @@ bool TokenReader::accept(std::string_view word) {
   if (keyword() == word) return true;
   at_ = start;
   return false;
+}
+
+bool TokenReader::number_is_next() {
+  const size_t start = at_;
+  const bool found = parse_number(next()).has_value();
+  at_ = start;
+  return found;
+}
+
+void TokenReader::note_surplus(std::string_view what, size_t count, std::vector<std::string>& notes,
+                               size_t record_bytes) {
+  if (order == ByteOrder::kText ? !number_is_next() : bytes_left() < record_bytes) return;
+  notes.push_back(fmt::format("{} holds more {} than its count of {}, and those are left out",
+                              path_.filename().string(), what, count));
 }
 
 bool TokenReader::line_has_more() {

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "host/mesh/scalar_type.h"
 
@@ -24,6 +25,10 @@ class TokenReader {
   std::string_view next();
   /// next(), in lower case.
   std::string keyword();
+  bool number_is_next();
+  /// After the last of `count` records, notes any that follow. A binary one has at least `record_bytes`.
+  void note_surplus(std::string_view what, size_t count, std::vector<std::string>& notes,
+                    size_t record_bytes = 0);
   bool line_has_more();
   void skip_line();
   /// Without the blanks around it.
@@ -33,6 +38,8 @@ class TokenReader {
   /// Moves past the next occurrence of `text`.
   void skip_past(std::string_view text);
   void skip_bytes(size_t count);
+  /// Into the token just read.
+  void step_back(size_t count) { at_ -= count; }
   size_t bytes_left() const { return text_.size() - at_; }
   /// Consumes `word` if it comes next, in any letter case.
   bool accept(std::string_view word);

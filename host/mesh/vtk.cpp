@@ -86,7 +86,7 @@ void read_vtk_header(TokenReader& reader) {
 }  // namespace
 
 Mesh read_vtk(const std::filesystem::path& path) {
-  if (read_file(path, 256).find("<VTKFile") != std::string::npos) return read_vtu(path);
+  if (read_file(path, 256).find("<VTKFile") != std::string::npos) return read_vtk_xml(path);
   TokenReader reader(path, read_file(path));
   read_vtk_header(reader);
   const std::map<std::string, int> polydata_types{

@@ -38,8 +38,13 @@ void add_vtk_cells(const std::filesystem::path& path, VtkCells cells, int first_
                                               {27, kPyramid},
                                               {28, {.shape = kPolygon, .nodes = 9, .corners = 4}},
                                               {29, kHexahedron},
+                                              {30, {.shape = kPolygon, .nodes = 6, .corners = 4}},
+                                              {34, {.shape = kPolygon, .nodes = 7, .corners = 3}},
+                                              {35, {.shape = kLine, .nodes = 4, .corners = 2}},
                                               {42, {.shape = kRefused, .plural = "polyhedra"}},
+                                              {68, {.shape = kLine, .nodes = 0, .corners = 2}},
                                               {69, {.shape = kPolygon, .nodes = 0, .corners = 3}},
+                                              {70, {.shape = kPolygon, .nodes = 0, .corners = 4}},
                                               {71, {.shape = kTet, .nodes = 0, .corners = 4}},
                                               {72, kHexahedron}};
   if (cells.ends.size() != cells.types.size())

@@ -92,6 +92,7 @@ StanceTrack read_stances(const std::filesystem::path& path, const SkeletonDriver
   StanceTrack track = file.read(clip, kCurveRate, true);
   if (options.animation.empty() && names.size() > 1)
     track.notes.push_back("no animation is named, so " + excerpt(names.front()) + " is used");
+  if (!options.animation.empty()) note_namesakes("animation", clip, names, track.notes);
   if (file.retargeter().by_role()) track.notes.emplace_back("it is retargeted to the character");
   return track;
 }

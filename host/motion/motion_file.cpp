@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "deploy/io/motion_doubts.h"
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
 #include "host/mesh/gltf_file.h"
@@ -41,14 +42,40 @@ int only_moved_node(const Skeleton& skeleton, const std::vector<Channel>& channe
   return moved.size() == 1 ? *moved.begin() : -1;
 }
 
+bool moves_any(const Animation& animation, const std::vector<int>& nodes) {
+  return std::ranges::find_first_of(animation.nodes, nodes) != animation.nodes.end();
+}
+
+/// A mesh often has the name of its bone. Of namesakes, the first that is animated is taken, or else the
+/// first that is carried by one that is.
+int chosen_node(const Skeleton& skeleton, const std::string& wanted, PoseTrack& track) {
+  const std::vector<int> offered = offered_nodes(skeleton);
+  const std::vector<std::string>& names = track.joints;
+  const auto is_moved = [&](const std::vector<int>& nodes) {
+    return std::ranges::any_of(skeleton.animations,
+                               [&](const Animation& animation) { return moves_any(animation, nodes); });
+  };
+  const auto liveliness = [&](size_t i) {
+    return int{is_moved({offered[i]})} + int{is_moved(skeleton.lineage(offered[i]))};
+  };
+  size_t best = find_named(skeleton.file, "node", wanted, names);
+  for (size_t i = best + 1; i < names.size(); ++i) {
+    if (names[i] == names[best] && liveliness(i) > liveliness(best)) best = i;
+  }
+  note_namesakes("node", best, names, track.notes);
+  return offered[best];
+}
+
 const Animation& chosen_animation(const Skeleton& skeleton, const std::string& wanted,
                                   const std::vector<int>& lineage, std::vector<std::string>& notes) {
   const std::vector<Animation>& animations = skeleton.animations;
-  if (!wanted.empty())
-    return animations[find_named(skeleton.file, "animation", wanted, names_of(animations))];
-  const auto moving = std::ranges::find_if(animations, [&](const Animation& animation) {
-    return std::ranges::find_first_of(animation.nodes, lineage) != animation.nodes.end();
-  });
+  if (!wanted.empty()) {
+    const size_t found = find_named(skeleton.file, "animation", wanted, names_of(animations));
+    note_namesakes("animation", found, names_of(animations), notes);
+    return animations[found];
+  }
+  const auto moving = std::ranges::find_if(
+      animations, [&](const Animation& animation) { return moves_any(animation, lineage); });
   const Animation& chosen = moving == animations.end() ? animations.front() : *moving;
   if (animations.size() > 1)
     notes.push_back("no animation is named, so " + excerpt(chosen.name) + " is used");
@@ -59,11 +86,9 @@ PoseTrack node_motion(const Skeleton& skeleton, MotionOptions options) {
   const std::filesystem::path& path = skeleton.file;
   if (skeleton.animations.empty()) throw InputError(path, "holds no animation");
   PoseTrack track{.file = path, .times = {}, .poses = {}};
-  const std::vector<int> offered = offered_nodes(skeleton);
-  for (const int node : offered) track.joints.push_back(skeleton.nodes[node].name);
+  for (const int node : offered_nodes(skeleton)) track.joints.push_back(skeleton.nodes[node].name);
   std::vector<int> lineage;
-  if (!options.joint.empty())
-    lineage = skeleton.lineage(offered[find_named(path, "node", options.joint, track.joints)]);
+  if (!options.joint.empty()) lineage = skeleton.lineage(chosen_node(skeleton, options.joint, track));
   const std::vector<Channel> channels =
       chosen_animation(skeleton, options.animation, lineage, track.notes).channels();
   if (channels.empty()) throw InputError(path, "the animation moves no node");
@@ -79,13 +104,15 @@ PoseTrack node_motion(const Skeleton& skeleton, MotionOptions options) {
   for (const double time : track.times) {
     const Eigen::Affine3d world = skeleton.world(lineage, channels, time);
     if (!world.matrix().allFinite()) throw InputError(path, "the node's transform is not finite");
-    const Eigen::Quaterniond q(world.rotation());
+    const Eigen::Quaterniond q(rotation_of(world));
     track.poses.push_back(
         {.position = {world(0, 3), world(1, 3), world(2, 3)}, .rotation = {q.x(), q.y(), q.z(), q.w()}});
   }
   track.stored_frames = track.poses.size();
   if (options.scale) options.scale = *options.scale / skeleton.unit;  // it replaces the file's own
-  return converted(std::move(track), options);
+  track = converted(std::move(track), options);
+  note_tilted_start(track);
+  return track;
 }
 
 }  // namespace

@@ -28,15 +28,8 @@ void append_part(const Mesh& part, Mesh& all) {
   for_each_corner(moved, [&](int& vertex) { vertex += first; });
   std::ranges::copy(moved.triangles, std::back_inserter(all.triangles));
   std::ranges::copy(moved.strands, std::back_inserter(all.strands));
-  const auto extend = [](auto& to, const auto& from, size_t size, const auto& missing) {
-    to.insert(to.end(), from.begin(), from.end());
-    to.resize(size, missing);
-  };
-  Appearance& look = all.appearance;
-  extend(look.uvs, part.appearance.uvs, 3 * all.triangles.size(), Uv{});
-  extend(look.colours, part.appearance.colours, all.vertex_count(), Colour{1, 1, 1, 1});
-  extend(look.triangle_materials, part.appearance.triangle_materials, all.triangles.size(), -1);
-  if (look.materials.empty()) look.materials = part.appearance.materials;
+  all.appearance.append(part.appearance, first, all.triangles.size() - part.triangles.size(),
+                        all.vertex_count(), all.triangles.size());
 }
 
 Whole whole_of(const Character& character, const Puppet& puppet) {
@@ -62,17 +55,14 @@ Whole whole_of(const Character& character, const Puppet& puppet) {
 SkinnedMesh excerpt_of(const Whole& whole, const std::vector<int>& vertices,
                        const std::vector<bool>& triangles) {
   const Mesh& all = whole.mesh;
-  Mesh mesh{.positions = all.positions(Eigen::all, vertices),
-            .appearance = {.materials = all.appearance.materials, .gltf_file = all.appearance.gltf_file}};
-  Appearance& look = mesh.appearance;
-  for (size_t i = 0; i < triangles.size(); ++i) {
+  Mesh mesh{.positions = all.positions(Eigen::all, vertices)};
+  std::vector<int> kept;
+  for (int i = 0; i < std::ssize(triangles); ++i) {
     if (!triangles[i]) continue;
     mesh.triangles.push_back(all.triangles[i]);
-    std::copy_n(&all.appearance.uvs[3 * i], 3, std::back_inserter(look.uvs));
-    look.triangle_materials.push_back(all.appearance.triangle_materials[i]);
+    kept.push_back(i);
   }
-  for (const int vertex : vertices) look.colours.push_back(all.appearance.colours[vertex]);
-  if (std::ranges::count(look.colours, Colour{1, 1, 1, 1}) == std::ssize(vertices)) look.colours.clear();
+  mesh.appearance = all.appearance.excerpt(vertices, kept);
   const auto is_kept = [&](int vertex) { return std::ranges::binary_search(vertices, vertex); };
   std::ranges::copy_if(all.strands, std::back_inserter(mesh.strands),
                        [&](const auto& strand) { return std::ranges::all_of(strand, is_kept); });

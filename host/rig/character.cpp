@@ -51,6 +51,19 @@ std::vector<int> find_joints(const Character& character, const std::vector<int>&
   return joints;
 }
 
+/// Scenes, CSVs and engines all find a joint by its name.
+void tell_namesakes_apart(Character& character) {
+  std::set<std::string> taken;
+  for (const int joint : character.joints) {
+    std::string& name = character.skeleton.nodes[joint].name;
+    if (taken.insert(name).second) continue;
+    const std::string own = fmt::format("{}#{}", name, joint);
+    character.notes.push_back(
+        fmt::format("two joints are named {}, so the later one goes by {}", excerpt(name), excerpt(own)));
+    name = own;
+  }
+}
+
 bool is_invertible(const Eigen::Affine3d& pose) {
   return pose.matrix().allFinite() && pose.inverse().matrix().allFinite();
 }
@@ -167,6 +180,7 @@ Character make_character(RigFile file) {
   }
   if (character.avatar.humanoid.empty())
     character.avatar.humanoid = guess_humanoid(skeleton, character.joints);
+  tell_namesakes_apart(character);
   return character;
 }
 

@@ -9,7 +9,7 @@ namespace {
 Pose rigid_part_of(const Eigen::Affine3d& transform) {
   const Eigen::Matrix3d axes = transform.linear().colwise().normalized();
   const bool square = axes.isUnitary(1e-6) && axes.determinant() > 0;
-  const Eigen::Quaterniond q = Eigen::Quaterniond(square ? axes : transform.rotation()).normalized();
+  const Eigen::Quaterniond q = Eigen::Quaterniond(square ? axes : rotation_of(transform)).normalized();
   return {.position = {transform(0, 3), transform(1, 3), transform(2, 3)},
           .rotation = {q.x(), q.y(), q.z(), q.w()}};
 }

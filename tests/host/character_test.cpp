@@ -110,7 +110,7 @@ TEST_F(CharacterTest, ABrokenOrHugeRigIsRefusedByItsCause) {
 
 TEST(SkinnedMesh, StandsInItsBindPoseWhateverItsFirstJointDoes) {
   for (const char* name : {"skin_posed_first_joint.gltf", "skin_unweighted_first_joint.gltf"}) {
-    const Points positions = read_mesh(fixture(name)).positions;
+    const Points positions = read_mesh(fixture("cases") / name).positions;
     EXPECT_LT(positions.rowwise().minCoeff().norm(), 1e-6) << name;
     EXPECT_LT((positions.rowwise().maxCoeff() - Vector3d(0.4, 0.4, 0)).norm(), 1e-6) << name;
   }

@@ -84,8 +84,8 @@ TEST_F(MeshFormatTest, WhatCannotBeSimulatedIsRefusedByName) {
   EXPECT_THAT(reading("tet 4.msh", "4.1", "4"), refuses("version 4 is not supported"));
   EXPECT_THAT(reading("tet zlib.vtu", "ZLib", "LZ4"), refuses("vtkLZ4DataCompressor"));
   EXPECT_THAT(
-      reading("quad.gltf", "\"scenes\"", R"("extensionsRequired": ["KHR_draco_mesh_compression"], "scenes")"),
-      refuses("draco"));
+      reading("quad.gltf", "\"scenes\"", R"("extensionsRequired": ["KHR_gaussian_splatting"], "scenes")"),
+      refuses("KHR_gaussian_splatting"));
   EXPECT_THAT(reading("quad.obj", "v 1 0 0", "v;1;0;0"), refuses("quad.obj:2:", "plain spaces"));
   EXPECT_THAT([&] { read("a.fbx", "Kaydara FBX Binary  "); }, refuses("a.fbx", "cannot be read as FBX"));
 }

@@ -90,20 +90,20 @@ TEST_F(MotionFileTest, AGltfNodeFollowsItsParentsCurve) {
 
 TEST_F(MotionFileTest, AVrmaIsAGlb) {
   options.joint = "Head";
-  EXPECT_THAT(read_motion(fixture("clip.vrma"), options).poses.back().position, near({0.2, 1.5, 0}));
+  EXPECT_THAT(read_motion(fixture("cases/clip.vrma"), options).poses.back().position, near({0.2, 1.5, 0}));
 }
 
 TEST_F(MotionFileTest, AnFbxClipIsInMetresUnlessAScaleReplacesItsUnit) {
-  const PoseTrack track = read_motion(fixture("clip.fbx"), options);
+  const PoseTrack track = read_motion(fixture("cases/clip.fbx"), options);
   EXPECT_THAT(track.joints, testing::ElementsAre("Head"));
   EXPECT_NEAR(track.times.back(), 1, 1e-6);
   EXPECT_THAT(track.poses.back().position, near({0.2, 1.6, 0}));
   options.scale = 0.1;
-  EXPECT_THAT(read_motion(fixture("clip.fbx"), options).poses.back().position, near({2, 16, 0}));
+  EXPECT_THAT(read_motion(fixture("cases/clip.fbx"), options).poses.back().position, near({2, 16, 0}));
 }
 
 TEST_F(MotionFileTest, AnFbxPivotBelongsToItsNode) {
-  std::string text = read_file(fixture("clip.fbx"));
+  std::string text = read_file(fixture("cases/clip.fbx"));
   text.insert(text.find(R"(P: "Lcl Translation")"),
               "P: \"PreRotation\", \"Vector3D\", \"Vector\", \"\",0,90,0\n"
               "P: \"RotationPivot\", \"Vector3D\", \"Vector\", \"\",10,0,0\n");

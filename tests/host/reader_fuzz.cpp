@@ -1,15 +1,16 @@
-// libFuzzer's entry for every mesh, rig, motion and material reader. The input's first line is the file's
-// extension.
+// libFuzzer's entry for every mesh, rig, clip, motion and material reader, run from the repository's root.
+// The input's first line is the file's extension.
 
 #include <unistd.h>
 
 #include <fstream>
+#include <numeric>
 
+#include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "host/mesh/mesh.h"
+#include "host/motion/clip_file.h"
 #include "host/motion/motion_file.h"
-#include "host/rig/bvh_rig.h"
-#include "host/rig/puppet.h"
 #include "tests/host/format_samples.h"
 #include "tests/host/rigged_sample.h"
 
@@ -28,6 +29,16 @@ void allow_refusal(const Read& read) {
   }
 }
 
+/// With all of the file's joints.
+lissom::SkeletonDriver driver_of(const fs::path& path) {
+  lissom::SkeletonDriver driver{.puppet =
+                                    lissom::make_puppet(lissom::make_character(lissom::read_rig_file(path)))};
+  driver.joints.resize(driver.puppet.size());
+  std::iota(driver.joints.begin(), driver.joints.end(), 0);
+  driver.swings.resize(driver.joints.size());
+  return driver;
+}
+
 }  // namespace
 
 /// Writes the seeds into the corpus, which is the last argument.
@@ -36,9 +47,13 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
   if (!fs::is_directory(corpus)) return 0;
   for (const auto& [name, bytes] : lissom::format_samples())
     put(corpus / name, fs::path(name).extension().string() + "\n" + bytes);
+  for (const fs::directory_entry& entry : fs::directory_iterator("tests/fixtures/cases"))
+    put(corpus / entry.path().filename(),
+        entry.path().extension().string() + "\n" + lissom::read_file(entry.path()));
   put(corpus / "tetgen", ".node\n4 3 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n|1 4 0\n1 1 2 3 4\n");
   put(corpus / "rig", ".vrm\n" + lissom::rigged_sample().dump());
   put(corpus / "skeleton", ".csv\nt,a.x,a.y,a.z,b.x,b.y,b.z\n0,0,0,0,1,1,1\n");
+  put(corpus / "stride", ".csv\n" + lissom::read_file("tests/fixtures/stride.csv"));
   put(corpus / "library", ".mtl\nnewmtl a\nKd 1 0 0\nd 0.5\nmap_Kd -s 1 1 1 a.png\n");
   return 0;
 }
@@ -57,11 +72,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   put(path, bytes.substr(0, split));
 
   if (lissom::is_mesh_file(path)) allow_refusal([&] { lissom::surface_triangles(lissom::read_mesh(path)); });
-  if (lissom::is_gltf_file(path)) allow_refusal([&] { lissom::make_character(lissom::read_rig_file(path)); });
-  if (extension == ".bvh") {
-    std::vector<std::string> notes;
-    allow_refusal(
-        [&] { lissom::make_puppet(lissom::make_character(lissom::read_bvh_rig(path, {}, notes))); });
+  if (lissom::is_gltf_file(path)) allow_refusal([&] { lissom::read_stances(path, driver_of(path), {}); });
+  if (lissom::is_clip_file(path) || extension == ".csv") {  // on another rig
+    static const lissom::SkeletonDriver kSample = driver_of("tests/fixtures/cases/avatar.vrm");
+    allow_refusal([&] { lissom::read_stances(path, kSample, {}); });
   }
   if (extension == ".mtl") {
     std::vector<std::string> notes;

@@ -3,6 +3,7 @@
 #include "host/rig/character.h"
 #include "tests/support/character.h"
 #include "tests/support/command.h"
+#include "tests/support/gltf_rules.h"
 
 namespace lissom {
 namespace {
@@ -103,6 +104,10 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   const Eigen::Index last = clips.weights(0).cols() - 1;
   EXPECT_LT((clips.weights(0).col(0) - clips.weights(0).col(last)).norm(), 1e-4);
   EXPECT_GT((clips.weights(0).col(0) - clips.weights(0).col(last / 2)).norm(), 0.05);
+
+  for (const char* file : {"character.glb", "model.glb", "model-bones.glb", "morphs.glb", "bones.glb",
+                           "simulated.glb", "clips.glb"})
+    EXPECT_THAT(CheckedGlb(folder / file).broken_rules(), testing::IsEmpty()) << file;
 
   const Model model = read_model(folder / "model.lsm");
   EXPECT_EQ(GlbPlayer(folder / "model.glb", "Skirt").model().meshes.back().weights.size(),

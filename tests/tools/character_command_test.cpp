@@ -39,7 +39,7 @@ TEST_F(CharacterCommandTest, ABrokenRigDoesNotHideTheMesh) {
 }
 
 TEST_F(CharacterCommandTest, AFileOfClipsAloneIsAMotion) {
-  const nlohmann::json facts = json("lissom inspect " + fixture("clip.vrma").string());
+  const nlohmann::json facts = json("lissom inspect " + fixture("cases/clip.vrma").string());
   EXPECT_EQ(facts["type"], "motion");
   EXPECT_EQ(facts["joints"][0]["humanoid"], "hips");
 }

@@ -83,9 +83,9 @@ Json init_scene(const InitArguments& arguments, const Monitor& monitor) {
   }
   if (character && !worn) result.update(offer_choices(arguments.mesh, *character, monitor));
   Progress progress(monitor, "guess");
-  write_file(arguments.scene,
-             worn ? character_scene(arguments, name_of, monitor)
-                  : starter_scene(read_mesh(arguments.mesh), name_of(arguments.mesh), arguments.kind));
+  write_file(arguments.scene, worn ? character_scene(arguments, name_of, monitor)
+                                   : starter_scene(read_mesh(arguments.mesh), name_of(arguments.mesh),
+                                                   arguments.kind, monitor));
   progress.finish();
   try {
     result.update(preview_scene(read_scene(arguments.scene), {}, monitor));

@@ -1,21 +1,18 @@
 #include "tools/export/character_glb.h"
 
+#include <numeric>
 #include <utility>
 
 #include "deploy/io/pose_file.h"
 #include "host/mesh/gltf.h"
+#include "host/mesh/gltf_extensions.h"
 
 namespace lissom {
 namespace {
 
 /// Without any shear, which a glTF node cannot have.
 NodeTransform decomposed(const Eigen::Affine3d& affine) {
-  Eigen::Matrix3d rotation, scaling;
-  affine.computeRotationScaling(&rotation, &scaling);
-  if (affine.linear().determinant() < 0) {
-    rotation = (affine * Eigen::Scaling(-1.0, 1.0, 1.0)).rotation();
-    scaling = rotation.transpose() * affine.linear();
-  }
+  const Eigen::Matrix3d rotation = rotation_of(affine), scaling = rotation.transpose() * affine.linear();
   return {.translation = affine.translation(),
           .rotation = Eigen::Quaterniond(rotation).normalized(),
           .scale = scaling.diagonal()};
@@ -48,15 +45,15 @@ tinygltf::Mesh without_triangles(GlbWriter& glb, const GltfFile& file, tinygltf:
 }
 
 Mesh without_triangles(const Mesh& mesh, std::vector<bool>::const_iterator chosen) {
-  const Appearance& look = mesh.appearance;
-  Mesh kept{.positions = mesh.positions, .appearance = {.colours = look.colours}};
-  for (size_t i = 0; i < mesh.triangles.size(); ++i) {
+  Mesh kept{.positions = mesh.positions};
+  std::vector<int> vertices(mesh.vertex_count()), triangles;
+  std::iota(vertices.begin(), vertices.end(), 0);
+  for (int i = 0; i < std::ssize(mesh.triangles); ++i) {
     if (*chosen++) continue;
     kept.triangles.push_back(mesh.triangles[i]);
-    if (!look.uvs.empty()) std::copy_n(&look.uvs[3 * i], 3, std::back_inserter(kept.appearance.uvs));
-    if (!look.triangle_materials.empty())
-      kept.appearance.triangle_materials.push_back(look.triangle_materials[i]);
+    triangles.push_back(i);
   }
+  kept.appearance = mesh.appearance.excerpt(vertices, triangles);
   return kept;
 }
 
@@ -155,6 +152,7 @@ std::string CharacterGlb::cut_out_part() {
       if (emptied.empty()) emptied = name;
       model.nodes[part.node].mesh = model.nodes[part.node].skin = -1;
       model.nodes[part.node].weights.clear();
+      model.nodes[part.node].extensions.erase(kInstancingExtension);
       for (tinygltf::Animation& clip : model.animations) {
         std::erase_if(clip.channels, [&](const auto& channel) {
           return channel.target_node == part.node && channel.target_path == "weights";
@@ -182,8 +180,8 @@ std::string CharacterGlb::cut_out_part() {
 void CharacterGlb::replace_part(GlbMesh part) {
   const std::string name = cut_out_part();
   if (const Appearance& look = part.mesh.appearance; outfit_.garment) {
-    for (const SurfaceMaterial& material : look.materials)
-      part.materials.push_back(glb_.add_material(material, !look.uvs.empty()));
+    part.materials.resize(look.materials.size());
+    std::iota(part.materials.begin(), part.materials.end(), glb_.add_materials(look));
     part.materials.push_back(glb_.add_material({.name = "garment", .colour = {0.8F, 0.8F, 0.8F, 1}}, false));
   }
   part_node_ = add_skinned(name.empty() ? "LissomPart" : name, std::move(part));

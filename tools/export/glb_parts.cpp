@@ -13,28 +13,29 @@ namespace {
 using Eigen::Matrix3Xf;
 using Eigen::MatrixXf;
 
-/// glTF has one UV per vertex, so a vertex on a UV seam is repeated after the user's own.
+/// glTF has one UV of each set per vertex, so a vertex on a UV seam is repeated after the user's own.
 struct SplitMesh {
   std::vector<int> sources;
-  std::vector<Uv> uvs;
+  std::vector<int> corners;                 // for each of those, one that has its UVs, or -1
   std::map<int, std::vector<int>> indices;  // by material
 
-  SplitMesh(const Mesh& mesh, const std::vector<Face>& faces) : sources(mesh.vertex_count()) {
+  SplitMesh(const Mesh& mesh, const std::vector<Face>& faces)
+      : sources(mesh.vertex_count()), corners(sources.size(), -1) {
     const Appearance& appearance = mesh.appearance;
     std::iota(sources.begin(), sources.end(), 0);
-    if (!appearance.uvs.empty()) uvs.resize(sources.size());
-    std::vector<bool> taken(sources.size());
-    std::map<std::pair<int, Uv>, int> copies;
-    for (size_t corner = 0; corner < 3 * faces.size(); ++corner) {
+    std::map<std::pair<int, std::vector<Uv>>, int> copies;
+    for (int corner = 0; corner < 3 * std::ssize(faces); ++corner) {
       int vertex = faces[corner / 3][corner % 3];
-      if (!uvs.empty()) {
-        const Uv uv{appearance.uvs[corner][0], 1 - appearance.uvs[corner][1]};
-        const auto [copy, fresh] =
-            copies.try_emplace({vertex, uv}, taken[vertex] ? static_cast<int>(sources.size()) : vertex);
-        if (fresh && taken[vertex]) sources.push_back(vertex);
-        taken[vertex] = true;
-        uvs.resize(sources.size());
-        uvs[vertex = copy->second] = uv;
+      if (!appearance.uv_sets.empty()) {
+        std::vector<Uv> uvs;
+        uvs.reserve(appearance.uv_sets.size());
+        for (const std::vector<Uv>& set : appearance.uv_sets) uvs.push_back(set[corner]);
+        const int unused = corners[vertex] < 0 ? vertex : static_cast<int>(sources.size());
+        const int copy = copies.try_emplace({vertex, std::move(uvs)}, unused).first->second;
+        if (copy == std::ssize(sources)) sources.push_back(vertex);
+        corners.resize(sources.size());
+        vertex = copy;
+        corners[vertex] = corner;
       }
       indices[appearance.triangle_materials.empty() ? -1 : appearance.triangle_materials[corner / 3]]
           .push_back(vertex);
@@ -45,6 +46,16 @@ struct SplitMesh {
     }
   }
 
+  MatrixXf gather(const std::vector<Uv>& set) const {
+    MatrixXf uvs = MatrixXf::Zero(2, std::ssize(corners));
+    for (int i = 0; i < uvs.cols(); ++i) {
+      if (corners[i] >= 0) uvs.col(i) = Eigen::Vector2f(set[corners[i]][0], 1 - set[corners[i]][1]);
+    }
+    return uvs;
+  }
+  MatrixXf gather(const std::vector<Colour>& set) const {
+    return MatrixXf::Map(set[0].data(), 4, std::ssize(set))(Eigen::all, sources).cwiseMax(0).cwiseMin(1);
+  }
   MatrixXf gather(const Eigen::VectorXf& xyz) const {
     return Matrix3Xf::Map(xyz.data(), 3, xyz.size() / 3)(Eigen::all, sources);
   }
@@ -98,12 +109,11 @@ int add_mesh(GlbWriter& glb, const GlbMesh& source) {
   primitive.attributes["POSITION"] = attribute(split.gather(source.base));
   const Eigen::VectorXf base_normals = unit_normals(normals, source.base);
   if (!faces.empty()) primitive.attributes["NORMAL"] = attribute(split.gather(base_normals));
-  if (!split.uvs.empty())
-    primitive.attributes["TEXCOORD_0"] =
-        attribute(MatrixXf::Map(split.uvs[0].data(), 2, std::ssize(split.uvs)));
-  if (const auto& colours = mesh.appearance.colours; !colours.empty())
-    primitive.attributes["COLOR_0"] =
-        attribute(MatrixXf::Map(colours[0].data(), 4, std::ssize(colours))(Eigen::all, split.sources));
+  const Appearance& look = mesh.appearance;
+  for (size_t i = 0; i < look.uv_sets.size(); ++i)
+    primitive.attributes[fmt::format("TEXCOORD_{}", i)] = attribute(split.gather(look.uv_sets[i]));
+  for (size_t i = 0; i < look.colour_sets.size(); ++i)
+    primitive.attributes[fmt::format("COLOR_{}", i)] = attribute(split.gather(look.colour_sets[i]));
   if (source.skin.size() > 0) add_skin_attributes(glb, source.skin, split.sources, primitive);
   for (const Eigen::VectorXf& offset : source.targets) {
     auto& target = primitive.targets.emplace_back();

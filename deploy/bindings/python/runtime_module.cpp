@@ -13,6 +13,7 @@
 #include <string>
 
 #include "deploy/bindings/python/buffer.h"
+#include "deploy/format/lfs_pointer.h"
 
 namespace lissom {
 namespace {
@@ -94,6 +95,7 @@ void bind_model(nb::module_& module) {
           "__init__",
           [](Model* place, const nb::bytes& data) {
             Model model;
+            if (is_lfs_pointer({data.c_str(), data.size()})) throw Failure(kLfsPointerCause);
             check(model.load(data.c_str(), data.size()));
             std::construct_at(place, std::move(model));
           },

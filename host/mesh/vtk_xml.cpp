@@ -1,4 +1,4 @@
-// VTK's XML unstructured grids: text, base64 or appended data, with or without zlib.
+// VTK's XML unstructured grids and polygonal data: text, base64 or appended data, with or without zlib.
 
 #include <fmt/format.h>
 #include <zlib.h>
@@ -9,6 +9,7 @@
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
+#include "host/mesh/byte_source.h"
 #include "host/mesh/readers.h"
 #include "host/mesh/token_reader.h"
 #include "host/mesh/vtk_cells.h"
@@ -16,39 +17,9 @@
 namespace lissom {
 namespace {
 
-/// Bytes from raw or base64 text. VTK pads a header and its data apart, so padding may come anywhere.
-class ByteSource {
+class VtkXmlReader {
  public:
-  ByteSource(std::string_view text, bool base64) : text_(text), base64_(base64) {}
-
-  /// Fewer than `count` at the end.
-  std::string take(size_t count) {
-    constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::string bytes;
-    for (; bytes.size() < count && !text_.empty(); text_.remove_prefix(1)) {
-      if (!base64_) {
-        bytes += text_.front();
-      } else if (text_.front() == '=') {
-        held_ = 0;
-      } else if (const size_t digit = kDigits.find(text_.front()); digit != std::string_view::npos) {
-        bits_ = bits_ << 6 | digit;
-        held_ += 6;
-        if (held_ >= 8) bytes += static_cast<char>(bits_ >> (held_ -= 8));
-      }
-    }
-    return bytes;
-  }
-
- private:
-  std::string_view text_;
-  bool base64_;
-  size_t bits_ = 0;
-  int held_ = 0;
-};
-
-class VtuReader {
- public:
-  explicit VtuReader(const std::filesystem::path& path) : path_(path), bytes_(read_file(path)) {
+  explicit VtkXmlReader(const std::filesystem::path& path) : path_(path), bytes_(read_file(path)) {
     // Appended raw bytes are not XML, so they are cut out first.
     std::string xml = bytes_;
     if (const size_t mark = bytes_.find('_', bytes_.find('>', bytes_.find("<AppendedData")));
@@ -60,25 +31,30 @@ class VtuReader {
       fail(fmt::format("at byte {}: not valid XML: {}", parsed.offset, parsed.description()));
     root_ = document_.child("VTKFile");
     big_endian_ = setting("byte_order") == "BigEndian";
-    if (!root_.child("UnstructuredGrid")) fail("is not a VTK UnstructuredGrid");
+    dataset_ = root_.child(root_.child("PolyData").empty() ? "UnstructuredGrid" : "PolyData");
+    if (dataset_.empty()) fail("is not a VTK UnstructuredGrid or PolyData");
     if (!setting("compressor").empty() && setting("compressor") != "vtkZLibDataCompressor")
       fail("is compressed with " + excerpt(setting("compressor")) + "; save it with zlib or uncompressed");
   }
 
   Mesh read() const {
     MeshBuilder builder(path_);
-    for (const pugi::xml_node piece : root_.child("UnstructuredGrid").children("Piece")) {
+    for (const pugi::xml_node piece : dataset_.children("Piece")) {
       const int first = builder.point_count();
       const size_t points = declared_count(piece, "NumberOfPoints", kMaxVertices);
-      const size_t count = declared_count(piece, "NumberOfCells", kMaxElements);
       const std::vector<double> xyz = numbers(piece.child("Points").child("DataArray"), "points", 3 * points);
       for (size_t i = 0; i < points; ++i) builder.add_point(Eigen::Vector3d::Map(&xyz[3 * i]));
-      VtkCells cells{.connectivity = {},
-                     .ends = integers(piece, "offsets", count, INT_MAX),
-                     .types = integers(piece, "types", count, 255)};
-      cells.connectivity = integers(piece, "connectivity", count == 0 ? 0 : cells.ends.back(),
-                                    static_cast<double>(points) - 1);
-      add_vtk_cells(path_, std::move(cells), first, builder);
+      // A grid names each cell's type. In polygonal data each kind has a list of its own.
+      for (const auto& [kind, type] :
+           {std::pair<std::string, int>{"Cells", 0}, {"Lines", 4}, {"Polys", 7}, {"Strips", 6}}) {
+        const pugi::xml_node list = piece.child(kind.c_str());
+        const size_t count = declared_count(piece, ("NumberOf" + kind).c_str(), kMaxElements);
+        VtkCells cells{.ends = integers(list, "offsets", count, INT_MAX)};
+        cells.types = type == 0 ? integers(list, "types", count, 255) : std::vector(count, type);
+        cells.connectivity = integers(list, "connectivity", count == 0 ? 0 : cells.ends.back(),
+                                      static_cast<double>(points) - 1);
+        add_vtk_cells(path_, std::move(cells), first, builder);
+      }
     }
     return builder.finish();
   }
@@ -125,7 +101,8 @@ class VtuReader {
 
   std::vector<double> numbers(pugi::xml_node array, const char* name, size_t count) const {
     std::vector<double> values;
-    if (count == 0) return values;
+    if (count == 0 && trim(array.text().get(), " \t\r\n").empty()) return values;
+    if (count == 0 && array.attribute("format").value() != std::string_view("ascii")) return values;
     const std::optional<ScalarType> type = ScalarType::named(array.attribute("type").value());
     if (!type) fail(fmt::format("the {} array is missing, or of an unknown type", name));
     const std::string_view format = array.attribute("format").value();
@@ -150,10 +127,9 @@ class VtuReader {
     return values;
   }
 
-  std::vector<int> integers(pugi::xml_node piece, const char* name, size_t count, double highest) const {
+  std::vector<int> integers(pugi::xml_node cells, const char* name, size_t count, double highest) const {
     std::vector<int> values;
-    for (const double value :
-         numbers(piece.child("Cells").find_child_by_attribute("Name", name), name, count)) {
+    for (const double value : numbers(cells.find_child_by_attribute("Name", name), name, count)) {
       if (!(value >= 0 && value <= highest) || value != std::floor(value))
         fail(fmt::format("the {} array holds {}, outside 0 to {}", name, value, highest));
       values.push_back(static_cast<int>(value));
@@ -165,12 +141,12 @@ class VtuReader {
   std::string bytes_;
   std::string_view appended_;
   pugi::xml_document document_;
-  pugi::xml_node root_;
+  pugi::xml_node root_, dataset_;
   bool big_endian_ = false;
 };
 
 }  // namespace
 
-Mesh read_vtu(const std::filesystem::path& path) { return VtuReader(path).read(); }
+Mesh read_vtk_xml(const std::filesystem::path& path) { return VtkXmlReader(path).read(); }
 
 }  // namespace lissom
