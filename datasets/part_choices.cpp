@@ -41,9 +41,9 @@ PartChoices part_choices(const Character& character) {
     const Appearance& look = part.mesh.appearance;
     for (const int material : std::set(look.triangle_materials.begin(), look.triangle_materials.end())) {
       if (material < 0) continue;
-      add(choices.materials, look.materials[material].name);
-      if (!suggested && names_what_swings(look.materials[material].name))
-        add(choices.suggested_parts, look.materials[material].name);
+      add(choices.materials, character.material_names[material]);
+      if (!suggested && names_what_swings(character.material_names[material]))
+        add(choices.suggested_parts, character.material_names[material]);
     }
   }
   for (const int joint : character.joints) {

@@ -68,7 +68,7 @@ void note_up_axis(const std::vector<Place>& places, std::vector<std::string>& no
 class BvhReader {
  public:
   explicit BvhReader(const std::filesystem::path& path)
-      : path_(path), text_(read_text(path)), lines_(split(text_, '\n')) {
+      : path_(path), text_(with_plain_spaces(read_text(path))), lines_(split(text_, '\n')) {
     if (lower_case(next()) != "hierarchy") fail("not a BVH file: it must start with HIERARCHY");
     read_hierarchy();
     reach_ = longest_path();

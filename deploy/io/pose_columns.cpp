@@ -36,12 +36,18 @@ std::optional<PoseField> field_named(std::string name) {
   return std::nullopt;
 }
 
-/// The unit is NaN if the column names one that does not suit it.
-PoseColumn parse_column(std::string_view cell) {
+/// In seconds or metres. Empty unless the field has such a unit.
+std::optional<double> unit_named(std::optional<PoseField> field, const std::string& name) {
   static const std::map<std::string, double> kTimeUnits{{"s", 1},     {"sec", 1},   {"seconds", 1},
                                                         {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}};
   static const std::map<std::string, double> kLengthUnits{
       {"m", 1}, {"cm", 0.01}, {"mm", 1e-3}, {"in", 0.0254}, {"ft", 0.3048}};
+  const auto& units = field == kTime ? kTimeUnits : kLengthUnits;
+  return field < kQx && units.contains(name) ? std::optional(units.at(name)) : std::nullopt;
+}
+
+/// The unit is NaN if the column names one that does not suit it.
+PoseColumn parse_column(std::string_view cell) {
   const std::string text = lower_case(cell);
   PoseColumn column{.name = std::string(cell), .field = field_named(text)};
   if (column.field) return column;
@@ -50,14 +56,11 @@ PoseColumn parse_column(std::string_view cell) {
   if (split == std::string::npos) return column;
   const std::optional<PoseField> field = field_named(text.substr(0, split));
   const std::string unit(trim(text.substr(split + 1), " )]"));
-  const auto& units = field == kTime ? kTimeUnits : kLengthUnits;
-  const bool known = field < kQx && units.contains(unit);
+  const std::optional<double> known = unit_named(field, unit);
   if (!known && bracket == std::string::npos) return column;  // such as x_velocity
   return {.name = column.name,
           .field = field,
-          .unit = known          ? units.at(unit)
-                  : unit.empty() ? 1
-                                 : std::numeric_limits<double>::quiet_NaN()};
+          .unit = known.value_or(unit.empty() ? 1 : std::numeric_limits<double>::quiet_NaN())};
 }
 
 bool may_be_rotation(const std::string& name) {
@@ -146,6 +149,18 @@ std::vector<std::string_view> cells_of(std::string_view line, char separator) {
   }
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
+}
+
+bool apply_unit_row(const std::vector<std::string_view>& cells, PoseHeader& header) {
+  std::vector<PoseColumn> columns = header.columns;
+  for (size_t i = 0; i < std::min(cells.size(), columns.size()); ++i) {
+    const std::string name = lower_case(trim(cells[i], " ()[]-"));
+    const std::optional<double> unit = unit_named(columns[i].field, name);
+    if (columns[i].field && !unit && !name.empty()) return false;
+    columns[i].unit = unit.value_or(columns[i].unit);
+  }
+  header.columns = std::move(columns);
+  return true;
 }
 
 std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,

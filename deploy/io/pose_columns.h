@@ -47,4 +47,7 @@ std::vector<std::string_view> cells_of(std::string_view line, char separator);
 std::optional<PoseHeader> parse_pose_header(const std::filesystem::path& path, size_t number,
                                             std::string_view line, const std::string& joint);
 
+/// False, with the header untouched, unless each cell is blank or a unit that suits its column.
+bool apply_unit_row(const std::vector<std::string_view>& cells, PoseHeader& header);
+
 }  // namespace lissom

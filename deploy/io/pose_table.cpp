@@ -23,7 +23,7 @@ class PoseRows {
 
   void add(size_t number, std::vector<std::string_view> cells) {
     line_ = number;
-    if (cells.empty()) return;
+    if (cells.empty() || (track_.poses.empty() && apply_unit_row(cells, header_))) return;
     const size_t given = cells.size();
     const size_t named = header_.columns.size();
     cells.resize(named);
@@ -127,7 +127,7 @@ std::vector<PoseTrack> read_pose_tables(const std::filesystem::path& path,
   for (const std::string_view line : split(text, '\n')) {
     ++number;
     // But a spreadsheet's #N/A is a bad value, not a comment.
-    if (trim(line).starts_with("# ") || trim(line) == "#") continue;
+    if (trim(line).starts_with("# ") || trim(line) == "#" || line.starts_with("```")) continue;
     if (tables.empty()) {
       const bool starts_tum = may_be_tum && is_tum_row(line);
       for (const std::string& joint : joints) {

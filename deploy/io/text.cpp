@@ -62,6 +62,12 @@ std::string decode_text(const std::filesystem::path& path, std::string text) {
   return text;
 }
 
+std::string with_plain_spaces(std::string text) {
+  for (size_t at = text.find("\xC2\xA0"); at != std::string::npos; at = text.find("\xC2\xA0", at))
+    text[at] = text[at + 1] = ' ';
+  return text;
+}
+
 std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> parts;
   for (size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
@@ -94,6 +100,9 @@ std::string lower_case(std::string_view text) {
 }
 
 std::optional<double> parse_number(std::string_view text) {
+  constexpr std::string_view kTypesetMinus = "\xE2\x88\x92";
+  if (text.starts_with(kTypesetMinus))
+    return parse_number("-" + std::string(text.substr(kTypesetMinus.size())));
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);

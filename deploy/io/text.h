@@ -13,6 +13,8 @@ std::string read_text(const std::filesystem::path& path);
 
 /// The same for bytes already read from `path`.
 std::string decode_text(const std::filesystem::path& path, std::string text);
+/// In place of the no-break ones that pasting from a page brings.
+std::string with_plain_spaces(std::string text);
 /// Whether the bytes start as UTF-16 or UTF-8 text with a byte-order mark does.
 bool has_byte_order_mark(std::string_view bytes);
 

@@ -185,27 +185,34 @@ HWY_INLINE void add_column(const float* weights, size_t column, const Product* p
   }
 }
 
-/// Rows vectors of rows, for Count inputs. Each sum is made in the same order for any Rows and Count.
+/// Rows vectors of rows, for Count inputs. Every fourth column goes into one sum, which hides the
+/// multiply-add latency, and two such sums fit in registers at a time. A model's playback depends on that
+/// order.
 template <size_t Rows, size_t Count>
 HWY_INLINE void multiply_add_block(const FloatMatrix& matrix, size_t row, const Product* products) {
-  Vector even[Count][Rows], odd[Count][Rows];  // two sums hide the multiply-add latency
-  for (size_t n = 0; n < Count; ++n) {
-    for (size_t v = 0; v < Rows; ++v) {
-      even[n][v] = hn::Load(kFloats, products[n].output + row + v * kLanes);
-      odd[n][v] = hn::Zero(kFloats);
-    }
-  }
-  const size_t height = matrix.rows;
+  const size_t height = matrix.rows, whole = matrix.columns / 4 * 4;
   const float* weights = &matrix.weights[row];
-  size_t column = 0;
-  for (; column + 2 <= matrix.columns; column += 2, weights += 2 * height) {
-    add_column(weights, column, products, even);
-    add_column(weights + height, column + 1, products, odd);
-  }
-  if (column < matrix.columns) add_column(weights, column, products, even);
-  for (size_t n = 0; n < Count; ++n) {
-    for (size_t v = 0; v < Rows; ++v)
-      hn::Store(hn::Add(even[n][v], odd[n][v]), kFloats, products[n].output + row + v * kLanes);
+  for (const size_t first : {0, 2}) {
+    Vector even[Count][Rows], odd[Count][Rows];
+    for (size_t n = 0; n < Count; ++n) {
+      for (size_t v = 0; v < Rows; ++v) {
+        odd[n][v] = hn::Zero(kFloats);
+        even[n][v] = first == 0 ? hn::Load(kFloats, products[n].output + row + v * kLanes) : odd[n][v];
+      }
+    }
+    for (size_t column = first; column < whole; column += 4) {
+      add_column(weights + column * height, column, products, even);
+      add_column(weights + (column + 1) * height, column + 1, products, odd);
+    }
+    for (size_t column = whole; first == 0 && column < matrix.columns; ++column)
+      add_column(weights + column * height, column, products, even);
+    for (size_t n = 0; n < Count; ++n) {
+      for (size_t v = 0; v < Rows; ++v) {
+        float* output = products[n].output + row + v * kLanes;
+        const Vector sum = hn::Add(even[n][v], odd[n][v]);
+        hn::Store(first == 0 ? sum : hn::Add(hn::Load(kFloats, output), sum), kFloats, output);
+      }
+    }
   }
 }
 

@@ -44,7 +44,6 @@ void Appearance::append(const Appearance& next, size_t vertices_before, size_t t
   triangle_materials.insert(triangle_materials.end(), next.triangle_materials.begin(),
                             next.triangle_materials.end());
   triangle_materials.resize(triangles, -1);
-  if (materials.empty()) materials = next.materials;
 }
 
 Appearance Appearance::excerpt(const std::vector<int>& vertices, const std::vector<int>& triangles) const {

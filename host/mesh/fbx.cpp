@@ -120,8 +120,6 @@ std::vector<MeshNode> fbx_mesh_nodes(const FbxFile& file) {
     MeshBuilder builder(file.path);
     FbxNumbering numbering = add_fbx_node(scene, node, builder);
     if (builder.point_count() == 0) continue;
-    for (const aiMaterial* material : std::span(scene.mMaterials, scene.mNumMaterials))
-      builder.mesh.appearance.materials.push_back({.name = material->GetName().C_Str()});
     MeshNode mesh{.node = index,
                   .mesh_name = scene.mMeshes[node.source->mMeshes[0]]->mName.C_Str(),
                   .mesh = builder.finish()};

@@ -283,8 +283,6 @@ std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file) {
   std::vector<MeshNode> meshes;
   for (const int node : drawn_nodes(file)) {
     MeshBuilder builder(file.path());
-    for (const tinygltf::Material& material : file.model.materials)
-      builder.mesh.appearance.materials.push_back({.name = material.name});
     GltfNodeReader reader(file, node, builder);
     reader.add_primitives();
     if (builder.point_count() == 0) continue;

@@ -5,7 +5,7 @@
 
 namespace lissom {
 
-/// In the order, and with the vertices, that read_gltf() joins. Materials have only their names.
+/// In the order, and with the vertices, that read_gltf() joins. They number their materials, but hold none.
 std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file);
 
 /// A primitive's triangles in its own vertex numbers, in the order that they are read. Lines have none.

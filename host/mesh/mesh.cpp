@@ -51,6 +51,8 @@ std::string mesh_extensions() {
 Mesh read_mesh(const std::filesystem::path& path) {
   const Reader reader = reader_for(path);
   if (reader == nullptr) throw InputError(path, "unknown mesh format; use one of " + mesh_extensions());
+  if (std::error_code unknown; std::filesystem::file_size(path, unknown) == 0)
+    throw InputError(path, "is empty");
   Mesh mesh = reader(path);
   if (mesh.tets.empty() && mesh.triangles.empty() && mesh.strands.empty()) {
     throw InputError(path, "holds no tetrahedra, triangles or strands" +

@@ -120,11 +120,13 @@ void MeshBuilder::triangulate() {
   Appearance& appearance = mesh.appearance;
   for (std::vector<Uv>& set : uv_sets_) set.resize(corners_.size());
   appearance.uv_sets.resize(uv_sets_.size());
+  const bool has_materials =
+      std::ranges::any_of(polygons_, [](const Polygon& polygon) { return polygon.material >= 0; });
   for (const auto& [first, size, material] : polygons_) {
     const std::span<const int> corners(&corners_[first], size);
     for (const Face& face : triangulate_polygon(mesh.positions, corners)) {
       mesh.triangles.push_back({corners[face[0]], corners[face[1]], corners[face[2]]});
-      if (!appearance.materials.empty()) appearance.triangle_materials.push_back(material);
+      if (has_materials) appearance.triangle_materials.push_back(material);
       for (size_t set = 0; set < uv_sets_.size(); ++set) {
         for (const int corner : face) appearance.uv_sets[set].push_back(uv_sets_[set][first + corner]);
       }

@@ -58,8 +58,8 @@ class ObjReader {
   void refuse_if_geometry(std::string_view word) const {
     if (word == "surf" || word == "curv")
       reader_.fail("free-form curves and surfaces are not supported; export polygons");
-    const std::string_view bare = trim(word, "\"\xC2\xA0\xEF\xBB\xBF");
-    const std::string_view record = bare.substr(0, bare.find_first_of(",;\"\xC2"));
+    const std::string_view bare = trim(word, "\"\xEF\xBB\xBF");
+    const std::string_view record = bare.substr(0, bare.find_first_of(",;\""));
     if (record == "v" || record == "f" || record == "l")
       reader_.fail(excerpt(word) + " is not an OBJ record; its fields must be separated by plain spaces");
   }

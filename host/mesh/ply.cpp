@@ -54,8 +54,9 @@ class PlyReader {
     }
     if (const auto last = std::ranges::find_if(elements.rbegin(), elements.rend(), &PlyElement::count);
         last != elements.rend())
-      reader_.note_surplus(last->name == "vertex" ? "vertices" : last->name + "s", last->count,
-                           builder_.mesh.notes, 4);
+      reader_.note_surplus(
+          last->name == "vertex" ? "vertices" : last->name + (last->name.ends_with('s') ? "" : "s"),
+          last->count, builder_.mesh.notes, 4);
     add_strands();
     return builder_.finish();
   }
@@ -84,6 +85,9 @@ class PlyReader {
         builder_.mesh.appearance.materials.push_back(
             {.name = "texture", .texture = read_texture(image, builder_.mesh.notes)});
         ++textures_;
+      } else if (word.ends_with("element") ||
+                 word.ends_with("property")) {  // skipping it would shift all the data
+        reader_.fail(excerpt(word) + " is not a PLY keyword");
       }
       reader_.skip_line();
     }

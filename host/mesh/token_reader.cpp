@@ -11,11 +11,17 @@
 
 namespace lissom {
 
-TokenReader::TokenReader(const std::filesystem::path& path) : path_(path), text_(read_text(path)) {}
+TokenReader::TokenReader(const std::filesystem::path& path)
+    : path_(path), text_(with_plain_spaces(read_text(path))) {}
 
 TokenReader::TokenReader(std::filesystem::path path, std::string bytes, ByteOrder byte_order)
     : order(byte_order), path_(std::move(path)), text_(std::move(bytes)) {
-  if (order == ByteOrder::kText && has_byte_order_mark(text_)) text_ = decode_text(path_, std::move(text_));
+  const auto is_all_text = [&] {
+    return text_.find('\0') == std::string::npos &&
+           lower_case(text_.substr(0, 1024)).find("binary") == std::string::npos;
+  };
+  if (order == ByteOrder::kText && (has_byte_order_mark(text_) || is_all_text()))
+    text_ = with_plain_spaces(decode_text(path_, std::move(text_)));
 }
 
 void TokenReader::skip_blanks(bool across_lines) {

@@ -47,6 +47,8 @@ Whole whole_of(const Character& character, const Puppet& puppet) {
   }
   whole.weights.resize(puppet.size(), whole.mesh.vertex_count());
   whole.weights.setFromTriplets(entries.begin(), entries.end());
+  for (const std::string& name : character.material_names)
+    whole.mesh.appearance.materials.push_back({.name = name});
   if (is_gltf_file(puppet.file())) whole.mesh.appearance.gltf_file = puppet.file();
   return whole;
 }

@@ -160,6 +160,7 @@ void transform_character(Character& character, const Eigen::Quaterniond& turn, d
 
 Character make_character(RigFile file) {
   Character character{.skeleton = std::move(file.skeleton), .avatar = file.avatar()};
+  character.material_names = std::move(file.material_names);
   const Skeleton& skeleton = character.skeleton;
   check_count(skeleton, skeleton.animations.size(), kMaxCharacterClips, "clips");
   check_count(skeleton, character.avatar.colliders.size(), kMaxCharacterColliders, "colliders");

@@ -27,6 +27,7 @@ struct Character {
   std::vector<int> joints;            // parents first; empty if the file has neither a skin nor a clip
   std::vector<Eigen::Affine3d> bind;  // each node's world pose
   std::vector<Part> parts;
+  std::vector<std::string> material_names;  // which the parts number their triangles by
   Avatar avatar;  // its colliders are in the bind pose, and its humanoid is guessed if the file has none
   std::vector<std::string> notes;  // what was repaired, for the user
 

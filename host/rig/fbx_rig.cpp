@@ -75,9 +75,13 @@ RigFile read_fbx_rig(const std::filesystem::path& path) {
       animation.nodes.push_back(file->node_named(channel->mNodeName));
     skeleton.animations.push_back(std::move(animation));
   }
-  return {.skeleton = std::move(skeleton), .has_meshes = file->scene().HasMeshes(), .mesh_nodes = [file] {
-            return fbx_mesh_nodes(*file);
-          }};
+  std::vector<std::string> materials;
+  for (const aiMaterial* material : std::span(file->scene().mMaterials, file->scene().mNumMaterials))
+    materials.emplace_back(material->GetName().C_Str());
+  return {.skeleton = std::move(skeleton),
+          .has_meshes = file->scene().HasMeshes(),
+          .material_names = std::move(materials),
+          .mesh_nodes = [file] { return fbx_mesh_nodes(*file); }};
 }
 
 }  // namespace lissom

@@ -57,8 +57,11 @@ RigFile read_gltf_rig(const std::filesystem::path& path) {
     for (const auto& channel : source.channels) animation.nodes.push_back(channel.target_node);
     animation.channels = [file, index] { return gltf_channels(*file, index); };
   }
+  std::vector<std::string> materials(file->model.materials.size());
+  std::ranges::transform(file->model.materials, materials.begin(), &tinygltf::Material::name);
   return {.skeleton = std::move(skeleton),
           .has_meshes = !file->model.meshes.empty(),
+          .material_names = std::move(materials),
           .mesh_nodes = [file] { return gltf_mesh_nodes(*file); },
           .avatar = [file] { return read_avatar(*file); }};
 }

@@ -26,6 +26,7 @@ struct Avatar {
 struct RigFile {
   Skeleton skeleton;
   bool has_meshes = false;
+  std::vector<std::string> material_names;  // which all the meshes share
   std::function<std::vector<MeshNode>()> mesh_nodes;
   std::function<Avatar()> avatar = [] { return Avatar{}; };
 };

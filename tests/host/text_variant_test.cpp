@@ -65,6 +65,22 @@ TEST_F(TextVariantTest, OtherSpellingsOfFiniteNumbersAreRead) {
               mentions("1 rows have no pose"));
 }
 
+TEST_F(TextVariantTest, OldLineEndsPastedSpacesAndAUnitRowChangeNothing) {
+  for (const std::string name : {"tristrips.ply", "comments_first.msh", "colours.off", "colours_255.obj"}) {
+    std::string text = swapped(sample(name), " 0.4",
+                               "\xC2\xA0"
+                               "0.4");
+    std::ranges::replace(text, '\n', '\r');
+    EXPECT_EQ(read(name, text).positions, read(name, sample(name)).positions) << name;
+  }
+  const PoseTrack track =
+      read_pose_file(folder.write("a.csv", "```csv\nt,a.x,a.y,a.z\nms,[cm],mm,-\n500,−20,30,4\n```\n"));
+  EXPECT_EQ(track.times.at(0), 0.5);
+  EXPECT_THAT(track.poses.at(0).position, testing::Pointwise(testing::DoubleEq(), Triple{-0.2, 0.03, 4}));
+  EXPECT_THAT([&] { read_pose_file(folder.write("a.csv", "t,x,y,z\ns,yd,m,m\n0,0,0,0\n")); },
+              refuses("a.csv:2:"));
+}
+
 TEST_F(TextVariantTest, ACountBelowTheDataIsNotedInEveryFormatThatHasOne) {
   const auto& samples = format_samples();
   EXPECT_THAT(read("a.stl", swapped(samples.at("quad binary.stl"), {"\2\0\0\0", 4}, {"\1\0\0\0", 4})).notes,

@@ -17,7 +17,7 @@ Json part_facts(const Character& character, const Part& part) {
   Json materials = Json::array();
   for (const int material :
        std::set(appearance.triangle_materials.begin(), appearance.triangle_materials.end())) {
-    if (material >= 0) materials.push_back(appearance.materials[material].name);
+    if (material >= 0) materials.push_back(character.material_names[material]);
   }
   Json facts{{"name", nodes[part.node].name},
              {"mesh", part.mesh_name},
