@@ -48,19 +48,19 @@ Scene scene_for(const CharacterRequest& request, const Monitor& monitor) {
       .file = request.mesh,
       .version = 2,
       .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones}};
-  const CharacterSettings& wearer =
-      scene.character.emplace(CharacterSettings{.file = garment ? request.wearer : request.mesh});
+  const CharacterSettings& wearer = scene.character.emplace(
+      CharacterSettings{.file = garment ? request.wearer : request.mesh, .scale = request.character_scale});
   if (!is_scene_file(wearer.file)) return scene;
-  const double height = make_puppet(make_character(read_rig_file(wearer.file))).height;
+  const double height = wearer.scale * make_puppet(make_character(read_rig_file(wearer.file))).height;
   if (height > kLargestCharacter) {
-    monitor.note(wearer.file, {fmt::format("in the unit that it declares, it is {:.3g} m across; if that is "
-                                           "wrong, set scale in [character], such as to 0.01",
+    monitor.note(wearer.file, {fmt::format("it is {:.3g} m across; if its declared unit is wrong, run init "
+                                           "again with --character-scale, such as 0.01",
                                            height)});
   }
   if (!garment) return scene;
   const Mesh worn = read_mesh(request.mesh);
-  scene.mesh.scale =
-      worn.declared ? worn.declared->unit : likely_scale(bounding_diagonal(worn.positions), 2.5 * height);
+  scene.mesh.scale = worn.declared ? wearer.scale * worn.declared->unit
+                                   : likely_scale(bounding_diagonal(worn.positions), 2.5 * height);
   if (worn.declared) scene.mesh.rotate = degrees_to_y_up(worn.declared->up).cast<double>();
   return scene;
 }

@@ -14,6 +14,7 @@ struct CharacterRequest {
   std::vector<std::string> parts, bones;
   std::vector<std::filesystem::path> library;
   std::optional<MeshKind> kind;
+  double character_scale = 1;
 };
 
 /// The text of a commented scene, with a likely kind, material, attachment, leash and colliders. `name_of`

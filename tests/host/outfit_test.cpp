@@ -155,13 +155,19 @@ TEST_F(OutfitTest, InitFindsAGarmentsUnit) {
   EXPECT_EQ(guessed({.mesh = folder / "g.obj", .wearer = folder / "a.glb"}).mesh.scale, 0.01);
 }
 
-TEST_F(OutfitTest, ACharacterInCentimetresIsScaledBack) {
+TEST_F(OutfitTest, ACharacterInCentimetresIsNotedAndScaledBackOnRequest) {
   const Points expected = chosen("part = 'Skirt'").part.mesh.positions;
   write_character(folder / "a.glb", [](nlohmann::json& gltf) {
     gltf["nodes"].push_back({{"scale", {100, 100, 100}}, {"children", {0}}});
     gltf["scenes"][0]["nodes"][0] = gltf["nodes"].size() - 1;
   });
-  const Scene scene = guessed({.mesh = folder / "a.glb", .parts = {"Skirt"}});
+  std::string notes;
+  const std::string as_declared = character_scene(
+      {.mesh = folder / "a.glb", .parts = {"Skirt"}}, [](const auto& path) { return path.string(); },
+      {.on_notice = [&](const Notice& notice) { notes += notice.text; }});
+  EXPECT_THAT(as_declared, testing::HasSubstr("scale = 1 "));
+  EXPECT_THAT(notes, testing::HasSubstr("--character-scale"));
+  const Scene scene = guessed({.mesh = folder / "a.glb", .parts = {"Skirt"}, .character_scale = 0.01});
   EXPECT_EQ(scene.character.value_or(CharacterSettings{}).scale, 0.01);
   const Outfit outfit = load_outfit(scene);
   EXPECT_TRUE(outfit.part.mesh.positions.isApprox(expected, 1e-6));

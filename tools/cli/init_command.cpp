@@ -119,6 +119,10 @@ void add_init_command(CLI::App& app, Invocation& invocation) {
   command->add_option("--on", arguments->wearer, "The character that wears the mesh")->excludes(part, bones);
   command->add_option("--library", arguments->library, "A file of clips for the character; may repeat")
       ->allow_extra_args(false);
+  command
+      ->add_option("--character-scale", arguments->character_scale,
+                   "Multiplies the unit that the character declares")
+      ->check(CLI::Range(1e-6, 1e6));
   command->add_flag("--force", arguments->force, "Replace the scene if it exists");
 }
 
