@@ -2,6 +2,7 @@
 
 #include "datasets/motion_plan.h"
 #include "host/batch/verlet_plan.h"
+#include "host/body/softness.h"
 
 namespace lissom {
 
@@ -16,9 +17,9 @@ double training_seconds(const Scene& scene, const Body& body) {
   const double by_time =
       vertex_substeps * settings.step / verlet_substeps(body, settings) / body.vertex_count();
   constexpr double kMostSkeletonFrames = 96'000;  // each has a posture too
-  const double longest =
-      body.rigging ? std::clamp(kMostSkeletonFrames * settings.step, kLeastTrainingSeconds, kLongest)
-                   : kLongest;
+  double longest = suits_coarse_body(scene.train, body) ? kLeastTrainingSeconds : kLongest;
+  if (body.rigging)
+    longest = std::clamp(kMostSkeletonFrames * settings.step, kLeastTrainingSeconds, kLongest);
   const double by_memory = kMostValues * settings.step / static_cast<double>(body.rest.positions.size());
   return 20 *
          std::max(1.0,

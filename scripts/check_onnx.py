@@ -15,11 +15,8 @@ STEP = 1 / 30
 GRAVITY = np.array([0, -9.81, 0])
 STIFFNESS, DAMPING, WIND, DRAG = 1.5, 4.0, np.array([1.0, 0, -0.5]), 2.0
 CONTROLS = f"[controls]\nstiffness = [1, 2]\ndamping = [0, 6]\nwind = 2\ndrag = {DRAG}\n"
+THIN = "[material]\nyoung = 2e7\nthickness = 0.002\nradius = 0.001\n"
 SETTINGS = """
-[material]
-young = 2e7
-thickness = 0.002
-radius = 0.001
 [attach]
 box = [[-1, -0.06, -1], [1, 1, 1]]
 [simulation]
@@ -28,7 +25,6 @@ step = 0.03333333333333333
 style = "gestures"
 frames = 300
 [train]
-autoencoder_steps = 100
 integrator_steps = 600
 batch = 64
 """
@@ -44,6 +40,24 @@ def write_mesh(path: Path, kind: str) -> None:
         else [f"f {i} {i + 1} {i + 7} {i + 6}" for i in range(1, 6)]
     )
     path.write_text("\n".join(lines + cells))
+
+
+def write_scene(folder: Path, kind: str, controls: bool, version: int) -> None:
+    if kind == "tail":
+        run("lissom", "example", "tail", "-o", folder, "--json")
+        mesh, keys = "'tail.mesh'\n[material]\nyoung = 5e4\n", ""
+    else:
+        write_mesh(folder / "mesh.obj", kind)
+        # A basis would ask for a model of the whole groom.
+        mesh, keys = f"'mesh.obj'\n{THIN}", "autoencoder_steps = 100\n" + "basis = 16\n" * (kind != "groom")
+    (folder / "scene.toml").write_text(
+        f"version = {version}\n[mesh]\nfile = {mesh}{SETTINGS}{keys}{CONTROLS * controls}"
+    )
+
+
+def jolt(positions: Array, angle: float) -> Array:
+    """The part of the shift that is the driver's change of speed."""
+    return np.asarray(about_z(angle).T @ (2 * positions[1] - positions[2] - positions[0]))
 
 
 def about_z(angle: float) -> Array:
@@ -69,11 +83,7 @@ def with_controls(plain: Array, positions: Array, angle: float) -> Array:
 
 def disagreement(folder: Path, kind: str, recipe: str, controls: bool, version: int) -> float:
     """The RMS distance between the two rollouts, as a share of the motion's."""
-    write_mesh(folder / "mesh.obj", kind)
-    basis = "" if kind == "groom" else "basis = 16\n"  # which would ask for a model of the whole body
-    (folder / "scene.toml").write_text(
-        f"version = {version}\n[mesh]\nfile = 'mesh.obj'\n{SETTINGS}{basis}{CONTROLS * controls}"
-    )
+    write_scene(folder, kind, controls, version)
     run(
         "lissom",
         "bake",
@@ -114,10 +124,10 @@ def disagreement(folder: Path, kind: str, recipe: str, controls: bool, version: 
         given = features(positions[recent], angles[recent], recipe == "paper")
         if controls:
             given = with_controls(given, positions[recent], angles[frame])
-        outputs = session.run(
-            ["next", "shape", "anchors"],
-            {"last": last, "before": before, "features": given.astype(np.float32)[None]},
-        )
+        inputs = {"last": last, "before": before, "features": given.astype(np.float32)[None]}
+        if kind == "tail":
+            inputs["jolt"] = jolt(positions[recent], angles[frame]).astype(np.float32)[None]
+        outputs = session.run(["next", "shape", "anchors"], inputs)
         (last, shape, anchors), before = outputs, last
         rotation = about_z(angles[frame])
         frames.append(
@@ -138,6 +148,7 @@ def main() -> None:
         ("strands", "default", True, 1),
         ("strip", "default", True, 2),
         ("groom", "default", True, 2),
+        ("tail", "default", True, 2),
     ]
     for kind, recipe, controls, version in cases:
         with tempfile.TemporaryDirectory() as folder:

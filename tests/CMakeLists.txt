@@ -93,8 +93,8 @@ if(LISSOM_TOOLS)
   lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
     PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
-  lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/second_order_test.cpp
-    training/subspace_test.cpp
+  lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/coarse_body_test.cpp
+    training/second_order_test.cpp training/subspace_test.cpp
     PRIVATE lissom_cases lissom_bones)
   lissom_test(potential_test training/potential_test.cpp PRIVATE lissom_cases)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)

@@ -5,14 +5,15 @@ lissom_library(lissom_reduced
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
   potential/reduced_inertia.cpp potential/tile.cpp
   recipe/recipe.cpp
-  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/skeleton_fit.cpp subspace/strand_nodes.cpp
-  subspace/subspace.cpp
+  subspace/coarse_fit.cpp subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/skeleton_fit.cpp
+  subspace/strand_nodes.cpp subspace/subspace.cpp
   PUBLIC lissom_datasets lissom_player)
 
 lissom_library(lissom_bones bones/bone_fit.cpp bones/bone_skin.cpp bones/decomposition.cpp PUBLIC lissom_reduced)
 target_compile_options(lissom_bones PRIVATE -O2)
 
-lissom_library(lissom_rollouts rollout/fused_rollout.cpp rollout/rows.cpp PUBLIC lissom_bodies)
+lissom_library(lissom_rollouts rollout/coarse_rollout.cpp rollout/fused_rollout.cpp rollout/rows.cpp
+  PUBLIC lissom_bodies)
 
 lissom_library(lissom_run_state
   cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp
@@ -20,10 +21,11 @@ lissom_library(lissom_run_state
 
 lissom_library(lissom_training
   eval/agreement.cpp
-  networks/latent_model.cpp networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
+  networks/coarse_cells.cpp networks/coarse_op.cpp networks/latent_model.cpp networks/network.cpp
+  networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
-  train/autoencoder.cpp train/bdf2_potential.cpp train/decoder_polish.cpp train/optimizer.cpp
-  train/rollout_loss.cpp train/sampler.cpp train/skeleton_rows.cpp
+  train/autoencoder.cpp train/bdf2_potential.cpp train/coarse_trainer.cpp train/decoder_polish.cpp
+  train/optimizer.cpp train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp train/skeleton_rows.cpp
   train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp train/trainer.cpp
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "deploy/format/coarse_data.h"
 #include "deploy/format/controls.h"
 #include "deploy/format/range.h"
 #include "deploy/format/skeleton_data.h"
@@ -81,8 +82,10 @@ struct ModelData : ModelSettings {
   NetworkData integrator;
   NetworkData decoder;
   List<float> rest_latent;
-  List<float> moments;  // kDriverFrame without strands: row-major, latent x moment_count(latent)
+  List<float>
+      moments;  // of a whole body's integrator in kDriverFrame: row-major, latent x moment_count(latent)
   StrandData strands;
+  CoarseData coarse;
   SkeletonData skeleton;
   Range driver_range;
   Range latent_range;  // of the integrator's outputs

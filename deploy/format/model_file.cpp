@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "deploy/format/coarse_file.h"
 #include "deploy/format/consistency.h"
 #include "deploy/format/feature_layout.h"
 #include "deploy/format/skeleton_file.h"
@@ -79,12 +80,14 @@ void check_controls(const ModelSettings& model) {
 
 void check_whole_body(const ModelData& model) {
   const size_t latent = model.latent();
-  require(latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
+  if (model.coarse.empty()) {
+    require(latent <= kMaxLatent && model.integrator.outputs() == latent, "latent size");
+    require(model.moments.size() ==
+                (model.encoding == Encoding::kDriverFrame ? latent * moment_count(latent) : 0),
+            "moments");
+  }
   require(model.coefficients() > 0 && model.coefficients() <= kMaxBasis, "basis size");
-  check_network(model.decoder, latent + model.pose_code);
-  require(
-      model.moments.size() == (model.encoding == Encoding::kDriverFrame ? latent * moment_count(latent) : 0),
-      "moments");
+  check_network(model.decoder, model.coarse.empty() ? latent + model.pose_code : latent / 2);
   require(model.basis.size() == uint64_t{model.mean.size()} * model.coefficients(), "basis");
   require(model.guides.empty(), "guides");
 }
@@ -115,10 +118,13 @@ void check_model(const ModelData& model) {
   require(length(model.gravity) <= 1e4, "gravity");
   require(model.latent() > 0, "latent size");
   require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
+  const bool coarse = !model.coarse.empty();
+  if (coarse) check_coarse_body(model);
   model.strands.count > 0 ? check_strands(model) : check_whole_body(model);
-  const size_t stepped = model.integrator.outputs();
-  check_network(model.integrator,
-                model.state_inputs() * stepped + FeatureLayout(model).size() + model.strands.trait_count());
+  const size_t stepped = coarse ? model.latent() : model.integrator.outputs();
+  check_network(model.integrator, coarse ? 0
+                                         : model.state_inputs() * stepped + FeatureLayout(model).size() +
+                                               model.strands.trait_count());
   check_range(model.driver_range, FeatureLayout(model).size());
   check_range(model.latent_range, stepped);
   check_range(model.coefficient_range, model.coefficients());
@@ -173,7 +179,7 @@ String serialize_model(const ModelData& model, Precision precision) {
   });
   // The oldest version that can hold it, so that as many runtimes as possible play it.
   ArchiveKind kind = kModelFile;
-  if (model.skeleton.empty()) kind.version = 3;
+  if (model.coarse.empty()) kind.version = model.skeleton.empty() ? 3 : 4;
   if (model.order == 1) kind.version = model.controls.any() ? 2 : 1;
   const auto& [stiffness, damping, wind, drag] = model.controls;
   if (kind.version >= 2)
@@ -185,6 +191,7 @@ String serialize_model(const ModelData& model, Precision precision) {
     writer.add("guides", model.guides);
   }
   if (!model.skeleton.empty()) write_skeleton(model, precision == Precision::kHalf, writer);
+  if (!model.coarse.empty()) write_coarse_body(model.coarse, writer);
   return writer.finish(kind);
 }
 
@@ -213,7 +220,8 @@ ModelData parse_model(std::string_view bytes) {
     model.strands = {.count = sizes[0], .nodes = sizes[1]};
     model.guides = reader.integers("guides");
   }
-  if (reader.version() >= 4) read_skeleton(reader, model);
+  if (reader.version() == 4) read_skeleton(reader, model);
+  if (reader.version() >= 5) model.coarse = read_coarse_body(reader);
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");
   model.scene_stamp = reader.integers("scene");

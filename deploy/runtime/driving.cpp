@@ -94,6 +94,7 @@ void start_at(lissom_instance& instance, const Placement& pose, bool settles) {
   instance.filter.start(instance.settings.filter, felt);
   state.latents[0] = model.settled.usual_latent();
   if (settles) state.latents = settle(model, instance.felt_controls, felt, std::move(state.latents)).latents;
+  model.coarse.stop(state.latents[0].data());
   restart(state, felt);
 }
 

@@ -45,6 +45,7 @@ struct InstanceState {
   double shown = 1;                                 // decode blends from latents[1] at 0 to latents[0] at 1
   std::array<float, kMaxFeatures> calm_features{};  // the driver input that calm_steps is counted under
   uint32_t calm_steps = 0;
+  uint32_t caught_steps = 0;  // for which a coarse body has seemed so, and then been freed
   uint32_t status = 0;
   InstanceStage stage = InstanceStage::kUnplaced;
 };

@@ -23,9 +23,7 @@ bool within_calm(const float* a, const float* b, const float* gain, size_t count
 
 bool sleeps(const PackedModel& model, InstanceState& state, const float* features) {
   const size_t count = model.features;
-  const List<float>& gains = model.integrator.input_gain();
-  const float* gain = &gains[gains.size() - count - model.strands.trait_count()];
-  const bool calm = within_calm(features, state.calm_features.data(), gain, count, 1) &&
+  const bool calm = within_calm(features, state.calm_features.data(), model.feature_gain.data(), count, 1) &&
                     within_calm(state.latents[0].data(), state.latents[1].data(), model.calm_gain.data(),
                                 model.latent, model.pace);
   if (!calm) std::copy_n(features, count, state.calm_features.begin());
@@ -95,6 +93,32 @@ void step_strands(const PackedModel& model, const StepJob& job, const Coasting& 
   last.swap(before);
 }
 
+/// A solid that is held in two places can tumble between them and stay wound up, as nothing collides with
+/// itself. After a second of that it is drawn back to its settled shape.
+void step_coarse_body(const PackedModel& model, const StepJob& job, const PoseHistory& history,
+                      const Features& features) {
+  constexpr uint32_t kStepsCaught = 28, kStepsFreed = 40, kStepsBetweenLooks = 4;  // at a pace of 1
+  InstanceState& state = *job.state;
+  auto& [last, next] = state.latents;
+  const PackedCoarse& body = model.coarse;
+  const auto pace = static_cast<uint32_t>(model.pace);
+  if (state.caught_steps >= kStepsCaught * pace && state.caught_steps < kStepsFreed * pace) {
+    const float share = 1 / static_cast<float>(kStepsFreed * pace - state.caught_steps);
+    for (size_t i = 0; i < last.size(); ++i) next[i] = std::lerp(last[i], model.rest_latent[i], share);
+    state.caught_steps = (state.caught_steps + 1) % (kStepsFreed * pace);
+    state.status |= LISSOM_STATUS_STATE_LIMITED;
+  } else {
+    const CoarseStep step =
+        coarse_step(model, body.substeps(), history, *job.controls, features, model.driver_range);
+    body.advance(model.kernels, step, last.data(), next.data());
+    if (hold_within(model.latent_range, next.data())) state.status |= LISSOM_STATUS_STATE_LIMITED;
+    const bool looks = ++state.caught_steps % (kStepsBetweenLooks * pace) == 0;
+    if (!body.seems_caught(step, model.step, model.size, next.data(), model.rest_latent.data(), looks))
+      state.caught_steps = 0;
+  }
+  last.swap(next);
+}
+
 }  // namespace
 
 void integrate(const PackedModel& model, std::span<const StepJob> group) {
@@ -123,6 +147,10 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
     state.status &= ~uint32_t{LISSOM_STATUS_ASLEEP};
     if (model.strands.count > 0) {
       step_strands(model, job, coasting, features, values);
+      continue;
+    }
+    if (!model.coarse.empty()) {
+      step_coarse_body(model, job, history, features);
       continue;
     }
     if (local) begin_inertial_target(model, state, coasting, features, terms[count], values[count].data());

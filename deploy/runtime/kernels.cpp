@@ -13,18 +13,14 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include "deploy/runtime/coarse_kernel-inl.h"
+#include "deploy/runtime/vectors-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace lissom {
 namespace HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using Floats = hn::ScalableTag<float>;
-using Ints = hn::RebindToSigned<Floats>;
-using Vector = hn::Vec<Floats>;
-constexpr Floats kFloats;
-constexpr Ints kInts;
-constexpr size_t kLanes = hn::MaxLanes(kFloats);
 constexpr size_t kPrefetchDistance = 1024;  // weights; larger models stream from the last cache level
 
 float quantize(const FixedMatrix& matrix, const float* input, int16_t* output) {
@@ -234,11 +230,6 @@ void multiply_add(const FloatMatrix& matrix, const Product* products, size_t cou
   if (n < count) multiply_add_rows<1>(matrix, products + n);
 }
 
-HWY_INLINE Vector transform_row(const float* row, const Vector (&point)[3], Vector sum) {
-  for (size_t k = 0; k < 3; ++k) sum = hn::MulAdd(hn::Set(kFloats, row[k]), point[k], sum);
-  return sum;
-}
-
 HWY_INLINE void skin_panel(const PackedShape& shape, const ShapeJob& job, size_t panel, Vector (&point)[3]) {
   const Vector bound[3] = {point[0], point[1], point[2]};
   for (size_t entry = shape.skin_starts[panel]; entry < shape.skin_starts[panel + 1]; ++entry) {
@@ -397,7 +388,8 @@ const Kernels* target_kernels() {
                                 .narrow_layer = narrow_layer,
                                 .multiply_add = multiply_add,
                                 .shapes = shapes,
-                                .strand_shape = strand_shape<>};
+                                .strand_shape = strand_shape<>,
+                                .coarse_substep = coarse_substep};
   return &kKernels;
 }
 

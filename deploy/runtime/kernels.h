@@ -86,6 +86,21 @@ struct ShapeJob {
   size_t stride;  // in floats
 };
 
+/// As in CoarseData, but a row of nodes is kMaxCoarseNodes long.
+struct CoarseMatrices {
+  size_t nodes, cells;
+  Aligned<float> inertia, edges, laws, response;
+};
+
+/// The rows of a coarse body's latent, with zeros after its nodes.
+struct alignas(64) CoarseState : std::array<std::array<float, kMaxCoarseNodes>, 6> {};
+
+/// Parts of a CoarseStep.
+struct CoarseSubstep {
+  const float *by_position, *by_move, *turn, *shift;
+  float stiffness;
+};
+
 /// One SIMD target's kernels. Matrices are packed for its `lanes`.
 struct Kernels {
   size_t lanes;
@@ -101,6 +116,7 @@ struct Kernels {
   void (*multiply_add)(const FloatMatrix& matrix, const Product* products, size_t count);
   void (*shapes)(const PackedShape& shape, const ShapeJob* jobs, size_t count);
   void (*strand_shape)(const PackedShape& shape, const ShapeJob& job);
+  void (*coarse_substep)(const CoarseMatrices& body, const CoarseSubstep& substep, CoarseState& state);
 };
 
 /// For the best target that this CPU has.

@@ -54,6 +54,20 @@ List<RankedStrand> rank_strands(const ModelData& data) {
   return ranks;
 }
 
+List<float> feature_gains(const ModelData& data) {
+  const size_t count = FeatureLayout(data).size();
+  if (data.coarse.empty()) {
+    const float* end =
+        data.integrator.input_gain.data() + data.integrator.inputs() - data.strands.trait_count();
+    return {end - count, end};
+  }
+  constexpr float kDeviationsInARange = 30;
+  List<float> gains(count);
+  for (size_t i = 0; i < count; ++i)
+    gains[i] = kDeviationsInARange / (data.driver_range.high[i] - data.driver_range.low[i] + 1e-30F);
+  return gains;
+}
+
 bool is_narrow(const NetworkData& data) {
   return std::ranges::all_of(data.layers,
                              [](const LayerData& layer) { return layer.bias.size() <= kNarrowWidth; });
@@ -128,6 +142,7 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       integrator(data.integrator, kernels, data.strands.count > 0 ? Weights::kFloat : Weights::kFixed),
       decoder(data.decoder, kernels),
       moments(pack_float(data.moments, moment_count(latent))),
+      coarse(data.coarse),
       strands(data.strands),
       strand_ranks(rank_strands(data)),
       driver_range(data.driver_range),
@@ -138,6 +153,7 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       skeleton(data, kernels.lanes),
       rest_latent(data.rest_latent),
       calm_gain(data.decoder.input_gain),
+      feature_gain(feature_gains(data)),
       size(mean_shape_size(data)) {
   // Such a model has latents so small that the layers' rounding alone would keep them from being calm.
   if (order == 2)

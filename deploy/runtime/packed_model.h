@@ -1,6 +1,6 @@
 #pragma once
 
-#include "deploy/driver/features.h"
+#include "deploy/runtime/packed_coarse.h"
 #include "deploy/runtime/packed_skeleton.h"
 
 namespace lissom {
@@ -17,8 +17,6 @@ class PackedNetwork {
   /// Replaces each of `count` <= kGroup inputs by its output, followed by zeros up to a multiple of 64.
   /// With float weights, `values` must have room for kGroup.
   void run(Activations* values, size_t count) const;
-
-  const List<float>& input_gain() const { return input_gain_; }
 
  private:
   /// Returns where in each of `values` the results begin.
@@ -62,6 +60,7 @@ struct PackedModel : ModelSettings {
   PackedNetwork integrator;
   PackedNetwork decoder;
   FloatMatrix moments;
+  PackedCoarse coarse;
   StrandData strands;
   List<RankedStrand> strand_ranks;  // any leading few are spread over the whole groom
   Range driver_range;
@@ -72,7 +71,8 @@ struct PackedModel : ModelSettings {
   PackedSkeleton skeleton;
 
   List<float> rest_latent;
-  List<float> calm_gain;  // 1 / the size that each latent's move is measured against
+  List<float> calm_gain;     // 1 / the size that each latent's move is measured against
+  List<float> feature_gain;  // likewise for the driver's inputs
 
   double size;  // m, the mean shape's bounding diagonal
 };

@@ -37,6 +37,7 @@ void for_each_field(Instance& instance, uint32_t version, const Visit& visit) {
   std::ranges::for_each(state.frame_poses, placement);
   whole(state.frame_dt, state.phase, state.shown, state.calm_steps, state.status, state.stage);
   if (version < 3) return;
+  if (!model.coarse.empty()) whole(state.caught_steps);
 
   auto& detail = instance.detail;
   auto& glide = instance.glide;

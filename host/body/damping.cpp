@@ -74,14 +74,17 @@ VertexMatrix submatrix(const VertexMatrix& matrix, const std::vector<int>& verti
   return part;
 }
 
+double squared_wavenumber(const Body& body, const Points& mode) {
+  return quadratic_form(smoothness_matrix(body), mode) / mode.colwise().squaredNorm().dot(body.masses);
+}
+
 Damping fit_damping(const Body& body, const Points& mode, double frequency) {
-  const double squared_wavenumber =
-      quadratic_form(smoothness_matrix(body), mode) / mode.colwise().squaredNorm().dot(body.masses);
+  const double waviness = squared_wavenumber(body, mode);
   // Viscosity over rate, m^2. Half and half gives a beam's higher modes about the ratio of its first. On
   // a shell that would smother the wrinkles, which are far shorter than its slowest mode.
-  double area = 1 / std::max(squared_wavenumber, 1 / std::pow(body.size(), 2));
+  double area = 1 / std::max(waviness, 1 / std::pow(body.size(), 2));
   if (body.kind == MeshKind::kShell) area = std::min(area, std::pow(body.size() / 10, 2));
-  const double rate = 2 * body.material.damping * frequency / (1 + area * squared_wavenumber);
+  const double rate = 2 * body.material.damping * frequency / (1 + area * waviness);
   return {.rate = rate, .viscosity = rate * area};
 }
 

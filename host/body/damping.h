@@ -23,6 +23,9 @@ inline double quadratic_form(const VertexMatrix& matrix, const Points& field) {
   return field.cwiseProduct(field * matrix).sum();
 }
 
+/// Of a displacement field, 1/m^2.
+double squared_wavenumber(const Body& body, const Points& mode);
+
 /// Damping under which a mode of that shape and frequency (rad/s) has the material's damping ratio.
 Damping fit_damping(const Body& body, const Points& mode, double frequency);
 

@@ -35,11 +35,13 @@ struct TrainSettings {
   bool second_order() const {
     return recipe == RecipeName::kDefault && (converged_takes || recorded_rollouts);
   }
-  /// Whether a key says more than how long to train, and from which seed.
-  bool is_tuned() const {
-    return latent || basis || decoder_layers || integrator_layers || autoencoder_steps || epochs || batch ||
-           rate || noise || guidance || balancing || loss;
+  /// Whether a key is set that only the networks of a whole body have a use for.
+  bool shapes_networks() const {
+    return latent || decoder_layers || integrator_layers || autoencoder_steps || noise || guidance ||
+           balancing || loss.value_or(Loss::kSupervised) != Loss::kSupervised;
   }
+  /// Whether a key says more than how long to train, and from which seed.
+  bool is_tuned() const { return shapes_networks() || basis || epochs || batch || rate || loss; }
 };
 
 }  // namespace lissom

@@ -107,6 +107,22 @@ TEST(ModelFile, TheLoaderRefusesEachInconsistencyOfStrands) {
   expect_refusals(read_model_data(fixture("strands-v3.lsm")), faults);
 }
 
+TEST(ModelFile, TheLoaderRefusesEachInconsistencyOfACoarseBody) {
+  const Faults faults{{"coarse body", [](ModelData& m) { m.moments = {1}; }},
+                      {"latent size", [](ModelData& m) { m.rest_latent.pop_back(); }},
+                      {"latent size", [](ModelData& m) { m.coarse.nodes = kMaxCoarseNodes + 1; }},
+                      {"cell count", [](ModelData& m) { --m.coarse.cells; }},
+                      {"substeps", [](ModelData& m) { m.coarse.substeps = 0; }},
+                      {"substeps", [](ModelData& m) { m.coarse.substeps = 1000; }},
+                      {"cells", [](ModelData& m) { m.coarse.inertia.pop_back(); }},
+                      {"cells", [](ModelData& m) { m.coarse.edges.pop_back(); }},
+                      {"cells", [](ModelData& m) { m.coarse.laws.pop_back(); }},
+                      {"cells", [](ModelData& m) { m.coarse.response.pop_back(); }},
+                      {"range size", [](ModelData& m) { m.driver_range = {}; }},
+                      {"network inputs", [](ModelData& m) { m.decoder.input_center.pop_back(); }}};
+  expect_refusals(read_model_data(fixture("coarse-v5.lsm")), faults);
+}
+
 TEST(ModelFile, OneThatWouldNotLoadIsNotWritten) {
   const TempFolder folder;
   ModelData model = tiny_model();
@@ -127,8 +143,9 @@ TEST(ModelFile, OnlyASecondOrderModelNeedsVersion3) {
 
 /// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
 /// released.
-TEST(ModelFile, Versions1And3PlayAsTheyDid) {
-  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3"}) {
+TEST(ModelFile, Versions1And3And5PlayAsTheyDid) {
+  for (const std::string name :
+       {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3", "coarse-v5"}) {
     const Model model = read_model(fixture(name + ".lsm"));
     const std::string stored = read_file(fixture(name + ".npy")).substr(128);
     std::vector<float> expected(stored.size() / sizeof(float));

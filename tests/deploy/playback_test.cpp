@@ -265,7 +265,8 @@ TEST_P(PlaybackTest, SurvivesAbuseAndSettlesAfterwards) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Models, PlaybackTest,
-                         testing::Values("solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "strands-v3.lsm"));
+                         testing::Values("solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "strands-v3.lsm",
+                                         "coarse-v5.lsm"));
 
 }  // namespace
 }  // namespace lissom

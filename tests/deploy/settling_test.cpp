@@ -28,7 +28,7 @@ struct Decoded {
 
 TEST(Weight, ZeroIsTheSettledShapeAtEveryStiffnessAndPose) {
   for (const char* name : {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm",
-                           "lively-v3.lsm", "strands-v3.lsm"}) {
+                           "lively-v3.lsm", "strands-v3.lsm", "coarse-v5.lsm"}) {
     const Model model = read_model(fixture(name));
     const ControlRanges ranges = control_ranges(model);
     for (const double stiffness :
@@ -91,6 +91,34 @@ TEST(Normals, StayApartAtACreaseAndWhereCopiesMoveApart) {
   std::swap(data.triangles[4], data.triangles[5]);
   data.basis[3 * (3 * data.coefficients()) + data.coefficients() - 1] += 0.5F;
   EXPECT_TRUE(second_corner_normal().isApprox(own_normal(), 1e-4F));
+}
+
+TEST(CoarseBody, IsFreedWhereItIsCaughtButNotWhereItHangs) {
+  const auto after_seconds_at = [](const ModelData& data, const auto& pose_at) {
+    const Model model = load_model(data, Precision::kHalf);
+    Instance instance(model);
+    instance.reset(kUpright);
+    const Decoded settled(model, instance);
+    std::vector<float> distances;
+    for (int frame = 1; frame <= 8 * 60; ++frame) {
+      instance.advance(1.0 / 60, pose_at(frame / 60.0));
+      distances.push_back(Decoded(model, instance).distance_to(settled));
+    }
+    return distances;
+  };
+  ModelData data = read_model_data(fixture("coarse-v5.lsm"));
+  const std::vector<float> tilted = after_seconds_at(data, [](double t) {
+    return to_c_pose({.rotation = from_rotation_vector({0, 0, 1.2 * std::min(t, 1.0)})});
+  });
+  EXPECT_GT(*std::min_element(tilted.begin() + 120, tilted.end()), 0.15);
+
+  // Cells that push on nothing leave it wherever a shove does.
+  std::fill_n(data.coarse.response.begin(), 3 * data.coarse.cells * data.coarse.nodes, 0.0F);
+  data.gravity = {0, 0, 0};
+  const std::vector<float> shoved = after_seconds_at(
+      data, [](double t) { return to_c_pose({.position = {0.15 * std::max(t - 0.1, 0.0), 0, 0}}); });
+  EXPECT_GT(shoved[50], 0.02);
+  EXPECT_LT(shoved.back(), 1e-3);
 }
 
 TEST(ShortStep, LimitsMeanTheSameTimeAsAtThirtyStepsASecond) {

@@ -67,7 +67,7 @@ class DancerTest : public testing::TestWithParam<const char*> {
   Model model = read_model(fixture(GetParam()));
 };
 
-inline const auto kDancers =
-    testing::Values("solid-v1.lsm", "hair-v1.lsm", "lively-v3.lsm", "strands-v3.lsm", "skirt-v4.lsm");
+inline const auto kDancers = testing::Values("solid-v1.lsm", "hair-v1.lsm", "lively-v3.lsm", "strands-v3.lsm",
+                                             "skirt-v4.lsm", "coarse-v5.lsm");
 
 }  // namespace lissom

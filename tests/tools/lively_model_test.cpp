@@ -15,9 +15,10 @@ class LivelyModelTest : public CommandFixture {
  protected:
   LivelyModelTest() {
     write_mesh(folder / "tail.mesh", make_tail(3, 7));
-    folder.write("tail.toml", std::string("version = 2\n[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n"
-                                          "[attach]\ntop = 0.05\n") +
-                                  kSmall);
+    const std::string tail =
+        "version = 2\n[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05\n";
+    folder.write("tail.toml", tail + kSmall);
+    folder.write("plain.toml", tail + "[motion]\nframes = 6000\n[train]\nintegrator_steps = 800\n");
   }
 
   struct Ringing {
@@ -62,6 +63,38 @@ TEST_F(LivelyModelTest, ATailRingsLikeItsSimulationAndThenSleeps) {
   const Ringing simulated = ringing_after_a_push("lissom simulate tail.toml");
   EXPECT_NEAR(played.frequency / simulated.frequency, 1, 0.03);
   EXPECT_NEAR(played.decay / simulated.decay, 1, 0.2);
+}
+
+TEST_F(LivelyModelTest, ASoftSolidGetsACoarseBodyThatRingsRightUnderEachControlAndSleeps) {
+  const std::string ranges =
+      " --set 'controls.stiffness=[0.5,1.5]' --set 'controls.damping=[0,3]' --set controls.wind=3 --set "
+      "controls.drag=0.5";
+  const nlohmann::json report = json("lissom bake plain.toml -o a --endurance 20000" + ranges);
+  EXPECT_EQ(json("lissom inspect a/model.lsm")["coarse_body"]["nodes"], 24);
+  EXPECT_GT(report["motion_size_m"], 0.03);
+  EXPECT_LT(report["relative_error"], 0.15);
+  EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.05);
+  EXPECT_LT(report["runtime_disagreement"], 0.005);
+  EXPECT_EQ(report["endurance"]["asleep"], true);
+  EXPECT_LT(report["endurance"]["rest_error"], 0.01);
+  const std::string simulate = "lissom simulate plain.toml" + ranges;
+  for (const std::string flags : {"", " --stiffness 0.6", " --stiffness 1.4 --damping 2"}) {
+    const Ringing played = ringing_after_a_push("lissom-run a/model.lsm" + flags);
+    const Ringing simulated = ringing_after_a_push(simulate + flags);
+    EXPECT_NEAR(played.frequency / simulated.frequency, 1, 0.03) << flags;
+    EXPECT_NEAR(played.decay / simulated.decay, 1, 0.2) << flags;
+  }
+}
+
+TEST_F(LivelyModelTest, AStiffSolidAColliderOrANetworksKeyGetsANetwork) {
+  const std::string brief = " -o a --set motion.frames=120 --set train.integrator_steps=10";
+  folder.write("wall.toml", read_file(folder / "plain.toml") +
+                                "[[collider]]\nshape = 'plane'\npoint = [0, 0, -0.2]\nnormal = [0, 0, 1]\n");
+  for (const char* scene :
+       {"plain.toml --set material.young=3e6", "wall.toml", "plain.toml --set train.latent=6"}) {
+    json(fmt::format("lissom train {}{}", scene, brief));
+    EXPECT_FALSE(json("lissom inspect a/trained.lsm").contains("coarse_body")) << scene;
+  }
 }
 
 TEST_F(LivelyModelTest, ThePotentialTeachesAloneOrBesideTheTakes) {

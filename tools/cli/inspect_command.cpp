@@ -68,6 +68,8 @@ Json inspect_model(const ModelData& model) {
              {"gravity", model.gravity},
              {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
   if (model.strands.count > 0) facts["strands"] = model.strands.count;
+  if (const CoarseData& coarse = model.coarse; !coarse.empty())
+    facts["coarse_body"] = {{"nodes", coarse.nodes}, {"cells", coarse.cells}, {"substeps", coarse.substeps}};
   if (!model.skeleton.empty()) {
     for (const std::string& name : model.skeleton.names) facts["joints"].push_back({{"name", name}});
     for (const std::string& name : model.skeleton.bones.names) facts["bones"].push_back({{"name", name}});

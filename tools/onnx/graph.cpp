@@ -1,5 +1,6 @@
 #include "tools/onnx/graph.h"
 
+#include <numeric>
 #include <stdexcept>
 
 namespace lissom {
@@ -24,6 +25,12 @@ OnnxGraph::OnnxGraph() {
 std::string OnnxGraph::input(const std::string& name, const Shape& shape) {
   describe_value(name, shape, *model_.mutable_graph()->add_input());
   return name;
+}
+
+std::string OnnxGraph::optional_input(const std::string& name, const Shape& shape) {
+  constant(std::vector<float>(std::reduce(shape.begin(), shape.end(), int64_t{1}, std::multiplies{})), shape);
+  model_.mutable_graph()->mutable_initializer()->rbegin()->set_name(name);
+  return input(name, shape);
 }
 
 void OnnxGraph::output(const std::string& name, const std::string& value, const Shape& shape) {
@@ -69,6 +76,27 @@ std::string OnnxGraph::op(const char* type, const std::vector<std::string>& inpu
     added.set_i(value);
   }
   return node.output(0);
+}
+
+OnnxGraph::Value OnnxGraph::columns(const Value& row, Columns named) {
+  Shape which(named.count);
+  std::iota(which.begin(), which.end(), named.first);
+  return pick(row, which);
+}
+
+OnnxGraph::Value OnnxGraph::row_lengths(const Value& rows) {
+  return op("Sqrt", {add(op("ReduceSum", {multiply(rows, rows), indices({1})}), scalar(1e-20F))});
+}
+
+OnnxGraph::Value OnnxGraph::frame_change(const Value& turn) {
+  constexpr std::array<float, 9> kSigns{0, -1, 1, 1, 0, -1, -1, 1, 0};
+  const Value angle = row_lengths(turn);
+  const Value skew =
+      reshape(multiply(pick(divide(turn, angle), {0, 2, 1, 2, 0, 0, 1, 0, 0}), constant(kSigns)), {3, 3});
+  const Value half_sine = op("Sin", {multiply(angle, scalar(0.5F))});
+  const Value versine = multiply(add(half_sine, half_sine), half_sine);
+  return reshape(add(multiply(op("Sin", {angle}), skew), multiply(versine, op("MatMul", {skew, skew}))),
+                 {9, 1});
 }
 
 std::string OnnxGraph::model_bytes() const {

@@ -1,15 +1,12 @@
 #include "tools/onnx/onnx_export.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "deploy/driver/features.h"
-#include "tools/onnx/graph.h"
+#include "tools/onnx/coarse_graph.h"
 
 namespace lissom {
 namespace {
-
-using Value = std::string;
 
 class StepGraph : public OnnxGraph {
  public:
@@ -29,21 +26,6 @@ class StepGraph : public OnnxGraph {
   }
 
  private:
-  Value add(const Value& a, const Value& b) { return op("Add", {a, b}); }
-  Value subtract(const Value& a, const Value& b) { return op("Sub", {a, b}); }
-  Value multiply(const Value& a, const Value& b) { return op("Mul", {a, b}); }
-  Value divide(const Value& a, const Value& b) { return op("Div", {a, b}); }
-  Value join(const std::vector<Value>& rows) { return op("Concat", rows, "axis", 1); }
-  Value reshape(const Value& value, const Shape& shape) { return op("Reshape", {value, indices(shape)}); }
-  Value pick(const Value& row, const Shape& which) { return op("Gather", {row, indices(which)}, "axis", 1); }
-  Value columns(const Value& row, Columns named) {
-    Shape which(named.count);
-    std::iota(which.begin(), which.end(), named.first);
-    return pick(row, which);
-  }
-  Value row_lengths(const Value& rows) {
-    return op("Sqrt", {add(op("ReduceSum", {multiply(rows, rows), indices({1})}), scalar(1e-20F))});
-  }
   Value affine(const Value& row, const std::vector<float>& weights, const std::vector<float>& bias) {
     return op(
         "Gemm",
@@ -72,18 +54,6 @@ class StepGraph : public OnnxGraph {
       values = layer.residual ? add(values, next) : next;
     }
     return add(base, multiply(values, constant(data.output_scale)));
-  }
-
-  /// Rodrigues' formula without the identity, as a column of nine.
-  Value frame_change(const Value& turn) {
-    constexpr std::array<float, 9> kSigns{0, -1, 1, 1, 0, -1, -1, 1, 0};
-    const Value angle = row_lengths(turn);
-    const Value skew =
-        reshape(multiply(pick(divide(turn, angle), {0, 2, 1, 2, 0, 0, 1, 0, 0}), constant(kSigns)), {3, 3});
-    const Value half_sine = op("Sin", {multiply(angle, scalar(0.5F))});
-    const Value versine = multiply(add(half_sine, half_sine), half_sine);
-    return reshape(add(multiply(op("Sin", {angle}), skew), multiply(versine, op("MatMul", {skew, skew}))),
-                   {9, 1});
   }
 
   /// What the last shape and the one before add to the inertial target, past 2 x1 - x2, as columns of nine.
@@ -125,11 +95,14 @@ class StepGraph : public OnnxGraph {
   };
 
   Step step_body(const Value& last, const Value& before, const Value& features) {
-    const Value inputs = join({state_inputs(last, before, features), features});
-    const Value next = hold(model_.latent_range, network(model_.integrator, inputs));
+    const Value next =
+        hold(model_.latent_range,
+             model_.coarse.empty()
+                 ? network(model_.integrator, join({state_inputs(last, before, features), features}))
+                 : step_coarse_body(*this, model_, last, features));
+    const Value decoded = network(model_.decoder, columns(next, {.count = model_.decoder.inputs()}));
     return {.next = next,
-            .shape = affine(hold(model_.coefficient_range, network(model_.decoder, next)), model_.basis,
-                            model_.mean)};
+            .shape = affine(hold(model_.coefficient_range, decoded), model_.basis, model_.mean)};
   }
 
   Step step_strands(const Value& last, const Value& before, const Value& features) {

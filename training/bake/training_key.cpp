@@ -24,6 +24,7 @@ uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& mo
       recipe.basis.trim.has_value(), recipe.sampling.batch, recipe.loss.kind, recipe.sampling.noise,
       recipe.loss.guidance, recipe.loss.weights, recipe.autoencoder.layers.size());
   if (recipe.integrator.order == 2) hash.add_revision("second order", kSecondOrderRevision);
+  if (recipe.coarse) hash.add_revision("coarse body", kCoarseBodyRevision);
   if (body.driver) {  // the model holds their names and axes
     hash.add_revision("skeleton", kSkeletonRevision);
     for (const int joint : body.driver->joints) {

@@ -5,6 +5,7 @@
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
 #include "host/driver/posture.h"
+#include "training/networks/coarse_op.h"
 #include "training/networks/latent_model.h"
 #include "training/networks/threads.h"
 #include "training/subspace/subspace.h"
@@ -23,28 +24,43 @@ void finish_shape(const ModelData& model, const StepFrame<float>& frame, Eigen::
   if (!model.anchors.empty()) shape += Eigen::VectorXf::Map(model.anchors.data(), shape.size());
 }
 
-/// One step and its linear decoding, from LibTorch's operations.
+/// One step and its linear decoding, as training computes them.
 class ReferenceStep {
  public:
-  explicit ReferenceStep(const ModelData& model)
+  ReferenceStep(const ModelData& model, const Takes& takes)
       : dynamics_(model),
         strands_(at::arange(static_cast<int64_t>(model.strands.count))),
         coefficient_range_(model.coefficient_range),
         mean_(to_tensor(model.mean)),
         basis_(to_tensor(model.basis)),
-        guides_(to_tensor(std::vector<float>(model.guides.begin(), model.guides.end())).to(at::kLong)) {}
+        guides_(to_tensor(std::vector<float>(model.guides.begin(), model.guides.end())).to(at::kLong)) {
+    const CoarseData& coarse = model.coarse;
+    if (coarse.empty()) return;
+    cells_.emplace(coarse, std::make_shared<std::vector<CoarseStep>>(coarse_steps(model, takes)));
+    cell_weights_ = {to_tensor(coarse.edges), to_tensor(coarse.laws), to_tensor(coarse.response)};
+  }
 
-  Eigen::VectorXf operator()(const Latents& latents, const DriverRow& row) const {
-    const int64_t rows = std::max<int64_t>(strands_.numel(), 1);
+  /// `frame` counts through all the takes.
+  Eigen::VectorXf operator()(const Latents& latents, const DriverRow& row, int64_t frame) {
     const Tensor driver = to_tensor(reinterpret_cast<const float*>(&row), {1, kDriverRowValues});
-    const Tensor next = dynamics_.latent_range.hold(dynamics_.predict(to_tensor(latents[0]).view({rows, -1}),
-                                                                      to_tensor(latents[1]).view({rows, -1}),
-                                                                      driver.expand({rows, -1}), strands_));
+    const Tensor next = step(latents, driver, frame);
     const Tensor shape = mean_ + displacement(next, driver).flatten();
     return Eigen::VectorXf::Map(shape.const_data_ptr<float>(), shape.numel());
   }
 
  private:
+  /// Gives the decoder's input.
+  Tensor step(const Latents& latents, const Tensor& driver, int64_t frame) {
+    const int64_t rows = std::max<int64_t>(strands_.numel(), 1);
+    const Tensor last = to_tensor(latents[0]).view({rows, -1});
+    const SoftRange& range = dynamics_.latent_range;
+    if (cells_)
+      return range.hold((*cells_)(cell_weights_, last, at::zeros({1, 1}, at::kLong) + frame)[0])
+          .chunk(2, 1)[0];
+    return range.hold(
+        dynamics_.predict(last, to_tensor(latents[1]).view({rows, -1}), driver.expand({rows, -1}), strands_));
+  }
+
   Tensor displacement(const Tensor& latent, const Tensor& driver) const {
     const int64_t vertices = mean_.numel() / 3;
     if (strands_.numel() > 0)
@@ -57,6 +73,8 @@ class ReferenceStep {
   Tensor strands_;
   SoftRange coefficient_range_;
   Tensor mean_, basis_, guides_;
+  std::optional<CoarseOp> cells_;
+  std::vector<Tensor> cell_weights_;
 };
 
 }  // namespace
@@ -64,18 +82,19 @@ class ReferenceStep {
 double largest_step_disagreement(const ModelData& model, const Body& body, const Takes& takes) {
   const SerialLibTorch serial;
   const at::NoGradGuard no_grad;
-  const ReferenceStep reference(model);
+  ReferenceStep reference(model, takes);
   const Model runtime = load_model(model, Precision::kHalf);
   const Eigen::VectorXf weights = mass_shares(body);
   Eigen::VectorXf played(weights.size());
   double largest = 0;
-  for (const Take& take : takes) {
+  for (size_t first = 0; const Take& take : takes) {
     const std::vector<DriverRow> rows = driver_rows(model, take.poses, take.controls);
     Instance instance(runtime);
     set_controls(instance, model.controls.at(take.controls, 0));
     step_to(instance, take.poses.front());
     for (size_t frame = 1; frame < rows.size(); ++frame) {
-      Eigen::VectorXf expected = reference(instance.get()->state.latents, rows[frame]);
+      Eigen::VectorXf expected =
+          reference(instance.get()->state.latents, rows[frame], static_cast<int64_t>(first + frame));
       finish_shape(model, rows[frame].frame, expected);
       if (body.rigging) {
         const Points bound = expected.cast<double>().reshaped(3, body.vertex_count());
@@ -90,6 +109,7 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
       const double distance = std::sqrt((played - expected).cwiseAbs2().dot(weights));
       if (!(distance <= largest)) largest = distance;
     }
+    first += rows.size();
   }
   return largest;
 }

@@ -1,5 +1,7 @@
 #include "training/recipe/recipe.h"
 
+#include "host/body/softness.h"
+
 namespace lissom {
 namespace {
 
@@ -93,6 +95,20 @@ Recipe strand_recipe(const Body& body) {
   return recipe;
 }
 
+Recipe coarse_recipe(const Body& body) {
+  Recipe recipe = second_order_recipe(body);
+  constexpr int kFineMesh = 1500;  // vertices; beside their decoding, a larger step costs little
+  recipe.coarse =
+      body.visible().vertex_count() < kFineMesh ? CoarseRecipe{} : CoarseRecipe{.nodes = 32, .cells = 64};
+  recipe.autoencoder = {};
+  recipe.integrator.layers = {};
+  recipe.integrator.schedule = {.steps = 4000, .rate = 0.06, .validation_slack = 2, .clips_spikes = true};
+  recipe.loss.rollouts = {.first_seconds = 0.05, .speed_seconds = 0};
+  recipe.sampling.batch = 32;
+  recipe.limits = {.driver = 1, .latent = 0.5, .coefficient = 0.1};  // it holds beyond its takes
+  return recipe;
+}
+
 /// The sizes of the paper's table 2, by the example there that the body most resembles.
 Recipe paper_recipe(const Body& body) {
   const Schedule adam{.rate = 1e-4, .curve = RateCurve::kConstant, .optimizer = OptimizerKind::kAdam};
@@ -123,7 +139,8 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
   const bool paper = settings.recipe == RecipeName::kPaper;
   Schedule& autoencoder = recipe.autoencoder.schedule;
   Schedule& integrator = recipe.integrator.schedule;
-  if (recipe.integrator.order == 2 && !recipe.strands) {  // more steps on the same frames would only overfit
+  if (recipe.integrator.order == 2 && !recipe.strands &&
+      !recipe.coarse) {  // more steps on the same frames would only overfit
     constexpr size_t kFramesForAStep = 12;
     integrator.steps = static_cast<int>(std::clamp<size_t>(training_frames / kFramesForAStep,
                                                            integrator.steps, size_t{2} * integrator.steps));
@@ -158,9 +175,10 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames) {
   auto usual = default_recipe;
   if (settings.second_order()) usual = suits_strands(settings, body) ? strand_recipe : second_order_recipe;
+  if (suits_coarse_body(settings, body)) usual = coarse_recipe;
   if (body.rigging) usual = skeleton_recipe;
   Recipe recipe = settings.recipe == RecipeName::kPaper ? paper_recipe(body) : usual(body);
-  auto& [basis, autoencoder, integrator, loss, sampling, limits, strands] = recipe;
+  auto& [basis, autoencoder, integrator, loss, sampling, limits, strands, coarse] = recipe;
 
   basis.vectors = settings.basis.value_or(std::max(basis.vectors, settings.latent.value_or(0)));
   if (settings.basis || settings.latent) basis.trim.reset();

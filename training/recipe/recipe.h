@@ -128,6 +128,14 @@ struct RangeMargins {
   double coefficient = 1;
 };
 
+/// A coarse body in place of the integrator's network.
+struct CoarseRecipe {
+  int nodes = 24;  // at most
+  int cells = 48;
+  /// Of the object's size. In the nodes' fit, a strain counts as the distance that it gives over this length.
+  double strain_length = 0.03;
+};
+
 struct Recipe {
   BasisRecipe basis;
   AutoencoderRecipe autoencoder;
@@ -137,6 +145,7 @@ struct Recipe {
   std::optional<RangeMargins> limits;
   /// How many nodes each strand gets, in a model of strands. It has no use for `basis` and `autoencoder`.
   std::optional<LatentNeed> strands;
+  std::optional<CoarseRecipe> coarse;  // it has no use for `autoencoder`
 };
 
 Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t training_frames);

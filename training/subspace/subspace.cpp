@@ -32,6 +32,14 @@ Eigen::VectorXf mass_shares(const Eigen::VectorXd& masses) {
   return shares.reshaped();
 }
 
+void store_geometry(const Body& body, const Subspace& subspace, ModelData& model) {
+  const Subspace edges = subspace.with_edges();
+  model.mean.assign(edges.mean.begin(), edges.mean.end());
+  model.basis.assign(edges.basis.data(), edges.basis.data() + edges.basis.size());
+  model.anchors.assign(subspace.anchors.begin(), subspace.anchors.end());
+  store_topology(body.rest, subspace.links, model);
+}
+
 Eigen::VectorXf choose_anchors(const Body& body) {
   const Points& rest = body.rest.positions;
   Points anchors = rest;

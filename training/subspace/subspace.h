@@ -31,6 +31,9 @@ inline Eigen::VectorXf mass_shares(const Body& body) { return mass_shares(body.m
 /// Replaces the model's links and triangles.
 void store_topology(const Mesh& mesh, const std::vector<Link>& links, ModelData& model);
 
+/// Replaces those, and its mean, basis and anchors.
+void store_geometry(const Body& body, const Subspace& subspace, ModelData& model);
+
 /// kWorldAxes measures a rod's vertices from its root, and others from the mean of the attached vertices.
 Eigen::VectorXf choose_anchors(const Body& body);
 

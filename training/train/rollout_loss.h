@@ -2,6 +2,7 @@
 
 #include "training/device/accelerator.h"
 #include "training/networks/rollout_op.h"
+#include "training/train/rollout_windows.h"
 #include "training/train/sampler.h"
 
 namespace lissom {
@@ -14,30 +15,24 @@ class RolloutLoss {
   RolloutLoss(const RolloutRecipe& recipe, const SamplingRecipe& sampling, const LatentModel& model,
               const Takes& takes, Samples simulated, Hardware hardware, Tensor strand_draws = {});
 
-  /// For that share of training. True if the length of a rollout changed.
-  bool lengthen(double share);
+  bool lengthen(double share) { return windows_.lengthen(share); }
   /// Draws a batch, and gives this rank's part of its mean loss.
   Tensor operator()();
 
  private:
-  /// Of shape (steps, rollouts).
-  Tensor draw_rows() const;
-
   /// Of those strands, in those rows of the simulated `latents`.
   Tensor pick(const Tensor& latents, const Tensor& rows, const Tensor& strands) const;
 
   RolloutRecipe recipe_;
   int64_t width_;  // of the part of a latent that is rolled out
   SamplingRecipe sampling_;
-  double step_;  // s
   Samples simulated_;
   Hardware hardware_;
   RolloutOp roll_out_;
   Tensor strand_draws_;
-  Tensor starts_;  // for each: its row, and the first and last of its take
+  RolloutWindows windows_;
   Tensor spread_;  // of each latent
   double variance_ = 0;
-  int64_t steps_ = 0;
 };
 
 }  // namespace lissom

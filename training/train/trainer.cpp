@@ -8,6 +8,7 @@
 #include "training/subspace/membrane.h"
 #include "training/subspace/skeleton_fit.h"
 #include "training/train/autoencoder.h"
+#include "training/train/coarse_trainer.h"
 #include "training/train/decoder_polish.h"
 #include "training/train/rollout_loss.h"
 #include "training/train/step_loss.h"
@@ -20,14 +21,6 @@ void seed_libtorch(int seed, const Hardware& hardware) {
   if (hardware.accelerator) hardware.accelerator->seed(seed);
   at::Generator generator = at::detail::getDefaultCPUGenerator();
   generator.set_current_seed(seed);
-}
-
-void store_geometry(const Body& body, const Subspace& subspace, ModelData& model) {
-  const Subspace edges = subspace.with_edges();
-  model.mean.assign(edges.mean.begin(), edges.mean.end());
-  model.basis.assign(edges.basis.data(), edges.basis.data() + edges.basis.size());
-  model.anchors.assign(subspace.anchors.begin(), subspace.anchors.end());
-  store_topology(body.rest, subspace.links, model);
 }
 
 /// Architecture::like_inputs of the integrator.
@@ -55,6 +48,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   data.controls = body.controls;
   data.order = recipe.integrator.order;
   if (recipe.strands) return train_strands(recipe, data, body, train, validation, context, run_integrator);
+  if (recipe.coarse) return train_coarse_body(recipe, data, body, train, validation, context, run_integrator);
   if (body.rigging) fit_skeleton(body, train, data);
 
   const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data, context);
@@ -147,8 +141,11 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
 
 Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
                     const TrainingContext& context, const SkeletonMotion& skeleton) {
-  return train_with(scene, body, train, validation, context, skeleton,
-                    [&](const Stage& stage) { return run_stage(stage, context); });
+  TrainingContext own = context;
+  // Its many small steps in a row would leave a GPU idle.
+  if (resolve_recipe(scene.train, body, 1).coarse) own.hardware = {.ranks = context.hardware.ranks};
+  return train_with(scene, body, train, validation, own, skeleton,
+                    [&](const Stage& stage) { return run_stage(stage, own); });
 }
 
 void visit_integrator_stage(const Scene& scene, const Body& body, const Takes& train,

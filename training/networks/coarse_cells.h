@@ -1,0 +1,32 @@
+#pragma once
+
+#include "training/subspace/coarse_fit.h"
+#include "training/tensor.h"
+
+namespace lissom {
+
+/// The trainable form of a coarse body. Its parameters are changes from the start, in units that make one
+/// rate suit them all. Whatever they are, the forces come from an energy and a damping, and a substep is
+/// stable.
+class CoarseCells {
+ public:
+  /// `stiffest` is the highest setting of that control.
+  CoarseCells(const CoarseStart& start, double stiffest);
+
+  std::vector<Tensor> parameters() const {
+    return {node_change_, mean_change_, law_change_, damping_change_};
+  }
+  /// The edges, the laws and the response.
+  std::vector<Tensor> weights() const;
+  CoarseData data() const;
+
+ private:
+  CoarseData body_;
+  double stiffest_;
+  Tensor edges_, laws_, damping_;
+  Tensor reach_;  // of each node: its RMS effect on an edge
+  Tensor damping_scale_;
+  Tensor node_change_, mean_change_, law_change_, damping_change_;
+};
+
+}  // namespace lissom

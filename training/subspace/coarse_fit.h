@@ -1,0 +1,29 @@
+#pragma once
+
+#include "training/recipe/recipe.h"
+#include "training/subspace/subspace.h"
+
+namespace lissom {
+
+/// A solid in a few shape functions, which act alike on x, y and z: shape = mean + functions * nodes.
+struct NodeSubspace {
+  Eigen::VectorXf mean;
+  RowMatrix functions;  // a row for each vertex; orthonormal under the shares of the mass
+  RowMatrix nodes;      // of each frame, as in a coarse body's latent
+};
+
+NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
+                       const Eigen::VectorXf& mean);
+
+/// Where training starts: each cell is a cluster of tets that deform alike, with their material.
+struct CoarseStart {
+  CoarseData body;  // with its sizes and inertia alone
+  RowMatrix edges;
+  RowMatrix laws;     // at a substep's length, and a mass of 1
+  RowMatrix damping;  // nodes x nodes: the square root of what a substep takes from their moves
+};
+
+CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, const NodeSubspace& subspace,
+                              double step);
+
+}  // namespace lissom
