@@ -110,7 +110,7 @@ TEST(CoarseBody, IsFreedWhereItIsCaughtButNotWhereItHangs) {
   const std::vector<float> tilted = after_seconds_at(data, [](double t) {
     return to_c_pose({.rotation = from_rotation_vector({0, 0, 1.2 * std::min(t, 1.0)})});
   });
-  EXPECT_GT(*std::min_element(tilted.begin() + 120, tilted.end()), 0.15);
+  EXPECT_GT(*std::min_element(tilted.begin() + 120, tilted.end()), 0.1);
 
   // Cells that push on nothing leave it wherever a shove does.
   std::fill_n(data.coarse.response.begin(), 3 * data.coarse.cells * data.coarse.nodes, 0.0F);

@@ -105,7 +105,7 @@ Recipe coarse_recipe(const Body& body) {
   recipe.integrator.schedule = {.steps = 4000, .rate = 0.06, .validation_slack = 2, .clips_spikes = true};
   recipe.loss.rollouts = {.first_seconds = 0.05, .speed_seconds = 0};
   recipe.sampling.batch = 32;
-  recipe.limits = {.driver = 1, .latent = 0.5, .coefficient = 0.1};  // it holds beyond its takes
+  recipe.limits = {.driver = 1, .latent = 0.5, .coefficient = 0.25};  // it holds beyond its takes
   return recipe;
 }
 

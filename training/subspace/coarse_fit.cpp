@@ -81,6 +81,11 @@ Eigen::SparseMatrix<float> cluster_tets(const NodeSubspace& subspace, const Eige
                       random);
 }
 
+/// A row of vertices' values, times this, gives the nodes'.
+Eigen::MatrixXf node_projection(const Body& body, const NodeSubspace& subspace) {
+  return (body.masses / body.masses.sum()).cast<float>().asDiagonal() * subspace.functions;
+}
+
 }  // namespace
 
 NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
@@ -93,7 +98,7 @@ NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes
       .mean = mean,
       .functions =
           principal_components(axes_of_some_frames(takes, mean), shares, strain, recipe.nodes).basis};
-  const Eigen::MatrixXf projection = shares.asDiagonal() * result.functions;
+  const Eigen::MatrixXf projection = node_projection(body, result);
   std::vector<Eigen::Index> firsts{0};
   for (const Take& take : takes) firsts.push_back(firsts.back() + take.frames.cols());
   result.nodes.resize(firsts.back(), 3 * projection.cols());
@@ -106,6 +111,24 @@ NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes
     }
   });
   return result;
+}
+
+NetworkData projecting_decoder(const Body& body, const Subspace& subspace, const NodeSubspace& nodes,
+                               double spread) {
+  const auto unit = static_cast<float>(std::max(spread, 1e-9));
+  const Eigen::MatrixXf weighted = unit * node_projection(body, nodes);
+  RowMatrix linear(subspace.size(), 3 * weighted.cols());
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::MatrixXf along = subspace.basis(Eigen::seqN(axis, body.vertex_count(), 3), Eigen::all);
+    linear.middleCols(axis * weighted.cols(), weighted.cols()) =
+        Eigen::MatrixXf(along.transpose() * weighted);
+  }
+  const std::vector<float> none(linear.rows());
+  return {.input_center = std::vector<float>(linear.cols()),
+          .input_gain = std::vector<float>(linear.cols(), 1 / unit),
+          .output_center = none,
+          .output_scale = none,
+          .linear = {linear.data(), linear.data() + linear.size()}};
 }
 
 CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, const NodeSubspace& subspace,
@@ -138,8 +161,7 @@ CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, cons
 
   const Eigen::MatrixXd functions = subspace.functions.cast<double>();
   RowMatrix inertia(4, nodes);
-  const Eigen::MatrixXf projection =
-      (body.masses / body.masses.sum()).cast<float>().asDiagonal() * subspace.functions;
+  const Eigen::MatrixXf projection = node_projection(body, subspace);
   inertia << mean.transpose() * projection, projection.colwise().sum();
   start.body.inertia.assign(inertia.data(), inertia.data() + inertia.size());
 

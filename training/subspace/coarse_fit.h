@@ -15,6 +15,11 @@ struct NodeSubspace {
 NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
                        const Eigen::VectorXf& mean);
 
+/// From the nodes to the nearest shape in a mass-orthonormal subspace. A regression would lean on faint nodes
+/// and magnify their errors. Sleep measures a node's moves against `spread`, in m.
+NetworkData projecting_decoder(const Body& body, const Subspace& subspace, const NodeSubspace& nodes,
+                               double spread);
+
 /// Where training starts: each cell is a cluster of tets that deform alike, with their material.
 struct CoarseStart {
   CoarseData body;  // with its sizes and inertia alone

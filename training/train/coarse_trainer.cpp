@@ -22,10 +22,9 @@ NodeSubspace encode_nodes(const Recipe& recipe, const CoarseRecipe& coarse, cons
   const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace);
   store_geometry(body, subspace, model);
   NodeSubspace nodes = fit_nodes(coarse, body, takes, subspace.mean);
-  const Tensor coefficients = tensor_of(pca.coefficients);
-  model.decoder = Network({.linear_start = true}, tensor_of(nodes.nodes), coefficients).data();
-  model.decoder.layers.clear();
-  model.coefficient_range = range_of(coefficients, recipe.limits.value_or(RangeMargins{}).coefficient);
+  model.decoder = projecting_decoder(body, subspace, nodes, std::sqrt(pca.variance / 3));
+  model.coefficient_range =
+      range_of(tensor_of(pca.coefficients), recipe.limits.value_or(RangeMargins{}).coefficient);
   const double kept = nodes.nodes.cast<double>().squaredNorm() / static_cast<double>(nodes.nodes.rows());
   progress.finish(fmt::format("{} vectors leave {:.2g} of the motion, and {} nodes leave {:.2g}",
                               subspace.size(), pca.truncation_error(subspace.size()), nodes.functions.cols(),
