@@ -105,6 +105,8 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
 
       set_controls(instance, model.controls.at(take.controls, frame));
       step_to(instance, take.poses[frame]);
+      // Training does not free a coarse body that is caught.
+      if (!model.coarse.empty() && (instance.status() & LISSOM_STATUS_STATE_LIMITED) != 0) continue;
       decode_to(instance, LISSOM_SPACE_DRIVER, {played.data(), 3 * model.vertices()});
       const double distance = std::sqrt((played - expected).cwiseAbs2().dot(weights));
       if (!(distance <= largest)) largest = distance;
