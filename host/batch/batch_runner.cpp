@@ -15,6 +15,8 @@ constexpr float kWildestChange = 5;
 constexpr float kWildestKick = 20;  // except a leg's, which may hit at a sprinter's speed
 /// Before and after a blow-up.
 constexpr double kSecondsRedone = 0.1;
+/// 1/s. A thick shell's crushed triangles feed a flutter that no shorter substep cures.
+constexpr double kLeastCalming = 25, kMostCalming = 400;
 
 void place(Batch& batch, size_t clip, const VerletBody& verlet, const Eigen::Matrix3Xf& positions,
            const Eigen::Matrix3Xf& velocities) {
@@ -30,6 +32,14 @@ bool blew_up(const VerletBody& verlet, const Vec3<float>* state) {
   const float wildest = verlet.rigging.pushes() ? kWildestKick : kWildestChange;
   return !std::all_of(changes, changes + verlet.vertices.size(),
                       [&](const Vec3<float>& change) { return dot(change, change) < wildest * wildest; });
+}
+
+void calm(double rate, double substep, std::span<VerletFrame<float>> frames) {
+  for (VerletFrame<float>& frame : frames) {
+    for (float* entry :
+         {&frame.by_velocity.rows[0].x, &frame.by_velocity.rows[1].y, &frame.by_velocity.rows[2].z})
+      *entry -= static_cast<float>(rate * substep) * frame.pace;
+  }
 }
 
 }  // namespace
@@ -64,6 +74,7 @@ void BatchRunner::keep(Run& run, const Vec3<float>* state) const {
   if (std::ssize(run.recent) > frames_redone()) run.recent.pop_front();
   if (run.refinement == 0 || now.frame < run.refined_until) return;
   --run.refinement;
+  run.calming = 0;
   run.refined_until = now.frame + frames_redone();
   run.recent.erase(run.recent.begin(), run.recent.end() - 1);
 }
@@ -74,8 +85,14 @@ void BatchRunner::go_back(Run& run) const {
                                         static_cast<double>(frame) * settings_.step);
   run.recent.resize(1);
   run.part = 0;
+  run.refined_until = frame + frames_redone();
   if (run.refinement == kMostRefinements) {
-    run.failure = cause;
+    if (body_.kind != MeshKind::kShell || run.calming >= kMostCalming) {
+      run.failure = cause;
+    } else if (std::exchange(run.calming, std::max(kLeastCalming, 2 * run.calming)) == 0) {
+      monitor_.tell(NoticeKind::kStatus,
+                    fmt::format("in {}, {} again; damping that stretch", run.take->name, cause));
+    }
     return;
   }
   if (!std::exchange(run.reported, true))
@@ -83,7 +100,6 @@ void BatchRunner::go_back(Run& run) const {
                   fmt::format("in {}, {}; redoing it with smaller steps", run.take->name, cause));
 
   ++run.refinement;
-  run.refined_until = frame + frames_redone();
 }
 
 std::optional<BatchRunner::Run> BatchRunner::begin(const TakeQueue& queue) const {
@@ -136,6 +152,7 @@ void BatchRunner::run(const TakeQueue& queue) const {
           .step = static_cast<size_t>(now.frame + 1), .refinement = run->refinement, .part = run->part};
       write_verlet_frames(verlet, *run->take, part, body_.controls, settings_.gravity, own.data());
       if (body_.rigging) batch->pose(lane, verlet_postures(verlet.rigging, *run->take, part).data());
+      if (run->calming > 0) calm(run->calming, verlet.step, own);
       Untangler::act(now.untangling, verlet.step, own);
     }
     batch->advance(frames.data(), states.data());

@@ -50,6 +50,7 @@ class BatchRunner {
     std::deque<Snapshot> recent;     // the latest last
     Eigen::Index reached = 0;        // the furthest frame so far
     int refinement = 0;              // how often its substep is halved
+    double calming = 0;              // 1/s: damping that is added where no refinement is enough
     Eigen::Index refined_until = 0;  // the frame at which one halving is undone
     int part = 0;                    // of the next step, as in StepPart
     bool reported = false;           // only its first blow-up is
