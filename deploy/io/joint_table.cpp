@@ -24,7 +24,8 @@ std::vector<PoseTrack> stored_joints(const std::filesystem::path& path, const Sk
   std::vector<std::string> lacking, names;
   std::vector<size_t> joints;
   for (size_t joint = 0; joint < skeleton.names.size(); ++joint) {
-    if (std::string name = column_name(skeleton.names[joint]); std::ranges::count(offered, name) > 0) {
+    if (std::string name = column_name(skeleton.names[joint]);
+        std::ranges::count(offered, lower_case(name), lower_case) > 0) {
       names.push_back(std::move(name));
       joints.push_back(joint);
     } else if (skeleton.carriers[joint] == joint) {

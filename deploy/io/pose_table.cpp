@@ -116,6 +116,17 @@ bool is_tum_row(std::string_view line) {
          std::ranges::all_of(cells, [](std::string_view cell) { return parse_number(cell).has_value(); });
 }
 
+/// Names match in any letter case, which must not give two joints the same columns.
+void refuse_shared_columns(const std::filesystem::path& path, const std::vector<std::string>& joints,
+                           const std::vector<std::string>& offered) {
+  for (const std::string& joint : joints) {
+    if (std::ranges::count(offered, joint) == 0 &&
+        std::ranges::count(joints, lower_case(joint), lower_case) > 1)
+      throw InputError(
+          path, "lacks the joint " + excerpt(joint) + ", which differs from another only in its letter case");
+  }
+}
+
 }  // namespace
 
 std::vector<PoseTrack> read_pose_tables(const std::filesystem::path& path,
@@ -146,6 +157,7 @@ std::vector<PoseTrack> read_pose_tables(const std::filesystem::path& path,
   }
   std::vector<PoseTrack> tracks(tables.size());
   std::ranges::transform(tables, tracks.begin(), &PoseRows::finish);
+  refuse_shared_columns(path, joints, tracks.front().joints);
   return tracks;
 }
 

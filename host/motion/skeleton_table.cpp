@@ -3,6 +3,7 @@
 #include "deploy/driver/joint_move.h"
 #include "deploy/io/joint_table.h"
 #include "deploy/io/motion_formats.h"
+#include "deploy/io/text.h"
 
 namespace lissom {
 
@@ -10,7 +11,7 @@ SkeletonTable::SkeletonTable(std::filesystem::path path, MotionOptions options)
     : path_(std::move(path)), options_(std::move(options)), offered_(read_pose_table(path_, "").joints) {}
 
 bool SkeletonTable::has(const std::string& joint) const {
-  return std::ranges::count(offered_, column_name(joint)) > 0;
+  return std::ranges::count(offered_, lower_case(column_name(joint)), lower_case) > 0;
 }
 
 bool SkeletonTable::has_all(const Puppet& puppet, const std::vector<int>& joints) const {

@@ -398,6 +398,10 @@ TEST_F(SkeletonTest, AMotionMayLeaveOutOnlyThePartsOwnBones) {
               refuses("a.csv", "lacks the joint 'b, c', which the model needs"));
   pair.carriers[1] = 0;
   EXPECT_THAT(read_joint_track(path, pair, {}).others[0][0].position, testing::ElementsAre(5, 1, -2));
+  pair.names[0] = "A";
+  EXPECT_THAT(read_joint_track(path, pair, {}).others[0][0].position, testing::ElementsAre(5, 1, -2));
+  pair.names[1] = "a";
+  EXPECT_THAT([&] { read_joint_track(path, pair, {}); }, refuses("a.csv", "only in its letter case"));
 }
 
 }  // namespace
