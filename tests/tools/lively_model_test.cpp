@@ -18,7 +18,9 @@ class LivelyModelTest : public CommandFixture {
     const std::string tail =
         "version = 2\n[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05\n";
     folder.write("tail.toml", tail + kSmall);
-    folder.write("plain.toml", tail + "[motion]\nframes = 6000\n[train]\nintegrator_steps = 800\n");
+    folder.write(
+        "plain.toml",
+        tail + "[motion]\nframes = 6000\nacceleration = 10\ntilt = 25\n[train]\nintegrator_steps = 800\n");
   }
 
   struct Ringing {
@@ -71,8 +73,8 @@ TEST_F(LivelyModelTest, ASoftSolidGetsACoarseBodyThatRingsRightUnderEachControlA
       "controls.drag=0.5";
   const nlohmann::json report = json("lissom bake plain.toml -o a --endurance 20000" + ranges);
   EXPECT_EQ(json("lissom inspect a/model.lsm")["coarse_body"]["nodes"], 24);
-  EXPECT_GT(report["motion_size_m"], 0.03);
-  EXPECT_LT(report["relative_error"], 0.15);
+  EXPECT_GT(report["motion_size_m"], 0.02);
+  EXPECT_LT(report["relative_error"], 0.05);
   EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.05);
   EXPECT_LT(report["runtime_disagreement"], 0.005);
   EXPECT_EQ(report["endurance"]["asleep"], true);
