@@ -22,7 +22,7 @@ def sheet(width: int, height: int) -> tuple[Points, Faces]:
     y, x = np.divmod(np.arange(width * height), width)
     corners = np.flatnonzero((x < width - 1) & (y < height - 1))[:, None]
     faces = np.concatenate([corners + np.array([0, 1, width]), corners + np.array([1, width + 1, width])])
-    return np.column_stack([x, y, x % 2]).astype(np.float32) / 1000, faces.astype(np.uint32)
+    return (np.column_stack([x, y, x % 2]) / 1000).astype(np.float32), faces.astype(np.uint32)
 
 
 def rows(pattern: str, values: Points | Faces) -> str:
