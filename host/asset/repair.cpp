@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <Eigen/Dense>
+#include <numbers>
 #include <numeric>
-#include <set>
 
 #include "host/geometry/nearest.h"
 
@@ -43,11 +43,52 @@ size_t merge_short_segments(const Mesh& mesh, std::vector<int>& twins) {
 /// Removes those that repeat a vertex or an earlier element.
 template <class Element>
 size_t drop_degenerate(std::vector<Element>& elements) {
-  std::set<Element> seen;
-  return std::erase_if(elements, [&](Element sorted) {
-    std::ranges::sort(sorted);
-    return std::ranges::adjacent_find(sorted) != sorted.end() || !seen.insert(sorted).second;
-  });
+  std::vector<std::pair<Element, size_t>> sorted(elements.size());
+  for (size_t i = 0; i < elements.size(); ++i) {
+    sorted[i] = {elements[i], i};
+    std::ranges::sort(sorted[i].first);
+  }
+  std::ranges::stable_sort(sorted);
+  std::vector<bool> dropped(elements.size());
+  for (size_t i = 0; i < sorted.size(); ++i) {
+    const auto& [corners, place] = sorted[i];
+    dropped[place] =
+        std::ranges::adjacent_find(corners) != corners.end() || (i > 0 && corners == sorted[i - 1].first);
+  }
+  size_t kept = 0;
+  for (size_t i = 0; i < elements.size(); ++i) {
+    if (!dropped[i]) elements[kept++] = elements[i];
+  }
+  elements.resize(kept);
+  return sorted.size() - kept;
+}
+
+/// In rising order, the used vertices that may have another within `reach`. It spares the others a search.
+std::vector<int> crowded_vertices(const Mesh& mesh, double reach) {
+  constexpr size_t kMostCompared = 32;
+  const Eigen::Vector3d way =
+      Eigen::Vector3d(1, std::numbers::sqrt2, std::numbers::pi).normalized();  // along no grid
+  const std::vector<bool> used = used_vertices(mesh);
+  std::vector<std::pair<double, int>> line;
+  for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
+    if (used[vertex]) line.emplace_back(way.dot(mesh.positions.col(vertex) - mesh.positions.col(0)), vertex);
+  }
+  std::ranges::stable_sort(line);
+  std::vector<bool> crowded(mesh.vertex_count());
+  for (size_t i = 0; i < line.size(); ++i) {
+    const auto [along, vertex] = line[i];
+    const bool too_many = i + kMostCompared < line.size() && line[i + kMostCompared].first - along <= reach;
+    for (size_t j = i + 1; j < line.size() && j <= i + kMostCompared && line[j].first - along <= reach; ++j) {
+      const int other = line[j].second;
+      if (too_many || (mesh.positions.col(other) - mesh.positions.col(vertex)).norm() <= reach)
+        crowded[vertex] = crowded[other] = true;
+    }
+  }
+  std::vector<int> vertices;
+  for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
+    if (crowded[vertex]) vertices.push_back(vertex);
+  }
+  return vertices;
 }
 
 size_t count_inverted(const Mesh& mesh) {
@@ -61,19 +102,23 @@ size_t count_inverted(const Mesh& mesh) {
 }  // namespace
 
 std::vector<int> find_twins(const Mesh& mesh) {
-  const std::vector<bool> used = used_vertices(mesh);
-  std::vector<Eigen::AlignedBox3d> boxes;
-  for (const auto& point : mesh.positions.colwise()) boxes.emplace_back(point);
-  const NearestItem search(boxes);
-  const double limit = std::pow(kCoincident * bounding_diagonal(mesh.positions), 2);
   std::vector<int> twins(mesh.vertex_count());
-  for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
-    const auto distance = [&](int other) {
-      const bool candidate = other < vertex && used[other];
-      return candidate ? (mesh.positions.col(other) - mesh.positions.col(vertex)).squaredNorm() : INFINITY;
+  std::iota(twins.begin(), twins.end(), 0);
+  const double reach = kCoincident * bounding_diagonal(mesh.positions);
+  const std::vector<int> crowded = crowded_vertices(mesh, 1.01 * reach);
+  if (crowded.empty()) return twins;
+  std::vector<Eigen::AlignedBox3d> boxes;
+  boxes.reserve(crowded.size());
+  for (const int vertex : crowded) boxes.emplace_back(mesh.positions.col(vertex));
+  const NearestItem search(boxes);
+  for (const int vertex : crowded) {
+    const auto distance = [&](int item) {
+      const int other = crowded[item];
+      return other < vertex ? (mesh.positions.col(other) - mesh.positions.col(vertex)).squaredNorm()
+                            : INFINITY;
     };
-    const int twin = used[vertex] ? search.find(mesh.positions.col(vertex), distance, limit) : -1;
-    twins[vertex] = twin < 0 ? vertex : twins[twin];
+    if (const int item = search.find(mesh.positions.col(vertex), distance, reach * reach); item >= 0)
+      twins[vertex] = twins[crowded[item]];
   }
   return twins;
 }
