@@ -13,8 +13,10 @@ if(LISSOM_CUDA AND TARGET LibTorch::cuda)
     execute_process(COMMAND "${CMAKE_OBJDUMP}" -p "${LibTorch_LIBRARY_DIR}/libc10_cuda.so" OUTPUT_VARIABLE torch_needs)
     if(torch_needs MATCHES "libcudart[-0-9a-f]*\\.so\\.${nvcc_major}")
       set(CMAKE_CUDA_COMPILER "${LISSOM_NVCC}" CACHE FILEPATH "")
-      # The last entry also embeds PTX, for later GPUs.
-      set(CMAKE_CUDA_ARCHITECTURES "75-real;86-real;90" CACHE STRING "")
+      # A card runs the code of its own major version and any lower minor one. The driver compiles the PTX for the rest.
+      if(NOT CMAKE_CUDA_ARCHITECTURES OR CMAKE_CUDA_ARCHITECTURES STREQUAL "75-real;86-real;90")  # the old default
+        set(CMAKE_CUDA_ARCHITECTURES "75;80-real;86-real;89-real;90-real;100-real;110-real;120")
+      endif()
       enable_language(CUDA)
     else()
       message(WARNING "nvcc ${nvcc_major} is not the CUDA version that LibTorch uses; training will use the CPU")
