@@ -1,9 +1,17 @@
 # Installs the lissom command with the libraries it needs, as the component `tools`. The tree can be moved.
-# Plugins are installed without theirs: those must be the ones that match the machine's driver or launcher.
+# The MPI plugin is installed without its own: those must match the machine's launcher.
 set(search_path "$ORIGIN/../lib/lissom")
 if(SKBUILD)  # a wheel takes LibTorch from the torch package beside it
-  set(from_torch "^lib(torch|c10|gomp)")
+  set(from_torch "^lib(torch|c10|gomp|cudart|cublas|nccl)")
   list(APPEND search_path "$ORIGIN/../../torch/lib")
+endif()
+if(TARGET lissom_cuda)
+  install(TARGETS lissom_cuda RUNTIME_DEPENDENCY_SET tool_libraries DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL)
+  set(cuda_path ${search_path})
+  if(SKBUILD)
+    list(APPEND cuda_path "$ORIGIN/../../nvidia/cu13/lib" "$ORIGIN/../../nvidia/nccl/lib")
+  endif()
+  set_target_properties(lissom_cuda PROPERTIES INSTALL_RPATH "${cuda_path}")
 endif()
 set(LISSOM_WASM "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/lissom.wasm" CACHE FILEPATH "From scripts/build-wasm; optional")
 

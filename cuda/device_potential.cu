@@ -4,6 +4,17 @@
 
 namespace lissom::cuda {
 
+namespace {
+
+__global__ void probe() {}
+
+}  // namespace
+
+void require_kernels() {
+  cudaFuncAttributes attributes{};
+  check(cudaFuncGetAttributes(&attributes, probe));
+}
+
 struct DevicePotential::State : Pipeline<Gpu> {
   using Pipeline::Pipeline;
 };

@@ -9,6 +9,9 @@
 
 namespace lissom::cuda {
 
+/// Throws std::runtime_error if the kernels were compiled for no architecture that the current device runs.
+void require_kernels();
+
 /// The full-space incremental potential on the current CUDA device. A failed CUDA or cuBLAS call throws
 /// std::runtime_error.
 class DevicePotential {

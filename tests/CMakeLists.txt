@@ -100,7 +100,7 @@ if(LISSOM_TOOLS)
   lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
   lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
 
-  lissom_test(command_test release/layers_test.cpp release/surface_test.cpp
+  lissom_test(command_test cuda/check_gpu_test.cpp release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp
     tools/character_command_test.cpp tools/console_test.cpp
     tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
@@ -108,6 +108,17 @@ if(LISSOM_TOOLS)
     training/bake_library_test.cpp training/verdict_test.cpp
     PRIVATE lissom_tools lissom_samples)
   add_dependencies(command_test lissom lissom-run)
+
+  if(TARGET lissom_cuda)
+    add_library(lissom_stand_ins SHARED cuda/stand_ins.cpp)
+    lissom_configure(lissom_stand_ins)
+    target_include_directories(lissom_stand_ins SYSTEM PRIVATE $<TARGET_PROPERTY:CUDA::cudart,INTERFACE_INCLUDE_DIRECTORIES>)
+    # Under the driver's own name, so that whoever looks for the driver finds it loaded.
+    set_target_properties(lissom_stand_ins PROPERTIES NO_SONAME ON LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+    target_link_options(lissom_stand_ins PRIVATE LINKER:-soname,libcuda.so.1)
+    lissom_test(stand_in_test cuda/stand_in_test.cpp PRIVATE lissom_io fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen)
+    add_dependencies(stand_in_test lissom lissom_stand_ins)
+  endif()
 
   if(TARGET lissom_mpi)
     lissom_program(ranks_test training/ranks_test.cpp PRIVATE lissom_cases GTest::gtest)

@@ -1,5 +1,6 @@
 # The arithmetic that needs no LibTorch.
 lissom_library(lissom_reduced
+  cluster/common_values.cpp
   eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
   eval/verdict.cpp
   potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
@@ -47,19 +48,20 @@ function(lissom_plugin name source)
   target_compile_options(${name} PRIVATE -O1)
   target_link_libraries(${name} PRIVATE ${ARGN})
   target_link_options(${name} PRIVATE LINKER:--no-undefined)
-  set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
-    INSTALL_RPATH_USE_LINK_PATH ON)
+  set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
   add_dependencies(lissom_bake ${name})
-  install(TARGETS ${name} DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL)
 endfunction()
 
 if(TARGET lissom_cuda_kernels)
-  # The NCCL that LibTorch loads: the wheel's own, or else the system's.
-  set(wheel_nccl "${LibTorch_LIBRARY_DIR}/../../nvidia/nccl")
-  find_path(NCCL_INCLUDE_DIR nccl.h HINTS "${wheel_nccl}/include" REQUIRED)
-  find_library(NCCL_LIBRARY NAMES libnccl.so.2 nccl HINTS "${wheel_nccl}/lib" REQUIRED)
-  lissom_plugin(lissom_cuda device/cuda_accelerator.cpp lissom_cuda_kernels LibTorch::cuda ${NCCL_LIBRARY})
-  set_target_properties(lissom_cuda PROPERTIES INSTALL_RPATH "${LibTorch_LIBRARY_DIR}")
+  # The libraries that LibTorch loads: the wheel's own, or else the system's.
+  cmake_path(SET wheels NORMALIZE "${LibTorch_LIBRARY_DIR}/../../nvidia")
+  find_path(NCCL_INCLUDE_DIR nccl.h HINTS "${wheels}/nccl/include" REQUIRED)
+  find_library(NCCL_LIBRARY NAMES libnccl.so.2 nccl HINTS "${wheels}/nccl/lib" REQUIRED)
+  # LibTorch opens its linear algebra by name at first use. As a need of the back end, it is found and packaged.
+  lissom_plugin(lissom_cuda device/cuda_accelerator.cpp lissom_cuda_kernels LibTorch::cuda ${NCCL_LIBRARY}
+    "-Wl,--push-state,--no-as-needed,-ltorch_cuda_linalg,--pop-state")
+  set_target_properties(lissom_cuda PROPERTIES
+    BUILD_RPATH "${LibTorch_LIBRARY_DIR};${wheels}/cu13/lib")
   target_include_directories(lissom_cuda SYSTEM PRIVATE ${NCCL_INCLUDE_DIR})
 endif()
 
@@ -67,4 +69,6 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI COMPONENTS CXX)
 if(MPI_FOUND)
   lissom_plugin(lissom_mpi cluster/mpi_ranks.cpp MPI::MPI_CXX)
+  set_target_properties(lissom_mpi PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS lissom_mpi DESTINATION bin COMPONENT tools EXCLUDE_FROM_ALL)
 endif()

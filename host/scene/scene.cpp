@@ -143,7 +143,8 @@ void read_train_table(Scene& scene, const toml::table& root) {
   const TableReader table(
       scene, root, "train",
       {"recipe", "seed", "latent", "basis", "decoder_layers", "integrator_layers", "autoencoder_steps",
-       "integrator_steps", "epochs", "seconds", "batch", "rate", "noise", "guidance", "balancing", "loss"});
+       "integrator_steps", "epochs", "seconds", "batch", "rate", "noise", "guidance", "balancing", "loss",
+       "integrator_seed", "integrator_batch", "integrator_rate"});
   TrainSettings& train = scene.train;
   train.recipe =
       table.choice<RecipeName>("recipe", {{"default", RecipeName::kDefault}, {"paper", RecipeName::kPaper}})
@@ -166,6 +167,9 @@ void read_train_table(Scene& scene, const toml::table& root) {
   train.seconds = table.number("seconds", {0.1, 1e7, " s"});
   train.batch = table.integer("batch", {2, 65536});
   train.rate = table.number("rate", {1e-8, 1});
+  train.integrator_seed = table.integer("integrator_seed", {0, 2e9});
+  train.integrator_batch = table.integer("integrator_batch", {2, 65536});
+  train.integrator_rate = table.number("integrator_rate", {1e-8, 1});
   train.noise = table.number("noise", {0, 1});
   train.guidance = table.number("guidance", {0, 1e6});
   train.balancing = table.flag("balancing");

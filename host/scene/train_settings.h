@@ -22,6 +22,10 @@ struct TrainSettings {
   std::optional<double> seconds;
   std::optional<int> batch;
   std::optional<double> rate;
+  // In place of `seed`, `batch` and `rate`, once the autoencoder is trained.
+  std::optional<int> integrator_seed;
+  std::optional<int> integrator_batch;
+  std::optional<double> integrator_rate;
   std::optional<double> noise;
   std::optional<double> guidance;
   std::optional<bool> balancing;

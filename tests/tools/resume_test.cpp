@@ -1,4 +1,5 @@
 #include "deploy/io/text.h"
+#include "deploy/tools/player.h"
 #include "host/base/file_lock.h"
 #include "host/math/random.h"
 #include "tests/support/small_bake.h"
@@ -160,12 +161,68 @@ TEST_F(ResumeTest, TwoRanksBakeAsWellAsOneAndOutliveADeadRank) {
   EXPECT_TRUE(same_model("a", "b"));
 }
 
-TEST(CheckpointFile, Version1OpensWhole) {
-  const std::string bytes = read_file(fixture("checkpoint-v1.lsc"));
-  const Checkpoint checkpoint = parse_checkpoint(bytes);
-  EXPECT_EQ(checkpoint.stages.at("autoencoder").now.step, 20);
-  EXPECT_FALSE(checkpoint.stages.at("integrator").refreshed.weights.empty());
-  EXPECT_TRUE(serialize_checkpoint(checkpoint) == bytes);
+TEST_F(ResumeTest, TwoUnlikeRanksMatchTwoLikeOnes) {
+  if (!std::filesystem::exists(program_folder() / "liblissom_mpi.so")) GTEST_SKIP() << "built without MPI";
+  folder.write("rank",
+               "if [ $OMPI_COMM_WORLD_RANK = 0 ]; then exec lissom bake scene.toml --device cpu -o $1 "
+               "--threads 1; fi\n"
+               "exec env MKL_CBWR=COMPATIBLE ATEN_CPU_CAPABILITY=default lissom bake scene.toml --device cpu "
+               "-o $1 --threads 3 $2\n");
+  const double like = json(on_two_ranks(kBake + std::string("a")))["relative_error"];
+  ASSERT_EQ(run(on_two_ranks("sh rank b")), 0) << err;
+  const double unlike = nlohmann::json::parse(read_file(folder / "b/report.json"))["relative_error"];
+  fmt::print("like {:.4f}, unlike {:.4f}\n", like, unlike);
+  EXPECT_NEAR(unlike, like, 0.1 * like);
+
+  EXPECT_NE(run(on_two_ranks("sh rank c --seed=1")), 0);
+  EXPECT_THAT(err, HasSubstr("rank 1 and rank 0 disagree on the scene"));
+}
+
+TEST_F(ResumeTest, ARunResumesInItsCheckpointsBasisOrWithoutOneInItsOwn) {
+  json(kBake + std::string("a"));
+  const std::vector<float> basis = read_model_data(folder / "a/trained.lsm").basis;
+  ASSERT_EQ(stop_midway(), 143);
+  Checkpoint checkpoint = parse_checkpoint(read_file(folder / "b/checkpoint.lsc"));
+
+  checkpoint.common.at("basis").back() ^= '\x80';  // the sign of its last value
+  folder.write("b/checkpoint.lsc", serialize_checkpoint(checkpoint));
+  json(kBake + std::string("b"));
+  EXPECT_EQ(read_model_data(folder / "b/trained.lsm").basis.back(), -basis.back());
+  EXPECT_NE(basis.back(), 0);
+
+  checkpoint.common.clear();  // as in version 1
+  folder.write("c/checkpoint.lsc", serialize_checkpoint(checkpoint));
+  json(kBake + std::string("c"));
+  EXPECT_THAT(err, HasSubstr("integrator  resumed at step"));
+  EXPECT_TRUE(same_model("a", "c"));
+}
+
+TEST_F(ResumeTest, ThePapersAutoencoderIsSharedByRunsThatDifferAfterIt) {
+  const std::string bake =
+      "lissom bake scene.toml --device cpu --recipe paper --set train.integrator_steps=100 -o ";
+  const std::string changes =
+      " --set train.integrator_seed=3 --set train.integrator_batch=8 --set train.noise=0";
+  json(bake + "a");
+  json(bake + "b --cache a/takes" + changes);
+  EXPECT_THAT(err, HasSubstr("autoencoder resumed at step 300"));
+  json(bake + "c" + changes);
+  EXPECT_TRUE(same_model("b", "c"));
+  json(bake + "d --cache a/takes" + changes + " --set train.integrator_seed=4");
+  EXPECT_FALSE(same_model("b", "d"));
+  json(bake + "e --cache a/takes --seed 1");
+  EXPECT_THAT(err, Not(HasSubstr("resumed")));
+}
+
+TEST(CheckpointFile, EveryVersionOpensWhole) {
+  for (const int version : {1, 2}) {
+    const std::string bytes = read_file(fixture(fmt::format("checkpoint-v{}.lsc", version)));
+    const Checkpoint checkpoint = parse_checkpoint(bytes);
+    EXPECT_EQ(checkpoint.stages.at("autoencoder").now.step, 20);
+    EXPECT_FALSE(checkpoint.stages.at("integrator").refreshed.weights.empty());
+    EXPECT_EQ(checkpoint.common.contains("basis"), version > 1);
+    EXPECT_TRUE(serialize_checkpoint(checkpoint).substr(kArchiveHeaderBytes) ==
+                bytes.substr(kArchiveHeaderBytes));
+  }
 }
 
 }  // namespace

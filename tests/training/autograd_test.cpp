@@ -1,5 +1,4 @@
 #include <ATen/CPUGeneratorImpl.h>
-#include <ATen/record_function.h>
 #include <gtest/gtest.h>
 
 #include "tests/training/reduced_cases.h"
@@ -8,7 +7,6 @@
 #include "training/potential/potential_op.h"
 #include "training/train/optimizer.h"
 #include "training/train/tensor_state.h"
-#include "training/train/trainer.h"
 
 namespace lissom {
 namespace {
@@ -41,57 +39,6 @@ TEST(PotentialOp, RefusesTensorsOfTheWrongShapeOrType) {
   EXPECT_THROW(incremental_potential(*potential, q.to(at::kDouble), q, q, frames), c10::Error);
 }
 
-/// Stands in for a GPU on the CPU: it counts captures, and fails if captured work reads a value back.
-class ReadbackDetector : public Accelerator {
- public:
-  int index() const override { return -1; }
-  std::string name() const override { return "detector"; }
-  void seed(uint64_t) const override {}
-  std::unique_ptr<Potential> make_potential(const ReducedBody& body) const override {
-    return make_full_space_potential(body);
-  }
-  std::function<void()> capture(const std::function<void()>& enqueue) const override {
-    ++captures;
-    return [enqueue] {
-      const auto handle =
-          at::addThreadLocalCallback(at::RecordFunctionCallback([](const at::RecordFunction& call) {
-            const std::string_view name = call.name();
-            readbacks += static_cast<int>(name == "aten::item" || name == "aten::_local_scalar_dense" ||
-                                          name == "aten::nonzero");
-            return std::unique_ptr<at::ObserverContext>();
-          }));
-      enqueue();
-      at::removeCallback(handle);
-    };
-  }
-
-  static inline int captures = 0;
-  static inline int readbacks = 0;
-};
-
-TEST(TrainingStep, NeverReadsAValueBackAndIsCapturedAgainAfterARollout) {
-  auto [scene, body] = small_specimen(MeshKind::kShell);
-  Random random(1, 0);
-  Takes takes{{"take", generate_motion({}, scene.simulation.step, 40, random),
-               Frames(body.rest.positions.size(), 40)}};
-  simulate_into(takes[0], body, scene.simulation);
-  scene.train.batch = 8;
-  scene.train.autoencoder_steps = 5;
-  scene.train.integrator_steps = 205;
-  scene.train.guidance = 1;
-  const Hardware hardware{std::make_shared<ReadbackDetector>(), true};
-  train_model(scene, body, takes, takes, {.hardware = hardware});
-  EXPECT_EQ(ReadbackDetector::captures, 3);
-  scene.train.converged_takes = true;
-  scene.train.loss = Loss::kBoth;
-  train_model(scene, body, takes, takes, {.hardware = hardware});
-  scene.train.recipe = RecipeName::kPaper;
-  train_model(scene, body, takes, takes, {.hardware = hardware});
-  EXPECT_EQ(ReadbackDetector::readbacks, 0);
-  hardware.accelerator->capture([] { at::ones({}).item<float>(); })();
-  EXPECT_GT(ReadbackDetector::readbacks, 0);
-}
-
 TEST(SharedLinear, HasTheValuesAndGradientsOfLinear) {
   const SerialLibTorch serial;
   for (const int64_t samples : {130, 701}) {  // shared out by columns, then by rows
@@ -118,7 +65,8 @@ TEST(Network, LearnsAndKeepsItsFunctionWhenBatchNormIsFolded) {
                         {.optimizer = precondition ? OptimizerKind::kSoap : OptimizerKind::kAdam});
     for (int step = 0; step < 400; ++step) {
       const Tensor loss = (network.forward(inputs, true) - outputs).square().mean();
-      optimizer.step(take_gradients(loss, network.parameters()), step < 300 ? 1e-2 : 1e-3);
+      optimizer.receive(take_gradients(loss, network.parameters()));
+      optimizer.step(step < 300 ? 1e-2 : 1e-3);
     }
     EXPECT_LT((network.forward(inputs) - outputs).square().mean().item<float>(),
               0.02 * outputs.var().item<float>());

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "host/base/hash.h"
 #include "host/base/parallel.h"
 #include "tests/training/reduced_cases.h"
 #include "training/train/stage.h"
@@ -45,6 +46,27 @@ TEST_P(RanksTest, GiveTheGradientOfOneRankOnTheSameBatch) {
   const Tensor together = gradient_on({nullptr, false, launched});
   EXPECT_GT(alone.norm().item<double>(), 0);
   EXPECT_LT((together - alone).norm().item<double>(), 1e-4 * alone.norm().item<double>());
+}
+
+TEST_P(RanksTest, EndWithOneModelThoughEachWouldFindAnotherBasis) {
+  Specimen specimen = small_specimen(std::get<0>(GetParam()));
+  specimen.scene.train = {
+      .recipe = std::get<1>(GetParam()), .autoencoder_steps = 25, .integrator_steps = 25, .batch = 16};
+  Random random(1, launched->rank());
+  Takes takes{
+      {"take", generate_motion({}, 1.0 / 30, 60, random), Frames(specimen.body.rest.positions.size(), 60)}};
+  simulate_into(takes[0], specimen.body, {});
+  const ModelData model =
+      train_model(specimen.scene, specimen.body, takes, takes, {.hardware = {nullptr, false, launched}})
+          .model;
+  for (const std::vector<float>* values :
+       {&model.mean, &model.basis, &model.integrator.input_gain, &model.integrator.layers[0].weights,
+        &model.decoder.layers[0].weights}) {
+    Hash hash;
+    hash.add(*values);
+    EXPECT_NO_THROW(require_agreement(*launched, hash.value(), "the model"));
+  }
+  EXPECT_THROW(require_agreement(*launched, launched->rank(), "their numbers"), std::runtime_error);
 }
 
 INSTANTIATE_TEST_SUITE_P(All, RanksTest,

@@ -33,8 +33,9 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   } else if (!body.rigging) {
     subspace.links = find_links(body, takes);
   }
-  const Pca pca =
-      principal_components(encode_shapes(takes, encoding, subspace.anchors), mass_shares(body), {}, kSize);
+  const Pca pca = principal_components(
+      encoding == Encoding::kWorldAxes ? shapes_along_world_axes(takes, subspace.anchors) : takes[0].frames,
+      mass_shares(body), {}, kSize);
   subspace.mean = pca.mean;
   subspace.basis = pca.basis;
   reduced = reduce_body(body, subspace, settings.step);

@@ -33,17 +33,6 @@ struct BakeArguments {
 
 enum class Trains { kNo, kYes };
 
-/// Empty unless it is auto, cpu, cuda or cuda:N.
-std::optional<DeviceRequest> parse_device(const std::string& text) {
-  if (text == "auto") return DeviceRequest{};
-  if (text == "cpu") return DeviceRequest{.kind = DeviceKind::kCpu};
-  if (text == "cuda") return DeviceRequest{.kind = DeviceKind::kCuda};
-  const bool numbered = text.starts_with("cuda:") && text.size() > 5 && text.size() < 9 &&
-                        text.find_first_not_of("0123456789", 5) == std::string::npos;
-  if (numbered) return DeviceRequest{.kind = DeviceKind::kCuda, .gpu = std::stoi(text.substr(5))};
-  return std::nullopt;
-}
-
 void join_launched_ranks(Invocation& invocation, double timeout) {
   invocation.ranks = join_ranks({.timeout = timeout, .last_words = [](const std::string& cause) {
                                    std::cerr << "lissom: " + cause + "\n";
@@ -104,17 +93,7 @@ Json write_report_page(const Workspace& workspace, const Evaluation& evaluation)
 }
 
 void add_training_options(CLI::App* command, BakeArguments& arguments) {
-  DeviceRequest& device = arguments.workspace.device;
-  const auto choose_device = [&device](const std::string& text) {
-    const std::optional<DeviceRequest> chosen = parse_device(text);
-    if (!chosen) throw CLI::ValidationError("--device", "must be auto, cpu, cuda or cuda:N");
-    device.kind = chosen->kind;
-    device.gpu = chosen->gpu;
-  };
-  command->add_option_function<std::string>("--device", choose_device,
-                                            "Train on auto (the default), cpu, cuda or cuda:N");
-  command->add_flag("--cuda-graph", device.capture_graphs,
-                    "On a GPU, replay each step's loss and gradient as a CUDA graph");
+  add_device_options(command, arguments.workspace.device);
   command->add_flag("--fresh", arguments.workspace.fresh,
                     "Train from the start, unless an earlier --fresh was interrupted");
   command

@@ -35,6 +35,19 @@ CLI::App* add_command(CLI::App& app, Invocation& invocation, const char* name, c
   });
 }
 
+void add_device_options(CLI::App* command, DeviceRequest& device) {
+  const auto choose = [&device](const std::string& text) {
+    const std::optional<DeviceRequest> chosen = parse_device(text);
+    if (!chosen) throw CLI::ValidationError("--device", "must be auto, cpu, cuda or cuda:N, or auto:N");
+    device.kind = chosen->kind;
+    device.gpu = chosen->gpu;
+  };
+  command->add_option_function<std::string>(
+      "--device", choose, "Train on auto (the default), cpu or cuda; auto:N and cuda:N name a GPU");
+  command->add_flag("--cuda-graph,!--no-cuda-graph", device.capture_graphs,
+                    "On a GPU, replay each step as CUDA graphs; default: on");
+}
+
 void add_scene_options(CLI::App* command, Invocation& invocation, SceneArguments& scene) {
   command->add_option("scene", scene.file, "A scene file")->required();
   const auto set = [&scene](const std::vector<std::string>& lines) {

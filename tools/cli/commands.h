@@ -4,7 +4,7 @@
 
 #include "host/scene/scene.h"
 #include "tools/cli/console.h"
-#include "training/cluster/ranks.h"
+#include "training/device/accelerator.h"
 #include "training/run/json.h"
 
 namespace lissom {
@@ -32,6 +32,7 @@ struct SceneArguments {
 CLI::App* add_command(CLI::App& app, Invocation& invocation, const char* name, const char* summary,
                       const std::function<Json()>& run);
 /// The scene, --set and --threads.
+void add_device_options(CLI::App* command, DeviceRequest& device);
 void add_scene_options(CLI::App* command, Invocation& invocation, SceneArguments& scene);
 
 void add_bake_commands(CLI::App& app, Invocation& invocation);    // bake, train, export, eval, live

@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "tools/cli/commands.h"
-#include "tools/farm/farm.h"
+#include "tools/farm/slurm.h"
 
 namespace lissom {
 namespace {
@@ -10,22 +10,27 @@ struct FarmArguments {
   std::filesystem::path file;
   std::filesystem::path folder;
   std::optional<int> jobs_at_once;
+  DeviceRequest device;
   size_t task = 0;
   bool slurm = false;
   bool status = false;
 };
 
 Json run_farm(const FarmArguments& arguments, const Invocation& invocation) {
-  const FarmPlan plan =
+  FarmPlan plan =
       read_manifest(arguments.file, arguments.folder.empty()
                                         ? std::filesystem::path(arguments.file).replace_extension(".farm")
                                         : arguments.folder);
-  if (arguments.slurm)
-    return {{"slurm_job", submit_farm(plan, arguments.jobs_at_once)},
+  plan.device = arguments.device;
+  const FarmLimits limits{.jobs_at_once = arguments.jobs_at_once, .threads = invocation.threads};
+  if (arguments.slurm) {
+    const std::vector<std::string> arrays = submit_farm(plan, limits, invocation.monitor);
+    return {{"slurm_job", arrays.front()},
+            {"slurm_jobs", arrays},
             {"jobs", plan.jobs.size()},
             {"folder", plan.folder.string()}};
-  const Json status =
-      arguments.status ? farm_status(plan) : run_farm_here(plan, arguments.jobs_at_once, invocation.threads);
+  }
+  const Json status = arguments.status ? farm_status(plan) : run_farm_here(plan, limits);
   std::cout << (invocation.json ? json_text(status) : summary_table(status)) << std::flush;
   const auto failed = std::count_if(status["jobs"].begin(), status["jobs"].end(),
                                     [](const Json& job) { return job["state"] == "failed"; });
@@ -44,12 +49,13 @@ void add_farm_commands(CLI::App& app, Invocation& invocation) {
   farm->add_option("manifest", arguments->file)->required();
   farm->add_option("-o,--output", arguments->folder,
                    "The farm's folder; default: NAME.farm beside the manifest");
-  farm->add_option("--jobs", arguments->jobs_at_once, "How many run at once; default: one per GPU or core")
+  farm->add_option("--jobs", arguments->jobs_at_once,
+                   "How many run at once; default: one per core, up to four per GPU")
       ->check(CLI::Range(1, 10'000));
-  CLI::Option* slurm = farm->add_flag("--slurm", arguments->slurm, "Submit a job array and return");
+  CLI::Option* slurm = farm->add_flag("--slurm", arguments->slurm, "Submit job arrays and return");
   farm->add_option("--threads", invocation.threads, "For each job; default: the cores, shared out")
-      ->check(CLI::Range(1, 1024))
-      ->excludes(slurm);
+      ->check(CLI::Range(1, 1024));
+  add_device_options(farm, arguments->device);
   farm->add_flag("--status", arguments->status, "Only show how the jobs stand")->excludes(slurm);
 
   CLI::App* task = add_command(app, invocation, "farm-task", "",

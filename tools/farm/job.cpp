@@ -28,10 +28,23 @@ std::vector<std::string> bake_arguments(const FarmPlan& plan, const FarmJob& job
                                      "--cache",
                                      plan.folder / "takes",
                                      "--device",
-                                     slot.device};
+                                     device_name(slot.device)};
+  if (!slot.device.capture_graphs) arguments.emplace_back("--no-cuda-graph");
   if (slot.threads > 0) arguments.insert(arguments.end(), {"--threads", std::to_string(slot.threads)});
   for (const std::string& line : job.overrides) arguments.insert(arguments.end(), {"--set", line});
   return arguments;
+}
+
+/// Returns the exit code. A scene that is there already may have been edited, and stays.
+int write_scene(const FarmJob& job, const std::filesystem::path& log, const Monitor& monitor) {
+  if (job.init.empty()) return 0;
+  const FileLock lock(std::filesystem::path(job.scene).replace_filename(".lock"));  // a sweep's jobs share it
+  lock.lock(monitor);
+  if (std::filesystem::exists(job.scene)) return 0;
+  std::vector<std::string> arguments{std::filesystem::read_symlink("/proc/self/exe"), "init", "-o",
+                                     job.scene};
+  arguments.insert(arguments.end(), job.init.begin(), job.init.end());
+  return run_process(arguments, log);
 }
 
 }  // namespace
@@ -44,7 +57,8 @@ bool run_job(const FarmPlan& plan, const FarmJob& job, const JobSlot& slot) {
   for (int attempt = 1;; ++attempt) {
     monitor.stop_if_cancelled();
     write_status(folder, "running", attempt);
-    const int code = run_process(bake_arguments(plan, job, slot), folder / "log.txt");
+    int code = write_scene(job, folder / "log.txt", monitor);
+    if (code == 0) code = run_process(bake_arguments(plan, job, slot), folder / "log.txt");
     if (code == 0) {
       write_status(folder, "done", attempt);
       return true;
@@ -59,6 +73,16 @@ bool run_job(const FarmPlan& plan, const FarmJob& job, const JobSlot& slot) {
 void mark_queued(const FarmPlan& plan, const FarmJob& job) {
   const FileLock lock(plan.job_folder(job) / kJobLock);
   if (lock.try_lock()) write_status(plan.job_folder(job), "queued", 0);
+}
+
+void mark_refused(const FarmPlan& plan, const FarmJob& job, const std::string& cause) {
+  const FileLock lock(plan.job_folder(job) / kJobLock);
+  if (lock.try_lock()) write_status(plan.job_folder(job), "failed", 0, cause);
+}
+
+bool is_pending(const FarmPlan& plan, const FarmJob& job) {
+  const std::string state = read_json_object(plan.job_folder(job) / kJobStatus).value("state", "");
+  return state == "queued" || state == "running";
 }
 
 Json job_status(const FarmPlan& plan, const FarmJob& job) {

@@ -6,6 +6,8 @@
 #include <set>
 #include <sstream>
 
+#include "datasets/part_choices.h"
+#include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
 #include "host/base/hash.h"
@@ -36,9 +38,16 @@ std::string folder_name(const std::string& text) {
   return name == text ? name : fmt::format("{}-{:08x}", name, static_cast<uint32_t>(hash.value()));
 }
 
+/// A part of a character, and the arguments with which `init` writes its scene.
+struct PartOrder {
+  std::string name;
+  std::vector<std::string> init;
+};
+
 class ManifestReader {
  public:
-  explicit ManifestReader(std::filesystem::path path) : path_(std::move(path)) {
+  ManifestReader(std::filesystem::path path, const std::filesystem::path& folder)
+      : path_(std::move(path)), plan_{.folder = std::filesystem::absolute(folder).lexically_normal()} {
     try {
       root_ = toml::parse(read_text(path_));
     } catch (const toml::parse_error& error) {
@@ -48,7 +57,7 @@ class ManifestReader {
   }
 
   FarmPlan read() {
-    allow_only(root_, {"asset", "retries", "set", "slurm", "sweep"});
+    allow_only(root_, {"asset", "character", "retries", "set", "slurm", "sweep"});
     if (const toml::node* retries = root_.get("retries")) {
       plan_.retries = retries->value_or(-1);
       if (plan_.retries < 0 || plan_.retries > 100)
@@ -58,8 +67,9 @@ class ManifestReader {
       for (const toml::node& option : list(*options, "slurm"))
         plan_.slurm_options.push_back(text(option, "an sbatch option"));
     }
-    if (!root_["asset"].is_array_of_tables()) throw InputError(path_, "needs at least one [[asset]] table");
-    for (const toml::node& asset : *root_["asset"].as_array()) add_asset(*asset.as_table());
+    for (const toml::table* asset : tables("asset")) add_asset(*asset);
+    for (const toml::table* character : tables("character")) add_character(*character);
+    if (plan_.jobs.empty()) throw InputError(path_, "needs at least one [[asset]] or [[character]] table");
     return plan_;
   }
 
@@ -85,6 +95,25 @@ class ManifestReader {
     return *node.as_array();
   }
 
+  std::vector<const toml::table*> tables(const char* name) const {
+    std::vector<const toml::table*> found;
+    const toml::node* node = root_.get(name);
+    if (node == nullptr) return found;
+    if (!node->is_array_of_tables()) fail(*node, fmt::format("write each as a [[{}]] table", name));
+    for (const toml::node& table : *node->as_array()) found.push_back(table.as_table());
+    return found;
+  }
+  /// Of a list that may be absent.
+  std::vector<const toml::node*> entries(const toml::table& table, const char* key) const {
+    std::vector<const toml::node*> found;
+    if (!table.contains(key)) return found;
+    for (const toml::node& entry : list(*table.get(key), key)) found.push_back(&entry);
+    return found;
+  }
+  std::filesystem::path file(const toml::node& node, const std::string& what) const {
+    return std::filesystem::absolute(path_.parent_path() / text(node, what));
+  }
+
   void flatten(const toml::node& node, const std::string& prefix, DottedKeys& keys) const {
     if (!node.is_table()) {
       if (prefix.find('.') == std::string::npos) fail(node, "expected a scene key such as train.seed");
@@ -107,16 +136,71 @@ class ManifestReader {
   void add_asset(const toml::table& asset) {
     allow_only(asset, {"name", "scene", "set", "sweep"});
     if (!asset.contains("scene")) fail(asset, "an asset needs a scene");
-    const std::filesystem::path scene =
-        std::filesystem::absolute(path_.parent_path() / text(*asset.get("scene"), "scene"));
+    const std::filesystem::path scene = file(*asset.get("scene"), "scene");
     std::string name = (scene.stem() == "scene" ? scene.parent_path().filename() : scene.stem()).string();
     if (asset.contains("name")) name = text(*asset.get("name"), "name");
-    if (name.empty() || name == "." || name == ".." || folder_name(name) != name)
+    add_jobs(asset, {.asset = name, .scene = scene.string()});
+  }
+
+  /// The parts that the table names, or else those that `init` would choose or suggest.
+  std::vector<PartOrder> parts_of(const toml::table& table, const std::filesystem::path& body) const {
+    std::vector<PartOrder> parts;
+    for (const auto& [key, flag] : {std::pair{"parts", "--part="}, std::pair{"bones", "--bones="}}) {
+      for (const toml::node* entry : entries(table, key)) {
+        std::vector<std::string> names;
+        for (const toml::node& name :
+             entry->is_array() ? *entry->as_array() : toml::array{text(*entry, "a name")})
+          names.push_back(text(name, "a name"));
+        if (names.empty()) fail(*entry, "a list of names needs one");
+        parts.push_back({.name = names[0], .init = {body}});
+        for (const std::string& name : names) parts.back().init.push_back(flag + name);
+      }
+    }
+    for (const toml::node* entry : entries(table, "garments")) {
+      const std::filesystem::path garment = file(*entry, "a garment");
+      parts.push_back({.name = garment.stem(), .init = {garment, "--on", body}});
+    }
+    if (!parts.empty()) return parts;
+    const Character character = make_character(read_rig_file(body));
+    if (!character.avatar.spring_chains.empty()) return {{.name = "chains", .init = {body}}};
+    const PartChoices choices = part_choices(character);
+    for (const std::string& name : choices.suggested_parts)
+      parts.push_back({.name = name, .init = {body, "--part=" + name}});
+    for (const std::string& name : choices.suggested_bones)
+      parts.push_back({.name = name, .init = {body, "--bones=" + name}});
+    if (parts.empty())
+      fail(table, "no name in this character says that it swings; list its parts, bones or garments");
+    return parts;
+  }
+
+  void add_character(const toml::table& table) {
+    allow_only(table, {"bones", "file", "garments", "library", "name", "parts", "set", "sweep"});
+    if (!table.contains("file")) fail(table, "a character needs a file");
+    const std::filesystem::path body = file(*table.get("file"), "file");
+    const std::string name = table.contains("name") ? text(*table.get("name"), "name") : body.stem().string();
+    Hash of_body;
+    of_body.add(read_file(body));
+    for (PartOrder& part : parts_of(table, body)) {
+      for (const toml::node* clips : entries(table, "library"))
+        part.init.insert(part.init.end(), {"--library", file(*clips, "a library")});
+      Hash hash = of_body;  // a changed character gets a new scene
+      for (const std::string& argument : part.init) hash.add(argument);
+      const std::string asset = folder_name(name + "-" + part.name);
+      const std::filesystem::path scene =
+          plan_.folder / "scenes" / asset / fmt::format("{:08x}.toml", static_cast<uint32_t>(hash.value()));
+      add_jobs(table, {.asset = asset, .scene = scene.string(), .init = part.init});
+    }
+  }
+
+  /// One for each combination of the table's sweeps.
+  void add_jobs(const toml::table& asset, const FarmJob& plain) {
+    const std::string& name = plain.asset;
+    if (name.empty() || name == "." || name == ".." || (plain.init.empty() && folder_name(name) != name))
       fail(asset, excerpt(name) + " cannot name a folder");
     if (!names_.insert(name).second)
       fail(asset, "two assets are called " + excerpt(name) + "; give one another name");
 
-    std::vector<FarmJob> jobs{{.asset = name, .variant = "", .scene = scene.string(), .overrides = {}}};
+    std::vector<FarmJob> jobs{plain};
     for (const auto& [key, value] : keys_of(asset, "set"))
       jobs[0].overrides.push_back(key + "=" + toml_text(*value));
     for (const auto& [key, node] : keys_of(asset, "sweep")) {
@@ -155,9 +239,7 @@ class ManifestReader {
 }  // namespace
 
 FarmPlan read_manifest(const std::filesystem::path& manifest, const std::filesystem::path& folder) {
-  FarmPlan plan = ManifestReader(manifest).read();
-  plan.folder = std::filesystem::absolute(folder).lexically_normal();
-  return plan;
+  return ManifestReader(manifest, folder).read();
 }
 
 }  // namespace lissom

@@ -9,13 +9,19 @@
 
 namespace lissom {
 
-constexpr int kPlanVersion = 1;
+constexpr int kPlanVersion = 2;
 
 std::filesystem::path store_plan(const FarmPlan& plan) {
-  Json stored{{"format_version", kPlanVersion}, {"retries", plan.retries}};
+  Json stored{{"format_version", kPlanVersion},
+              {"retries", plan.retries},
+              {"device", device_name(plan.device)},
+              {"cuda_graph", plan.device.capture_graphs}};
   for (const FarmJob& job : plan.jobs)
-    stored["jobs"].push_back(
-        {{"asset", job.asset}, {"variant", job.variant}, {"scene", job.scene}, {"overrides", job.overrides}});
+    stored["jobs"].push_back({{"asset", job.asset},
+                              {"variant", job.variant},
+                              {"scene", job.scene},
+                              {"overrides", job.overrides},
+                              {"init", job.init}});
   Hash hash;
   hash.add(json_text(stored));
   std::filesystem::path path = plan.folder / "plans" / fmt::format("{:016x}.json", hash.value());
@@ -30,13 +36,14 @@ FarmPlan load_plan(const std::filesystem::path& path) {
       throw InputError(path, "was written by a later release; update Lissom");
     FarmPlan plan{.folder = std::filesystem::absolute(path).parent_path().parent_path(),
                   .retries = stored.at("retries"),
-                  .slurm_options = {},
-                  .jobs = {}};
+                  .device = parse_device(stored.value("device", "auto")).value_or(DeviceRequest{})};
+    plan.device.capture_graphs = stored.value("cuda_graph", true);
     for (const Json& job : stored.at("jobs"))
       plan.jobs.push_back({.asset = job.at("asset"),
                            .variant = job.at("variant"),
                            .scene = job.at("scene"),
-                           .overrides = job.at("overrides")});
+                           .overrides = job.at("overrides"),
+                           .init = job.value("init", Json::array())});
     return plan;
   } catch (const Json::exception& error) {
     throw InputError(path, std::string("is not a farm's plan: ") + error.what());

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "training/device/accelerator.h"
+
 namespace lissom {
 
 /// One bake. Paths are absolute, so that it can run anywhere on a shared file system.
@@ -12,11 +14,13 @@ struct FarmJob {
   std::string variant;  // its swept values, or "default"
   std::string scene;
   std::vector<std::string> overrides;
+  std::vector<std::string> init;  // if set, the arguments with which `lissom init` writes the scene
 };
 
 struct FarmPlan {
   std::filesystem::path folder;
   int retries = 1;
+  DeviceRequest device;
   std::vector<std::string> slurm_options;
   std::vector<FarmJob> jobs;
 

@@ -84,11 +84,24 @@ Json publish_summary(const FarmPlan& plan) {
   for (size_t i = 0; i < plan.jobs.size(); ++i) {
     if (!status["jobs"][i].value("best", false)) continue;
     const FarmJob& job = plan.jobs[i];
-    write_file(plan.folder / "best" / (job.asset + ".lsm"), read_file(plan.job_folder(job) / "model.lsm"));
+    const std::filesystem::path best = plan.folder / "best" / (job.asset + ".lsm");
+    const std::string model = read_file(plan.job_folder(job) / "model.lsm");
+    if (!std::filesystem::exists(best) || read_file(best) != model) write_file(best, model);
   }
   write_json(plan.folder / "summary.json", status);
   write_file(plan.folder / "summary.html", summary_page(status));
   return status;
+}
+
+std::optional<Json> publish_summary_if_due(const FarmPlan& plan) {
+  constexpr size_t kJobsForASecond = 100;
+  const std::chrono::seconds pause(plan.jobs.size() / kJobsForASecond);
+  std::error_code none_yet;
+  const auto published = std::filesystem::last_write_time(plan.folder / "summary.json", none_yet);
+  const bool recent = !none_yet && pause.count() > 0 && std::chrono::file_clock::now() - published < pause;
+  const auto pending = [&](const FarmJob& job) { return is_pending(plan, job); };
+  if (recent && std::any_of(plan.jobs.rbegin(), plan.jobs.rend(), pending)) return std::nullopt;
+  return publish_summary(plan);
 }
 
 std::string summary_table(const Json& status) {

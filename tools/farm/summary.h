@@ -10,6 +10,10 @@ Json farm_status(const FarmPlan& plan);
 /// Writes that as summary.json and summary.html, and copies the best models into best/.
 Json publish_summary(const FarmPlan& plan);
 
+/// The same after a job. A summary reads every job, so a large farm publishes only now and then, and after
+/// its last job.
+std::optional<Json> publish_summary_if_due(const FarmPlan& plan);
+
 std::string summary_table(const Json& status);
 
 }  // namespace lissom

@@ -19,6 +19,21 @@ double peak_memory_mb() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
+/// A take's last frame follows from all before it.
+uint64_t hash_of_endings(const Takes& takes) {
+  Hash hash;
+  for (const Take& take : takes) hash.add(Eigen::VectorXf(take.frames.rightCols<1>()));
+  return hash.value();
+}
+
+/// Only the paper's takes long enough to be worth sharing.
+std::filesystem::path shared_autoencoder(const Workspace& workspace) {
+  if (workspace.scene().train.recipe != RecipeName::kPaper) return {};
+  return workspace.cache() /
+         fmt::format("autoencoder-{:016x}.lsc",
+                     autoencoder_key(workspace.scene(), workspace.body(), workspace.motion()));
+}
+
 }  // namespace
 
 std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptions& options) {
@@ -29,6 +44,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   const Monitor& monitor = workspace.monitor();
   const uint64_t key = training_key(scene, body, motion);
   const std::string inputs = fmt::format("{:016x}", key);
+  require_agreement(*hardware.ranks, key, "the scene, its mesh or its motion");
 
   std::optional<TrainingResult> earlier;
   if (workspace.leads() && !workspace.fresh() && !Journal::holds_unfinished_run(workspace.folder(), key))
@@ -42,9 +58,11 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   Journal journal({.folder = workspace.folder(),
                    .inputs = key,
                    .fresh = workspace.fresh(),
-                   .seconds_between_saves = options.checkpoint_seconds},
+                   .seconds_between_saves = options.checkpoint_seconds,
+                   .shared_autoencoder = shared_autoencoder(workspace)},
                   *hardware.ranks, monitor);
   const double simulation_seconds = workspace.simulate({Purpose::kTrain, Purpose::kValidation}).seconds;
+  require_agreement(*hardware.ranks, hash_of_endings(motion.train), "the simulated takes");
   for (const std::string& warning : plausibility_warnings(body, frame_points(motion.train.front(), 0)))
     monitor.tell(NoticeKind::kWarning, warning);
 

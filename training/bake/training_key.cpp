@@ -36,7 +36,25 @@ uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& mo
   hash.add(recipe.integrator.layers);
   for (const Schedule& schedule : {recipe.autoencoder.schedule, recipe.integrator.schedule})
     add(schedule.steps, schedule.seconds.value_or(0), schedule.rate);
+  if (scene.train.integrator_seed || scene.train.integrator_batch)
+    add(scene.train.integrator_seed.value_or(-1), recipe.autoencoder.batch);
   return hash.value();
+}
+
+uint64_t autoencoder_key(Scene scene, const Body& body, const MotionPlan& motion) {
+  const TrainSettings all = scene.train;
+  scene.train = {.recipe = all.recipe,
+                 .seed = all.seed,
+                 .latent = all.latent,
+                 .basis = all.basis,
+                 .decoder_layers = all.decoder_layers,
+                 .autoencoder_steps = all.autoencoder_steps,
+                 .epochs = all.epochs,
+                 .seconds = all.seconds,
+                 .batch = all.batch,
+                 .rate = all.rate,
+                 .draft = all.draft};
+  return training_key(scene, body, motion);
 }
 
 }  // namespace lissom

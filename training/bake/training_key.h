@@ -24,4 +24,7 @@ struct Revisions {
 uint64_t training_key(const Scene& scene, const Body& body, const MotionPlan& motion,
                       const Revisions& revisions = {});
 
+/// The same for the paper's autoencoder alone.
+uint64_t autoencoder_key(Scene scene, const Body& body, const MotionPlan& motion);
+
 }  // namespace lissom

@@ -76,7 +76,8 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
   if (scene_.train.draft) shorten_for_draft(scene_, motion_);
   if (const int ranks = options_.ranks->count();
       resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)
-    scene_.fail("train.batch", fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
+    scene_.fail(scene_.train.integrator_batch ? "train.integrator_batch" : "train.batch",
+                fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
   options_.ranks->wait_for_all();
   if (cast_ && cast_->library.held_out.empty() && scene_.motion.test.empty())
     motion_.test_is_held_out = false;
@@ -97,7 +98,7 @@ const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes
   }
   if (std::ranges::count(groups, &motion_.test) > 0) groups.push_back(&motion_.twins);
   if (groups.empty()) return simulation_;
-  const TakeStore store{.folder = options_.cache.empty() ? folder() / "takes" : options_.cache,
+  const TakeStore store{.folder = cache(),
                         .worker = static_cast<size_t>(options_.ranks->rank()),
                         .workers = static_cast<size_t>(options_.ranks->count())};
   const bool on_device = hardware_.accelerator && scene_.simulation.integrator == Integrator::kVerlet;

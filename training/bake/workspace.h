@@ -41,6 +41,7 @@ class Workspace {
   const Hardware& hardware() const { return hardware_; }
   const Monitor& monitor() const { return options_.monitor; }
   const std::filesystem::path& folder() const { return options_.folder; }
+  std::filesystem::path cache() const { return options_.cache.empty() ? folder() / "takes" : options_.cache; }
   bool fresh() const { return options_.fresh; }
   bool leads() const { return options_.ranks->leads(); }
 

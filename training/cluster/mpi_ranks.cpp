@@ -48,6 +48,11 @@ class MpiRanks : public Ranks {
     bytes.resize(size);
     MPI_Bcast(bytes.data(), size, MPI_CHAR, 0, MPI_COMM_WORLD);
   }
+  std::vector<uint64_t> gather(uint64_t value) const override {
+    std::vector<uint64_t> values(count_);
+    MPI_Allgather(&value, 1, MPI_UINT64_T, values.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
+    return values;
+  }
   void wait_for_all() const override {
     MPI_Request request{};
     MPI_Ibarrier(MPI_COMM_WORLD, &request);

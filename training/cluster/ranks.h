@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace lissom {
 
@@ -23,6 +24,8 @@ class Ranks {
   virtual void sum(std::span<double> /*values*/) const {}
   /// From rank 0.
   virtual void broadcast(std::string& /*bytes*/) const {}
+  /// Each rank's, in order.
+  virtual std::vector<uint64_t> gather(uint64_t value) const { return {value}; }
   virtual void wait_for_all() const {}
   /// With 0, waits for the others to finish. Otherwise ends them all, and this process, with that exit code.
   virtual void leave(int /*exit_code*/) {}

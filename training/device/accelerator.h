@@ -2,7 +2,7 @@
 
 #include <functional>
 #include <memory>
-#include <stdexcept>
+#include <optional>
 #include <string>
 
 #include "host/base/monitor.h"
@@ -19,17 +19,17 @@ class Accelerator {
 
   virtual int index() const = 0;
   virtual std::string name() const = 0;
+  /// The same for two processes just if they share the GPU.
+  virtual uint64_t identity() const = 0;
   virtual void seed(uint64_t seed) const = 0;
   virtual std::unique_ptr<Potential> make_potential(const ReducedBody& body) const = 0;
-  virtual BatchBackend batch_backend() const { throw std::logic_error("this device cannot simulate"); }
+  virtual BatchBackend batch_backend() const = 0;
   /// Records the device work of `enqueue` as a graph without running it, and returns what runs the graph.
   virtual std::function<void()> capture(const std::function<void()>& enqueue) const = 0;
   /// Opens an NCCL communicator with the other ranks' devices. Every rank must call it.
-  virtual void join(const Ranks& /*ranks*/) const {}
+  virtual void join(const Ranks& ranks) const = 0;
   /// Enqueues an all-reduce of device memory, in place.
-  virtual void sum_over_ranks(std::span<float> /*values*/) const {
-    throw std::logic_error("this device cannot communicate");
-  }
+  virtual void sum_over_ranks(std::span<float> values) const = 0;
 };
 
 /// Where training runs.
@@ -46,11 +46,16 @@ enum class DeviceKind { kAutomatic, kCpu, kCuda };
 struct DeviceRequest {
   DeviceKind kind = DeviceKind::kAutomatic;
   std::optional<int> gpu;  // without a number, each rank on a machine takes a GPU of its own
-  bool capture_graphs = false;
+  bool capture_graphs = true;
 };
 
-/// Throws std::runtime_error for a GPU that is asked for and not there. Call it before any other use of
-/// LibTorch, which looks for its CUDA half only once.
+/// Empty unless it is cpu, or auto or cuda with an optional :N.
+std::optional<DeviceRequest> parse_device(const std::string& text);
+/// The reverse.
+std::string device_name(const DeviceRequest& request);
+
+/// Every rank gets a GPU of its own, or none does. Throws std::runtime_error if kCuda cannot be met. Call it
+/// before any other use of LibTorch, which looks for its CUDA half only once.
 Hardware open_hardware(const DeviceRequest& request = {},
                        const std::shared_ptr<const Ranks>& ranks = std::make_shared<Ranks>(),
                        const Monitor& monitor = {});
@@ -63,4 +68,5 @@ int count_gpus();
 // What liblissom_cuda.so exports. It is loaded on demand, so that a CPU run never maps LibTorch's CUDA
 // libraries.
 extern "C" int lissom_cuda_device_count();
+/// Throws std::exception for a GPU that cannot run the kernels.
 extern "C" lissom::Accelerator* lissom_cuda_open(int index);

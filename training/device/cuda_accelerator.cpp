@@ -1,12 +1,15 @@
+#include <ATen/Context.h>
 #include <ATen/cuda/CUDAContextLight.h>
 #include <ATen/cuda/CUDAGeneratorImpl.h>
 #include <ATen/cuda/CUDAGraph.h>
-#include <ATen/ops/zeros.h>
+#include <ATen/ops/ones.h>
 #include <c10/cuda/CUDAGuard.h>
 #include <nccl.h>
+#include <unistd.h>
 
 #include "cuda/device_batch.h"
 #include "cuda/device_potential.h"
+#include "host/base/hash.h"
 #include "training/device/accelerator.h"
 
 namespace lissom {
@@ -34,8 +37,20 @@ class CudaPotential : public Potential {
   cuda::DevicePotential kernels_;
 };
 
+/// Whatever the environment says.
+void ask_for_exact_arithmetic() {
+  at::Context& context = at::globalContext();
+  context.setAllowTF32CuBLAS(false);
+  context.setDeterministicAlgorithms(true, true);
+  context.setDeterministicFillUninitializedMemory(false);
+}
+
+/// Throws unless both LibTorch and Lissom have code for the GPU.
 c10::cuda::CUDAStream start_stream(c10::DeviceIndex index) {
-  at::zeros({1}, at::Device(at::kCUDA, index));  // LibTorch sets CUDA up at its first tensor
+  ask_for_exact_arithmetic();
+  const c10::cuda::CUDAGuard guard(index);
+  cuda::require_kernels();
+  at::ones({1}, at::Device(at::kCUDA, index));  // LibTorch sets CUDA up at its first tensor
   c10::cuda::device_synchronize();
   return c10::cuda::getStreamFromPool(false, index);  // the default stream cannot be captured
 }
@@ -43,7 +58,7 @@ c10::cuda::CUDAStream start_stream(c10::DeviceIndex index) {
 void check_nccl(ncclResult_t result) {
   if (result == ncclSuccess) return;
   throw std::runtime_error(std::string("NCCL: ") + ncclGetErrorString(result) +
-                           "; each rank needs a GPU of its own");
+                           "; NCCL_DEBUG=WARN tells more");
 }
 
 class CudaAccelerator : public Accelerator {
@@ -52,6 +67,16 @@ class CudaAccelerator : public Accelerator {
 
   int index() const override { return index_; }
   std::string name() const override { return at::cuda::getDeviceProperties(index_)->name; }
+
+  uint64_t identity() const override {
+    std::array<char, 256> host{};
+    gethostname(host.data(), host.size());
+    const cudaDeviceProp& gpu = *at::cuda::getDeviceProperties(index_);
+    Hash hash;
+    hash.add(host);
+    hash.add(std::array{gpu.pciDomainID, gpu.pciBusID, gpu.pciDeviceID});
+    return hash.value();
+  }
 
   void seed(uint64_t seed) const override {
     at::Generator generator = at::cuda::detail::getDefaultCUDAGenerator(index_);
@@ -70,8 +95,13 @@ class CudaAccelerator : public Accelerator {
     c10::cuda::CUDACachingAllocator::emptyCache();  // returns the memory of earlier graphs
     auto graph = std::make_shared<at::cuda::CUDAGraph>();
     graph->capture_begin();
-    enqueue();
-    graph->capture_end();
+    try {
+      enqueue();
+      graph->capture_end();
+    } catch (const std::exception& error) {
+      throw std::runtime_error(std::string("a CUDA graph could not be captured; try --no-cuda-graph. ") +
+                               error.what());
+    }
     return [graph] { graph->replay(); };
   }
 

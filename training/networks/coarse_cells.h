@@ -16,6 +16,7 @@ class CoarseCells {
   std::vector<Tensor> parameters() const {
     return {node_change_, mean_change_, law_change_, damping_change_};
   }
+  std::vector<Tensor> constants() const { return {edges_, laws_, damping_, reach_, damping_scale_}; }
   /// The edges, the laws and the response.
   std::vector<Tensor> weights() const;
   CoarseData data() const;

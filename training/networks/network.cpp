@@ -20,10 +20,10 @@ Tensor trainable(const Tensor& values) { return values.set_requires_grad(true); 
 /// Ridge regression: returns outputs x inputs.
 Tensor least_squares(const Tensor& inputs, const Tensor& outputs) {
   const Tensor x = inputs.to(at::kDouble);
-  const Tensor ridge = 1e-4 * static_cast<double>(x.size(0)) * at::eye(x.size(1), x.options());
-  return at::linalg_solve(x.t().mm(x) + ridge, x.t().mm(outputs.to(at::kDouble)))
+  const Tensor ridge = 1e-4 * static_cast<double>(x.size(0)) * at::eye(x.size(1), at::kDouble);
+  return at::linalg_solve(x.t().mm(x).cpu() + ridge, x.t().mm(outputs.to(at::kDouble)).cpu())
       .t()
-      .to(at::kFloat)
+      .to(inputs.options())
       .contiguous();
 }
 
@@ -131,6 +131,12 @@ std::vector<Tensor> Network::parameters() const {
     if (layer.norm) parameters.insert(parameters.end(), {layer.norm->gain, layer.norm->shift});
   }
   return parameters;
+}
+
+std::vector<Tensor> Network::constants() const {
+  std::vector<Tensor> constants{input_center_, input_gain_, output_center_, output_scale_};
+  if (linear_.defined()) constants.push_back(linear_);
+  return constants;
 }
 
 std::vector<Tensor> Network::weights() const {

@@ -33,6 +33,8 @@ class Network {
   /// Lets training move those again, in steps of about `scale`. The function stays as it is until then.
   void free_outputs(const Tensor& scale);
   std::vector<Tensor> parameters() const;
+  /// The scales and the linear start, which come from the samples.
+  std::vector<Tensor> constants() const;
   /// The linear term, and then each layer's weights and bias, as forward() uses them.
   std::vector<Tensor> weights() const;
   /// Batch norm's running means and variances.

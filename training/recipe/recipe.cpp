@@ -146,10 +146,13 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
                                                            integrator.steps, size_t{2} * integrator.steps));
   }
   if (paper || settings.epochs) {
-    const size_t batches = (training_frames + recipe.sampling.batch - 1) / recipe.sampling.batch;
-    integrator.steps =
-        static_cast<int>(std::min<size_t>(batches * settings.epochs.value_or(10'000), 1'000'000'000));
-    autoencoder.steps = paper ? 2 * integrator.steps : (integrator.steps + 3) / 4;
+    const auto steps_at = [&](size_t batch) {
+      const size_t batches = (training_frames + batch - 1) / batch;
+      return static_cast<int>(std::min<size_t>(batches * settings.epochs.value_or(10'000), 1'000'000'000));
+    };
+    integrator.steps = steps_at(recipe.sampling.batch);
+    autoencoder.steps =
+        paper ? 2 * steps_at(recipe.autoencoder.batch) : (steps_at(recipe.autoencoder.batch) + 3) / 4;
   }
   autoencoder.steps = settings.autoencoder_steps.value_or(autoencoder.steps);
   integrator.steps = settings.integrator_steps.value_or(integrator.steps);
@@ -166,8 +169,8 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Recipe
     if (polish) polish->seconds = autoencoder.seconds;
     integrator.seconds = (1 - (polish ? 2 : 1) * autoencoder_share) * *settings.seconds;
   }
-  for (Schedule* schedule : {&autoencoder, &integrator})
-    schedule->rate = settings.rate.value_or(schedule->rate);
+  autoencoder.rate = settings.rate.value_or(autoencoder.rate);
+  integrator.rate = settings.integrator_rate.value_or(settings.rate.value_or(integrator.rate));
 }
 
 }  // namespace
@@ -185,7 +188,8 @@ Recipe resolve_recipe(const TrainSettings& settings, const Body& body, size_t tr
   if (settings.latent) autoencoder.latent = settings.latent;
   autoencoder.layers = settings.decoder_layers.value_or(autoencoder.layers);
   integrator.layers = settings.integrator_layers.value_or(integrator.layers);
-  sampling.batch = settings.batch.value_or(sampling.batch);
+  autoencoder.batch = settings.batch.value_or(sampling.batch);
+  sampling.batch = settings.integrator_batch.value_or(autoencoder.batch);
   sampling.noise = settings.noise.value_or(sampling.noise);
   loss.kind = settings.loss.value_or(loss.kind);
   if (loss.kind == Loss::kBoth && !loss.rollouts) loss.guidance = kUsualGuidance;

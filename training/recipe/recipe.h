@@ -59,6 +59,7 @@ struct AutoencoderRecipe {
   std::optional<int> latent;  // empty: as many as the takes need
   LatentNeed need;
   std::vector<int> layers;
+  int batch = 0;
   Schedule schedule;
   std::optional<Schedule> polish;  // of the decoder, after the integrator
 };

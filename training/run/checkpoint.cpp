@@ -4,6 +4,38 @@
 #include <bit>
 
 namespace lissom {
+namespace {
+
+/// Each name and then its value: the count of its bytes, and those, padded to whole words.
+std::vector<uint32_t> as_words(const StoredValues& values) {
+  std::vector<uint32_t> words;
+  for (const auto& [name, value] : values) {
+    for (const std::string* bytes : {&name, &value}) {
+      words.push_back(static_cast<uint32_t>(bytes->size()));
+      const size_t first = words.size();
+      words.resize(first + (bytes->size() + 3) / 4);
+      bytes->copy(reinterpret_cast<char*>(words.data() + first), bytes->size());
+    }
+  }
+  return words;
+}
+
+StoredValues from_words(std::span<const uint32_t> words) {
+  const auto next = [&] {
+    if (words.empty() || words[0] > 4 * (words.size() - 1)) throw FormatError("has inconsistent sizes");
+    std::string bytes(reinterpret_cast<const char*>(words.data() + 1), words[0]);
+    words = words.subspan(1 + (bytes.size() + 3) / 4);
+    return bytes;
+  };
+  StoredValues values;
+  while (!words.empty()) {
+    const std::string name = next();
+    values[name] = next();
+  }
+  return values;
+}
+
+}  // namespace
 
 std::string serialize_checkpoint(const Checkpoint& checkpoint) {
   ArchiveWriter writer;
@@ -22,6 +54,7 @@ std::string serialize_checkpoint(const Checkpoint& checkpoint) {
     writer.add(name + ".best_weights", stage.best_weights);
     writer.add(name + ".progress", std::array{stage.score, stage.seconds});
   }
+  if (!checkpoint.common.empty()) writer.add("common", as_words(checkpoint.common));
   return writer.finish(kCheckpointFile);
 }
 
@@ -31,7 +64,8 @@ Checkpoint parse_checkpoint(std::string_view bytes) {
   if (run.size() != 4) throw FormatError("has inconsistent sizes");
   Checkpoint checkpoint{.inputs = uint64_t{run[1]} << 32 | run[0],
                         .metrics_bytes = uint64_t{run[3]} << 32 | run[2],
-                        .fresh = !reader.integers("fresh").empty()};
+                        .fresh = !reader.integers("fresh").empty(),
+                        .common = from_words(reader.integers("common"))};
   const auto moment = [&](const std::string& name) {
     const std::vector<double> place = reader.doubles(name + ".place");
     if (place.size() != 2 || place[0] < 0 || place[0] > 1e15) throw FormatError("has inconsistent sizes");

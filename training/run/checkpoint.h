@@ -1,10 +1,11 @@
 #pragma once
 
 #include "deploy/format/archive.h"
+#include "training/cluster/common_values.h"
 
 namespace lissom {
 
-inline constexpr ArchiveKind kCheckpointFile{.magic = "LSC\x1A", .version = 1, .name = "checkpoint"};
+inline constexpr ArchiveKind kCheckpointFile{.magic = "LSC\x1A", .version = 2, .name = "checkpoint"};
 
 /// The weights and random state just before some step.
 struct Moment {
@@ -30,6 +31,7 @@ struct Checkpoint {
   uint64_t metrics_bytes = 0;
   bool fresh = false;  // the run was asked to ignore earlier work
   std::map<std::string, StageState> stages;
+  StoredValues common;  // empty in version 1
 };
 
 std::string serialize_checkpoint(const Checkpoint& checkpoint);

@@ -16,18 +16,21 @@ namespace fs = std::filesystem;
 constexpr const char* kLatest = "checkpoint.lsc";
 constexpr const char* kPrevious = "checkpoint.previous.lsc";
 constexpr const char* kMetrics = "metrics.jsonl";
+constexpr const char* kAutoencoder = "autoencoder";
 
-/// Empty if there is none that this release can read.
-std::optional<Checkpoint> newest_readable(const fs::path& folder) {
-  for (const char* name : {kLatest, kPrevious}) {
-    if (!fs::exists(folder / name)) continue;
-    try {
-      return parse_checkpoint(read_file(folder / name));
-    } catch (const FormatError&) {
-      continue;
-    }
+/// Empty unless this release can read it.
+std::optional<Checkpoint> readable(const fs::path& path) {
+  if (!fs::exists(path)) return std::nullopt;
+  try {
+    return parse_checkpoint(read_file(path));
+  } catch (const FormatError&) {
+    return std::nullopt;
   }
-  return std::nullopt;
+}
+
+std::optional<Checkpoint> newest_readable(const fs::path& folder) {
+  std::optional<Checkpoint> latest = readable(folder / kLatest);
+  return latest ? latest : readable(folder / kPrevious);
 }
 
 }  // namespace
@@ -47,14 +50,21 @@ Journal::Journal(JournalOptions options, const Ranks& ranks, const Monitor& moni
       write_checkpoint();  // so that an older model does not pass for this run's, however soon it stops
     }
   }
-  std::string bytes = leads_ ? newest_sound_checkpoint(monitor) : "";
-  ranks.broadcast(bytes);
-  if (!bytes.empty()) checkpoint_ = parse_checkpoint(bytes);
-  if (checkpoint_.inputs != options_.inputs) {
-    if (!bytes.empty())
-      monitor.tell(NoticeKind::kStatus, "the checkpoint is of other inputs, so training starts afresh");
-    checkpoint_ = {.inputs = options_.inputs};
+  std::string bytes;
+  if (leads_) {
+    bytes = newest_sound_checkpoint(monitor);
+    if (!bytes.empty()) checkpoint_ = parse_checkpoint(bytes);
+    if (checkpoint_.inputs != options_.inputs) {
+      if (!bytes.empty())
+        monitor.tell(NoticeKind::kStatus, "the checkpoint is of other inputs, so training starts afresh");
+      checkpoint_ = {.inputs = options_.inputs};
+    }
+    if (!options_.shared_autoencoder.empty() && !checkpoint_.fresh) adopt_shared_autoencoder(monitor);
+    bytes = serialize_checkpoint(checkpoint_);
   }
+  ranks.wait_for_all();
+  ranks.broadcast(bytes);
+  checkpoint_ = parse_checkpoint(bytes);
   if (!leads_ || !fs::exists(options_.folder / kMetrics)) return;
   // The steps after the checkpoint will be logged again.
   checkpoint_.metrics_bytes =
@@ -86,6 +96,16 @@ std::string Journal::newest_sound_checkpoint(const Monitor& monitor) const {
   return {};
 }
 
+void Journal::adopt_shared_autoencoder(const Monitor& monitor) {
+  if (const StageState* own = resumed(kAutoencoder); own != nullptr && own->now.share >= 1) return;
+  autoencoder_claim_.emplace(fs::path(options_.shared_autoencoder).replace_extension(".lock")).lock(monitor);
+  std::optional<Checkpoint> shared = readable(options_.shared_autoencoder);
+  if (!shared) return;
+  checkpoint_.stages = std::move(shared->stages);
+  checkpoint_.common = std::move(shared->common);
+  autoencoder_claim_.reset();
+}
+
 const StageState* Journal::resumed(const std::string& stage) const {
   const auto found = checkpoint_.stages.find(stage);
   return found == checkpoint_.stages.end() ? nullptr : &found->second;
@@ -93,7 +113,12 @@ const StageState* Journal::resumed(const std::string& stage) const {
 
 void Journal::save(const std::string& stage, StageState state) {
   if (!leads_) return;
+  const bool finished = state.now.share >= 1;
   checkpoint_.stages[stage] = std::move(state);
+  if (autoencoder_claim_ && stage == kAutoencoder && finished) {
+    write_file(options_.shared_autoencoder, serialize_checkpoint(checkpoint_));
+    autoencoder_claim_.reset();
+  }
   write_checkpoint();
 }
 

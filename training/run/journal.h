@@ -1,8 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
-#include "host/base/monitor.h"
+#include "host/base/file_lock.h"
 #include "host/base/stopwatch.h"
 #include "training/cluster/ranks.h"
 #include "training/run/checkpoint.h"
@@ -14,6 +15,8 @@ struct JournalOptions {
   uint64_t inputs = 0;  // a hash of everything that the training depends on
   bool fresh = false;   // resumes only a run that began fresh too
   double seconds_between_saves = 20;
+  /// Optional: where runs that differ only in their integrators keep their one autoencoder.
+  std::filesystem::path shared_autoencoder;
 };
 
 /// A training run's checkpoints and metrics in its folder. Only rank 0 touches the files. Faults throw
@@ -25,6 +28,8 @@ class Journal {
 
   /// Null if the stage starts afresh.
   const StageState* resumed(const std::string& stage) const;
+  /// They are saved with the next stage.
+  StoredValues& common() { return checkpoint_.common; }
   bool save_is_due() const { return leads_ && since_save_.seconds() >= options_.seconds_between_saves; }
   void save(const std::string& stage, StageState state);
   /// Appends a line to metrics.jsonl.
@@ -38,11 +43,14 @@ class Journal {
  private:
   /// Empty if there is none.
   std::string newest_sound_checkpoint(const Monitor& monitor) const;
+  /// Waits while another run trains it. Where there is none, others wait until this run has saved its own.
+  void adopt_shared_autoencoder(const Monitor& monitor);
   void write_checkpoint();
 
   JournalOptions options_;
   bool leads_;
   Checkpoint checkpoint_;
+  std::optional<FileLock> autoencoder_claim_;
   Stopwatch since_save_;
 };
 

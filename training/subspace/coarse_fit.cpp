@@ -89,15 +89,17 @@ Eigen::MatrixXf node_projection(const Body& body, const NodeSubspace& subspace) 
 }  // namespace
 
 NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
-                       const Eigen::VectorXf& mean) {
-  const Eigen::VectorXf shares = (body.masses / body.masses.sum()).cast<float>();
-  const Eigen::SparseMatrix<float> strain =
-      (smoothness_matrix(body) * (std::pow(recipe.strain_length * body.size(), 2) / body.masses.sum()))
-          .cast<float>();
-  NodeSubspace result{
-      .mean = mean,
-      .functions =
-          principal_components(axes_of_some_frames(takes, mean), shares, strain, recipe.nodes).basis};
+                       const Eigen::VectorXf& mean, const CommonValues& common) {
+  NodeSubspace result{.mean = mean};
+  const auto find_functions = [&] {
+    const Eigen::VectorXf shares = (body.masses / body.masses.sum()).cast<float>();
+    const Eigen::SparseMatrix<float> strain =
+        (smoothness_matrix(body) * (std::pow(recipe.strain_length * body.size(), 2) / body.masses.sum()))
+            .cast<float>();
+    result.functions =
+        principal_components(axes_of_some_frames(takes, mean), shares, strain, recipe.nodes).basis;
+  };
+  common.once("nodes", find_functions, result.functions);
   const Eigen::MatrixXf projection = node_projection(body, result);
   std::vector<Eigen::Index> firsts{0};
   for (const Take& take : takes) firsts.push_back(firsts.back() + take.frames.cols());

@@ -13,7 +13,7 @@ struct NodeSubspace {
 };
 
 NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
-                       const Eigen::VectorXf& mean);
+                       const Eigen::VectorXf& mean, const CommonValues& common);
 
 /// From the nodes to the nearest shape in a mass-orthonormal subspace. A regression would lean on faint nodes
 /// and magnify their errors. Sleep measures a node's moves against `spread`, in m.

@@ -34,29 +34,33 @@ Eigen::SparseMatrix<float> scaled_stiffness(const Body& body, const Eigen::Vecto
   return stiffness;
 }
 
-Frames every_nth_frame(const Body& body, const Takes& takes, size_t stride) {
-  Frames chosen(takes.front().frames.rows(), (frame_count(takes) + stride - 1) / stride);
+Frames every_nth_shape(const Body& body, std::span<const Take> takes, const Subspace& subspace,
+                       size_t stride) {
+  if (subspace.encoding == Encoding::kWorldAxes) return shapes_along_world_axes(takes, subspace.anchors);
+  std::vector<std::pair<const Take*, Eigen::Index>> chosen;
   size_t index = 0;
   for (const Take& take : takes) {
-    for (Eigen::Index frame = 0; frame < take.frames.cols(); ++frame, ++index) {
-      if (index % stride == 0)
-        chosen.col(static_cast<Eigen::Index>(index / stride)) = bound_frame(body, take, frame);
+    for (Eigen::Index frame = 0; frame < take.frames.cols(); ++frame) {
+      if (index++ % stride == 0) chosen.emplace_back(&take, frame);
     }
   }
-  return chosen;
+  Frames shapes(takes.front().frames.rows(), std::ssize(chosen));
+  for (Eigen::Index i = 0; i < shapes.cols(); ++i)
+    shapes.col(i) = bound_frame(body, *chosen[i].first, chosen[i].second);
+  return shapes;
 }
 
 /// Makes the coefficients and the variance those of all the frames.
-void project_takes(const Body& body, const Takes& takes, const Eigen::VectorXf& weights, Pca& pca) {
+void project_takes(const Body& body, const Takes& takes, const Subspace& subspace,
+                   const Eigen::VectorXf& weights, Pca& pca) {
   const Eigen::MatrixXf weighted = weights.asDiagonal() * pca.basis;
   std::vector<Eigen::Index> firsts{0};
   for (const Take& take : takes) firsts.push_back(firsts.back() + take.frames.cols());
   pca.coefficients.resize(firsts.back(), pca.basis.cols());
   Eigen::VectorXd squares(firsts.back());
   parallel_for(takes.size(), [&](size_t i) {
-    Frames centered(pca.mean.size(), takes[i].frames.cols());
-    for (Eigen::Index frame = 0; frame < centered.cols(); ++frame)
-      centered.col(frame) = bound_frame(body, takes[i], frame) - pca.mean;
+    Frames centered = every_nth_shape(body, std::span(&takes[i], 1), subspace, 1);
+    centered.colwise() -= pca.mean;
     pca.coefficients.middleRows(firsts[i], centered.cols()) =
         Eigen::MatrixXf(centered.transpose() * weighted);
     for (Eigen::Index frame = 0; frame < centered.cols(); ++frame)
@@ -65,17 +69,8 @@ void project_takes(const Body& body, const Takes& takes, const Eigen::VectorXf& 
   pca.variance = squares.mean();
 }
 
-}  // namespace
-
-Pca fit_subspace(const BasisRecipe& recipe, const Body& body, const Takes& takes, double step,
-                 Subspace& subspace) {
-  subspace.encoding = recipe.encoding;
-  if (recipe.encoding == Encoding::kWorldAxes) subspace.anchors = choose_anchors(body);
-  if (recipe.strand_edges == StrandEdges::kRestoredToLength) subspace.links = find_links(body, takes);
-
-  Eigen::VectorXf weights =
-      Eigen::VectorXf::Constant(body.rest.positions.size(), 1.0F / static_cast<float>(body.vertex_count()));
-  if (recipe.metric != BasisMetric::kUniform) weights = mass_shares(body);
+Pca find_basis(const BasisRecipe& recipe, const Body& body, const Takes& takes, double step,
+               const Subspace& subspace, const Eigen::VectorXf& weights) {
   Eigen::SparseMatrix<float> stiffness;
   if (recipe.metric == BasisMetric::kMassAndStiffness) {
     Body unlinked = body;
@@ -86,12 +81,29 @@ Pca fit_subspace(const BasisRecipe& recipe, const Body& body, const Takes& takes
   }
   const size_t stride =
       recipe.most_frames ? (frame_count(takes) + *recipe.most_frames - 1) / *recipe.most_frames : 1;
-  Pca pca = principal_components(stride > 1 || body.rigging
-                                     ? every_nth_frame(body, takes, stride)
-                                     : encode_shapes(takes, recipe.encoding, subspace.anchors),
-                                 weights, stiffness, recipe.vectors);
-  if (stride > 1) project_takes(body, takes, weights, pca);
+  Pca pca = principal_components(every_nth_shape(body, takes, subspace, stride), weights, stiffness,
+                                 recipe.vectors);
   if (recipe.trim) pca.keep(pca.fewest_vectors(recipe.trim->fewest, recipe.vectors, recipe.trim->left_out));
+  return pca;
+}
+
+}  // namespace
+
+Pca fit_subspace(const BasisRecipe& recipe, const Body& body, const Takes& takes, double step,
+                 Subspace& subspace, const CommonValues& common) {
+  subspace.encoding = recipe.encoding;
+  if (recipe.encoding == Encoding::kWorldAxes) subspace.anchors = choose_anchors(body);
+  Eigen::VectorXf weights =
+      Eigen::VectorXf::Constant(body.rest.positions.size(), 1.0F / static_cast<float>(body.vertex_count()));
+  if (recipe.metric != BasisMetric::kUniform) weights = mass_shares(body);
+
+  Pca pca;
+  const auto compute = [&] {
+    if (recipe.strand_edges == StrandEdges::kRestoredToLength) subspace.links = find_links(body, takes);
+    pca = find_basis(recipe, body, takes, step, subspace, weights);
+  };
+  common.once("basis", compute, subspace.links, pca.mean, pca.basis);
+  project_takes(body, takes, subspace, weights, pca);
   subspace.mean = pca.mean;
   subspace.basis = pca.basis;
   return pca;

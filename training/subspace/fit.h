@@ -9,6 +9,6 @@ namespace lissom {
 
 /// Fills in `subspace` from the takes, and returns the analysis that gave it.
 Pca fit_subspace(const BasisRecipe& recipe, const Body& body, const Takes& takes, double step,
-                 Subspace& subspace);
+                 Subspace& subspace, const CommonValues& common);
 
 }  // namespace lissom

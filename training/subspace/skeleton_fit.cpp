@@ -157,7 +157,7 @@ SkinData skin_data(const Rigging& rigging) {
   return skin;
 }
 
-void fit_skeleton(const Body& body, const Takes& takes, ModelData& model) {
+void fit_skeleton(const Body& body, const Takes& takes, ModelData& model, const CommonValues& common) {
   const SkeletonDriver& driver = *body.driver;
   SkeletonData& skeleton = model.skeleton;
   for (const int joint : driver.joints) {
@@ -176,7 +176,7 @@ void fit_skeleton(const Body& body, const Takes& takes, ModelData& model) {
   for (const auto& [joint, capsule] : body.rigging->capsules) add_capsule(joint, capsule);
   for (const Capsule& capsule : body.contact ? body.contact->capsules : std::vector<Capsule>())
     add_capsule(-1, capsule);
-  fit_pose_code(body, takes, model);
+  common.once("pose code", [&] { fit_pose_code(body, takes, model); }, model.pose_code, skeleton.encoder);
 }
 
 Eigen::VectorXf bound_frame(const Body& body, const Take& take, Eigen::Index frame) {

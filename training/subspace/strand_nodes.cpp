@@ -14,12 +14,14 @@ using Eigen::VectorXf;
 
 /// The principal components of one strand's motion along its length.
 struct StrandModes {
-  StrandModes() = default;
-  StrandModes(std::vector<int> own, const Body& body, const Takes& takes, const VectorXf& whole_mean)
+  StrandModes(std::vector<int> own, const Body& body, const VectorXf& whole_mean)
       : vertices(std::move(own)),
         mass(body.masses(vertices).sum()),
         shares((body.masses(vertices) / mass).cast<float>()),
-        mean(of(whole_mean.data())) {
+        mean(of(whole_mean.data())) {}
+
+  /// Its `variances` and `functions`.
+  std::pair<Eigen::VectorXd, MatrixXf> fit(const Takes& takes) const {
     const Eigen::Index size = std::ssize(vertices);
     const VectorXf roots = shares.cwiseSqrt();
     Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(size, size);
@@ -29,13 +31,13 @@ struct StrandModes {
     }
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(covariance /
                                                                 static_cast<double>(frame_count(takes)));
-    variances = solver.eigenvalues().reverse().cwiseMax(0);
-    functions = MatrixXf::Zero(size, kMaxNodes);
+    MatrixXf found = MatrixXf::Zero(size, kMaxNodes);
     for (Eigen::Index node = 0; node < std::min<Eigen::Index>(size, kMaxNodes); ++node) {
       const VectorXf function = solver.eigenvectors().col(size - 1 - node).cast<float>().cwiseQuotient(roots);
       // One network serves all strands best if their nodes mean the same.
-      functions.col(node) = std::copysign(1.0F, function[size - 1]) * function;
+      found.col(node) = std::copysign(1.0F, function[size - 1]) * function;
     }
+    return {solver.eigenvalues().reverse().cwiseMax(0), found};
   }
 
   Matrix3Xf of(const float* shape) const {
@@ -60,6 +62,33 @@ struct StrandModes {
   Eigen::VectorXd variances;
   MatrixXf functions;  // orthonormal under the shares
 };
+
+VectorXf mean_shape(const Takes& takes) {
+  Eigen::VectorXd sum = Eigen::VectorXd::Zero(takes.front().frames.rows());
+  for (const Take& take : takes) {
+    for (const auto& frame : take.frames.colwise()) sum += frame.cast<double>();
+  }
+  return (sum / static_cast<double>(frame_count(takes))).cast<float>();
+}
+
+std::vector<StrandModes> find_modes(const Body& body, const Takes& takes, const VectorXf& mean,
+                                    const CommonValues& common) {
+  std::vector<StrandModes> strands;
+  for (std::vector<int>& vertices : free_components(body))
+    strands.emplace_back(std::move(vertices), body, mean);
+  std::vector<Eigen::VectorXd> variances(strands.size());
+  std::vector<MatrixXf> functions(strands.size());
+  const auto fit_all = [&] {
+    parallel_for(strands.size(),
+                 [&](size_t i) { std::tie(variances[i], functions[i]) = strands[i].fit(takes); });
+  };
+  common.once("strand modes", fit_all, variances, functions);
+  for (size_t i = 0; i < strands.size(); ++i) {
+    strands[i].variances = variances.at(i);
+    strands[i].functions = functions.at(i);
+  }
+  return strands;
+}
 
 double share_left_out(const std::vector<StrandModes>& strands, int nodes) {
   double whole = 1e-30, left = 0;
@@ -99,16 +128,11 @@ void add_traits(const StrandModes& strand, const MatrixXf& projection, const Bod
 
 }  // namespace
 
-StrandSubspace fit_strands(const LatentNeed& need, const Body& body, const Takes& takes) {
+StrandSubspace fit_strands(const LatentNeed& need, const Body& body, const Takes& takes,
+                           const CommonValues& common) {
   StrandSubspace result;
-  Eigen::VectorXd sum = Eigen::VectorXd::Zero(body.rest.positions.size());
-  for (const Take& take : takes) {
-    for (const auto& frame : take.frames.colwise()) sum += frame.cast<double>();
-  }
-  result.mean = (sum / static_cast<double>(frame_count(takes))).cast<float>();
-  const std::vector<std::vector<int>> components = free_components(body);
-  std::vector<StrandModes> strands(components.size());
-  parallel_for(strands.size(), [&](size_t i) { strands[i] = {components[i], body, takes, result.mean}; });
+  common.once("mean shape", [&] { result.mean = mean_shape(takes); }, result.mean);
+  const std::vector<StrandModes> strands = find_modes(body, takes, result.mean, common);
   int nodes = need.fewest;
   while (nodes < need.most && share_left_out(strands, nodes) > need.left_out) ++nodes;
   result.left_out = share_left_out(strands, nodes);

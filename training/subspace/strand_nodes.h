@@ -22,7 +22,8 @@ struct StrandSubspace {
 };
 
 /// `need` counts the nodes of a strand.
-StrandSubspace fit_strands(const LatentNeed& need, const Body& body, const Takes& takes);
+StrandSubspace fit_strands(const LatentNeed& need, const Body& body, const Takes& takes,
+                           const CommonValues& common);
 
 /// Replaces the model's guides and basis. A linked vertex gets the weights of its edge.
 void store_node_weights(const NodeWeights& weights, const std::vector<Link>& links, ModelData& model);

@@ -60,18 +60,16 @@ Eigen::VectorXf choose_anchors(const Body& body) {
   return Eigen::VectorXd::Map(anchors.data(), anchors.size()).cast<float>();
 }
 
-Frames encode_shapes(const Takes& takes, Encoding encoding, const Eigen::VectorXf& anchors) {
-  Frames shapes(takes.front().frames.rows(), frame_count(takes));
+Frames shapes_along_world_axes(std::span<const Take> takes, const Eigen::VectorXf& anchors) {
+  Eigen::Index count = 0;
+  for (const Take& take : takes) count += take.frames.cols();
+  Frames shapes(anchors.size(), count);
   Eigen::Index column = 0;
   for (const Take& take : takes) {
-    shapes.middleCols(column, take.frames.cols()) = take.frames;
-    for (const DriverPose& pose : take.poses) {
-      if (encoding == Encoding::kWorldAxes) {
-        shapes.col(column) -= anchors;
-        auto points = Eigen::Matrix3Xf::Map(shapes.col(column).data(), 3, shapes.rows() / 3);
-        points = rotation_of(pose).cast<float>().lazyProduct(points).eval();
-      }
-      ++column;
+    for (Eigen::Index frame = 0; frame < take.frames.cols(); ++frame) {
+      const Eigen::Matrix3Xf points = (take.frames.col(frame) - anchors).reshaped(3, anchors.size() / 3);
+      Eigen::Matrix3Xf::Map(shapes.col(column++).data(), 3, points.cols()) =
+          rotation_of(take.poses[frame]).cast<float>().lazyProduct(points);
     }
   }
   return shapes;

@@ -6,6 +6,7 @@
 #include "deploy/format/model_data.h"
 #include "host/asset/link.h"
 #include "host/body/body.h"
+#include "training/cluster/common_values.h"
 
 namespace lissom {
 
@@ -37,8 +38,8 @@ void store_geometry(const Body& body, const Subspace& subspace, ModelData& model
 /// kWorldAxes measures a rod's vertices from its root, and others from the mean of the attached vertices.
 Eigen::VectorXf choose_anchors(const Body& body);
 
-/// All the takes' frames as the encoding stores them, one per column.
-Frames encode_shapes(const Takes& takes, Encoding encoding, const Eigen::VectorXf& anchors);
+/// All the takes' frames as kWorldAxes stores them, one per column.
+Frames shapes_along_world_axes(std::span<const Take> takes, const Eigen::VectorXf& anchors);
 
 /// The strand edges that hardly stretch in the takes. Leaving such a stiff direction to a network would lock
 /// the motion, so it is removed by construction.

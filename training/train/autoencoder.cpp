@@ -24,14 +24,15 @@ void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const T
   // Small coefficients are the stiff ones, so each counts by its relative error.
   const Tensor gain = (deviation(coefficients) + 1e-12).reciprocal();
   const auto loss = [&] {
-    const Tensor rows = random_rows(coefficients, recipe.sampling.batch);
+    const Tensor rows = random_rows(coefficients, recipe.autoencoder.batch);
     const Tensor decoded = result.decoder.forward(inputs.index_select(0, rows));
     return ((decoded - coefficients.index_select(0, rows)) * gain).square().mean();
   };
   result.report = run_stage({.name = "autoencoder",
                              .schedule = recipe.autoencoder.schedule,
                              .parameters = result.decoder.parameters(),
-                             .loss = loss},
+                             .loss = loss,
+                             .constants = result.decoder.constants()},
                             context);
 }
 
@@ -56,7 +57,7 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
     return encoder.forward(shared_linear(batch, project.t()) * per_vertex, training);
   };
   const auto loss = [&] {
-    const Tensor batch = shapes.index_select(0, random_rows(shapes, recipe.sampling.batch));
+    const Tensor batch = shapes.index_select(0, random_rows(shapes, recipe.autoencoder.batch));
     return at::mse_loss(shared_linear(result.decoder.forward(encode(batch, true), true), expand), batch) /
            pca.variance;
   };
@@ -64,8 +65,10 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
               .schedule = recipe.autoencoder.schedule,
               .parameters = parameters,
               .loss = loss,
-              .statistics = encoder.statistics()};
+              .statistics = encoder.statistics(),
+              .constants = encoder.constants()};
   std::ranges::copy(result.decoder.statistics(), std::back_inserter(stage.statistics));
+  std::ranges::copy(result.decoder.constants(), std::back_inserter(stage.constants));
   result.report = run_stage(stage, context);
 
   const at::NoGradGuard no_grad;
@@ -80,17 +83,22 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
   Progress progress(context.monitor, "basis");
   Autoencoder result;
   Subspace& subspace = result.subspace;
-  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace);
-  // Coordinates past the latent are so small that their inertia hardly matters.
-  const auto [fewest, most, left_out] = recipe.autoencoder.need;
-  const int latent = std::min(recipe.autoencoder.latent.value_or(pca.fewest_vectors(fewest, most, left_out)),
-                              subspace.size());
+  const CommonValues common = common_values(context);
+  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace, common);
+  int latent = 0;
+  const auto choose_latent = [&] {
+    // Coordinates past the latent are so small that their inertia hardly matters.
+    const auto [fewest, most, left_out] = recipe.autoencoder.need;
+    latent = std::min(recipe.autoencoder.latent.value_or(pca.fewest_vectors(fewest, most, left_out)),
+                      subspace.size());
+  };
+  common.once("latent's size", choose_latent, latent);
   progress.finish(fmt::format("{} vectors leave {:.2g} of the motion, and the latent's {} leave {:.2g}",
                               subspace.size(), pca.truncation_error(subspace.size()), latent,
                               pca.truncation_error(latent)));
 
   if (recipe.autoencoder.encoder == Encoder::kLearned) {
-    Frames centered = encode_shapes(takes, subspace.encoding, subspace.anchors);
+    Frames centered = shapes_along_world_axes(takes, subspace.anchors);
     centered.colwise() -= pca.mean;
     train_both_halves(recipe, pca,
                       at::from_blob(centered.data(), {centered.cols(), centered.rows()})

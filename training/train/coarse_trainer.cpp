@@ -2,9 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "deploy/tools/player.h"
 #include "host/base/progress.h"
-#include "training/eval/quality.h"
 #include "training/networks/coarse_cells.h"
 #include "training/networks/coarse_op.h"
 #include "training/networks/latent_model.h"
@@ -16,12 +14,13 @@ namespace {
 
 /// Fills in the model's geometry and its linear decoder.
 NodeSubspace encode_nodes(const Recipe& recipe, const CoarseRecipe& coarse, const Body& body,
-                          const Takes& takes, const Monitor& monitor, ModelData& model) {
-  Progress progress(monitor, "basis");
+                          const Takes& takes, const TrainingContext& context, ModelData& model) {
+  const CommonValues common = common_values(context);
+  Progress progress(context.monitor, "basis");
   Subspace subspace;
-  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace);
+  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace, common);
   store_geometry(body, subspace, model);
-  NodeSubspace nodes = fit_nodes(coarse, body, takes, subspace.mean);
+  NodeSubspace nodes = fit_nodes(coarse, body, takes, subspace.mean, common);
   model.decoder = projecting_decoder(body, subspace, nodes, std::sqrt(pca.variance / 3));
   model.coefficient_range =
       range_of(tensor_of(pca.coefficients), recipe.limits.value_or(RangeMargins{}).coefficient);
@@ -45,8 +44,8 @@ class CoarseLoss {
  public:
   CoarseLoss(const Recipe& recipe, const ModelData& model, const Takes& takes, Tensor nodes,
              const Ranks& ranks)
-      : recipe_(recipe.loss.rollouts.value_or(RolloutRecipe{})),
-        windows_(recipe_, recipe.sampling.batch, takes, model.step, at::kCPU, kLeadFrames),
+      : windows_(recipe.loss.rollouts.value_or(RolloutRecipe{}), recipe.sampling.batch, takes, model.step,
+                 at::kCPU, kLeadFrames),
         ranks_(ranks),
         nodes_(std::move(nodes)),
         variance_(deviation(nodes_).square().sum().item<double>() + 1e-24),
@@ -80,7 +79,6 @@ class CoarseLoss {
     return at::cat({truth[kLeadFrames - 1], moves}, 1);
   }
 
-  RolloutRecipe recipe_;
   RolloutWindows windows_;
   const Ranks& ranks_;
   Tensor nodes_;
@@ -91,10 +89,9 @@ class CoarseLoss {
 }  // namespace
 
 Trained train_coarse_body(const Recipe& recipe, ModelData data, const Body& body, const Takes& train,
-                          const Takes& validation, const TrainingContext& context,
-                          const std::function<StageReport(const Stage&)>& run_integrator) {
+                          const TrainingContext& context, const IntegratorRun& run_integrator) {
   const CoarseRecipe coarse = recipe.coarse.value_or(CoarseRecipe{});
-  const NodeSubspace subspace = encode_nodes(recipe, coarse, body, train, context.monitor, data);
+  const NodeSubspace subspace = encode_nodes(recipe, coarse, body, train, context, data);
   const Tensor nodes = tensor_of(subspace.nodes);
   const RangeMargins margins = recipe.limits.value_or(RangeMargins{});
   data.rest_latent = to_vector(at::cat({nodes[0], 0 * nodes[0]}));
@@ -106,18 +103,12 @@ Trained train_coarse_body(const Recipe& recipe, ModelData data, const Body& body
     return data;
   };
   CoarseLoss loss(recipe, snapshot(), train, nodes, *context.hardware.ranks);
-  const StageReport report = run_integrator(
-      {.name = "integrator",
-       .schedule = recipe.integrator.schedule,
-       .parameters = cells.parameters(),
-       .loss = [&] { return loss(cells.weights()); },
-       .validate =
-           [&] {
-             return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation)
-                 .relative_error;
-           },
-       .refresh = [&](int64_t, double share) { return loss.lengthen(share); },
-       .splits_batch = true});
+  const StageReport report =
+      run_integrator({.parameters = cells.parameters(),
+                      .loss = [&] { return loss(cells.weights()); },
+                      .refresh = [&](int64_t, double share) { return loss.lengthen(share); },
+                      .constants = cells.constants()},
+                     snapshot);
   return {.model = snapshot(), .backend = "none", .autoencoder = {}, .integrator = report};
 }
 

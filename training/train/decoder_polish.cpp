@@ -65,7 +65,8 @@ void polish_decoder(const Schedule& schedule, const Body& body, const Subspace& 
              .schedule = schedule,
              .parameters = model.decoder.parameters(),
              .loss = loss,
-             .refresh = refresh},
+             .refresh = refresh,
+             .constants = model.decoder.constants()},
             context);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "training/device/replay.h"
 #include "training/recipe/recipe.h"
 #include "training/tensor.h"
 
@@ -13,35 +14,51 @@ std::vector<Tensor> take_gradients(const Tensor& loss, const std::vector<Tensor>
 /// device.
 class Optimizer {
  public:
-  Optimizer(std::vector<Tensor> parameters, const Schedule& schedule);
+  Optimizer(std::vector<Tensor> parameters, const Schedule& schedule, const Hardware& hardware = {});
 
-  void step(std::vector<Tensor> gradients, double rate);
+  /// Takes the next step's gradients. It can be captured along with their computation.
+  void receive(const std::vector<Tensor>& gradients);
+  void step(double rate);
+  /// Whether the next step turns the eigenbases, if there are any.
+  bool turns_next() const;
 
   /// With the number of steps taken, these tensors are all that it remembers.
   std::vector<Tensor> state() const;
   void resume_at(int64_t steps) { steps_ = steps; }
 
  private:
-  struct Eigenbasis {
-    Tensor row_covariance, column_covariance;
-    Tensor rows, columns;
+  /// Of a matrix's rows, or of its columns.
+  struct Side {
+    Side(int64_t size, const at::TensorOptions& options);
 
-    Tensor into(const Tensor& matrix) const { return rows.t().mm(matrix).mm(columns); }
-    Tensor out_of(const Tensor& matrix) const { return rows.mm(matrix).mm(columns.t()); }
+    Tensor covariance, basis;
+    Tensor factors, reflectors;  // where the next basis is orthogonalised; column-major, as LAPACK has it
+  };
+  struct Eigenbasis {
+    Side rows, columns;
+
+    Tensor into(const Tensor& matrix) const { return rows.basis.t().mm(matrix).mm(columns.basis); }
+    Tensor out_of(const Tensor& matrix) const { return rows.basis.mm(matrix).mm(columns.basis.t()); }
   };
 
   /// Scales a gradient that is far longer than the recent ones.
-  void clip(const std::vector<Tensor>& gradients);
-  void track(size_t index, const Tensor& gradient);
+  void clip();
+  void track_covariances();
+  /// One round of orthogonal iteration towards their eigenvectors.
+  void turn_bases();
+  void update();
+  void for_each_matrix(const std::function<void(size_t index, Eigenbasis& basis)>& job);
 
   std::vector<Tensor> parameters_;
   bool precondition_;
   double weight_decay_;
   Tensor usual_norm_;  // undefined without clipping
   std::vector<std::optional<Eigenbasis>> bases_;
-  std::vector<Tensor> momenta_, second_moments_, counts_;
+  std::vector<Tensor> gradients_, momenta_, second_moments_, counts_;
   Tensor count_;  // the steps taken, on the device; every entry of counts_ is this tensor
+  Tensor rate_;
   int64_t steps_ = 0;
+  Replay tracking_, before_turn_, after_turn_, updating_;
 };
 
 }  // namespace lissom

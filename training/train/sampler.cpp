@@ -39,8 +39,9 @@ Samples Samples::part(int64_t first, int64_t count) const {
 }
 
 Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes,
-                 const Tensor& latents, const Takes& practice, const Rigging* rigging)
-    : recipe_(recipe) {
+                 const Tensor& latents, const Takes& practice, const Hardware& hardware,
+                 const Rigging* rigging)
+    : recipe_(recipe), walking_(hardware) {
   std::vector<Samples> parts;
   int64_t first = 0;
   for (const Take& take : takes) {
@@ -77,6 +78,15 @@ Tensor Sampler::all_drivers() const {
 }
 
 void Sampler::roll_out(const LatentModel& model) {
+  walking_([&] { walk(model); });
+  // Large deformations are rare, but they hold most of the error. On a GPU, multinomial() would sum in an
+  // order that varies from run to run.
+  const Tensor reach = reach_.cpu();
+  const Tensor odds = 1 + (reach / (reach.mean() + 1e-30)).pow(1.5);
+  pool_ = walked_.rows(odds.multinomial(2 * odds.numel(), true).to(reach_.device()));
+}
+
+void Sampler::walk(const LatentModel& model) {
   constexpr int64_t kWalkers = 256;
   constexpr int64_t kResting = 64;  // of those; their driver is still, and friction brings them to rest
   constexpr int kSteps = 80;
@@ -97,11 +107,8 @@ void Sampler::roll_out(const LatentModel& model) {
     walkers.before = std::exchange(walkers.last, walkers.next).lerp(walkers.next, friction);
   }
   parts.push_back(simulated_.rows(random_rows(simulated_.next, kWalkers * kSteps / 3)));
-  pool_ = joined(parts);
-  // Large deformations are rare, but they hold most of the error.
-  const Tensor reach = (pool_.last - pool_.last.mean(0)).square().sum(1);
-  const Tensor odds = 1 + (reach / (reach.mean() + 1e-30)).pow(1.5);
-  pool_ = pool_.rows(odds.multinomial(2 * odds.numel(), true));
+  walked_ = joined(parts);
+  reach_ = (walked_.last - walked_.last.mean(0)).square().sum(1);
 }
 
 Samples Sampler::draw() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "datasets/motion_plan.h"
+#include "training/device/replay.h"
 #include "training/recipe/recipe.h"
 #include "training/train/skeleton_rows.h"
 
@@ -23,7 +24,7 @@ class Sampler {
  public:
   /// `latents` has a row for each frame of `takes`. `rigging` is null for a rigid driver.
   Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
-          const Takes& practice, const Rigging* rigging = nullptr);
+          const Takes& practice, const Hardware& hardware, const Rigging* rigging = nullptr);
 
   const Samples& simulated() const { return simulated_; }
   /// Empty for a rigid driver.
@@ -33,6 +34,7 @@ class Sampler {
   Tensor all_drivers() const;
 
   /// Replaces the practice samples by fresh rollouts. They show the states that playback really reaches.
+  /// It must be the same model at each call.
   void roll_out(const LatentModel& model);
   Samples draw() const;
   /// On the practice motion, two of the model's own steps after a draw(). BDF2 carries the last steps'
@@ -40,8 +42,14 @@ class Sampler {
   Samples draw_with_history(const LatentModel& model) const;
 
  private:
+  /// Fills in walked_ and reach_.
+  void walk(const LatentModel& model);
+
   SamplingRecipe recipe_;
+  Replay walking_;
   Samples simulated_;
+  Samples walked_;
+  Tensor reach_;  // the squared distance of each of those from their mean
   Samples pool_;
   SkeletonRows skeleton_;
   Tensor practice_drivers_;

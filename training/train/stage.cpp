@@ -14,8 +14,6 @@ namespace {
 
 constexpr int kChecks = 10;
 constexpr int64_t kStepsPerLog = 100;
-/// Libraries allocate on first use, which a capture does not allow.
-constexpr int kStepsBeforeCapture = 3;
 
 double rate_at(const Schedule& schedule, double share) {
   constexpr double kWarmUp = 0.03;
@@ -31,9 +29,17 @@ class StageRun {
         hardware_(context.hardware),
         journal_(context.journal),
         monitor_(context.monitor),
-        optimizer_(stage.parameters, stage.schedule),
+        optimizer_(stage.parameters, stage.schedule, hardware_),
         weights_(stage.parameters),
-        progress_(monitor_, stage.name) {
+        progress_(monitor_, stage.name),
+        differentiating_(hardware_),
+        following_(hardware_) {
+    if (!stage.constants.empty()) {
+      std::vector<float> values;
+      common_values(context).once(
+          stage.name + "'s scales", [&] { values = to_vector(flattened(stage.constants)); }, values);
+      overwrite(stage.constants, values);
+    }
     weights_.insert(weights_.end(), stage.statistics.begin(), stage.statistics.end());
     if (const StageState* saved = journal_ != nullptr ? journal_->resumed(stage.name) : nullptr)
       resume(*saved);
@@ -45,8 +51,8 @@ class StageRun {
       take_step();
       const int checks = static_cast<int>(now.share * kChecks);
       const bool cancelled = agree_on_progress();
-      if (progress_.due()) progress_.update(std::min(now.share, 1.0), gradient_.loss.item<double>());
-      if (now.step % kStepsPerLog == 0) log("loss", gradient_.loss.item<double>());
+      if (progress_.due()) progress_.update(std::min(now.share, 1.0), loss_.item<double>());
+      if (now.step % kStepsPerLog == 0) log("loss", loss_.item<double>());
       if (static_cast<int>(now.share * kChecks) > checks) check();
       if (journal_ != nullptr && (journal_->save_is_due() || cancelled || now.share >= 1)) save();
       if (!cancelled) continue;
@@ -54,6 +60,7 @@ class StageRun {
       throw Cancelled();
     }
     if (!state_.best_weights.empty()) overwrite(weights_, state_.best_weights);
+    follow_leader();
     const double score = stage_.validate && state_.best_weights.empty() ? INFINITY : state_.score;
     progress_.finish(
         fmt::format("{} steps, {} {:.3g}", now.step, stage_.validate ? "validation error" : "loss", score));
@@ -89,14 +96,27 @@ class StageRun {
                             .share = now.share,
                             .weights = to_vector(flattened(weights_)),
                             .random = std::move(random)};
-        graph_ = nullptr;
+        differentiating_.forget();
       }
     }
-    const auto refill = [this] { gradient_ = differentiate(stage_, hardware_); };
-    if (hardware_.capture_graphs && !graph_ && steps_here_++ >= kStepsBeforeCapture)
-      graph_ = hardware_.accelerator->capture(refill);
-    graph_ ? graph_() : refill();
-    optimizer_.step(gradient_.by_parameter, rate_at(stage_.schedule, now.share));
+    differentiating_([this] {
+      const Gradient gradient = differentiate(stage_, hardware_);
+      loss_ = gradient.loss;
+      optimizer_.receive(gradient.by_parameter);
+    });
+    const bool turns = optimizer_.turns_next();
+    optimizer_.step(rate_at(stage_.schedule, now.share));
+    if (turns) follow_leader();
+  }
+
+  /// Unlike processors round the same update differently, and an eigenbasis magnifies that.
+  void follow_leader() {
+    if (hardware_.ranks->count() == 1) return;
+    following_([this] {
+      std::vector<Tensor> tensors = optimizer_.state();
+      tensors.insert(tensors.end(), weights_.begin(), weights_.end());
+      copy_from_leader(tensors, hardware_);
+    });
   }
 
   /// Rank 0's clock counts, and cancelling any rank stops all. True if one was cancelled.
@@ -113,17 +133,17 @@ class StageRun {
   }
 
   std::vector<float> finite_values(const std::vector<Tensor>& tensors) const {
-    const Tensor flat = flattened(tensors);
-    if (!flat.isfinite().all().item<bool>())
+    std::vector<float> values = to_vector(flattened(tensors));
+    if (!std::ranges::all_of(values, [](float value) { return std::isfinite(value); }))
       throw std::runtime_error(
           fmt::format("the {} diverged by step {}; lower [train] rate", stage_.name, state_.now.step));
-    return to_vector(flat);
+    return values;
   }
 
   void check() {
     std::vector<float> weights = finite_values(weights_);
     if (!stage_.validate) {
-      state_.score = gradient_.loss.item<double>();
+      state_.score = loss_.item<double>();
       return;
     }
     std::array score{hardware_.ranks->leads() ? stage_.validate() : 0};
@@ -156,12 +176,15 @@ class StageRun {
   Progress progress_;
   StageState state_;
   double earlier_seconds_ = 0;
-  int64_t steps_here_ = 0;
-  Gradient gradient_;
-  std::function<void()> graph_;  // refills gradient_ in place
+  Tensor loss_;
+  Replay differentiating_, following_;
 };
 
 }  // namespace
+
+CommonValues common_values(const TrainingContext& context) {
+  return {*context.hardware.ranks, context.journal != nullptr ? &context.journal->common() : nullptr};
+}
 
 Gradient differentiate(const Stage& stage, const Hardware& hardware) {
   const Tensor loss = stage.loss();

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "training/cluster/common_values.h"
 #include "training/recipe/recipe.h"
 #include "training/tensor.h"
 #include "training/train/context.h"
@@ -22,12 +23,16 @@ struct Stage {
   /// Whether `loss` is this rank's part of the batch's. Otherwise every rank computes all of it.
   bool splits_batch = false;
   std::vector<Tensor> statistics;  // what `loss` updates by itself, which a checkpoint must hold too
+  /// What gives the parameters their meaning, and comes from the takes. They are made common values.
+  std::vector<Tensor> constants;
 };
 
 struct Gradient {
   Tensor loss;
   std::vector<Tensor> by_parameter;
 };
+
+CommonValues common_values(const TrainingContext& context);
 
 /// Of one fresh batch, summed over the ranks.
 Gradient differentiate(const Stage& stage, const Hardware& hardware);

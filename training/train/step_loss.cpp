@@ -94,7 +94,7 @@ Tensor StepLoss::median_over_ranks(const Tensor& values, int64_t total) const {
   const Tensor all = at::zeros({total}, values.options());
   all.narrow(0, hardware_.ranks->share_of(total).first, values.numel()).copy_(values);
   sum_over_ranks(all, hardware_);
-  return std::get<0>(all.median(0));
+  return all.median();
 }
 
 Tensor StepLoss::operator()(const Samples& whole_batch) const {

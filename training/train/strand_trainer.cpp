@@ -4,9 +4,7 @@
 
 #include <numeric>
 
-#include "deploy/tools/player.h"
 #include "host/base/progress.h"
-#include "training/eval/quality.h"
 #include "training/subspace/strand_nodes.h"
 #include "training/train/rollout_loss.h"
 
@@ -35,10 +33,13 @@ void store_geometry(const Body& body, const StrandSubspace& subspace, const std:
 
 /// Fills in the model's geometry, and gives the frames' latents and the list of draws.
 std::pair<Tensor, Tensor> encode_takes(const LatentNeed& nodes, const Body& body, const Takes& takes,
-                                       const Monitor& monitor, ModelData& model) {
-  Progress progress(monitor, "basis");
-  const StrandSubspace subspace = fit_strands(nodes, body, takes);
-  store_geometry(body, subspace, find_links(body, takes), model);
+                                       const TrainingContext& context, ModelData& model) {
+  const CommonValues common = common_values(context);
+  Progress progress(context.monitor, "basis");
+  const StrandSubspace subspace = fit_strands(nodes, body, takes, common);
+  std::vector<Link> links;
+  common.once("links", [&] { links = find_links(body, takes); }, links);
+  store_geometry(body, subspace, links, model);
   progress.finish(fmt::format("{} nodes on each of {} strands leave {:.2g} of the motion",
                               model.strands.nodes, model.strands.count, subspace.left_out));
   return {tensor_of(subspace.latents), list_draws(subspace.motions)};
@@ -62,18 +63,17 @@ Network fresh_integrator(const IntegratorRecipe& recipe, const LatentModel& mode
 }  // namespace
 
 Trained train_strands(const Recipe& recipe, ModelData data, const Body& body, const Takes& train,
-                      const Takes& validation, const TrainingContext& context,
-                      const std::function<StageReport(const Stage&)>& run_integrator) {
+                      const TrainingContext& context, const IntegratorRun& run_integrator) {
   const at::Device device = device_at(context.hardware.cuda_index());
-  auto [latents, draws] =
-      encode_takes(recipe.strands.value_or(LatentNeed{}), body, train, context.monitor, data);
+  auto [latents, draws] = encode_takes(recipe.strands.value_or(LatentNeed{}), body, train, context, data);
   draws = draws.to(device);
   data.rest_latent = to_vector(latents[0]);
   const RangeMargins margins = recipe.limits.value_or(RangeMargins{});
   data.latent_range =
       range_of(latents.view({-1, 3 * static_cast<int64_t>(data.strands.nodes)}), margins.latent);
   const Samples simulated =
-      Sampler(recipe.sampling, data, train, std::exchange(latents, {}).to(device), {}).simulated();
+      Sampler(recipe.sampling, data, train, std::exchange(latents, {}).to(device), {}, context.hardware)
+          .simulated();
   data.driver_range = range_of(features_of(simulated.drivers, data), margins.driver);
 
   LatentModel model;
@@ -87,18 +87,12 @@ Trained train_strands(const Recipe& recipe, ModelData data, const Body& body, co
     data.integrator = model.integrator.data();
     return data;
   };
-  const StageReport report = run_integrator(
-      {.name = "integrator",
-       .schedule = recipe.integrator.schedule,
-       .parameters = model.integrator.parameters(),
-       .loss = [&] { return loss(); },
-       .validate =
-           [&] {
-             return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation)
-                 .relative_error;
-           },
-       .refresh = [&](int64_t, double share) { return loss.lengthen(share); },
-       .splits_batch = true});
+  const StageReport report =
+      run_integrator({.parameters = model.integrator.parameters(),
+                      .loss = [&] { return loss(); },
+                      .refresh = [&](int64_t, double share) { return loss.lengthen(share); },
+                      .constants = model.integrator.constants()},
+                     snapshot);
   return {.model = snapshot(), .backend = "none", .autoencoder = {}, .integrator = report};
 }
 

@@ -5,6 +5,11 @@
 namespace lissom {
 namespace {
 
+void copy_from_flat(const std::vector<Tensor>& tensors, const Tensor& flat) {
+  const std::vector<Tensor> sources = shaped_like(flat, tensors);
+  for (size_t i = 0; i < tensors.size(); ++i) tensors[i].detach().copy_(sources[i]);
+}
+
 std::vector<at::Generator> generators_of(const Hardware& hardware) {
   std::vector<at::Generator> generators{at::globalContext().defaultGenerator(at::kCPU)};
   if (hardware.accelerator)
@@ -36,8 +41,7 @@ std::vector<Tensor> shaped_like(const Tensor& flat, const std::vector<Tensor>& t
 }
 
 void overwrite(const std::vector<Tensor>& tensors, const std::vector<float>& values) {
-  const std::vector<Tensor> sources = shaped_like(to_tensor(values), tensors);
-  for (size_t i = 0; i < tensors.size(); ++i) tensors[i].detach().copy_(sources[i]);
+  copy_from_flat(tensors, to_tensor(values));
 }
 
 std::vector<uint32_t> random_state(const Hardware& hardware) {
@@ -66,6 +70,13 @@ void sum_over_ranks(const Tensor& values, const Hardware& hardware) {
   if (hardware.ranks->count() == 1) return;
   const std::span span(values.data_ptr<float>(), values.numel());
   hardware.accelerator ? hardware.accelerator->sum_over_ranks(span) : hardware.ranks->sum(span);
+}
+
+void copy_from_leader(const std::vector<Tensor>& tensors, const Hardware& hardware) {
+  const Tensor flat = flattened(tensors);
+  if (!hardware.ranks->leads()) flat.zero_();
+  sum_over_ranks(flat, hardware);
+  copy_from_flat(tensors, flat);
 }
 
 }  // namespace lissom

@@ -18,5 +18,7 @@ void restore_random_state(const std::vector<uint32_t>& state, const Hardware& ha
 
 /// In place, on a contiguous float tensor: through NCCL on a GPU, otherwise MPI.
 void sum_over_ranks(const Tensor& values, const Hardware& hardware);
+/// Gives every rank the values of rank 0.
+void copy_from_leader(const std::vector<Tensor>& tensors, const Hardware& hardware);
 
 }  // namespace lissom

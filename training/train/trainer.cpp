@@ -35,7 +35,7 @@ std::vector<int64_t> like_inputs(const ModelData& model) {
 
 Trained train_with(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
                    const TrainingContext& context, const SkeletonMotion& skeleton,
-                   const std::function<StageReport(const Stage&)>& run_integrator) {
+                   const std::function<StageReport(const Stage&)>& run) {
   const SerialLibTorch serial;
   const Hardware& hardware = context.hardware;
   seed_libtorch(scene.train.seed, hardware);
@@ -47,17 +47,33 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
   data.encoding = recipe.basis.encoding;
   data.controls = body.controls;
   data.order = recipe.integrator.order;
-  if (recipe.strands) return train_strands(recipe, data, body, train, validation, context, run_integrator);
-  if (recipe.coarse) return train_coarse_body(recipe, data, body, train, validation, context, run_integrator);
-  if (body.rigging) fit_skeleton(body, train, data);
+  const IntegratorRun run_integrator = [&](Stage stage, const std::function<const ModelData&()>& snapshot) {
+    stage.name = "integrator";
+    stage.schedule = recipe.integrator.schedule;
+    stage.splits_batch = true;
+    stage.validate = [&] {
+      return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
+    };
+    return run(stage);
+  };
+  const auto seed_integrator = [&] {
+    if (scene.train.integrator_seed) seed_libtorch(*scene.train.integrator_seed, hardware);
+  };
+  if (recipe.strands || recipe.coarse) {
+    seed_integrator();
+    return (recipe.strands ? train_strands : train_coarse_body)(recipe, data, body, train, context,
+                                                                run_integrator);
+  }
+  if (body.rigging) fit_skeleton(body, train, data, common_values(context));
 
   const Autoencoder autoencoder = train_autoencoder(recipe, body, train, data, context);
+  seed_integrator();
   const Tensor& latents = autoencoder.latents;
   store_geometry(body, autoencoder.subspace, data);
   data.rest_latent = to_vector(latents[0]);
   const std::optional<Practice>& practice = recipe.sampling.practice;
   Sampler sampler(recipe.sampling, data, train, latents,
-                  practice ? practice_takes(scene, train, practice->frames, skeleton) : Takes{},
+                  practice ? practice_takes(scene, train, practice->frames, skeleton) : Takes{}, hardware,
                   body.rigging.get());
   const Samples& simulated = sampler.simulated();
 
@@ -103,10 +119,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
     data.decoder = model.decoder.data();
     return data;
   };
-  Stage stage{.name = "integrator",
-              .schedule = recipe.integrator.schedule,
-              .parameters = model.integrator.parameters(),
-              .splits_batch = true};
+  Stage stage{.parameters = model.integrator.parameters(), .constants = model.integrator.constants()};
   if (tunes_decoder) std::ranges::copy(model.decoder.parameters(), std::back_inserter(stage.parameters));
 
   const auto single_steps = [&] {
@@ -123,10 +136,7 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
     if (due) sampler.roll_out(model);
     return (rollout_loss && rollout_loss->lengthen(share)) || due;
   };
-  stage.validate = [&] {
-    return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
-  };
-  const StageReport report = run_integrator(stage);
+  const StageReport report = run_integrator(stage, snapshot);
   if (const std::optional<Schedule>& polish = recipe.autoencoder.polish; polish && report.steps > 0) {
     polish_decoder(*polish, body, autoencoder.subspace, sampler, model, context);
     if (recipe.limits) limit_coefficients();

@@ -1,0 +1,120 @@
+// The real --device cuda path under stand_ins.cpp. LISSOM_UNDER_TEST names another lissom, such as a packaged
+// one.
+
+#include "tests/support/command.h"
+
+namespace lissom {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+class StandInTest : public CommandFixture {
+ protected:
+  /// The start of a command line. `settings` are for the environment.
+  static std::string lissom(const std::string& settings = "", int ranks = 1) {
+    const char* other = std::getenv("LISSOM_UNDER_TEST");
+    return fmt::format("{} env LD_PRELOAD='{}' {} '{}' ",
+                       ranks > 1 ? fmt::format("'{}' {}", script("mpirun-here").string(), ranks) : "",
+                       (program_folder() / "liblissom_stand_ins.so").string(), settings,
+                       other != nullptr ? other : "lissom");
+  }
+  /// Summed over the processes of the last run.
+  int64_t counted(const std::string& name) const {
+    int64_t sum = 0;
+    for (size_t at = err.find(name + "="); at != std::string::npos; at = err.find(name + "=", at + 1))
+      sum += std::atol(&err[at + name.size() + 1]);
+    return sum;
+  }
+  /// Of a brief training of the cloth.
+  std::string device_of(const std::string& start, const std::string& options = "") {
+    run("lissom example cloth -o .");
+    return json(
+        start +
+        "train scene.toml -o a --fresh --set train.autoencoder_steps=5 --set train.integrator_steps=5 " +
+        options)["device"];
+  }
+};
+
+class StandInRanksTest : public StandInTest, public testing::WithParamInterface<int> {};
+
+TEST_P(StandInRanksTest, ACharacterBakesWithAtMostTenLaunchesAStep) {
+  const int ranks = GetParam();
+  run("lissom example character -o .");
+  const auto launches_of = [&](int autoencoder, int integrator) {
+    const nlohmann::json report = json(
+        lissom("STAND_IN_GPUS=2", ranks) +
+        fmt::format(
+            "bake scene.toml -o a --device cuda --set motion.frames=600 --set train.autoencoder_steps={} "
+            "--set train.integrator_steps={}",
+            autoencoder, integrator));
+    EXPECT_EQ(report["training"]["device"], "stand-in");
+    EXPECT_EQ(counted("reductions") > 0, ranks > 1);
+    EXPECT_THAT(err, Not(HasSubstr("deterministic")));
+    return static_cast<double>(counted("launches")) / ranks;
+  };
+  launches_of(5, 5);
+  EXPECT_GT(counted("simulation_steps"), 0);
+  // What a stage launches once drops out. The polish takes as many steps as the autoencoder.
+  const double brief = launches_of(320, 320);
+  const double of_integrator = (launches_of(320, 920) - brief) / 600;
+  const double of_decoder = (launches_of(920, 320) - brief) / 1200;
+  fmt::print("launches a step: integrator {:.1f}, decoder {:.1f}\n", of_integrator, of_decoder);
+  EXPECT_THAT((std::array{of_integrator, of_decoder}),
+              testing::Each(testing::AllOf(testing::Gt(2), testing::Le(10))));
+}
+
+INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
+
+TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
+  run("lissom example cloth -o cloth && lissom example hair-on-head -o hair && lissom example cape -o cape");
+  for (const char* options :
+       {"cloth/scene.toml --set train.autoencoder_steps=5 --set train.guidance=1",
+        "cloth/scene.toml --set train.autoencoder_steps=5 --recipe paper",
+        "cape/scene.toml --set motion.frames=300 --set train.autoencoder_steps=5 --set \"train.loss='both'\"",
+        "hair/scene.toml --set motion.frames=300"}) {
+    json(lissom("TORCH_ALLOW_TF32_CUBLAS_OVERRIDE=1 NVIDIA_TF32_OVERRIDE=1") +
+         "train -o a --device cuda --set train.integrator_steps=410 " + options);
+    EXPECT_GT(counted("replays"), 800) << options;
+    EXPECT_EQ(counted("inexact"), 0) << options;
+    EXPECT_THAT(err, Not(HasSubstr("deterministic")));
+  }
+}
+
+TEST_F(StandInTest, EveryArchitectureFromTuringOnHasMachineCode) {
+  for (const int sm : {75, 80, 86, 87, 88, 89, 90, 100, 103, 110, 120, 121})
+    EXPECT_EQ(device_of(lissom(fmt::format("STAND_IN_SM={}", sm))), "stand-in") << sm;
+}
+
+TEST_F(StandInTest, AutoLeavesAGpuThatItCannotUse) {
+  EXPECT_EQ(device_of(lissom("STAND_IN_SM=70")), "cpu");
+  EXPECT_THAT(err, HasSubstr("training on the CPU: GPU 0 cannot be used"));
+  EXPECT_EQ(run(lissom("STAND_IN_SM=70") + "train scene.toml -o a --device cuda"), 1);
+  EXPECT_THAT(err, HasSubstr("--device cuda: GPU 0 cannot be used"));
+}
+
+TEST_F(StandInTest, MoreRanksThanGpusTrainOnTheCpuUnderAuto) {
+  EXPECT_EQ(device_of(lissom("", 2)), "cpu");
+  EXPECT_THAT(err, HasSubstr("2 ranks need a GPU each, but have 1"));
+  EXPECT_NE(run(lissom("", 2) + "train scene.toml -o a --device cuda"), 0);
+  EXPECT_THAT(err, HasSubstr("--device cuda: 2 ranks need a GPU each"));
+}
+
+TEST_F(StandInTest, AFarmFillsTheCoresBesideOneGpuAndPassesTheGraphFlagOn) {
+  run("lissom example cloth -o .");
+  folder.write("farm.toml",
+               "set.train = {autoencoder_steps = 5, integrator_steps = 5}\n[[asset]]\nscene = "
+               "'scene.toml'\nname = 'a'\nsweep.train.seed = [0, 1]\n");
+  ASSERT_EQ(run(lissom() + "farm farm.toml --no-cuda-graph"), 0) << err;
+  const std::string order = err;
+  run("env -u OMP_NUM_THREADS nproc");
+  if (out != "1\n") {
+    EXPECT_LT(order.rfind("started"), order.find("done"));
+  }
+  run("cat farm.farm/jobs/a/*/log.txt >&2");
+  EXPECT_GT(counted("launches"), 0);
+  EXPECT_EQ(counted("captures"), 0);
+}
+
+}  // namespace
+}  // namespace lissom

@@ -1,0 +1,194 @@
+// Preloaded in place of the CUDA driver and runtime, cuBLAS, cuSOLVER and NCCL, so that the real CUDA
+// LibTorch and the real back end run without a GPU. Nothing is computed: a launch is counted, and the device
+// reads as zeros. Its memory faults when the host touches it, and a capture refuses what a real one does.
+//
+// STAND_IN_GPUS sets how many there are, and STAND_IN_SM their architecture. The counts go to stderr at exit.
+
+#include <driver_types.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+#include <string_view>
+#include <utility>
+
+namespace {
+
+constexpr size_t kMemory = size_t{64} << 30;
+char* const kFirstByte =
+    static_cast<char*>(mmap(nullptr, kMemory, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
+std::atomic<size_t> allocated, launches, replays, captures, reductions, simulation_steps, inexact;
+std::atomic<void*> capturing;  // the stream
+thread_local int device = 0;
+thread_local int capture_mode = cudaStreamCaptureModeGlobal;
+
+struct Kernel {
+  const char* image;
+  std::string_view name;
+};
+std::map<const void*, Kernel>& kernels() {
+  static auto* all = new std::map<const void*, Kernel>;
+  return *all;
+}
+
+int setting(const char* name, int otherwise) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::atoi(text) : otherwise;
+}
+int architecture() { return setting("STAND_IN_SM", 80); }
+
+template <class T>
+T field(const char* bytes, size_t offset) {
+  T value;
+  std::memcpy(&value, bytes + offset, sizeof value);
+  return value;
+}
+
+/// The latest architecture that a fat binary has machine code for and this GPU runs, or 0. PTX does not
+/// count.
+int best_code(const char* image) {
+  int best = 0;
+  const char* entry = image + field<uint16_t>(image, 6);
+  for (const char* end = entry + field<uint64_t>(image, 8); entry < end;
+       entry += field<uint32_t>(entry, 4) + field<uint64_t>(entry, 8)) {
+    const int built_for = field<int>(entry, 28);
+    if (field<uint16_t>(entry, 0) == 2 && built_for / 10 == architecture() / 10 &&
+        built_for <= architecture())
+      best = std::max(best, built_for);
+  }
+  return best;
+}
+
+bool on_device(const void* pointer) { return pointer >= kFirstByte && pointer < kFirstByte + kMemory; }
+int wait() { return capturing != nullptr ? cudaErrorStreamCaptureUnsupported : cudaSuccess; }
+int count() { return launches += capturing == nullptr ? 1 : 0, 0; }
+/// During a capture, work on another stream would be missing from the graph, unless the caller means that.
+int enqueue(void* stream) {
+  return stream != capturing && capture_mode != cudaStreamCaptureModeRelaxed ? count() + wait() : count();
+}
+int launch(const void* kernel, void* stream) {
+  const std::string_view name = kernels().at(kernel).name;
+  simulation_steps += name.find("advance_clips") != name.npos ? 1 : 0;
+  inexact += name.find("Multinomial") != name.npos ? 1 : 0;
+  return enqueue(stream);
+}
+int copy(void* to, const void* from, size_t bytes, void* stream) {
+  if (!on_device(to)) std::memset(to, 0, bytes);
+  return capturing != nullptr && !(on_device(to) && on_device(from)) ? wait() : enqueue(stream);
+}
+template <class T>
+int give(T* place, T value) {
+  if (place != nullptr) *place = value;
+  return 0;
+}
+int new_handle(void** handle) { return give<void*>(handle, kFirstByte + allocated.fetch_add(512)); }
+
+__attribute__((destructor)) void report() {
+  if (launches == 0) return;
+  std::fprintf(
+      stderr,
+      "stand-ins: launches=%zu replays=%zu captures=%zu reductions=%zu simulation_steps=%zu inexact=%zu\n",
+      launches.load(), replays.load(), captures.load(), reductions.load(), simulation_steps.load(),
+      inexact.load());
+}
+
+struct Dimensions {
+  unsigned x, y, z;
+};
+thread_local void* configured_stream = nullptr;
+
+}  // namespace
+
+// Trailing parameters that a stand-in ignores are left out.
+// clang-format off
+#define IGNORED(name) int name() { return 0; }
+#define COUNTED(name) int name() { return count(); }
+#define WAITS(name) int name() { return wait(); }
+#define MAKES_HANDLE(name) int name(void** handle) { return new_handle(handle); }
+extern "C" {
+void* __cudaRegisterFatBinary(const char* wrapper) { return field<char*>(wrapper, 8); }
+void __cudaRegisterFunction(const char* image, const void* kernel, const char* name) { kernels()[kernel] = {image, name}; }
+IGNORED(__cudaRegisterFatBinaryEnd) IGNORED(__cudaUnregisterFatBinary) IGNORED(__cudaRegisterVar)
+int __cudaPushCallConfiguration(Dimensions, Dimensions, size_t, void* stream) { return give(&configured_stream, stream); }
+int __cudaPopCallConfiguration(void*, void*, void*, void** stream) { return give(stream, configured_stream); }
+int __cudaGetKernel(const void** handle, const void* kernel) { return give(handle, kernel); }
+int __cudaLaunchKernel(const void* kernel, Dimensions, Dimensions, void**, size_t, void* stream) { return launch(kernel, stream); }
+int cudaLaunchKernel(const void* kernel, Dimensions, Dimensions, void**, size_t, void* stream) { return launch(kernel, stream); }
+int cudaLaunchKernelExC(const cudaLaunchConfig_t* config, const void* kernel) { return launch(kernel, config->stream); }
+int cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* kernel) {
+  const int code = best_code(kernels().at(kernel).image);
+  *attributes = {.maxThreadsPerBlock = 1024, .ptxVersion = code, .binaryVersion = code};
+  return code > 0 ? cudaSuccess : cudaErrorNoKernelImageForDevice;
+}
+int cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int* blocks) { return give(blocks, 2); }
+
+int cudaGetDeviceCount(int* gpus) { return give(gpus, setting("STAND_IN_GPUS", 1)); }
+int cudaGetDevice(int* index) { return give(index, device); }
+int cudaSetDevice(int index) { return give(&device, index); }
+int cudaDriverGetVersion(int* version) { return give(version, 13000); }
+int cudaGetDeviceProperties(cudaDeviceProp* gpu, int index) {
+  *gpu = {.name = "stand-in", .totalGlobalMem = kMemory, .sharedMemPerBlock = 49152, .regsPerBlock = 65536, .warpSize = 32,
+          .maxThreadsPerBlock = 1024, .maxThreadsDim = {1024, 1024, 64}, .maxGridSize = {INT32_MAX, 65535, 65535},
+          .major = architecture() / 10, .minor = architecture() % 10, .multiProcessorCount = 8, .pciBusID = index,
+          .maxThreadsPerMultiProcessor = 2048, .sharedMemPerBlockOptin = 49152, .maxBlocksPerMultiProcessor = 32};
+  return 0;
+}
+int cudaDeviceGetAttribute(int* value, cudaDeviceAttr which) {
+  return give(value, which == cudaDevAttrMultiProcessorCount ? 8 : which == cudaDevAttrMaxGridDimX ? INT32_MAX : 49152);
+}
+int cudaDeviceGetStreamPriorityRange(int* least, int* greatest) { return give(least, 0) + give(greatest, -5); }
+int cuDevicePrimaryCtxGetState(int, unsigned*, int* active) { return give(active, 1); }
+MAKES_HANDLE(cuCtxGetCurrent) MAKES_HANDLE(cudaStreamCreateWithPriority) MAKES_HANDLE(cudaEventCreateWithFlags)
+IGNORED(cudaGetLastError) IGNORED(cudaPeekAtLastError) IGNORED(cudaFuncSetAttribute) IGNORED(cudaFree)
+IGNORED(cudaEventRecord) IGNORED(cudaEventRecordWithFlags) IGNORED(cudaEventDestroy) IGNORED(cudaStreamWaitEvent)
+WAITS(cudaDeviceSynchronize) WAITS(cudaEventSynchronize) WAITS(cudaEventQuery)
+int cudaStreamSynchronize(void* stream) { return stream != capturing && capture_mode == cudaStreamCaptureModeRelaxed ? 0 : wait(); }
+int cudaThreadExchangeStreamCaptureMode(int* mode) { return give(mode, std::exchange(capture_mode, *mode)); }
+
+int cudaMalloc(void** memory, size_t bytes) { return give<void*>(memory, kFirstByte + allocated.fetch_add((bytes + 511) / 512 * 512)); }
+int cudaHostAlloc(void** memory, size_t bytes) { return posix_memalign(memory, 512, bytes); }
+int cudaMemcpyAsync(void* to, const void* from, size_t bytes, int, void* stream) { return copy(to, from, bytes, stream); }
+int cudaMemsetAsync(void*, int, size_t, void* stream) { return enqueue(stream); }
+
+int cudaStreamBeginCapture(void* stream) { return ++captures, capturing.exchange(stream) != nullptr ? wait() : 0; }
+int cudaStreamEndCapture(void*, void** graph) { return capturing = nullptr, new_handle(graph); }
+int cudaStreamIsCapturing(void* stream, int* status) { return give(status, stream != nullptr && stream == capturing ? 1 : 0); }
+int cudaStreamGetCaptureInfo(void* stream, int* status, uint64_t* id, void** graph) {
+  return cudaStreamIsCapturing(stream, status) + give<uint64_t>(id, captures) + new_handle(graph);
+}
+int cudaGraphGetNodes(void*, void*, size_t* nodes) { return give<size_t>(nodes, 1); }
+int cudaGraphLaunch(void*, void* stream) { return ++replays, enqueue(stream); }
+MAKES_HANDLE(cudaGraphInstantiateWithFlags) IGNORED(cudaGraphDestroy) IGNORED(cudaGraphExecDestroy)
+
+int cublasSetMathMode(void*, int mode) {
+  const char* allowed = std::getenv("NVIDIA_TF32_OVERRIDE");
+  return inexact += mode == 3 || (allowed != nullptr && *allowed != '0') ? 1 : 0, 0;  // 3 is TF32
+}
+int cublasSgemm_v2(void*, int, int, int, int, int, void*, void* a, int, void* b, int, void*, void* c) {
+  return on_device(a) && on_device(b) && on_device(c) ? count() : 7;  // an invalid value
+}
+int cublasLtMatmulAlgoGetHeuristic(void*, void*, void*, void*, void*, void*, void*, int, void*, int* found) { return give(found, 1); }
+MAKES_HANDLE(cublasCreate_v2) MAKES_HANDLE(cublasLtCreate) IGNORED(cublasDestroy_v2) IGNORED(cublasSetStream_v2) IGNORED(cublasSetWorkspace_v2)
+IGNORED(cublasGetPointerMode_v2) IGNORED(cublasSetPointerMode_v2) COUNTED(cublasLtMatmul) COUNTED(cublasDgemm_v2) COUNTED(cublasSdot_v2)
+COUNTED(cublasSgemv_v2) COUNTED(cublasSgemmStridedBatched)
+
+// cuSOLVER may wait for the device, so a capture refuses it.
+MAKES_HANDLE(cusolverDnCreate) MAKES_HANDLE(cusolverDnCreateParams) IGNORED(cusolverDnDestroy) IGNORED(cusolverDnDestroyParams) IGNORED(cusolverDnSetStream)
+int cusolverDnXgeqrf() { return count() + wait(); }
+int cusolverDnSorgqr() { return count() + wait(); }
+int cusolverDnXgeqrf_bufferSize(void*, void*, int64_t, int64_t, int, void*, int64_t, int, void*, int, size_t* here, size_t* there) {
+  return give<size_t>(here, 4) + give<size_t>(there, 4);
+}
+int cusolverDnSorgqr_bufferSize(void*, int, int, int, void*, int, void*, int* size) { return give(size, 4); }
+
+MAKES_HANDLE(ncclCommInitRank) IGNORED(ncclGetUniqueId) IGNORED(ncclCommAbort)
+int ncclAllReduce(void* from, void* to, size_t, int, int, void*, void* stream) {
+  return ++reductions, on_device(from) && on_device(to) ? enqueue(stream) : 4;  // an invalid argument
+}
+}
+// clang-format on
