@@ -57,11 +57,12 @@ lissom_result with_poses(void (*action)(lissom_instance&, const Placement&), lis
   return LISSOM_OK;
 }
 
-void prefetch(const void* data, size_t bytes) {
+// Inlined, because GCC drops a call that does nothing but prefetch.
+HWY_INLINE void prefetch(const void* data, size_t bytes) {
   for (size_t line = 0; line < bytes; line += 64) hwy::Prefetch(static_cast<const char*>(data) + line);
 }
 
-void prefetch_lists(const lissom_instance& instance) {
+HWY_INLINE void prefetch_lists(const lissom_instance& instance) {
   if (instance.model->strands.count > 0) return;
   const auto& [last, before] = instance.state.latents;
   for (const List<float>* list : {&instance.posture, &last, &before, &instance.glide_ends, &instance.ahead})

@@ -234,9 +234,11 @@ HWY_INLINE void skin_panel(const PackedShape& shape, const ShapeJob& job, size_t
   const Vector bound[3] = {point[0], point[1], point[2]};
   for (size_t entry = shape.skin_starts[panel]; entry < shape.skin_starts[panel + 1]; ++entry) {
     const float* move = job.posture + shape.skin_joints[entry];
-    const Vector own = hn::Load(kFloats, &shape.skin_weights[2 * entry * kLanes]);
-    const Vector faded = hn::Load(kFloats, &shape.skin_weights[(2 * entry + 1) * kLanes]);
-    const Vector weight = hn::MulAdd(hn::Set(kFloats, job.skin_fade), hn::Sub(faded, own), own);
+    Vector weight = hn::Load(kFloats, &shape.skin_weights[2 * entry * kLanes]);
+    if (HWY_UNLIKELY(job.skin_fade != 0)) {
+      const Vector faded = hn::Load(kFloats, &shape.skin_weights[(2 * entry + 1) * kLanes]);
+      weight = hn::MulAdd(hn::Set(kFloats, job.skin_fade), hn::Sub(faded, weight), weight);
+    }
     for (size_t k = 0; k < 3; ++k)
       point[k] =
           hn::MulAdd(weight, transform_row(move + 3 * k, bound, hn::Set(kFloats, move[9 + k])), point[k]);
