@@ -78,7 +78,7 @@ void begin_glide(lissom_instance& instance, double duration) {
 }
 
 void aim_glides(std::span<const Update> group) {
-  const PackedModel& model = *group.front().instance->model;
+  const lissom_model& model = *group.front().instance->model;
   Activations values[kGroup];
   std::array<float*, kGroup> aims{};
   size_t count = 0;
@@ -92,9 +92,15 @@ void aim_glides(std::span<const Update> group) {
     float* input = values[count].data();
     for (size_t i = 0; i < model.latent; ++i) input[i] = last[i] + steps * (last[i] - before[i]);
     hold_within(model.latent_range, input);
+    float* aim = &instance.glide_ends[model.coefficients];
+    if (model.is_rough(instance.detail.count())) {
+      std::ranges::copy(model.usual_settled, aim);
+      for (size_t i = 0; i < model.latent; ++i) aim[i] += input[i] - model.settled.usual_latent()[i];
+      continue;
+    }
     const PoseCode code = mixed(state.step_poses[0].code, 1 + steps, state.step_poses[1].code, -steps);
     std::copy_n(code.begin(), model.pose_code, input + model.latent);
-    aims[count++] = &instance.glide_ends[model.coefficients];
+    aims[count++] = aim;
   }
   if (count > 0) run_decoder(model, values, count);
   for (size_t n = 0; n < count; ++n) std::copy_n(values[n].begin(), model.coefficients, aims[n]);

@@ -34,16 +34,17 @@ bool sleeps(const PackedModel& model, InstanceState& state, const float* feature
 
 using MomentTerms = std::array<float, moment_count(kMaxLatent)>;
 
-/// The body would coast, without elastic forces, to `target` plus the moments times `terms`.
+/// The body would coast, without elastic forces, to `target` plus the moments times `terms`. Those are of the
+/// first `turned` latents.
 void begin_inertial_target(const PackedModel& model, const InstanceState& state, const Coasting& coasting,
-                           const Features& features, MomentTerms& terms, float* target) {
+                           const Features& features, size_t turned, MomentTerms& terms, float* target) {
   const auto& [last, before] = state.latents;
   const auto [to_last, to_before] = frame_changes(features, coasting);
   float* term = terms.data();
   for (size_t k = 0; k < 9; ++k) {
     *term++ = 2 * to_last[k] - to_before[k];
     const float of_last = 2 * to_last[k], of_before = to_before[k];
-    term = std::transform(last.begin(), last.end(), before.begin(), term,
+    term = std::transform(last.data(), last.data() + turned, before.begin(), term,
                           [&](float a, float b) { return of_last * a - of_before * b; });
   }
   std::copy_n(&features.values[FeatureLayout::kShift.first], FeatureLayout::kShift.count, term);
@@ -126,7 +127,8 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
   Activations values[kGroup];
   std::array<const StepJob*, kGroup> awake{};
   std::array<MomentTerms, kGroup> terms;
-  std::array<Product, kGroup> targets{};
+  std::array<Product, kGroup> targets{};  // the full ones from the front, and the rough ones from the back
+  size_t rough = 0;
   Features inputs[kGroup];
   size_t count = 0;
   for (const StepJob& job : group) {
@@ -153,12 +155,17 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
       step_coarse_body(model, job, history, features);
       continue;
     }
-    if (local) begin_inertial_target(model, state, coasting, features, terms[count], values[count].data());
-    targets[count] = {.input = terms[count].data(), .output = values[count].data()};
+    const bool is_rough = job.detail != nullptr && model.is_rough(job.detail->count());
+    if (local)
+      begin_inertial_target(model, state, coasting, features, is_rough ? model.rough_latents : model.latent,
+                            terms[count], values[count].data());
+    targets[is_rough ? kGroup - ++rough : count - rough] = {.input = terms[count].data(),
+                                                            .output = values[count].data()};
     awake[count++] = &job;
   }
   if (count == 0) return;
-  if (local) model.kernels.multiply_add(model.moments, targets.data(), count);
+  if (local) model.kernels.multiply_add(model.moments, targets.data(), count - rough);
+  if (rough > 0) model.kernels.multiply_add(model.rough_moments, &targets[kGroup - rough], rough);
   for (size_t n = 0; n < count; ++n) {
     const auto& [last, before] = awake[n]->state->latents;
     float* input = values[n].data();

@@ -7,6 +7,8 @@
 namespace lissom {
 namespace {
 
+constexpr size_t kFewestForShortCuts = 16;  // latents
+
 constexpr size_t kPadding = kLayerPanel * kMaxLanes;
 
 double mean_shape_size(const ModelData& data) {
@@ -66,6 +68,15 @@ List<float> feature_gains(const ModelData& data) {
   for (size_t i = 0; i < count; ++i)
     gains[i] = kDeviationsInARange / (data.driver_range.high[i] - data.driver_range.low[i] + 1e-30F);
   return gains;
+}
+
+FloatMatrix pack_leading_moments(const ModelData& data, size_t leading) {
+  const size_t latent = data.latent(), columns = moment_count(latent);
+  List<float> kept;
+  for (size_t i = 0; i < data.moments.size(); ++i) {
+    if (i % columns % (latent + 1) <= leading) kept.push_back(data.moments[i]);
+  }
+  return pack_float(kept, moment_count(leading));
 }
 
 bool is_narrow(const NetworkData& data) {
@@ -142,6 +153,9 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       integrator(data.integrator, kernels, data.strands.count > 0 ? Weights::kFloat : Weights::kFixed),
       decoder(data.decoder, kernels),
       moments(pack_float(data.moments, moment_count(latent))),
+      rough_latents(order == 2 && !data.moments.empty() && latent >= kFewestForShortCuts ? 2 * latent / 5
+                                                                                         : 0),
+      rough_moments(pack_leading_moments(data, rough_latents)),
       coarse(data.coarse),
       strands(data.strands),
       strand_ranks(rank_strands(data)),

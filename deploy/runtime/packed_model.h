@@ -49,6 +49,11 @@ struct PackedModel : ModelSettings {
   /// By how much the limits of a teleport widen, because a long frame predicts less well.
   double allowance(double dt) const { return std::max(1.0, dt / (pace * step)); }
 
+  /// Whether an instance that shows so few basis vectors takes short cuts that they hardly feel: only the
+  /// largest latents turn with the driver, and a glide is aimed at the latents themselves, which the decoder
+  /// only refines.
+  bool is_rough(size_t shown) const { return rough_latents > 0 && shown <= rough_latents; }
+
   const Kernels& kernels;
   uint32_t fingerprint;
   /// Steps in a thirtieth of a second, and at least 1. Counts of steps are multiplied by it, so that they
@@ -60,6 +65,8 @@ struct PackedModel : ModelSettings {
   PackedNetwork integrator;
   PackedNetwork decoder;
   FloatMatrix moments;
+  size_t rough_latents;       // 0 if the model has no short cuts
+  FloatMatrix rough_moments;  // the columns for those
   PackedCoarse coarse;
   StrandData strands;
   List<RankedStrand> strand_ranks;  // any leading few are spread over the whole groom

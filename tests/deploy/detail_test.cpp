@@ -69,6 +69,28 @@ TEST_P(DetailTest, WithoutDetailItIsTheSettledShapeAndWithAllAgainItCatchesUp) {
   EXPECT_LT(apart(drawn(distant), drawn(full)), 0.05 * swing());
 }
 
+TEST_P(DetailTest, EachOfAMixedCrowdPlaysAsItWouldAlone) {
+  std::vector<Instance> alone, together;
+  std::vector<lissom_instance*> handles;
+  for (const double detail : {0.2, 1.0, 0.1, 0.6, 0.2, 0.2, 1.0}) {
+    for (auto* crowd : {&alone, &together})
+      crowd->push_back(with({{LISSOM_SETTING_DETAIL, detail}, {LISSOM_SETTING_UPDATE_RATE, 15}}));
+    handles.push_back(together.back().get());
+  }
+  for (int frame = 0; frame < 90; ++frame) {
+    World all;
+    for (size_t i = 0; i < alone.size(); ++i) {
+      const World world = dance_at(frame / (50.0 + 5 * static_cast<double>(i)));
+      pass(alone[i], 1.0 / 60, world);
+      all.insert(all.end(), world.begin(), world.end());
+    }
+    ASSERT_EQ(
+        lissom_advance_joints_many(handles.data(), handles.size(), 1.0 / 60, all.data(), model.joint_count()),
+        LISSOM_OK);
+  }
+  for (size_t i = 0; i < alone.size(); ++i) EXPECT_EQ(apart(drawn(alone[i]), drawn(together[i])), 0) << i;
+}
+
 TEST_P(DetailTest, SettingsOutOfRangeAreRefused) {
   Instance instance(model);
   for (const auto& [setting, value] : {std::pair{LISSOM_SETTING_DETAIL, 1.1},
