@@ -13,8 +13,8 @@ lissom_library(lissom_reduced
 lissom_library(lissom_bones bones/bone_fit.cpp bones/bone_skin.cpp bones/decomposition.cpp PUBLIC lissom_reduced)
 target_compile_options(lissom_bones PRIVATE -O2)
 
-lissom_library(lissom_rollouts rollout/coarse_rollout.cpp rollout/fused_rollout.cpp rollout/rows.cpp
-  PUBLIC lissom_bodies)
+lissom_library(lissom_rollouts rollout/coarse_rollout.cpp rollout/fused_rollout.cpp rollout/product.cpp
+  rollout/rows.cpp PUBLIC lissom_bodies)
 
 lissom_library(lissom_run_state
   cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp

@@ -1,10 +1,10 @@
 #include "training/networks/threads.h"
 
 #include <ATen/Parallel.h>
-#include <ATen/ops/mm.h>
 #include <torch/csrc/autograd/custom_function.h>
 
 #include "host/base/parallel.h"
+#include "training/rollout/product.h"
 
 namespace lissom {
 namespace {
@@ -12,16 +12,28 @@ namespace {
 /// Multiply-adds. A smaller job is over before a helper has woken.
 constexpr int64_t kWorthAJob = 6'000'000;
 
-Tensor shared_product(const Tensor& a, const Tensor& b) {
+StridedMatrix strided(const Tensor& matrix) {
+  return {.values = matrix.data_ptr<float>(),
+          .rows = matrix.size(0),
+          .columns = matrix.size(1),
+          .by_row = matrix.stride(0),
+          .by_column = matrix.stride(1)};
+}
+
+Tensor shared_product(Tensor a, Tensor b) {
+  for (Tensor* factor : {&a, &b}) {
+    if (!factor->t().is_contiguous()) *factor = factor->contiguous();
+  }
   Tensor product = at::empty({a.size(0), b.size(1)}, a.options());
   const int axis = a.size(0) >= b.size(1) ? 0 : 1;
   const int64_t lines = product.size(axis);
-  const int64_t jobs = std::clamp<int64_t>(product.numel() * a.size(1) / kWorthAJob, 1, (lines + 63) / 64);
+  const int64_t jobs = std::clamp<int64_t>(product.numel() * a.size(1) / kWorthAJob, 1, (lines + 191) / 192);
   const int64_t each = (lines + jobs - 1) / jobs;
   for_each_job(a.device(), (lines + each - 1) / each, [&](size_t job) {
     const int64_t first = static_cast<int64_t>(job) * each, count = std::min(each, lines - first);
-    Tensor block = product.narrow(axis, first, count);
-    at::mm_out(block, axis == 0 ? a.narrow(0, first, count) : a, axis == 0 ? b : b.narrow(1, first, count));
+    multiply_matrices(strided(axis == 0 ? a.narrow(0, first, count) : a),
+                      strided(axis == 0 ? b : b.narrow(1, first, count)),
+                      strided(product.narrow(axis, first, count)));
   });
   return product;
 }

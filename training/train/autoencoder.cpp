@@ -1,6 +1,5 @@
 #include "training/train/autoencoder.h"
 
-#include <ATen/ops/mse_loss.h>
 #include <fmt/format.h>
 
 #include "host/base/progress.h"
@@ -53,13 +52,17 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
   std::vector<Tensor> parameters = encoder.parameters();
   for (const Tensor& parameter : result.decoder.parameters()) parameters.push_back(parameter);
   parameters.insert(parameters.end(), {expand, project});
-  const auto encode = [&](const Tensor& batch, bool training) {
-    return encoder.forward(shared_linear(batch, project.t()) * per_vertex, training);
-  };
+  const Tensor squares = shapes.square().sum(1);
+  // |batch - coefficients * expand'|^2, multiplied out, so that no decoded shape is ever stored.
   const auto loss = [&] {
-    const Tensor batch = shapes.index_select(0, random_rows(shapes, recipe.autoencoder.batch));
-    return at::mse_loss(shared_linear(result.decoder.forward(encode(batch, true), true), expand), batch) /
-           pca.variance;
+    const Tensor rows = random_rows(shapes, recipe.autoencoder.batch);
+    const std::vector<Tensor> overlaps =
+        shared_linear(shapes.index_select(0, rows), at::cat({project, expand}, 1).t()).chunk(2, 1);
+    const Tensor decoded = result.decoder.forward(encoder.forward(overlaps[0] * per_vertex, true), true);
+    const Tensor gram = shared_linear(expand.t(), expand.t());
+    const Tensor misses =
+        squares.index_select(0, rows) + (decoded * (decoded.mm(gram) - 2 * overlaps[1])).sum(1);
+    return misses.mean() / (pca.variance * static_cast<double>(shapes.size(1)));
   };
   Stage stage{.name = "autoencoder",
               .schedule = recipe.autoencoder.schedule,
@@ -72,7 +75,7 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
   result.report = run_stage(stage, context);
 
   const at::NoGradGuard no_grad;
-  result.latents = encode(shapes, false);
+  result.latents = encoder.forward(shared_linear(shapes, project.t()) * per_vertex);
   result.subspace.basis = RowMatrix::Map(to_vector(expand).data(), expand.size(0), expand.size(1));
 }
 
