@@ -13,7 +13,7 @@ inline double squared_wave_speed(const Body& body) {
 inline double coarse_substep_rate(const Body& body) {
   const double frequency = std::sqrt(body.controls.stiffness[1] * squared_wave_speed(body) *
                                      squared_wavenumber(body, body.vibration->mode));
-  return std::max(360.0, 6 * frequency);
+  return 6 * frequency;
 }
 
 /// Whether a few nodes and cells can stand in for it, at substeps that playback can afford. They know no

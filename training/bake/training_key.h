@@ -10,7 +10,7 @@ inline constexpr int kTrainerRevision = 1;
 
 /// The same, for a change to the training of second-order models alone.
 inline constexpr int kSecondOrderRevision = 3;
-inline constexpr int kCoarseBodyRevision = 1;  // likewise, for those alone
+inline constexpr int kCoarseBodyRevision = 2;  // likewise, for those alone
 
 /// And for one to that of models on a skeleton alone.
 inline constexpr int kSkeletonRevision = 1;

@@ -98,8 +98,9 @@ Recipe strand_recipe(const Body& body) {
 Recipe coarse_recipe(const Body& body) {
   Recipe recipe = second_order_recipe(body);
   constexpr int kFineMesh = 1500;  // vertices; beside their decoding, a larger step costs little
-  recipe.coarse =
-      body.visible().vertex_count() < kFineMesh ? CoarseRecipe{} : CoarseRecipe{.nodes = 32, .cells = 64};
+  recipe.coarse = body.visible().vertex_count() < kFineMesh
+                      ? CoarseRecipe{}
+                      : CoarseRecipe{.nodes = 32, .cells = 64, .least_substep_rate = 360};
   recipe.autoencoder = {};
   recipe.integrator.layers = {};
   recipe.integrator.schedule = {.steps = 4000, .rate = 0.06, .validation_slack = 2, .clips_spikes = true};

@@ -132,7 +132,8 @@ struct RangeMargins {
 /// A coarse body in place of the integrator's network.
 struct CoarseRecipe {
   int nodes = 24;  // at most
-  int cells = 48;
+  int cells = 32;
+  double least_substep_rate = 240;  // Hz
   /// Of the object's size. In the nodes' fit, a strain counts as the distance that it gives over this length.
   double strain_length = 0.03;
 };

@@ -167,7 +167,8 @@ CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, cons
   inertia << mean.transpose() * projection, projection.colwise().sum();
   start.body.inertia.assign(inertia.data(), inertia.data() + inertia.size());
 
-  start.body.substeps = static_cast<size_t>(std::ceil(step * coarse_substep_rate(body) - 1e-6));
+  const double rate = std::max(recipe.least_substep_rate, coarse_substep_rate(body));
+  start.body.substeps = static_cast<size_t>(std::ceil(step * rate - 1e-6));
   const double substep = step / static_cast<double>(start.body.substeps);
   start.laws *= (static_cast<float>(squared_wave_speed(body) * substep * substep) * sizes).asDiagonal();
   const Eigen::MatrixXd damping =
