@@ -14,7 +14,7 @@ if(LISSOM_CUDA AND TARGET LibTorch::cuda)
     if(torch_needs MATCHES "libcudart[-0-9a-f]*\\.so\\.${nvcc_major}")
       set(CMAKE_CUDA_COMPILER "${LISSOM_NVCC}" CACHE FILEPATH "")
       # A card runs the code of its own major version and any lower minor one. The driver compiles the PTX for the rest.
-      if(NOT CMAKE_CUDA_ARCHITECTURES OR CMAKE_CUDA_ARCHITECTURES STREQUAL "75-real;86-real;90")  # the old default
+      if(NOT CMAKE_CUDA_ARCHITECTURES OR CMAKE_CUDA_ARCHITECTURES STREQUAL "75-real;86-real;90")  # an older cache's
         set(CMAKE_CUDA_ARCHITECTURES "75;80-real;86-real;89-real;90-real;100-real;110-real;120")
       endif()
       enable_language(CUDA)

@@ -60,8 +60,7 @@ if(TARGET lissom_cuda_kernels)
   # LibTorch opens its linear algebra by name at first use. As a need of the back end, it is found and packaged.
   lissom_plugin(lissom_cuda device/cuda_accelerator.cpp lissom_cuda_kernels LibTorch::cuda ${NCCL_LIBRARY}
     "-Wl,--push-state,--no-as-needed,-ltorch_cuda_linalg,--pop-state")
-  set_target_properties(lissom_cuda PROPERTIES
-    BUILD_RPATH "${LibTorch_LIBRARY_DIR};${wheels}/cu13/lib")
+  set_target_properties(lissom_cuda PROPERTIES BUILD_RPATH "${LibTorch_LIBRARY_DIR};${wheels}/cu13/lib")
   target_include_directories(lissom_cuda SYSTEM PRIVATE ${NCCL_INCLUDE_DIR})
 endif()
 

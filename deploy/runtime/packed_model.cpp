@@ -7,8 +7,6 @@
 namespace lissom {
 namespace {
 
-constexpr size_t kFewestForShortCuts = 16;  // latents
-
 constexpr size_t kPadding = kLayerPanel * kMaxLanes;
 
 double mean_shape_size(const ModelData& data) {
@@ -70,7 +68,16 @@ List<float> feature_gains(const ModelData& data) {
   return gains;
 }
 
+/// 0 unless the latent is large, and is the leading coefficients.
+size_t count_rough_latents(const ModelData& data) {
+  constexpr size_t kFewest = 16;
+  const bool leads = data.order == 2 && data.encoding == Encoding::kDriverFrame && !data.moments.empty() &&
+                     data.latent() <= data.coefficients();
+  return leads && data.latent() >= kFewest ? 2 * data.latent() / 5 : 0;
+}
+
 FloatMatrix pack_leading_moments(const ModelData& data, size_t leading) {
+  if (leading == 0) return {};
   const size_t latent = data.latent(), columns = moment_count(latent);
   List<float> kept;
   for (size_t i = 0; i < data.moments.size(); ++i) {
@@ -153,8 +160,7 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       integrator(data.integrator, kernels, data.strands.count > 0 ? Weights::kFloat : Weights::kFixed),
       decoder(data.decoder, kernels),
       moments(pack_float(data.moments, moment_count(latent))),
-      rough_latents(order == 2 && !data.moments.empty() && latent >= kFewestForShortCuts ? 2 * latent / 5
-                                                                                         : 0),
+      rough_latents(count_rough_latents(data)),
       rough_moments(pack_leading_moments(data, rough_latents)),
       coarse(data.coarse),
       strands(data.strands),

@@ -148,9 +148,11 @@ class ManifestReader {
     for (const auto& [key, flag] : {std::pair{"parts", "--part="}, std::pair{"bones", "--bones="}}) {
       for (const toml::node* entry : entries(table, key)) {
         std::vector<std::string> names;
-        for (const toml::node& name :
-             entry->is_array() ? *entry->as_array() : toml::array{text(*entry, "a name")})
-          names.push_back(text(name, "a name"));
+        if (const toml::array* several = entry->as_array()) {
+          for (const toml::node& name : *several) names.push_back(text(name, "a name"));
+        } else {
+          names.push_back(text(*entry, "a name"));
+        }
         if (names.empty()) fail(*entry, "a list of names needs one");
         parts.push_back({.name = names[0], .init = {body}});
         for (const std::string& name : names) parts.back().init.push_back(flag + name);
