@@ -74,7 +74,7 @@ class Layers {
     const Decoder decode = [&](const Tensor& latents) { return model_.decoder.forward(latents); };
     const Tensor rest = to_tensor(data_.rest_latent).unsqueeze(0);
     const Tensor scale = to_tensor(data_.integrator.output_scale);
-    const Tensor learned = play(rest, [&](auto... state) { return model_.predict(state...); });
+    const Tensor learned = play(rest, [&](const auto&... state) { return model_.predict(state...); });
     fmt::print(
         R"({{"reconstruction": {:.4g}, "minimum_over_coefficients": {:.4g}, "minimum_over_latents": {:.4g}, "learned_step": {:.4g}}})"
         "\n",
@@ -119,7 +119,8 @@ class Layers {
 
   /// Every frame's state, each take from rest. `step` gets the last state, the one before, and the driver's
   /// row.
-  Tensor play(const Tensor& rest, const std::function<Tensor(Tensor, Tensor, Tensor)>& step) const {
+  Tensor play(const Tensor& rest,
+              const std::function<Tensor(const Tensor&, const Tensor&, const Tensor&)>& step) const {
     std::vector<Tensor> states;
     for (const Take& take : takes_) {
       Tensor last = rest, before = rest;
@@ -165,6 +166,6 @@ int main(int argc, char** argv) try {
   const SerialLibTorch serial;
   Layers(workspace).print();
 } catch (const std::exception& error) {
-  fmt::print(stderr, "paper_layers: {}\n", error.what());
+  std::fprintf(stderr, "paper_layers: %s\n", error.what());
   return 1;
 }

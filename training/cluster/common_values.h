@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <cstring>
 #include <map>
 #include <vector>
 
@@ -68,7 +67,7 @@ class CommonValues {
       unpack(left, rows);
       for (field.clear(); field.size() < rows;) unpack(left, field.emplace_back());
     } else {
-      std::memcpy(&field, take(left, 1, sizeof field).data(), sizeof field);
+      take(left, 1, sizeof field).copy(reinterpret_cast<char*>(&field), sizeof field);
     }
   }
 
