@@ -45,7 +45,7 @@ int architecture() { return setting("STAND_IN_SM", 80); }
 template <class T>
 T field(const char* bytes, size_t offset) {
   T value;
-  std::memcpy(&value, bytes + offset, sizeof value);
+  std::memcpy(static_cast<void*>(&value), bytes + offset, sizeof value);
   return value;
 }
 
