@@ -67,6 +67,22 @@ def drag(page: Page, pixels_right: int) -> None:
     page.mouse.up()
 
 
+def swing_during(page: Page, seconds: float) -> float:
+    """The furthest that a coordinate gets from window.rest. Time is the page's, which lags under load."""
+    swing: float = page.evaluate(
+        """async (seconds) => {
+            const nextFrame = () => new Promise(requestAnimationFrame);
+            let swing = 0;
+            for (const end = lissom.time + seconds; lissom.time < end; await nextFrame()) {
+                lissom.positions.forEach((x, i) => swing = Math.max(swing, Math.abs(x - rest[i])));
+            }
+            return swing;
+        }""",
+        seconds,
+    )
+    return swing
+
+
 def check_preview(page: Page) -> None:
     red, green, blue = np.moveaxis(pixels(page, "#rest"), 2, 0)
     assert ((red > 2 * green) & (red > 2 * blue)).sum() > 30, "no attached vertex is marked"
@@ -102,34 +118,38 @@ def check_report(page: Page) -> None:
 def check_live(page: Page) -> None:
     page.wait_for_function("window.lissom")
     start = silhouette(page, "#view")
-    page.evaluate("""() => {
-        const rest = window.lissom.positions.slice();
-        window.swing = 0;
-        const note = (x, i) => swing = Math.max(swing, Math.abs(x - rest[i]));
-        setInterval(() => window.lissom.positions.forEach(note), 5);
-    }""")
-    page.wait_for_timeout(300)
-    assert page.evaluate("window.swing") < 0.003
-    for slider, value, undone in (("Stiffness", "0.45", "0"), ("Wind", "4", "0")):
+    page.evaluate("window.rest = window.lissom.positions.slice()")
+    assert swing_during(page, 0.3) < 0.003
+    for slider, value in (("Stiffness", "0.45"), ("Wind", "4")):
         page.fill(f"input[name={slider}]", value)
-        page.wait_for_function("window.swing > 0.01")
-        page.fill(f"input[name={slider}]", undone)
-        page.wait_for_timeout(3000)
-        page.evaluate("window.swing = 0")
-        page.wait_for_timeout(200)
-        assert page.evaluate("window.swing") < 0.008, f"the tail does not return when {slider} is undone"
+        assert swing_during(page, 1.5) > 0.01, f"{slider} does not move the tail"
+        page.fill(f"input[name={slider}]", "0")
+        swing_during(page, 3)
+        assert swing_during(page, 0.2) < 0.008, f"the tail does not return when {slider} is undone"
     drag(page, 250)
-    page.wait_for_function("window.swing > 0.02 && window.lissom.pose[0] > 0.1")
+    assert swing_during(page, 1) > 0.02 and page.evaluate("window.lissom.pose[0]") > 0.1
     assert overlap(start, silhouette(page, "#view")) < 0.5
 
 
 def check_character_report(page: Page) -> None:
     assert page.locator("#clips button").count() >= 2
-    page.locator("#clips button").last.click()
-    page.wait_for_function("document.getElementById('scrub').value > 30")
-    page.fill("#scrub", str(int(page.input_value("#scrub")) + 20))
-    skinned, simulated, played = (silhouette(page, name) for name in ("#skinning", "#simulation", "#model"))
-    assert overlap(skinned, simulated) < overlap(played, simulated)
+    page.fill("#scrub", "0")
+    # One task presses both buttons, so no frame plays between them.
+    page.locator("#clips button").last.evaluate(
+        "(clip) => { clip.click(); document.getElementById('play').click(); }"
+    )
+    page.wait_for_function("document.getElementById('scrub').value > 0")
+    first, last = int(page.input_value("#scrub")), int(page.evaluate("document.getElementById('scrub').max"))
+    assert last / 2 <= first < last, "the button does not lead to the last clip"
+    # A mean, since skinning is right at any instant when the skirt swings through its skinned shape.
+    gains = []
+    for frame in np.linspace(first, last, 6, dtype=int)[1:]:
+        page.fill("#scrub", str(frame))
+        skinned, simulated, played = (
+            silhouette(page, view) for view in ("#skinning", "#simulation", "#model")
+        )
+        gains.append(overlap(played, simulated) - overlap(skinned, simulated))
+    assert np.mean(gains) > 0.03, f"the model looks no closer to the simulation than skinning: {gains}"
     image = pixels(page, "#model")
     assert ((np.ptp(image, axis=2) < 12) & (image.max(axis=2) < 200)).sum() > 1000, "the body is missing"
 

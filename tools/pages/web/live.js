@@ -27,10 +27,12 @@ const view = new View(element("view"), camera, (dx, dy, event) => {
 });
 element("reset").onclick = () => goal.fill(0);
 
+let time = 0; // s played
 eachFrame((seconds) => {
   const dt = Math.min(seconds, 0.1);
+  time += dt;
   const pose = follow(dt);
   const positions = playFrame(dt, pose, Space.DRIVER);
   view.draw(positions, pose, PLAYED);
-  window.lissom = { pose, positions }; // for scripts and the console
+  window.lissom = { pose, positions, time }; // for scripts and the console
 });
