@@ -16,7 +16,8 @@ constexpr int kSettlingSteps = 300;
 
 bool within_calm(const float* a, const float* b, const float* gain, size_t count, int pace) {
   for (size_t i = 0; i < count; ++i) {
-    if (std::abs((a[i] - b[i]) * gain[i]) * static_cast<float>(pace) > kCalm) return false;
+    const bool calm = std::abs((a[i] - b[i]) * gain[i]) * static_cast<float>(pace) <= kCalm;  // NaN is not
+    if (!calm) return false;
   }
   return true;
 }

@@ -121,6 +121,16 @@ TEST(CoarseBody, IsFreedWhereItIsCaughtButNotWhereItHangs) {
   EXPECT_LT(shoved.back(), 1e-3);
 }
 
+TEST(Sleep, IsNotReportedForAModelThatHasDiverged) {
+  ModelData data = read_model_data(fixture("paper-v1.lsm"));  // it has no trained range to hold it
+  for (float& scale : data.integrator.output_scale) scale *= 1e6F;
+  const Model model = load_model(data, Precision::kHalf);
+  Instance instance(model);
+  for (int frame = 0; frame < 300; ++frame) instance.advance(1.0 / 30, kUpright);
+  ASSERT_FALSE(Decoded(model, instance).positions.allFinite());
+  EXPECT_EQ(instance.status() & LISSOM_STATUS_ASLEEP, 0);
+}
+
 TEST(ShortStep, LimitsMeanTheSameTimeAsAtThirtyStepsASecond) {
   ModelData data = read_model_data(fixture("solid-v1.lsm"));
   for (const double step : {1.0 / 30, 1.0 / 120, 0.001}) {
