@@ -45,7 +45,10 @@ struct TrainSettings {
            balancing || loss.value_or(Loss::kSupervised) != Loss::kSupervised;
   }
   /// Whether a key says more than how long to train, and from which seed.
-  bool is_tuned() const { return shapes_networks() || basis || epochs || batch || rate || loss; }
+  bool is_tuned() const {
+    return shapes_networks() || basis || epochs || batch || rate || integrator_batch || integrator_rate ||
+           loss;
+  }
 };
 
 }  // namespace lissom

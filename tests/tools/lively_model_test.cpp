@@ -181,6 +181,12 @@ TEST_F(LivelyModelTest, RecordedHairWithoutAVersionLearnsFromRolloutsUnlessItIsT
   EXPECT_EQ(tuned["training"]["training_frames"], 300);
   EXPECT_LT(plain["relative_error"], 0.1);
   EXPECT_LT(plain["relative_error"], tuned["relative_error"]);
+  // Each in a new folder, since one that holds a first-order run keeps that recipe anyway.
+  for (const char* key : {"integrator_batch=8", "integrator_rate=1e-3"}) {
+    const nlohmann::json brief =
+        json(fmt::format("lissom bake hair.toml -o {0} --set train.seconds=1 --set train.{0}", key));
+    EXPECT_EQ(brief["training"]["training_frames"], 300) << key;
+  }
 }
 
 }  // namespace
