@@ -20,7 +20,7 @@ inline void check(cublasStatus_t status) {
     throw std::runtime_error(std::string("cuBLAS: ") + cublasGetStatusString(status));
 }
 
-/// The Device of pipeline.cuh and verlet_batch.cuh.
+/// The Device of pipeline.cuh, verlet_batch.cuh and coarse_kernels.cuh.
 struct Gpu {
   static constexpr int kMaxItemBlocks = 128;
   static constexpr int kClipThreads = 128;

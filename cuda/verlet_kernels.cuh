@@ -3,6 +3,7 @@
 // The batch simulator, with one clip in each block. No two threads write one value, so results are
 // deterministic.
 
+#include "cuda/block.cuh"
 #include "host/verlet/substep.h"
 
 namespace lissom::cuda {
@@ -40,8 +41,7 @@ struct BlockTeam {
 
   template <class Work>
   __device__ void each(int count, const Work& work) const {
-    for (int i = static_cast<int>(threadIdx.x); i < count; i += static_cast<int>(blockDim.x)) work(i);
-    __syncthreads();
+    each_in_block(count, work);
   }
   template <class Work>
   __device__ void each_in(const Schedule& schedule, int group, const Work& work) const {

@@ -88,17 +88,17 @@ if(LISSOM_TOOLS)
   lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_characters)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
 
-  # Alone, so that a sanitized object can take its place.
-  set_source_files_properties(cuda/shim_potential.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  lissom_library(lissom_cases cuda/gpu_potential.cpp cuda/shim_potential.cpp training/reduced_cases.cpp
-    PUBLIC lissom_training)
+  # Alone, so that a sanitized object can take their place.
+  set(shims cuda/shim_coarse.cpp cuda/shim_potential.cpp)
+  set_source_files_properties(${shims} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  lissom_library(lissom_cases cuda/gpu_potential.cpp ${shims} training/reduced_cases.cpp PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
   lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/coarse_body_test.cpp
     training/second_order_test.cpp training/subspace_test.cpp
     PRIVATE lissom_cases lissom_bones)
-  lissom_test(potential_test training/potential_test.cpp PRIVATE lissom_cases)
-  lissom_sanitized(potential_test address,undefined Shim/* cuda/shim_potential.cpp)
-  lissom_sanitized(potential_test thread Shim/*Differences* cuda/shim_potential.cpp)
+  lissom_test(potential_test cuda/device_coarse_test.cpp training/potential_test.cpp PRIVATE lissom_cases)
+  lissom_sanitized(potential_test address,undefined Shim/* ${shims})
+  lissom_sanitized(potential_test thread Shim/*Differences*:Shim/*Coarse* ${shims})
 
   lissom_test(command_test cuda/check_gpu_test.cpp release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp

@@ -3,8 +3,8 @@ lissom_library(lissom_reduced
   cluster/common_values.cpp
   eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
   eval/verdict.cpp
-  potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp potential/quartic_potential.cpp
-  potential/reduced_inertia.cpp potential/tile.cpp
+  potential/boundary_penalty.cpp potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp
+  potential/quartic_potential.cpp potential/reduced_inertia.cpp potential/tile.cpp
   recipe/recipe.cpp
   subspace/coarse_fit.cpp subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/skeleton_fit.cpp
   subspace/strand_nodes.cpp subspace/subspace.cpp
@@ -22,8 +22,8 @@ lissom_library(lissom_run_state
 
 lissom_library(lissom_training
   eval/agreement.cpp
-  networks/coarse_cells.cpp networks/coarse_op.cpp networks/latent_model.cpp networks/network.cpp
-  networks/rollout_op.cpp networks/threads.cpp
+  networks/coarse_cells.cpp networks/coarse_op.cpp networks/device_coarse_op.cpp networks/latent_model.cpp
+  networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
   train/autoencoder.cpp train/bdf2_potential.cpp train/coarse_trainer.cpp train/decoder_polish.cpp
   train/optimizer.cpp train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp train/skeleton_rows.cpp

@@ -46,7 +46,7 @@ inline void __syncthreads() { block_barrier->wait(block_turn); }
 
 namespace lissom::cuda {
 
-/// The Device of cuda/pipeline.cuh and cuda/verlet_batch.cuh. Only one may exist at a time.
+/// In place of the Gpu of cuda/gpu.cuh. Only one may exist at a time.
 class ShimDevice {
  public:
   static constexpr int kMaxItemBlocks = 2;  // few, so that small bodies make blocks stride

@@ -19,6 +19,11 @@ class StandInTest : public CommandFixture {
                        (program_folder() / "liblissom_stand_ins.so").string(), settings,
                        other != nullptr ? other : "lissom");
   }
+  /// As json(), but nothing is computed, so an error may be 0 / 0.
+  nlohmann::json result_of(const std::string& line) {
+    EXPECT_EQ(run(line + " --json"), 0) << err;
+    return nlohmann::json::parse(out);
+  }
   /// Summed over the processes of the last run.
   int64_t counted(const std::string& name) const {
     int64_t sum = 0;
@@ -29,7 +34,7 @@ class StandInTest : public CommandFixture {
   /// Of a brief training of the cloth.
   std::string device_of(const std::string& start, const std::string& options = "") {
     run("lissom example cloth -o .");
-    return json(
+    return result_of(
         start +
         "train scene.toml -o a --fresh --set train.autoencoder_steps=5 --set train.integrator_steps=5 " +
         options)["device"];
@@ -42,7 +47,7 @@ TEST_P(StandInRanksTest, ACharacterBakesWithAtMostTenLaunchesAStep) {
   const int ranks = GetParam();
   run("lissom example character -o .");
   const auto launches_of = [&](int autoencoder, int integrator) {
-    const nlohmann::json report = json(
+    const nlohmann::json report = result_of(
         lissom("STAND_IN_GPUS=2", ranks) +
         fmt::format(
             "bake scene.toml -o a --device cuda --set motion.frames=600 --set train.autoencoder_steps={} "
@@ -64,6 +69,27 @@ TEST_P(StandInRanksTest, ACharacterBakesWithAtMostTenLaunchesAStep) {
               testing::Each(testing::AllOf(testing::Gt(2), testing::Le(10))));
 }
 
+TEST_P(StandInRanksTest, ACoarseBodyTrainsThereWithAtMostTenLaunchesAStep) {
+  const int ranks = GetParam();
+  run("lissom example tail -o .");
+  const auto launches_of = [&](int steps) {
+    result_of(
+        lissom("STAND_IN_GPUS=2", ranks) +
+        fmt::format(
+            "train scene.toml -o a --device cuda --set motion.frames=600 --set train.integrator_steps={}",
+            steps));
+    EXPECT_GT(counted("coarse_rollouts"), 0);
+    EXPECT_EQ(counted("reductions") > 0, ranks > 1);
+    EXPECT_THAT(err, Not(HasSubstr("deterministic")));
+    return static_cast<double>(counted("launches")) / ranks;
+  };
+  launches_of(5);
+  const double brief = launches_of(320);
+  const double each = (launches_of(920) - brief) / 600;
+  fmt::print("launches a step: {:.1f}\n", each);
+  EXPECT_THAT(each, testing::AllOf(testing::Gt(2), testing::Le(10)));
+}
+
 INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
 
 TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
@@ -73,8 +99,8 @@ TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
         "cloth/scene.toml --set train.autoencoder_steps=5 --recipe paper",
         "cape/scene.toml --set motion.frames=300 --set train.autoencoder_steps=5 --set \"train.loss='both'\"",
         "hair/scene.toml --set motion.frames=300"}) {
-    json(lissom("TORCH_ALLOW_TF32_CUBLAS_OVERRIDE=1 NVIDIA_TF32_OVERRIDE=1") +
-         "train -o a --device cuda --set train.integrator_steps=410 " + options);
+    result_of(lissom("TORCH_ALLOW_TF32_CUBLAS_OVERRIDE=1 NVIDIA_TF32_OVERRIDE=1") +
+              "train -o a --device cuda --set train.integrator_steps=410 " + options);
     EXPECT_GT(counted("replays"), 800) << options;
     EXPECT_EQ(counted("inexact"), 0) << options;
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));

@@ -22,7 +22,8 @@ namespace {
 constexpr size_t kMemory = size_t{64} << 30;
 char* const kFirstByte =
     static_cast<char*>(mmap(nullptr, kMemory, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
-std::atomic<size_t> allocated, launches, replays, captures, reductions, simulation_steps, inexact;
+std::atomic<size_t> allocated, launches, replays, captures, reductions, simulation_steps, coarse_rollouts,
+    inexact;
 std::atomic<void*> capturing;  // the stream
 thread_local int device = 0;
 thread_local int capture_mode = cudaStreamCaptureModeGlobal;
@@ -74,6 +75,7 @@ int enqueue(void* stream) {
 int launch(const void* kernel, void* stream) {
   const std::string_view name = kernels().at(kernel).name;
   simulation_steps += name.find("advance_clips") != name.npos ? 1 : 0;
+  coarse_rollouts += name.find("pull_back_coarse") != name.npos ? 1 : 0;
   inexact += name.find("Multinomial") != name.npos ? 1 : 0;
   return enqueue(stream);
 }
@@ -90,11 +92,11 @@ int new_handle(void** handle) { return give<void*>(handle, kFirstByte + allocate
 
 __attribute__((destructor)) void report() {
   if (launches == 0) return;
-  std::fprintf(
-      stderr,
-      "stand-ins: launches=%zu replays=%zu captures=%zu reductions=%zu simulation_steps=%zu inexact=%zu\n",
-      launches.load(), replays.load(), captures.load(), reductions.load(), simulation_steps.load(),
-      inexact.load());
+  std::fprintf(stderr,
+               "stand-ins: launches=%zu replays=%zu captures=%zu reductions=%zu simulation_steps=%zu "
+               "coarse_rollouts=%zu inexact=%zu\n",
+               launches.load(), replays.load(), captures.load(), reductions.load(), simulation_steps.load(),
+               coarse_rollouts.load(), inexact.load());
 }
 
 struct Dimensions {

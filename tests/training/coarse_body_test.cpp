@@ -1,7 +1,7 @@
-#include <ATen/CPUGeneratorImpl.h>
 #include <gtest/gtest.h>
 
 #include "host/motion/game_motion.h"
+#include "tests/support/coarse_start.h"
 #include "training/networks/coarse_cells.h"
 #include "training/networks/coarse_op.h"
 #include "training/train/optimizer.h"
@@ -14,20 +14,6 @@ class CoarseBodyTest : public testing::Test {
  protected:
   static constexpr int kNodes = 11, kCells = 16, kFrames = 40;
 
-  static CoarseStart random_start() {
-    at::Generator(at::detail::getDefaultCPUGenerator()).set_current_seed(1);
-    const auto matrix = [](const Tensor& values) -> RowMatrix {
-      return RowMatrix::Map(to_vector(values).data(), values.size(0), values.size(1));
-    };
-    return {.body = {.nodes = kNodes,
-                     .cells = kCells,
-                     .substeps = 3,
-                     .inertia = to_vector(at::rand({4, kNodes}) - 0.5)},
-            .edges = matrix(2 * at::rand({kNodes + 3, 3 * kCells}) - 1),
-            .laws = matrix(0.002 * at::rand({kCellLaws, kCells})),
-            .damping = matrix(0.2 * at::eye(kNodes))};
-  }
-
   CoarseOp op_on(const Clip& clip) const {
     ModelData data;
     data.coarse = cells.data();
@@ -35,7 +21,7 @@ class CoarseBodyTest : public testing::Test {
     return {data.coarse, std::make_shared<std::vector<CoarseStep>>(coarse_steps(data, {{"take", clip}}))};
   }
 
-  CoarseCells cells{random_start(), 1};
+  CoarseCells cells{random_coarse_start(kNodes, kCells), 1};
 };
 
 TEST_F(CoarseBodyTest, ARolloutHasTheGradientOfFiniteDifferences) {

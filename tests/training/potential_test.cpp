@@ -109,11 +109,15 @@ INSTANTIATE_TEST_SUITE_P(Gpu, Version2PotentialTest, testing::Values(make_gpu_po
 
 TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
-    Body body = with_contact_and_controls(small_specimen(kind)).body;
-    body.contact = nullptr;
-    ReducedCase problem(body, Encoding::kDriverFrame, kSamples);
-    problem.body.elements.of<Hinge<double>>().clear();
-    expect_reference(problem, *make_quartic_potential(problem.body, problem.subspace, problem.settings.step));
+    for (const Encoding encoding : {Encoding::kDriverFrame, Encoding::kWorldAxes}) {
+      Body body = with_contact_and_controls(small_specimen(kind)).body;
+      body.contact = nullptr;
+      if (encoding == Encoding::kWorldAxes) body.controls = {};
+      ReducedCase problem(body, encoding, kSamples);
+      problem.body.elements.of<Hinge<double>>().clear();
+      expect_reference(problem,
+                       *make_quartic_potential(problem.body, problem.subspace, problem.settings.step));
+    }
   }
 }
 

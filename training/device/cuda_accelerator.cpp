@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "cuda/device_batch.h"
+#include "cuda/device_coarse.h"
 #include "cuda/device_potential.h"
 #include "host/base/hash.h"
 #include "training/device/accelerator.h"
@@ -89,6 +90,10 @@ class CudaAccelerator : public Accelerator {
   }
 
   BatchBackend batch_backend() const override { return cuda::device_backend(index_); }
+
+  CoarseKernels coarse_kernels() const override {
+    return cuda::device_coarse_kernels([] { return c10::cuda::getCurrentCUDAStream().stream(); });
+  }
 
   std::function<void()> capture(const std::function<void()>& enqueue) const override {
     c10::cuda::device_synchronize();

@@ -109,7 +109,8 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
       if (!model.coarse.empty() && (instance.status() & LISSOM_STATUS_STATE_LIMITED) != 0) continue;
       decode_to(instance, LISSOM_SPACE_DRIVER, {played.data(), 3 * model.vertices()});
       const double distance = std::sqrt((played - expected).cwiseAbs2().dot(weights));
-      if (!(distance <= largest)) largest = distance;
+      if (std::isnan(distance)) return distance;
+      largest = std::max(largest, distance);
     }
     first += rows.size();
   }

@@ -3,22 +3,10 @@
 #include <ATen/ops/linalg_solve.h>
 
 namespace lissom {
-namespace {
 
-Tensor no_change(at::IntArrayRef shape) { return at::zeros(shape).set_requires_grad(true); }
-
-/// For a symmetric matrix: a factor that hardly changes its eigenvalues far below `limit`, and keeps all
-/// under it.
-Tensor limiting_factor(const Tensor& matrix, double limit) {
-  const Tensor share = matrix.to(at::kDouble) / limit;
-  const Tensor above = share + at::eye(share.size(0), share.options());
-  return at::linalg_solve(above.addmm(share, share), above).to(at::kFloat);
-}
-
-}  // namespace
-
-CoarseCells::CoarseCells(const CoarseStart& start, double stiffest)
-    : body_(start.body),
+CoarseCells::CoarseCells(const CoarseStart& start, double stiffest, std::optional<CoarseDevice> device)
+    : device_(std::move(device)),
+      body_(start.body),
       stiffest_(stiffest),
       edges_(tensor_of(start.edges)),
       laws_(tensor_of(start.laws)),
@@ -28,10 +16,23 @@ CoarseCells::CoarseCells(const CoarseStart& start, double stiffest)
   const Tensor frequency =
       (laws_[kPressure].sum() * reach_.square()).sqrt();  // each node's own, in radians a substep
   damping_scale_ = 0.3 * frequency.clamp_max(1).sqrt();
+  const at::Device place = device_ ? device_->device : at::kCPU;
+  for (Tensor* constant : {&edges_, &laws_, &damping_, &reach_, &damping_scale_})
+    *constant = constant->to(place);
+  const auto no_change = [&](at::IntArrayRef shape) {
+    return at::zeros(shape, place).set_requires_grad(true);
+  };
   node_change_ = no_change({nodes, 3 * cells});
   mean_change_ = no_change({3, 3 * cells});
   law_change_ = no_change(laws_.sizes());
   damping_change_ = no_change({nodes, nodes});
+}
+
+Tensor CoarseCells::limiting_factor(const Tensor& matrix, double limit) const {
+  const Tensor share = matrix.to(at::kDouble) / limit;
+  const Tensor above = share + at::eye(share.size(0), share.options());
+  const Tensor below = above.addmm(share, share);
+  return (device_ ? device_->solve(below, above) : at::linalg_solve(below, above)).to(at::kFloat);
 }
 
 std::vector<Tensor> CoarseCells::weights() const {

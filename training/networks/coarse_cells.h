@@ -1,7 +1,7 @@
 #pragma once
 
+#include "training/networks/device_coarse_op.h"
 #include "training/subspace/coarse_fit.h"
-#include "training/tensor.h"
 
 namespace lissom {
 
@@ -10,8 +10,8 @@ namespace lissom {
 /// stable.
 class CoarseCells {
  public:
-  /// `stiffest` is the highest setting of that control.
-  CoarseCells(const CoarseStart& start, double stiffest);
+  /// `stiffest` is the highest setting of that control. Without a device, they are on the CPU.
+  CoarseCells(const CoarseStart& start, double stiffest, std::optional<CoarseDevice> device = {});
 
   std::vector<Tensor> parameters() const {
     return {node_change_, mean_change_, law_change_, damping_change_};
@@ -22,6 +22,11 @@ class CoarseCells {
   CoarseData data() const;
 
  private:
+  /// For a symmetric matrix: a factor that hardly changes its eigenvalues far below `limit`, and keeps all
+  /// under it.
+  Tensor limiting_factor(const Tensor& matrix, double limit) const;
+
+  std::optional<CoarseDevice> device_;
   CoarseData body_;
   double stiffest_;
   Tensor edges_, laws_, damping_;

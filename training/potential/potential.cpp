@@ -12,7 +12,7 @@ constexpr double kBoundaryPenalty = 1e5;  // the paper's w_bc, J/m^2
 
 bool quartic_is_cheaper(const Body& body, const Subspace& subspace) {
   const std::optional<size_t> simplices = stvk_simplex_count(body.elements);
-  if (subspace.encoding != Encoding::kDriverFrame || body.contact || body.rigging || !simplices) return false;
+  if (body.contact || body.rigging || !simplices) return false;
   constexpr double kPerElement = 300;  // in the time of one multiply-add of a matrix product
   const double r = subspace.size();
   const double quartic = (r + 1) * (r + 2) * (r + 3) * (r + 4) / 12;

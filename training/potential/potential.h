@@ -16,7 +16,7 @@ RowMatrix reduce_damping(const Body& body, const Subspace& subspace);
 std::unique_ptr<Potential> make_full_space_potential(ReducedBody body);
 
 /// The exact quartic in the coefficients, whose cost does not depend on the mesh. It needs a body of StVK
-/// elements only, with no contact, and a basis in the driver's frame.
+/// elements only, with no contact.
 std::unique_ptr<Potential> make_quartic_potential(const Body& body, const Subspace& subspace, double step);
 
 /// The quartic where it applies, is the cheaper one, and survives float32 cancellation on `probe`, whose

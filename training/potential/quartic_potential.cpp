@@ -1,3 +1,4 @@
+#include "training/potential/boundary_penalty.h"
 #include "training/potential/potential.h"
 #include "training/potential/quartic.h"
 #include "training/potential/tiled_potential.h"
@@ -8,7 +9,7 @@ namespace {
 class QuarticPotential : public TiledPotential {
  public:
   QuarticPotential(const ReducedBody& body, const std::vector<Eigen::MatrixXd>& blocks, double scale)
-      : TiledPotential(body.size), pairs_{body.size + 1}, inertia_(body) {
+      : TiledPotential(body.size), pairs_{body.size + 1}, inertia_(body), penalty_(body) {
     for (const Eigen::MatrixXd& block : blocks) {
       const auto rows = static_cast<int>(block.rows());
       const auto columns = static_cast<int>(block.cols());
@@ -63,10 +64,12 @@ class QuarticPotential : public TiledPotential {
       for (int k = 0; k < pairs_.size; ++k) step.gradient.pack(p)[k] *= step.frame(p).stiffness;
     }
     inertia_.add(step);
+    penalty_.add(step);
   }
 
   Pairs pairs_;
   ReducedInertia inertia_;
+  BoundaryPenalty penalty_;
   std::vector<PanelMatrix> forward_;
   std::vector<PanelMatrix> backward_;
 };

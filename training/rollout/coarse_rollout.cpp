@@ -4,13 +4,12 @@
 #include <bit>
 
 #include "host/base/parallel.h"
+#include "host/energy/coarse_batch.h"
 
 namespace lissom {
 namespace {
 
 constexpr int kRolloutsInAGroup = 8;
-/// How many times the sum of the later steps' own gradients a rollout's may grow to.
-constexpr float kMostGrowth = 4;
 
 /// From rows `row` to `row + 2`.
 LISSOM_ELEMENT Vec3<Pack> axes_at(const Rows& rows, int row, int pack) {
@@ -21,8 +20,8 @@ LISSOM_ELEMENT void set_axes(Rows& rows, int row, int pack, const Vec3<Pack>& va
   rows.packed(row + 1)[pack] = value.y;
   rows.packed(row + 2)[pack] = value.z;
 }
-LISSOM_ELEMENT CellEdges cell_at(const Rows& rows, int row, int pack, int packs) {
-  return {axes_at(rows, row, pack), axes_at(rows, row, packs + pack), axes_at(rows, row, 2 * packs + pack)};
+LISSOM_ELEMENT CellEdges<Pack> cell_at(const Rows& rows, int row, int pack, int packs) {
+  return {{axes_at(rows, row, pack), axes_at(rows, row, packs + pack), axes_at(rows, row, 2 * packs + pack)}};
 }
 
 LISSOM_ELEMENT Vec3<Pack> product(const Mat3<float>& m, const Vec3<Pack>& v) {
@@ -138,9 +137,9 @@ void CoarseRollout::pull_back_cells(Group& group, int substep) const {
     const Pack stiffness = group.drives[substep * group.count + n].stiffness;
     for (int pack = 0; pack < packs; ++pack) {
       const CellStress stress(cell_at(group.edges, first + row, pack, packs), laws_[pack]);
-      CellEdges by_stress = cell_at(group.by_loads, row, pack, packs);
-      for (Vec3<Pack>& along : by_stress) along = stiffness * along;
-      const CellEdges by_edges = stress.pull_back(by_stress, group.law_gradient[pack]);
+      CellEdges<Pack> by_stress = cell_at(group.by_loads, row, pack, packs);
+      for (Vec3<Pack>& along : by_stress.values) along = stiffness * along;
+      const CellEdges<Pack> by_edges = stress.pull_back(by_stress, group.law_gradient[pack]);
       for (int j = 0; j < 3; ++j) {
         const int at = j * packs + pack;
         set_axes(group.loads, row, at, stiffness * stress.along(j));
@@ -181,7 +180,7 @@ void CoarseRollout::add_step_gradient(Group& group, int step, const float* by_la
       Eigen::VectorXf::Map(group.by_positions[3 * n + axis], nodes_) += own.col(axis);
       Eigen::VectorXf::Map(group.by_moves[3 * n + axis], nodes_) += own.col(3 + axis);
     }
-    allowed[n] += kMostGrowth * own.norm();
+    allowed[n] += kMostGradientGrowth * own.norm();
     auto by_positions = row_values(group.by_positions, 3 * n, 3),
          by_moves = row_values(group.by_moves, 3 * n, 3);
     const float size = std::max(by_positions.norm(), by_moves.norm() / substeps);
@@ -241,7 +240,7 @@ void CoarseRollout::backward(const float* by_latents, std::span<float* const> gr
     group.by_moves.clear(0, group.rows());
     group.edge_gradient.clear(0, nodes_ + 3);
     group.response_gradient.clear(0, 3 * cells_ + nodes_);
-    for (CellLaws& laws : group.law_gradient) laws.fill(0.0F);
+    for (CellLaws<Pack>& laws : group.law_gradient) std::ranges::fill(laws.values, Pack(0.0F));
     std::array<float, kRolloutsInAGroup> allowed{};
     for (int step = steps_ - 1; step >= 0; --step) {
       add_step_gradient(group, step, by_latents, allowed);

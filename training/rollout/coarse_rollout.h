@@ -1,8 +1,8 @@
 #pragma once
 
 #include "deploy/driver/coarse_step.h"
+#include "host/energy/cell_stress.h"
 #include "host/math/mat3.h"
-#include "training/rollout/cell_stress.h"
 #include "training/rollout/rows.h"
 
 namespace lissom {
@@ -41,7 +41,7 @@ class CoarseRollout {
     // Of one substep. In backward(), the forces and the edges give way to their own gradients.
     Rows loads, forces, by_loads, by_positions, by_moves;
     Rows edge_gradient, response_gradient;
-    std::vector<CellLaws> law_gradient;
+    std::vector<CellLaws<Pack>> law_gradient;
 
     int rows() const { return 3 * count; }
   };
@@ -55,7 +55,7 @@ class CoarseRollout {
 
   int nodes_, cells_, substeps_, steps_, rollouts_;
   Rows inertia_, edges_, transposed_edges_, response_, transposed_response_;
-  std::vector<CellLaws> laws_;
+  std::vector<CellLaws<Pack>> laws_;
   std::vector<Group> groups_;
 };
 

@@ -39,18 +39,34 @@ Range node_range(const Tensor& nodes, double margin) {
   return {.low = to_vector(-reach), .high = to_vector(reach)};
 }
 
+std::optional<CoarseDevice> coarse_device(const Hardware& hardware) {
+  if (!hardware.accelerator) return {};
+  return CoarseDevice{.kernels = hardware.accelerator->coarse_kernels(),
+                      .device = device_at(hardware.cuda_index())};
+}
+
+using CoarseRollouts =
+    std::function<Tensor(const std::vector<Tensor>& weights, const Tensor& starts, const Tensor& rows)>;
+
+CoarseRollouts coarse_rollouts(const ModelData& model, const Takes& takes, const Hardware& hardware) {
+  const auto drives = std::make_shared<std::vector<CoarseStep>>(coarse_steps(model, takes));
+  if (const std::optional<CoarseDevice> device = coarse_device(hardware))
+    return DeviceCoarseOp(model.coarse, *drives, *device);
+  return CoarseOp(model.coarse, drives);
+}
+
 /// How far the coarse body strays from the takes over several steps.
 class CoarseLoss {
  public:
-  CoarseLoss(const Recipe& recipe, const ModelData& model, const Takes& takes, Tensor nodes,
-             const Ranks& ranks)
+  CoarseLoss(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& nodes,
+             const Hardware& hardware)
       : windows_(recipe.loss.rollouts.value_or(RolloutRecipe{}), recipe.sampling.batch, takes, model.step,
-                 at::kCPU, kLeadFrames),
-        ranks_(ranks),
-        nodes_(std::move(nodes)),
-        variance_(deviation(nodes_).square().sum().item<double>() + 1e-24),
+                 device_at(hardware.cuda_index()), kLeadFrames),
+        ranks_(*hardware.ranks),
+        nodes_(nodes.to(device_at(hardware.cuda_index()))),
+        variance_(deviation(nodes).square().sum().item<double>() + 1e-24),
         substeps_(static_cast<double>(model.coarse.substeps)),
-        roll_out_(model.coarse, std::make_shared<std::vector<CoarseStep>>(coarse_steps(model, takes))),
+        roll_out_(coarse_rollouts(model, takes, hardware)),
         lead_in_(roll_out_) {}
 
   bool lengthen(double share) { return windows_.lengthen(share); }
@@ -83,7 +99,7 @@ class CoarseLoss {
   const Ranks& ranks_;
   Tensor nodes_;
   double variance_, substeps_;
-  CoarseOp roll_out_, lead_in_;
+  CoarseRollouts roll_out_, lead_in_;
 };
 
 }  // namespace
@@ -97,12 +113,13 @@ Trained train_coarse_body(const Recipe& recipe, ModelData data, const Body& body
   data.rest_latent = to_vector(at::cat({nodes[0], 0 * nodes[0]}));
   data.latent_range = node_range(nodes, margins.latent);
   data.driver_range = range_of(features_of(driver_table(data, train), data), margins.driver);
-  const CoarseCells cells(start_coarse_body(coarse, body, subspace, data.step), body.controls.stiffness[1]);
+  const CoarseCells cells(start_coarse_body(coarse, body, subspace, data.step), body.controls.stiffness[1],
+                          coarse_device(context.hardware));
   const auto snapshot = [&]() -> const ModelData& {
     data.coarse = cells.data();
     return data;
   };
-  CoarseLoss loss(recipe, snapshot(), train, nodes, *context.hardware.ranks);
+  CoarseLoss loss(recipe, snapshot(), train, nodes, context.hardware);
   const StageReport report =
       run_integrator({.parameters = cells.parameters(),
                       .loss = [&] { return loss(cells.weights()); },

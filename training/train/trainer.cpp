@@ -151,11 +151,8 @@ Trained train_with(const Scene& scene, const Body& body, const Takes& train, con
 
 Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
                     const TrainingContext& context, const SkeletonMotion& skeleton) {
-  TrainingContext own = context;
-  // Its many small steps in a row would leave a GPU idle.
-  if (resolve_recipe(scene.train, body, 1).coarse) own.hardware = {.ranks = context.hardware.ranks};
-  return train_with(scene, body, train, validation, own, skeleton,
-                    [&](const Stage& stage) { return run_stage(stage, own); });
+  return train_with(scene, body, train, validation, context, skeleton,
+                    [&](const Stage& stage) { return run_stage(stage, context); });
 }
 
 void visit_integrator_stage(const Scene& scene, const Body& body, const Takes& train,
