@@ -14,6 +14,15 @@ namespace lissom {
 inline constexpr const char* kBrief =
     " --set train.autoencoder_steps=30 --set train.integrator_steps=250 --set motion.frames=120";
 
+/// Fails on a null: that is how a NaN is written, and it compares as less than every limit.
+inline nlohmann::json parse_figures(const std::string& text) {
+  return nlohmann::json::parse(text, [&](int, nlohmann::json::parse_event_t event,
+                                         const nlohmann::json& value) {
+    EXPECT_FALSE(event == nlohmann::json::parse_event_t::value && value.is_null()) << "a null in " << text;
+    return true;
+  });
+}
+
 /// Runs the two commands as a user does, in a folder of the test's own.
 class CommandFixture : public testing::Test {
  protected:
@@ -29,7 +38,7 @@ class CommandFixture : public testing::Test {
   }
   nlohmann::json json(const std::string& line) {
     EXPECT_EQ(run(line + " --json"), 0) << err;
-    return nlohmann::json::parse(out);
+    return parse_figures(out);
   }
   Eigen::VectorXf trajectory(const std::string& name) {
     const std::string bytes = read_file(folder / name).substr(128);
