@@ -164,17 +164,21 @@ TEST_F(ResumeTest, TwoRanksBakeAsWellAsOneAndOutliveADeadRank) {
 TEST_F(ResumeTest, TwoUnlikeRanksMatchTwoLikeOnes) {
   if (!std::filesystem::exists(program_folder() / "liblissom_mpi.so")) GTEST_SKIP() << "built without MPI";
   folder.write("rank",
-               "if [ $OMPI_COMM_WORLD_RANK = 0 ]; then exec lissom bake scene.toml --device cpu -o $1 "
-               "--threads 1; fi\n"
-               "exec env MKL_CBWR=COMPATIBLE ATEN_CPU_CAPABILITY=default lissom bake scene.toml --device cpu "
-               "-o $1 --threads 3 $2\n");
-  const double like = json(on_two_ranks(kBake + std::string("a")))["relative_error"];
-  ASSERT_EQ(run(on_two_ranks("sh rank b")), 0) << err;
-  const double unlike = nlohmann::json::parse(read_file(folder / "b/report.json"))["relative_error"];
-  // Rounding alone moves one run's error by a quarter. Ranks in bases of their own triple it.
-  EXPECT_LT(unlike, 1.75 * like);
+               "bake='lissom bake scene.toml --device cpu'\n"
+               "if [ $OMPI_COMM_WORLD_RANK = 0 ]; then exec $bake --threads 1 $1; fi\n"
+               "exec env MKL_CBWR=COMPATIBLE ATEN_CPU_CAPABILITY=default $bake --threads 3 $1 $2\n");
+  double like = 0;
+  double unlike = 0;
+  for (int seed = 0; seed < 3; ++seed) {
+    // With so small a latent, rounding moves the error by about 4%, and one flipped basis vector triples it.
+    const std::string options = fmt::format("--seed {} --set train.latent=3", seed);
+    like += json(on_two_ranks(fmt::format("{}a {}", kBake, options)))["relative_error"].get<double>();
+    ASSERT_EQ(run(on_two_ranks(fmt::format("sh rank '-o b {}'", options))), 0) << err;
+    unlike += parse_figures(read_file(folder / "b/report.json"))["relative_error"].get<double>();
+  }
+  EXPECT_NEAR(unlike, like, 0.1 * like);
 
-  EXPECT_NE(run(on_two_ranks("sh rank c --seed=1")), 0);
+  EXPECT_NE(run(on_two_ranks("sh rank '-o c' --seed=1")), 0);
   EXPECT_THAT(err, HasSubstr("rank 1 and rank 0 disagree on the scene"));
 }
 
