@@ -1,10 +1,12 @@
 // paper_layers SCENE FOLDER CACHE: in which layer a bake of the paper's recipe loses the test motion. It
 // prints the relative error of the nearest decoded shapes, of steps that minimise the potential exactly over
-// the outer layer's coefficients and over the latent, and of the learned steps.
+// the outer layer's coefficients and over the latent, and of the learned steps. For rods it
+// repeats the minimum over the latent with a hundredth of their stiffness against stretch.
 
 #include <fmt/format.h>
 
 #include <Eigen/Eigenvalues>
+#include <nlohmann/json.hpp>
 
 #include "host/base/parallel.h"
 #include "training/bake/workspace.h"
@@ -20,23 +22,36 @@ namespace {
 using Objective = std::function<Tensor(const Tensor& rows)>;
 using Decoder = std::function<Tensor(const Tensor& rows)>;
 
-/// Newton's method from one row, with central differences of the gradient. `scale` is each value's usual
-/// size.
-Tensor minimise(const Objective& energy, Tensor point, const Tensor& scale) {
-  constexpr int kMostIterations = 25;
+/// The energy near a point, in units of each value's usual size.
+struct Bowl {
+  Eigen::VectorXd slope;
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> hessian;
+};
+
+/// From central differences of the gradient.
+Bowl bowl_at(const Objective& energy, const Tensor& point, const Tensor& scale) {
   constexpr double kProbe = 3e-3;
   const int64_t size = scale.numel();
   const Tensor offsets = kProbe * scale.diag();
+  const Tensor probes = at::cat({point, point + offsets, point - offsets}).set_requires_grad(true);
+  energy(probes).sum().backward();
+  const Eigen::MatrixXd slopes =
+      RowMatrix::Map(to_vector(probes.grad() * scale).data(), 1 + 2 * size, size).cast<double>();
+  const Eigen::MatrixXd change = (slopes.middleRows(1, size) - slopes.bottomRows(size)) / (2 * kProbe);
+  Bowl bowl{.slope = slopes.row(0), .hessian = {}};
+  bowl.hessian.compute(0.5 * (change + change.transpose()));
+  return bowl;
+}
+
+/// Newton's method from one row. `scale` is each value's usual size.
+Tensor minimise(const Objective& energy, Tensor point, const Tensor& scale) {
+  constexpr int kMostIterations = 25;
+  const int64_t size = scale.numel();
   const Tensor lengths = to_tensor({0, 2, 1, 0.5F, 0.25F, 0.1F, 0.03F, 0.01F, 0.001F}).unsqueeze(1);
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-    const Tensor probes = at::cat({point, point + offsets, point - offsets}).set_requires_grad(true);
-    energy(probes).sum().backward();
-    const Eigen::MatrixXd slopes =
-        RowMatrix::Map(to_vector(probes.grad() * scale).data(), 1 + 2 * size, size).cast<double>();
-    const Eigen::MatrixXd change = (slopes.middleRows(1, size) - slopes.bottomRows(size)) / (2 * kProbe);
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> hessian(0.5 * (change + change.transpose()));
+    const auto [slope, hessian] = bowl_at(energy, point, scale);
     const Eigen::VectorXd curvatures = hessian.eigenvalues().cwiseAbs();
-    const Eigen::VectorXd along = hessian.eigenvectors().transpose() * slopes.row(0).transpose();
+    const Eigen::VectorXd along = hessian.eigenvectors().transpose() * slope;
     Eigen::VectorXf step =
         (hessian.eigenvectors() * along.cwiseQuotient(curvatures.cwiseMax(1e-9 * curvatures.maxCoeff())))
             .cast<float>();
@@ -63,7 +78,11 @@ class Layers {
                  .mean = Eigen::VectorXf::Map(data_.mean.data(), rows),
                  .basis = RowMatrix::Map(data_.basis.data(), rows, std::ssize(data_.basis) / rows),
                  .anchors = Eigen::VectorXf::Map(data_.anchors.data(), rows)};
-    potential_ = make_full_space_potential(reduce_body(workspace.body(), subspace_, data_.step));
+    ReducedBody body = reduce_body(workspace.body(), subspace_, data_.step);
+    potential_ = make_full_space_potential(body);
+    auto& stretches = body.elements.of<RodStretch<float>>();
+    for (auto& stretch : stretches) stretch.stiffen(0.01F);
+    if (!stretches.empty()) stretchy_ = make_full_space_potential(std::move(body));
     const Frames shapes = shapes_along_world_axes(takes_, subspace_.anchors).colwise() - subspace_.mean;
     const Tensor roots = to_tensor(shares_.data(), {rows}).sqrt();
     shapes_ = to_tensor(shapes.data(), {shapes.cols(), rows}) * roots;
@@ -75,13 +94,17 @@ class Layers {
     const Tensor rest = to_tensor(data_.rest_latent).unsqueeze(0);
     const Tensor scale = to_tensor(data_.integrator.output_scale);
     const Tensor learned = play(rest, [&](const auto&... state) { return model_.predict(state...); });
-    fmt::print(
-        R"({{"reconstruction": {:.4g}, "minimum_over_coefficients": {:.4g}, "minimum_over_latents": {:.4g}, "learned_step": {:.4g}}})"
-        "\n",
-        error_of(nearest(decode, rest, scale)),
-        error_of(play_minima(std::identity(), decode(rest),
-                             to_tensor(data_.decoder.output_scale).clamp_min(1e-4))),
-        error_of(play_minima(decode, rest, scale)), error_of(decode(learned)));
+    const Tensor spread = to_tensor(data_.decoder.output_scale).clamp_min(1e-4);
+    nlohmann::ordered_json result{
+        {"reconstruction", error_of(nearest(decode, rest, scale))},
+        {"minimum_over_coefficients",
+         error_of(play_minima(*potential_, std::identity(), decode(rest), spread))},
+        {"minimum_over_latents", error_of(play_minima(*potential_, decode, rest, scale))},
+        {"learned_step", error_of(decode(learned))},
+        {"condition_number", condition_number(decode, rest, scale)}};
+    if (stretchy_)
+      result["minimum_with_soft_stretch"] = error_of(play_minima(*stretchy_, decode, rest, scale));
+    fmt::print("{}\n", result.dump());
   }
 
  private:
@@ -132,16 +155,35 @@ class Layers {
     return at::cat(states);
   }
 
-  Tensor play_minima(const Decoder& decode, const Tensor& rest, const Tensor& scale) const {
+  static Objective step_energy(const Potential& potential, const Decoder& decode, const Tensor& last,
+                               const Tensor& before, const Tensor& drivers) {
+    const std::array given{decode(last), decode(before), step_frames_of(drivers)};
+    return [&potential, &decode, given](const Tensor& states) {
+      const auto all = [&](const Tensor& row) { return row.expand({states.size(0), -1}); };
+      return incremental_potential(potential, decode(states), all(given[0]), all(given[1]), all(given[2]))
+          .energy;
+    };
+  }
+
+  Tensor play_minima(const Potential& potential, const Decoder& decode, const Tensor& rest,
+                     const Tensor& scale) const {
     return decode(play(rest, [&](const Tensor& last, const Tensor& before, const Tensor& drivers) {
-      const std::array given{decode(last), decode(before), step_frames_of(drivers)};
-      const auto energy = [&](const Tensor& states) {
-        const auto all = [&](const Tensor& row) { return row.expand({states.size(0), -1}); };
-        return incremental_potential(*potential_, decode(states), all(given[0]), all(given[1]), all(given[2]))
-            .energy;
-      };
-      return minimise(energy, last, scale);
+      return minimise(step_energy(potential, decode, last, before, drivers), last, scale);
     }));
+  }
+
+  /// The median, over the minima, of the potential's largest curvature over its smallest. Training descends
+  /// that bowl.
+  double condition_number(const Decoder& decode, const Tensor& rest, const Tensor& scale) const {
+    std::vector<float> ratios;
+    play(rest, [&](const Tensor& last, const Tensor& before, const Tensor& drivers) {
+      const Objective energy = step_energy(*potential_, decode, last, before, drivers);
+      Tensor best = minimise(energy, last, scale);
+      const Eigen::VectorXd curvatures = bowl_at(energy, best, scale).hessian.eigenvalues().cwiseAbs();
+      ratios.push_back(static_cast<float>(curvatures.maxCoeff() / curvatures.minCoeff()));
+      return best;
+    });
+    return to_tensor(ratios).median().item<double>();
   }
 
   ModelData data_;
@@ -149,7 +191,7 @@ class Layers {
   const Takes& takes_;
   Eigen::VectorXf shares_;
   Subspace subspace_;
-  std::unique_ptr<Potential> potential_;
+  std::unique_ptr<Potential> potential_, stretchy_;
   Tensor shapes_, basis_;  // a row for each frame, and for each coefficient; both times the root of shares_
 };
 
@@ -160,6 +202,7 @@ int main(int argc, char** argv) try {
   using namespace lissom;
   if (argc != 4) throw std::runtime_error("usage: paper_layers SCENE FOLDER CACHE");
   set_thread_count(1);
+  at::manual_seed(0);
   Workspace workspace(read_scene(argv[1], {"train.recipe='paper'"}),
                       {.folder = argv[2], .cache = argv[3], .device = {.kind = DeviceKind::kCpu}});
   workspace.simulate({Purpose::kTest});
