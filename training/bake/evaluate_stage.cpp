@@ -82,7 +82,6 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
       .length_error = measure_length_error(model, body, takes),
       .verdict = judge(quality, twin),
       .held_out = workspace.motion().test_is_held_out,
-      .draft = workspace.scene().train.draft,
       .object_height = body.rest.positions.row(1).maxCoeff() - body.rest.positions.row(1).minCoeff(),
       .object_size = body.size(),
       .vertices = data.vertices(),
@@ -102,6 +101,7 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
                           workspace.scene().simulation, takes, options.endurance_frames, workspace.monitor());
   }
   if (!superseded) result.training = read_training_result(workspace.folder() / kTrainingFile);
+  result.draft = workspace.scene().train.draft || (result.training && result.training->draft);
   write_result(workspace.folder() / kReportFile, result);
   progress.finish();
   return result;

@@ -34,6 +34,7 @@ void for_each_field(Result& result, const Visit& visit) {
 Json as_json(const TrainingResult& result) {
   Json json{{"format_version", kReportVersion}};
   for_each_field(result, [&](const char* key, const auto& value) { json[key] = value; });
+  if (result.draft) json["draft"] = true;
   return json;
 }
 
@@ -45,6 +46,7 @@ std::optional<TrainingResult> read_training_result(const std::filesystem::path& 
     const Json value = json.value(key, Json());
     if (std::is_arithmetic_v<Field> ? value.is_number() : value.is_string()) value.get_to(field);
   });
+  result.draft = json.value("draft", Json()) == true;
   return result;
 }
 

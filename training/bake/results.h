@@ -14,6 +14,7 @@ using Json = nlohmann::ordered_json;
 /// Its fields are the keys of training.json.
 struct TrainingResult {
   std::string recipe;
+  bool draft = false;  // written only when true
   int seed = 0;
   int threads = 0;
   int ranks = 0;

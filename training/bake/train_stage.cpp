@@ -75,6 +75,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   const uint32_t checksum =
       crc32(write_model(workspace.folder() / kTrainedFile, trained.model, Precision::kFloat));
   TrainingResult result{.recipe = scene.train.recipe == RecipeName::kPaper ? "paper" : "default",
+                        .draft = scene.train.draft,
                         .seed = scene.train.seed,
                         .threads = thread_count(),
                         .ranks = hardware.ranks->count(),
