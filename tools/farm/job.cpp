@@ -19,6 +19,12 @@ void write_status(const std::filesystem::path& folder, const char* state, int at
   write_json(folder / kJobStatus, status);
 }
 
+void mark_unless_running(const std::filesystem::path& folder, const char* state,
+                         const std::string& error = "") {
+  const FileLock lock(folder / kJobLock);
+  if (lock.try_lock()) write_status(folder, state, 0, error);
+}
+
 std::vector<std::string> bake_arguments(const FarmPlan& plan, const FarmJob& job, const JobSlot& slot) {
   std::vector<std::string> arguments{std::filesystem::read_symlink("/proc/self/exe"),
                                      "bake",
@@ -71,13 +77,11 @@ bool run_job(const FarmPlan& plan, const FarmJob& job, const JobSlot& slot) {
 }
 
 void mark_queued(const FarmPlan& plan, const FarmJob& job) {
-  const FileLock lock(plan.job_folder(job) / kJobLock);
-  if (lock.try_lock()) write_status(plan.job_folder(job), "queued", 0);
+  mark_unless_running(plan.job_folder(job), "queued");
 }
 
 void mark_refused(const FarmPlan& plan, const FarmJob& job, const std::string& cause) {
-  const FileLock lock(plan.job_folder(job) / kJobLock);
-  if (lock.try_lock()) write_status(plan.job_folder(job), "failed", 0, cause);
+  mark_unless_running(plan.job_folder(job), "failed", cause);
 }
 
 bool is_pending(const FarmPlan& plan, const FarmJob& job) {
