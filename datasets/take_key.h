@@ -11,7 +11,7 @@ namespace lissom {
 inline constexpr int kSimulatorRevision = 1;
 
 /// The same, for a change to the `verlet` integrator alone.
-inline constexpr int kBatchRevision = 2;
+inline constexpr int kBatchRevision = 3;
 
 /// Everything that shapes a take besides its motion.
 Hash hash_physics(const Body& body, const SimulationSettings& settings, int revision = kSimulatorRevision);

@@ -69,8 +69,8 @@ if(LISSOM_TOOLS)
   lissom_library(lissom_shim_batch cuda/shim_batch.cpp)
   target_compile_options(lissom_shim_batch PRIVATE -O1)
   lissom_test(batch_test
-    cuda/device_batch_test.cpp host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/plate_test.cpp
-    host/skeleton_physics_test.cpp host/untangler_test.cpp
+    cuda/device_batch_test.cpp host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/modes_test.cpp
+    host/plate_test.cpp host/skeleton_physics_test.cpp host/untangler_test.cpp
     PRIVATE lissom_datasets lissom_shim_batch)
   lissom_sanitized(batch_test address,undefined *Shim* cuda/shim_batch.cpp)
   lissom_sanitized(batch_test thread *Shim* cuda/shim_batch.cpp)

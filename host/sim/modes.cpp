@@ -1,5 +1,7 @@
 #include "host/sim/modes.h"
 
+#include <Eigen/Geometry>
+#include <algorithm>
 #include <numbers>
 
 #include "host/body/drape.h"
@@ -11,31 +13,60 @@ namespace {
 
 /// rad/s. A piece that can spin freely has a slower mode, which says nothing of how it swings.
 constexpr double kSlowestFrequency = 2 * std::numbers::pi * 0.2;
+/// rad/s. Every squared frequency is shifted up by its square, so that a free mode does not make the
+/// Hessian singular.
+constexpr double kShift = kSlowestFrequency / 4;
 constexpr int kInverseIterations = 40;
+
+/// The body's pieces, each posed for small motions about `shape`.
+std::vector<StepProblem> problems_about(const Body& body, const Points& shape) {
+  std::vector<StepProblem> problems = StepProblem::split(body);
+  for (StepProblem& problem : problems) {
+    problem.set_stiffness(body.controls.usual().stiffness);
+    problem.set_target({.position = shape, .step = 1 / kShift});
+  }
+  return problems;
+}
+
+bool is_stable(const Body& body, const Points& shape) {
+  std::vector<StepProblem> problems = problems_about(body, shape);
+  return std::ranges::all_of(problems, [&](StepProblem& problem) {
+    return Cholesky(problem.pattern()).factorize(problem.hessian(problem.gather(shape), HessianKind::kExact));
+  });
+}
+
+/// Empty if the body never comes to rest. A symmetric one can stop on a saddle, or slide off it, as rounding
+/// decides. So an unstable one is tipped about a skew axis, and let back.
+Points settled_shape(const Body& body, const SimulationSettings& settings, const Monitor& monitor) {
+  Simulator simulator(body, settings, monitor);
+  Points shape(3, 0);
+  try {
+    simulator.settle({});
+    shape = simulator.positions();
+    for (const double tilt : {0.05, 0.15, 0.45}) {  // rad
+      if (is_stable(body, shape)) break;
+      const Eigen::Quaterniond turn(Eigen::AngleAxisd(tilt, Eigen::Vector3d(0.8, 0.3, 0.5).normalized()));
+      simulator.settle(Pose{.rotation = {turn.x(), turn.y(), turn.z(), turn.w()}});
+      simulator.settle({});
+      shape = simulator.positions();
+    }
+  } catch (const ConvergenceError&) {
+    return shape;
+  }
+  return shape;
+}
 
 }  // namespace
 
 Vibration study_vibration(const Body& body, const SimulationSettings& settings, const Monitor& monitor) {
-  Vibration result{.frequency = INFINITY};
-  Simulator simulator(body, settings, monitor);
-  try {
-    simulator.settle({});
-    result.settled = simulator.positions();
-  } catch (const ConvergenceError&) {
-    result.settled.resize(3, 0);
-  }
+  Vibration result{.settled = settled_shape(body, settings, monitor), .frequency = INFINITY};
   const Points& shape = result.settled.size() > 0 ? result.settled : body.rest.positions;
   const Points still = Points::Zero(3, body.vertex_count());
   const double stiffness = body.controls.usual().stiffness;
   result.sways.fill(still);
   Random random(0, 0);
-  for (StepProblem& problem : StepProblem::split(body)) {
+  for (StepProblem& problem : problems_about(body, shape)) {
     monitor.stop_if_cancelled();
-    // The inertia of this step shifts every squared frequency up, so that a free mode does not make the
-    // matrix singular.
-    constexpr double kShift = kSlowestFrequency / 4;
-    problem.set_stiffness(stiffness);
-    problem.set_target({.position = shape, .step = 1 / kShift});
     Cholesky cholesky(problem.pattern());
     const Eigen::VectorXd x = problem.gather(shape);
     if (!cholesky.factorize(problem.hessian(x, HessianKind::kExact)) &&

@@ -35,6 +35,19 @@ class OutfitCommandTest : public CommandFixture {
   std::map<std::string, PoseTrack> tracks_;
 };
 
+TEST_F(OutfitCommandTest, RoundingChangesNeitherTheSkirtsStepNorItsSlowestMode) {
+  json("lissom example character -o .");
+  for (const char* leash : {"0.28", "0.1"}) {
+    const std::string preview = fmt::format("lissom preview scene.toml --set character.leash={}", leash);
+    const nlohmann::json usual = json(preview);
+    for (const std::string scale : {"1.0000001", "1.000001", "0.999999", "0.9999"}) {
+      const nlohmann::json nudged = json(fmt::format("{} --set character.scale={}", preview, scale));
+      EXPECT_EQ(nudged["step_s"], usual["step_s"]) << leash << " " << scale;
+      EXPECT_NEAR(nudged["slowest_mode_hz"], usual["slowest_mode_hz"], 0.05) << leash << " " << scale;
+    }
+  }
+}
+
 TEST_F(OutfitCommandTest, TheExamplesSkirtSwingsOnItsLeashAndKeepsTheThighsIn) {
   json("lissom example character -o .");
   const nlohmann::json result = json("lissom simulate scene.toml --motion play.csv --rate 30 -o a.npy");
