@@ -124,7 +124,7 @@ TEST_F(LivelyModelTest, ABakeSimulatesNoTrainingClipThatItsDraftDid) {
   const nlohmann::json draft = json("lissom bake tail.toml -o a --draft");
   EXPECT_EQ(draft["draft"], true);
   EXPECT_LT(draft["relative_error"], 0.5);
-  EXPECT_EQ(json("lissom eval tail.toml -o a")["draft"], true);
+  EXPECT_EQ(json("lissom eval tail.toml -o a --cache other")["draft"], true);
   const nlohmann::json full = json("lissom bake tail.toml -o a");
   EXPECT_THAT(
       err, testing::HasSubstr(fmt::format(", {} reused", draft["training"]["training_frames"].get<int>())));
