@@ -1,6 +1,5 @@
 #include "host/sim/modes.h"
 
-#include <Eigen/Geometry>
 #include <algorithm>
 #include <numbers>
 
@@ -38,6 +37,7 @@ bool is_stable(const Body& body, const Points& shape) {
 /// Empty if the body never comes to rest. A symmetric one can stop on a saddle, or slide off it, as rounding
 /// decides. So an unstable one is tipped about a skew axis, and let back.
 Points settled_shape(const Body& body, const SimulationSettings& settings, const Monitor& monitor) {
+  constexpr Triple kSkewAxis{0.8, 0.3, 0.5};
   Simulator simulator(body, settings, monitor);
   Points shape(3, 0);
   try {
@@ -45,8 +45,7 @@ Points settled_shape(const Body& body, const SimulationSettings& settings, const
     shape = simulator.positions();
     for (const double tilt : {0.05, 0.15, 0.45}) {  // rad
       if (is_stable(body, shape)) break;
-      const Eigen::Quaterniond turn(Eigen::AngleAxisd(tilt, Eigen::Vector3d(0.8, 0.3, 0.5).normalized()));
-      simulator.settle(Pose{.rotation = {turn.x(), turn.y(), turn.z(), turn.w()}});
+      simulator.settle(Pose{.rotation = from_rotation_vector(scaled(kSkewAxis, tilt / length(kSkewAxis)))});
       simulator.settle({});
       shape = simulator.positions();
     }
