@@ -1,4 +1,6 @@
 # Enables CUDA if there is an nvcc that matches LibTorch's CUDA half.
+include("${CMAKE_CURRENT_LIST_DIR}/CudaArchitectures.cmake")
+
 if(EXISTS /dev/nvidiactl)
   set(has_gpu ON)
 endif()
@@ -13,9 +15,8 @@ if(LISSOM_CUDA AND TARGET LibTorch::cuda)
     execute_process(COMMAND "${CMAKE_OBJDUMP}" -p "${LibTorch_LIBRARY_DIR}/libc10_cuda.so" OUTPUT_VARIABLE torch_needs)
     if(torch_needs MATCHES "libcudart[-0-9a-f]*\\.so\\.${nvcc_major}")
       set(CMAKE_CUDA_COMPILER "${LISSOM_NVCC}" CACHE FILEPATH "")
-      # A card runs the code of its own major version and any lower minor one. The driver compiles the PTX for the rest.
-      if(NOT CMAKE_CUDA_ARCHITECTURES OR CMAKE_CUDA_ARCHITECTURES STREQUAL "75-real;86-real;90")  # an older cache's
-        set(CMAKE_CUDA_ARCHITECTURES "75;80-real;86-real;89-real;90-real;100-real;110-real;120")
+      if(NOT CMAKE_CUDA_ARCHITECTURES)
+        lissom_cuda_architectures("${LISSOM_NVCC}" CMAKE_CUDA_ARCHITECTURES)
       endif()
       enable_language(CUDA)
     else()

@@ -1,4 +1,4 @@
-# Defines LibTorch::cpu and, if that half is there, LibTorch::cuda.
+# Defines LibTorch::cpu and, if that half is there, LibTorch::cuda. Stops at a version that Lissom does not know.
 # LibTorch's own package file is not used because, in the PyPI wheel, it demands a CUDA
 # toolkit even for a program that runs on the CPU.
 find_library(LibTorch_CPU_LIBRARY torch_cpu)
@@ -6,10 +6,24 @@ cmake_path(GET LibTorch_CPU_LIBRARY PARENT_PATH LibTorch_LIBRARY_DIR)
 find_library(LibTorch_C10_LIBRARY c10 HINTS "${LibTorch_LIBRARY_DIR}" NO_DEFAULT_PATH)
 find_path(LibTorch_INCLUDE_DIR ATen/ops/_fused_adam.h HINTS "${LibTorch_LIBRARY_DIR}/../include" NO_DEFAULT_PATH)
 
+if(LibTorch_INCLUDE_DIR)
+  file(GLOB headers "${LibTorch_INCLUDE_DIR}/torch/headeronly/version.h"
+    "${LibTorch_INCLUDE_DIR}/torch/csrc/api/include/torch/version.h")  # older releases have only the second
+  list(GET headers -1 header)
+  file(READ "${header}" text)
+  string(REGEX MATCH "\"([0-9]+\\.[0-9]+\\.[0-9]+)" quoted "${text}")
+  set(LibTorch_VERSION "${CMAKE_MATCH_1}")
+  include("${CMAKE_CURRENT_LIST_DIR}/TorchVersions.cmake")
+  lissom_require_known_torch("${LibTorch_VERSION}")
+endif()
+
 include(FindPackageHandleStandardArgs)
 find_package_handle_standard_args(LibTorch
   REQUIRED_VARS LibTorch_CPU_LIBRARY LibTorch_C10_LIBRARY LibTorch_INCLUDE_DIR
-  REASON_FAILURE_MESSAGE "Run scripts/build, or put a recent LibTorch on CMAKE_PREFIX_PATH")
+  REASON_FAILURE_MESSAGE "Run scripts/build, or put a LibTorch on CMAKE_PREFIX_PATH")
+
+# Where the wheels of CUDA 13 and of CUDA 12 keep the libraries that the CUDA back end links to.
+set(LibTorch_NVIDIA_FOLDERS cu13/lib cuda_runtime/lib cublas/lib nccl/lib)
 
 if(LibTorch_FOUND AND NOT TARGET LibTorch::cpu)
   add_library(LibTorch::cpu INTERFACE IMPORTED GLOBAL)

@@ -75,10 +75,31 @@ need_venv() {
   echo "$*" >"$venv/installed"
 }
 
+has_nvcc() { command -v nvcc >/dev/null || [[ -x "${CUDA_HOME:-}/bin/nvcc" ]]; }
+
+# These print LibTorch's folder, or nothing.
+torch_in_venv() { echo "$cache/$1"/lib/python3*/site-packages/torch; }
+torch_on_prefix_path() {
+  local prefixes prefix candidate
+  IFS=: read -ra prefixes <<<"${CMAKE_PREFIX_PATH:-}"
+  for prefix in "${prefixes[@]}"; do
+    # torch.utils.cmake_prefix_path names share/cmake inside the package.
+    for candidate in "$prefix" "$prefix/../.."; do
+      if [[ -e "$candidate/lib/libtorch_cpu.so" ]]; then realpath "$candidate" && return; fi
+    done
+  done
+}
+
+# For a GPU report.
+describe_build() {
+  echo "$(git describe --always --dirty || echo "no commit"), nvcc" \
+    "$(PATH="${CUDA_HOME:+$CUDA_HOME/bin:}$PATH" nvcc --version | sed -n 's/.*, V//p')"
+}
+
 # The Python tools: plots, linters and benchmark peers. Sets $tools to their bin folder.
 need_python_tools() {
   need_venv venv-tools numpy==2.2.6 matplotlib==3.10.3 ruff==0.12.0 mypy==1.16.1 onnxruntime==1.22.0 \
-    playwright==1.53.0
+    playwright==1.53.0 "scikit-build-core>=1.2,<2"
   # shellcheck disable=SC2034
   tools="$cache/venv-tools/bin"
 }

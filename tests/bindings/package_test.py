@@ -7,6 +7,7 @@ import tempfile
 import threading
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import lissom
 import numpy as np
@@ -78,6 +79,37 @@ class Playback(unittest.TestCase):
             lissom.play(self.model, self.poses, 0.1)
         with self.assertRaisesRegex(lissom.LissomError, "sway.csv: .*damaged"):
             lissom.load(FIXTURES / "sway.csv")
+
+
+class OwnTorch(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def holding(self, version):
+        record = self.folder / version / f"torch-{version}.dist-info"
+        record.mkdir(parents=True)
+        (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: torch\nVersion: {version}\n")
+        return str(record.parent)
+
+    def test_installing_the_baker_keeps_it(self):
+        install = [sys.executable, "-m", "pip", "install", "--dry-run", "--no-index", "lissom[bake]"]
+        for version in ("2.9.1", "2.11.0+cu130", "2.16.0"):
+            environment = {**os.environ, "PYTHONPATH": self.holding(version)}
+            self.assertNotIn("Would install", subprocess.check_output(install, env=environment, text=True))
+
+    def test_the_baker_refuses_one_that_it_was_not_built_for(self):
+        (self.folder / "lissom").touch()
+        (self.folder / "torch-version").write_text("2.11.0")
+        with mock.patch("lissom._command.PROGRAMS", self.folder), mock.patch.dict(os.environ, LISSOM_BIN=""):
+            with mock.patch("sys.path", [own := self.holding("2.11.0+cu130")]):
+                self.assertTrue(lissom._command.baker()[1]["LD_LIBRARY_PATH"].startswith(f"{own}/torch/lib"))
+            with (
+                mock.patch("sys.path", [self.holding("2.14.1")]),
+                self.assertRaisesRegex(lissom.LissomError, "built for torch 2.11.0.* has torch 2.14.1"),
+            ):
+                lissom.run("example", "tail", "-o", self.folder)
 
 
 class Baking(unittest.TestCase):

@@ -1,6 +1,5 @@
 """The lissom command, in a process of its own. So LibTorch never enters this one, nor does a crash."""
 
-import importlib.util
 import json
 import os
 import subprocess
@@ -10,7 +9,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from importlib.metadata import requires, version
+from importlib.metadata import distributions
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, Any, Literal, NoReturn
@@ -56,11 +55,16 @@ def baker() -> tuple[Path, dict[str, str]]:
         return Path(folder, "lissom"), dict(os.environ)
     if not (PROGRAMS / "lissom").exists():
         raise LissomError("this wheel was built for playback only")
-    wanted = next(line.split(";")[0].strip() for line in requires("lissom") or [] if line.startswith("torch"))
-    torch = importlib.util.find_spec("torch")
-    if torch is None or torch.origin is None or wanted != f"torch=={version('torch').split('+')[0]}":
-        raise LissomError(f"the baker needs {wanted}; pip install that, or this wheel with its extra [bake]")
-    search = [str(Path(torch.origin).parent / "lib"), *filter(None, [os.environ.get("LD_LIBRARY_PATH")])]
+    wanted = (PROGRAMS / "torch-version").read_text()
+    torch = next(iter(distributions(name="torch")), None)
+    if torch is None:
+        raise LissomError(f"the baker needs torch {wanted}; pip install torch=={wanted}")
+    if torch.version.partition("+")[0] != wanted:
+        raise LissomError(
+            f"this wheel's baker was built for torch {wanted}, and this Python has torch {torch.version}; "
+            f"build and install the wheel with this Python, or pip install torch=={wanted}"
+        )
+    search = [str(torch.locate_file("torch/lib")), *filter(None, [os.environ.get("LD_LIBRARY_PATH")])]
     return PROGRAMS / "lissom", {**os.environ, "LD_LIBRARY_PATH": os.pathsep.join(search)}
 
 

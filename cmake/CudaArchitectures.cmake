@@ -1,0 +1,15 @@
+# Sets `result` to the architectures from sm_75 on that this nvcc accepts. A card runs the code of its own major version
+# and any lower minor one. The driver compiles the PTX of the first or the last for the rest.
+function(lissom_cuda_architectures nvcc result)
+  execute_process(COMMAND "${nvcc}" --list-gpu-code OUTPUT_VARIABLE codes COMMAND_ERROR_IS_FATAL ANY)
+  string(REGEX MATCHALL "sm_[0-9]+" codes "${codes}")
+  set(accepted "")
+  foreach(sm 80 86 89 90 100 110 120)
+    if("sm_${sm}" IN_LIST codes)
+      list(APPEND accepted ${sm})
+    endif()
+  endforeach()
+  list(POP_BACK accepted last)
+  list(TRANSFORM accepted APPEND -real)
+  set(${result} 75 ${accepted} ${last} PARENT_SCOPE)
+endfunction()
