@@ -17,7 +17,7 @@ lissom_library(lissom_rollouts rollout/coarse_rollout.cpp rollout/fused_rollout.
   rollout/rows.cpp PUBLIC lissom_bodies)
 
 lissom_library(lissom_run_state
-  cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp
+  cluster/cores.cpp cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp
   PUBLIC lissom_reduced ${CMAKE_DL_LIBS})
 
 lissom_library(lissom_training
@@ -60,7 +60,8 @@ if(TARGET lissom_cuda_kernels)
   # LibTorch opens its linear algebra by name at first use. As a need of the back end, it is found and packaged.
   lissom_plugin(lissom_cuda device/cuda_accelerator.cpp lissom_cuda_kernels LibTorch::cuda ${NCCL_LIBRARY}
     "-Wl,--push-state,--no-as-needed,-ltorch_cuda_linalg,--pop-state")
-  set_target_properties(lissom_cuda PROPERTIES BUILD_RPATH "${LibTorch_LIBRARY_DIR};${wheels}/cu13/lib")
+  list(TRANSFORM LibTorch_NVIDIA_FOLDERS PREPEND "${wheels}/" OUTPUT_VARIABLE nvidia_path)
+  set_target_properties(lissom_cuda PROPERTIES BUILD_RPATH "${LibTorch_LIBRARY_DIR};${nvidia_path}")
   target_include_directories(lissom_cuda SYSTEM PRIVATE ${NCCL_INCLUDE_DIR})
 endif()
 

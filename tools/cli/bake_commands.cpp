@@ -10,6 +10,7 @@
 #include "tools/pages/pages.h"
 #include "tools/process/signals.h"
 #include "training/bake/stages.h"
+#include "training/cluster/cores.h"
 
 namespace lissom {
 namespace {
@@ -38,10 +39,8 @@ void join_launched_ranks(Invocation& invocation, double timeout) {
                                    std::cerr << "lissom: " + cause + "\n";
                                  }});
   const Ranks& ranks = *invocation.ranks;
-  const int cores = core_count();
-  const bool unbound = cores == static_cast<int>(std::thread::hardware_concurrency());
-  if (ranks.local_count() > 1 && unbound && !invocation.threads)
-    set_thread_count(std::max(1, cores / ranks.local_count()));
+  const int share = share_of_cores(own_cores(), ranks);
+  if (ranks.count() > 1 && !invocation.threads) set_thread_count(std::min(thread_count(), share));
   if (!ranks.leads()) invocation.monitor = signal_monitor();  // rank 0 speaks for all
 }
 

@@ -3,9 +3,11 @@
 #include "deploy/tools/command_line.h"
 #include "tools/cli/commands.h"
 #include "tools/process/signals.h"
+#include "training/cluster/cores.h"
 
 int main(int argc, char** argv) {
   using namespace lissom;
+  undo_default_binding();
   Invocation invocation;
   int code = run_command_line("lissom", argc, argv, [&](CLI::App& app) {
     app.description("Bakes a mesh, a material and an attachment into a model that plays secondary motion.");

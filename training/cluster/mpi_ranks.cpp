@@ -20,11 +20,8 @@ class MpiRanks : public Ranks {
       throw std::runtime_error("this MPI does not support MPI_THREAD_MULTIPLE");
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &count_);
-    MPI_Comm machine{};
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &local_rank_);
-    MPI_Comm_size(machine, &local_count_);
-    MPI_Comm_free(&machine);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine_);
+    MPI_Comm_rank(machine_, &local_rank_);
     MPI_Comm_dup(MPI_COMM_WORLD, &pulse_);
     watch_ = std::thread([this] { watch_the_others(); });
   }
@@ -32,7 +29,6 @@ class MpiRanks : public Ranks {
   int rank() const override { return rank_; }
   int count() const override { return count_; }
   int local_rank() const override { return local_rank_; }
-  int local_count() const override { return local_count_; }
 
   void sum(std::span<float> values) const override {
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_FLOAT, MPI_SUM,
@@ -41,6 +37,9 @@ class MpiRanks : public Ranks {
   void sum(std::span<double> values) const override {
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
                   MPI_COMM_WORLD);
+  }
+  void sum_on_machine(std::span<int> values) const override {
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT, MPI_SUM, machine_);
   }
   void broadcast(std::string& bytes) const override {
     int size = static_cast<int>(bytes.size());
@@ -100,7 +99,7 @@ class MpiRanks : public Ranks {
   int rank_ = 0;
   int count_ = 1;
   int local_rank_ = 0;
-  int local_count_ = 1;
+  MPI_Comm machine_{};
   MPI_Comm pulse_{};
   std::atomic<bool> finished_ = false;
   std::thread watch_;

@@ -17,11 +17,11 @@ class Ranks {
   virtual int count() const { return 1; }
   /// Among the ranks on this machine.
   virtual int local_rank() const { return 0; }
-  virtual int local_count() const { return 1; }
 
   // Every rank must make these calls, in the same order.
   virtual void sum(std::span<float> /*values*/) const {}
   virtual void sum(std::span<double> /*values*/) const {}
+  virtual void sum_on_machine(std::span<int> /*values*/) const {}
   /// From rank 0.
   virtual void broadcast(std::string& /*bytes*/) const {}
   /// Each rank's, in order.
