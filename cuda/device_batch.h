@@ -4,8 +4,8 @@
 
 namespace lissom::cuda {
 
-/// The batch simulator on one CUDA device, with a clip in each block. A failed CUDA call throws
-/// std::runtime_error.
+/// The batch simulator on one CUDA device, with a clip in each block and many steps in each launch. A failed
+/// CUDA call throws std::runtime_error.
 BatchBackend device_backend(int index);
 
 }  // namespace lissom::cuda

@@ -6,21 +6,16 @@
 #include <thrust/sequence.h>
 #include <thrust/sort.h>
 
-#include <stdexcept>
-#include <string>
+#include "cuda/check.cuh"
 
 namespace lissom::cuda {
-
-inline void check(cudaError_t status) {
-  if (status != cudaSuccess) throw std::runtime_error(std::string("CUDA: ") + cudaGetErrorString(status));
-}
 
 inline void check(cublasStatus_t status) {
   if (status != CUBLAS_STATUS_SUCCESS)
     throw std::runtime_error(std::string("cuBLAS: ") + cublasGetStatusString(status));
 }
 
-/// The Device of pipeline.cuh, verlet_batch.cuh and coarse_kernels.cuh.
+/// The Device of pipeline.cuh and coarse_kernels.cuh.
 struct Gpu {
   static constexpr int kMaxItemBlocks = 128;
   static constexpr int kClipThreads = 128;
@@ -48,12 +43,6 @@ struct Gpu {
   void launch(void (*kernel)(Parameters...), dim3 grid, dim3 block, Arguments... arguments) const {
     kernel<<<grid, block, 0, stream>>>(arguments...);
     check(cudaGetLastError());
-  }
-
-  template <class T>
-  void copy(T* to, const T* from, size_t count) const {
-    check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDefault, stream));
-    check(cudaStreamSynchronize(stream));
   }
 
   void gemm(bool transpose_a, bool transpose_b, int m, int n, int k, const float* a, int a_stride,

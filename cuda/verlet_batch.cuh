@@ -1,7 +1,11 @@
 #pragma once
 
-// Written against a Device, as pipeline.cuh is. It also needs kClipThreads, a block's threads, and
-// copy(to, from, count) between any two memories, which waits for earlier launches.
+// Written against a Device, as pipeline.cuh is. It has:
+// - allocate(bytes) and allocate_on_host(bytes).
+// - copy(to, from, count) between those two, and launch_blocks(kernel, work, arguments...). Both are
+// enqueued.
+// - wait(), for all that is enqueued.
+// - shared_limit(), the bytes that a block may share, and shared_memory(), where a kernel finds them.
 
 #include <numeric>
 
@@ -23,48 +27,64 @@ inline std::vector<int> elimination_levels(const VerletBody& body) {
   return levels;
 }
 
+struct BlockWork {
+  int blocks;
+  int items;  // that a block's threads share in a loop
+  size_t shared_bytes;
+};
+
+/// The arrays for as many steps as are worth planning and fit in memory.
+inline BatchArrays deepest_arrays(const VerletBody& body, size_t clips) {
+  constexpr size_t kMostSteps = 32;  // a blow-up wastes the rest of them, and a launch cannot be cancelled
+  constexpr size_t kMostBytes = size_t{256} << 20;
+  const BatchArrays one = BatchArrays::of(body, 1);
+  const size_t bytes =
+      one.substeps * sizeof(VerletFrame<float>) + (one.motion_size + one.postures_size) * sizeof(Vec3<float>);
+  return BatchArrays::of(body, std::clamp<size_t>(kMostBytes / (clips * bytes), 1, kMostSteps));
+}
+
+/// An advance is one launch and one wait.
 template <class Device>
 class DeviceBatch : public Batch {
  public:
   DeviceBatch(std::shared_ptr<const Device> device, const VerletBody& body, size_t clips)
-      : device_(std::move(device)),
-        vertices_(body.body_vertices.size()),
-        clips_(clips),
-        substeps_(body.substeps),
+      : Batch(deepest_arrays(body, clips), clips, Device::allocate_on_host),
+        device_(std::move(device)),
+        there_(allocated(arrays(), clips, Device::allocate)),
         state_values_(state_values(body)),
-        view_(view_of(body, [this](const auto& values) { return upload(values); })),
-        frames_(upload(std::vector<VerletFrame<float>>(clips_ * substeps_))),
-        states_(upload(std::vector<Vec3<float>>(clips_ * state_values_, {0, 0, 0}))) {
+        view_(view_of(body, [this](const auto& values) { return upload(values); })) {
+    if (state_bytes() > device_->shared_limit())
+      states_ = static_cast<Vec3<float>*>(own(Device::allocate(clips * state_bytes())));
     team_.levels = schedule(elimination_levels(body));
     for_each_kind(body.elements, [&]<class Element>(const std::vector<Element>& list) {
       static_cast<ElementSchedule<Element>&>(team_.kinds) = {
-          .elements = upload(list), .colours = schedule(colour_elements(list, vertices_))};
+          .elements = upload(list), .colours = schedule(colour_elements(list, body.body_vertices.size()))};
     });
   }
 
-  void place(size_t clip, const Vec3<float>* motion) override {
-    device_->copy(states_ + clip * state_values_, motion, 2 * vertices_);
-  }
-
-  void pose(size_t clip, const Vec3<float>* postures) override {
-    device_->copy(VerletState<float>::at(states_ + clip * state_values_, view_).postures, postures,
-                  2 * view_.rig.posture_size());
-  }
-
-  void advance(const VerletFrame<float>* frames, Vec3<float>* states) override {
-    device_->copy(frames_, frames, clips_ * substeps_);
-    device_->launch(advance_clips, dim3(clips_), dim3(Device::kClipThreads), team_, view_, substeps_, frames_,
-                    state_values_, states_);
-    for (size_t clip = 0; clip < clips_; ++clip)
-      device_->copy(states + clip * 3 * vertices_, states_ + clip * state_values_, 3 * vertices_);
+  void advance(size_t clips) override {
+    const BatchArrays& here = arrays();
+    here.for_each_input(
+        [&](auto array, size_t count) { device_->copy(there_.*array, here.*array, clips * count); });
+    const BlockWork work{.blocks = static_cast<int>(clips),
+                         .items = view_.vertex_count,
+                         .shared_bytes = states_ == nullptr ? state_bytes() : 0};
+    device_->launch_blocks(advance_clips<Device>, work, team_, view_, there_, state_values_, states_);
+    here.for_each_output(
+        [&](auto array, size_t count) { device_->copy(here.*array, there_.*array, clips * count); });
+    device_->wait();
   }
 
  private:
+  size_t state_bytes() const { return state_values_ * sizeof(Vec3<float>); }
+
   template <class T>
   T* upload(const std::vector<T>& values) {
-    const auto buffer = std::make_shared<typename Device::template Buffer<T>>(values);
-    buffers_.push_back(buffer);
-    return const_cast<T*>(Device::pointer(*buffer));
+    if (values.empty()) return nullptr;
+    T* there = static_cast<T*>(own(Device::allocate(values.size() * sizeof(T))));
+    device_->copy(there, values.data(), values.size());
+    device_->wait();
+    return there;
   }
 
   /// From each item's group. No group may be empty.
@@ -78,14 +98,10 @@ class DeviceBatch : public Batch {
   }
 
   std::shared_ptr<const Device> device_;
-  std::vector<std::shared_ptr<void>> buffers_;
-  size_t vertices_;
-  size_t clips_;
-  int substeps_;
+  BatchArrays there_;
   size_t state_values_;
   VerletView view_;
-  VerletFrame<float>* frames_;
-  Vec3<float>* states_;
+  Vec3<float>* states_ = nullptr;  // unless a clip's fits in shared memory
   BlockTeam team_{};
 };
 

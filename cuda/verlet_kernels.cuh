@@ -4,6 +4,7 @@
 // deterministic.
 
 #include "cuda/block.cuh"
+#include "host/verlet/batch.h"
 #include "host/verlet/substep.h"
 
 namespace lissom::cuda {
@@ -65,13 +66,29 @@ struct BlockTeam {
   }
 };
 
-/// `states` holds `state_values` for each clip, and `frames` holds `substeps`.
-static __global__ void advance_clips(BlockTeam team, VerletView body, int substeps,
-                                     const VerletFrame<float>* frames, size_t state_values,
-                                     Vec3<float>* states) {
-  const auto state = VerletState<float>::at(states + blockIdx.x * state_values, body);
-  for (int i = 0; i < substeps; ++i)
-    verlet_substep(team, body, frames[static_cast<size_t>(blockIdx.x) * substeps + i], state);
+/// Takes each clip through its steps, or until it blows up. Its state is `state_values` of `states`, or in
+/// shared memory if that is null.
+template <class Device>
+__global__ void advance_clips(BlockTeam team, VerletView body, BatchArrays arrays, size_t state_values,
+                              Vec3<float>* states) {
+  const size_t clip = blockIdx.x;
+  const auto state = VerletState<float>::at(
+      states == nullptr ? static_cast<Vec3<float>*>(Device::shared_memory()) : states + clip * state_values,
+      body);
+  const auto copy = [&](Vec3<float>* to, const Vec3<float>* from, size_t count) {
+    team.each(static_cast<int>(count), [&](int i) { to[i] = from[i]; });
+  };
+  copy(state.positions, arrays.start_of(clip), arrays.motion_size);
+  const int steps = arrays.steps[clip];
+  int step = 0;
+  for (; step < steps; ++step) {
+    copy(state.postures, arrays.postures_of(clip, step), arrays.postures_size);
+    for (size_t i = 0; i < arrays.substeps; ++i)
+      verlet_substep(team, body, arrays.frames_of(clip, step)[i], state);
+    if (any_in_block(body.free_count, [&](int v) { return blew_up(body, state.changes[v]); })) break;
+    copy(arrays.motion_of(clip, step), state.positions, arrays.motion_size);
+  }
+  if (threadIdx.x == 0) arrays.lost[clip] = steps - step;
 }
 
 }  // namespace lissom::cuda

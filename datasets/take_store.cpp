@@ -74,7 +74,8 @@ class TakeFetcher {
   }
 
   SimulationResult run() {
-    const size_t width = simulator_.width();
+    const size_t share = (wanted_.size() + store_.workers - 1) / store_.workers;
+    const size_t width = std::min(simulator_.width(), share);
     // What is stored, its own share, whatever nobody has started, and last what others are working on. It
     // waits for one claim at a time, so no two processes can wait for each other.
     parallel_for(wanted_.size(), [&](size_t i) {
@@ -124,7 +125,7 @@ class TakeFetcher {
     simulator_.run({.next = next, .done = store, .advanced = advanced});
   }
 
-  /// Every thread draws on the chosen takes that nobody has started.
+  /// Every thread, or one batch on a device, draws on the chosen takes that nobody has started.
   void share_out(const std::function<bool(size_t)>& chosen) {
     std::atomic<size_t> place = 0;
     const auto next = [&]() -> Take* {
@@ -133,7 +134,7 @@ class TakeFetcher {
       }
       return nullptr;
     };
-    parallel_for(thread_count(), [&](size_t) {
+    parallel_for(simulator_.on_device() ? 1 : thread_count(), [&](size_t) {
       try {
         simulate(next);
       } catch (...) {

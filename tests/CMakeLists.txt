@@ -66,14 +66,10 @@ if(LISSOM_TOOLS)
     host/energy_test.cpp host/input_test.cpp host/parallel_test.cpp host/simulator_test.cpp
     PRIVATE lissom_datasets)
 
-  lissom_library(lissom_shim_batch cuda/shim_batch.cpp)
-  target_compile_options(lissom_shim_batch PRIVATE -O1)
   lissom_test(batch_test
-    cuda/device_batch_test.cpp host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/modes_test.cpp
+    host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/modes_test.cpp
     host/plate_test.cpp host/skeleton_physics_test.cpp host/untangler_test.cpp
-    PRIVATE lissom_datasets lissom_shim_batch)
-  lissom_sanitized(batch_test address,undefined *Shim* cuda/shim_batch.cpp)
-  lissom_sanitized(batch_test thread *Shim* cuda/shim_batch.cpp)
+    PRIVATE lissom_datasets)
 
   find_package(ZLIB REQUIRED)
   lissom_library(lissom_samples host/format_samples.cpp host/rigged_sample.cpp support/gltf_rules.cpp
@@ -89,23 +85,25 @@ if(LISSOM_TOOLS)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
 
   # Alone, so that a sanitized object can take their place.
-  set(shims cuda/shim_coarse.cpp cuda/shim_potential.cpp)
+  set(shims cuda/shim_batch.cpp cuda/shim_coarse.cpp cuda/shim_potential.cpp)
   set_source_files_properties(${shims} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   lissom_library(lissom_cases cuda/gpu_potential.cpp ${shims} training/reduced_cases.cpp PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
   lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/coarse_body_test.cpp
     training/second_order_test.cpp training/subspace_test.cpp
     PRIVATE lissom_cases lissom_bones)
-  lissom_test(potential_test cuda/device_coarse_test.cpp training/potential_test.cpp PRIVATE lissom_cases)
-  lissom_sanitized(potential_test address,undefined Shim/* ${shims})
-  lissom_sanitized(potential_test thread Shim/*Differences*:Shim/*Coarse* ${shims})
+  # The GPU kit runs those whose names begin with Gpu/.
+  lissom_test(backend_test cuda/device_batch_test.cpp cuda/device_coarse_test.cpp training/potential_test.cpp
+    PRIVATE lissom_cases)
+  lissom_sanitized(backend_test address,undefined Shim/* ${shims})
+  lissom_sanitized(backend_test thread Shim/*Differences*:Shim/*Coarse*:Shim/*Batch* ${shims})
 
-  lissom_test(command_test cuda/check_gpu_test.cpp release/layers_test.cpp release/surface_test.cpp
+  lissom_test(command_test cuda/check_gpu_test.cpp release/build_test.cpp release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp
     tools/character_command_test.cpp tools/console_test.cpp
     tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
     tools/farm_test.cpp tools/lively_model_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp
-    training/bake_library_test.cpp training/verdict_test.cpp
+    training/bake_library_test.cpp training/cores_test.cpp training/verdict_test.cpp
     PRIVATE lissom_tools lissom_samples)
   add_dependencies(command_test lissom lissom-run)
 
@@ -117,7 +115,7 @@ if(LISSOM_TOOLS)
     set_target_properties(lissom_stand_ins PROPERTIES NO_SONAME ON LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
     target_link_options(lissom_stand_ins PRIVATE LINKER:-soname,libcuda.so.1)
     lissom_test(stand_in_test cuda/stand_in_test.cpp PRIVATE lissom_io fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen)
-    add_dependencies(stand_in_test lissom lissom_stand_ins)
+    add_dependencies(stand_in_test lissom lissom_stand_ins backend_test)
   endif()
 
   if(TARGET lissom_mpi)

@@ -26,53 +26,58 @@ class DenormalsAsZero {
 
 class SimdBatch : public Batch {
  public:
-  SimdBatch(const VerletBody& body, size_t clips)
-      : body_(body),
+  SimdBatch(const VerletBody& body, size_t clips, size_t depth)
+      : Batch(BatchArrays::of(body, depth), clips,
+              [](size_t bytes) {
+                return std::shared_ptr<void>(new std::byte[bytes], std::default_delete<std::byte[]>());
+              }),
+        body_(body),
         view_(view_of(body, [](const auto& values) { return values.data(); })),
-        clips_(clips),
         values_(state_values(body), {0.0F, 0.0F, 0.0F}),
         state_(VerletState<Pack>::at(values_.data(), view_)) {}
 
-  void place(size_t clip, const Vec3<float>* motion) override {
-    write_lane(clip, motion, 2 * view_.vertex_count, state_.positions);
-  }
-
-  void pose(size_t clip, const Vec3<float>* postures) override {
-    write_lane(clip, postures, 2 * view_.rig.posture_size(), state_.postures);
-  }
-
-  void advance(const VerletFrame<float>* frames, Vec3<float>* states) override {
+  void advance(size_t clips) override {
     [[maybe_unused]] const DenormalsAsZero flush;
-    for (int i = 0; i < body_.substeps; ++i) substep(across_lanes(frames + i));
-    const size_t count = 3 * body_.body_vertices.size();
-    for (size_t i = 0; i < count; ++i) {
-      const Vec3<Pack>& value = values_[i];
-      for (size_t clip = 0; clip < clips_; ++clip)
-        states[clip * count + i] = {value.x[clip], value.y[clip], value.z[clip]};
-    }
-  }
-
- private:
-  /// Spare lanes repeat the last clip, here and below.
-  void write_lane(size_t clip, const Vec3<float>* values, int count, Vec3<Pack>* packs) const {
-    for (size_t lane = clip; lane < (clip + 1 == clips_ ? kPackLanes : clip + 1); ++lane) {
-      for (int i = 0; i < count; ++i) {
-        packs[i].x[lane] = values[i].x;
-        packs[i].y[lane] = values[i].y;
-        packs[i].z[lane] = values[i].z;
+    const BatchArrays& all = arrays();
+    // Spare lanes repeat the last clip, and a clip that is through repeats its last step.
+    const auto clip_in = [&](size_t lane) { return std::min(lane, clips - 1); };
+    gather([&](size_t lane) { return all.start_of(clip_in(lane)); }, all.motion_size, state_.positions);
+    std::fill_n(all.lost, clips, 0);
+    for (int step = 0; step < *std::max_element(all.steps, all.steps + clips); ++step) {
+      const auto step_in = [&](size_t lane) { return std::min(step, all.steps[clip_in(lane)] - 1); };
+      gather([&](size_t lane) { return all.postures_of(clip_in(lane), step_in(lane)); }, all.postures_size,
+             state_.postures);
+      for (size_t i = 0; i < all.substeps; ++i) {
+        VerletFrame<Pack> frame;
+        gather([&](size_t lane) { return all.frames_of(clip_in(lane), step_in(lane)) + i; }, 1, &frame);
+        substep(frame);
+      }
+      for (size_t clip = 0; clip < clips; ++clip) {
+        if (step < all.steps[clip] && all.lost[clip] == 0) hand_over(clip, step);
       }
     }
   }
 
-  VerletFrame<Pack> across_lanes(const VerletFrame<float>* values) const {
-    const size_t stride = body_.substeps;
-    VerletFrame<Pack> packed;
-    for (size_t i = 0; i < sizeof *values / sizeof(float); ++i) {
-      reinterpret_cast<Pack*>(&packed)[i] = Pack([&](size_t lane) {
-        return reinterpret_cast<const float*>(values + std::min(lane, clips_ - 1) * stride)[i];
-      });
+ private:
+  /// Sets `count` packed values, each lane's from `source(lane)`.
+  template <class Source, template <class> class Value>
+  static void gather(const Source& source, size_t count, Value<Pack>* packed) {
+    std::array<const float*, kPackLanes> sources{};
+    for (size_t lane = 0; lane < sources.size(); ++lane)
+      sources[lane] = reinterpret_cast<const float*>(source(lane));
+    for (size_t i = 0; i < count * sizeof(Value<float>) / sizeof(float); ++i)
+      reinterpret_cast<Pack*>(packed)[i] = Pack([&](size_t lane) { return sources[lane][i]; });
+  }
+
+  void hand_over(size_t clip, int step) const {
+    const BatchArrays& all = arrays();
+    const auto own = [&](const Vec3<Pack>& v) { return Vec3<float>{v.x[clip], v.y[clip], v.z[clip]}; };
+    if (std::any_of(state_.changes, state_.changes + view_.free_count,
+                    [&](const Vec3<Pack>& change) { return blew_up(view_, own(change)); })) {
+      all.lost[clip] = all.steps[clip] - step;
+    } else {
+      std::transform(state_.positions, state_.positions + all.motion_size, all.motion_of(clip, step), own);
     }
-    return packed;
   }
 
   __attribute__((flatten, noinline)) void substep(const VerletFrame<Pack>& frame) const {
@@ -84,16 +89,15 @@ class SimdBatch : public Batch {
 
   const VerletBody& body_;
   VerletView view_;
-  size_t clips_;
   std::vector<Vec3<Pack>> values_;
   VerletState<Pack> state_;
 };
 
 }  // namespace
 
-BatchBackend simd_backend() {
-  return {.width = kPackLanes, .start = [](const VerletBody& body, size_t clips) {
-            return std::make_unique<SimdBatch>(body, clips);
+BatchBackend simd_backend(size_t depth) {
+  return {.width = kPackLanes, .start = [depth](const VerletBody& body, size_t clips) {
+            return std::make_unique<SimdBatch>(body, clips, depth);
           }};
 }
 

@@ -15,12 +15,11 @@ TakeSimulator::TakeSimulator(const Body& body, SimulationSettings settings, Moni
     : body_(body),
       settings_(std::move(settings)),
       monitor_(std::move(monitor)),
-      batches_(body, settings_, monitor_, std::move(backend)) {}
+      backend_(std::move(backend)),
+      batches_(body, settings_, monitor_) {}
 
 Points TakeSimulator::ease_into(const DriverPose& pose, const Controls& controls) const {
   constexpr double kMovingSeconds = 0.6, kRestingSeconds = 1.4;
-  const std::scoped_lock lock(eased_.mutex);
-  if (eased_.start == std::pair(pose, controls)) return eased_.shape;
   const DriverPose bind = bind_pose_at(*body_.rigging, pose.frame().position);
   Take take{.name = "the first pose"};
   for (int i = 0; i * settings_.step < kMovingSeconds + kRestingSeconds; ++i)
@@ -37,14 +36,27 @@ Points TakeSimulator::ease_into(const DriverPose& pose, const Controls& controls
                     [](Take&, const std::string& failure) {
                       if (!failure.empty()) throw ConvergenceError("on the way to its first pose " + failure);
                     },
-                .advanced = [](int64_t) {}});
-  eased_.start = {pose, controls};
-  return eased_.shape = frame_points(take, take.poses.size() - 1);
+                .advanced = [](int64_t) {}},
+               simd_backend());
+  return frame_points(take, take.poses.size() - 1);
+}
+
+Points TakeSimulator::eased_shape(const DriverPose& pose, const Controls& controls) const {
+  const std::pair start(pose, controls);
+  std::unique_lock lock(easing_);
+  auto known = std::ranges::find(eased_, start, &Eased::start);
+  if (known == eased_.end()) {
+    const auto ease = [this, start] { return ease_into(start.first, start.second); };
+    known = eased_.insert(known, {.start = start, .shape = std::async(std::launch::deferred, ease)});
+  }
+  const std::shared_future<Points> shape = known->shape;
+  lock.unlock();
+  return shape.get();
 }
 
 Points TakeSimulator::first_shape(const Take& take) const {
   const Controls controls = body_.controls.at(take.controls, 0);
-  if (body_.rigging) return ease_into(take.poses.front(), controls);
+  if (body_.rigging) return eased_shape(take.poses.front(), controls);
   const Eigen::Vector3d gravity = rotation_of(take.poses.front()).transpose() * settings_.gravity;
   const bool as_usual = controls.stiffness == body_.controls.usual().stiffness &&
                         length(controls.wind) == 0 && gravity.isApprox(settings_.gravity);
@@ -95,7 +107,9 @@ void TakeSimulator::run(const TakeQueue& queue) const {
     }
     queue.done(take, failure);
   };
+  std::mutex drawing;  // beside a device, several threads find first shapes
   const auto next_sized = [&] {
+    const std::scoped_lock lock(drawing);
     Take* take = queue.next();
     if (take != nullptr) take->frames.resize(body_.rest.positions.size(), std::ssize(take->poses));
     return take;
@@ -116,7 +130,7 @@ void TakeSimulator::run(const TakeQueue& queue) const {
     }
     return nullptr;
   };
-  batches_.run({.next = next_settled, .done = conclude, .advanced = queue.advanced});
+  batches_.run({.next = next_settled, .done = conclude, .advanced = queue.advanced}, backend_);
 }
 
 }  // namespace lissom

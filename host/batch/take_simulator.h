@@ -1,5 +1,7 @@
 #pragma once
 
+#include <future>
+
 #include "host/batch/batch_runner.h"
 #include "host/batch/simd_batch.h"
 
@@ -16,7 +18,9 @@ class TakeSimulator {
                 BatchBackend backend = simd_backend());
 
   /// How many takes cost no more than one.
-  size_t width() const { return settings_.integrator == Integrator::kVerlet ? batches_.width() : 1; }
+  size_t width() const { return settings_.integrator == Integrator::kVerlet ? backend_.width : 1; }
+  /// If so, one call of run() keeps the device and every thread busy.
+  bool on_device() const { return settings_.integrator == Integrator::kVerlet && backend_.on_device; }
 
   /// Fills in the frames of takes, each as it would be alone. One that blows up or does not
   /// converge is reported and redone with smaller steps, and is left without frames if that fails too.
@@ -29,21 +33,24 @@ class TakeSimulator {
   /// Returns why the take failed, or nothing if it is sound.
   std::string run_reference(Take& take, const Advanced& advanced) const;
   Points first_shape(const Take& take) const;
+  /// ease_into(), once for each start.
+  Points eased_shape(const DriverPose& pose, const Controls& controls) const;
   /// Eases the skeleton from its bind pose into `pose`, so that its limbs push the body aside on their way,
-  /// and lets the body come to rest.
+  /// and lets the body come to rest. It is one clip, so it runs on the calling thread.
   Points ease_into(const DriverPose& pose, const Controls& controls) const;
 
   const Body& body_;
   SimulationSettings settings_;
   Monitor monitor_;
+  BatchBackend backend_;
   BatchRunner batches_;
-  /// The last answer of ease_into(). Clips that are played from a library all begin alike.
+  /// The answers of ease_into(). Clips that are played from a library all begin alike.
   struct Eased {
-    std::mutex mutex;
-    std::optional<std::pair<DriverPose, Controls>> start;
-    Points shape;
+    std::pair<DriverPose, Controls> start;
+    std::shared_future<Points> shape;
   };
-  mutable Eased eased_;
+  mutable std::mutex easing_;
+  mutable std::vector<Eased> eased_;
 };
 
 }  // namespace lissom

@@ -55,21 +55,26 @@ bool Untangler::is_calm(const Take& take, size_t frame) const {
   return std::sqrt(squared_move) < kCalmSpeed * size_ * settings_.step;
 }
 
-void Untangler::update(State& state, const Take& take, size_t frame) const {
-  if (!settled_crossings_) return;
+bool Untangler::follow_driver(State& state, const Take& take, size_t frame) const {
+  if (!settled_crossings_) return false;
   const double step = settings_.step;
   state.grip = std::clamp(state.grip + step / (state.gripping ? kSecondsToGrip : -kSecondsToLetGo), 0.0, 1.0);
   if (!is_steady(take, frame)) {
     state = {.grip = state.grip};
-    return;
+    return false;
   }
   if (state.grip == 1) state = {.grip = 1, .done = true};
-  if (state.done || state.gripping) return;
+  if (state.done || state.gripping) return false;
   state.steady += step;
-  if (state.steady < kSecondsBetweenLooks) return;
+  if (state.steady < kSecondsBetweenLooks) return false;
   state.steady = 0;
-  state.gripping = is_calm(take, frame) && count_self_crossings(frame_points(take, frame),
-                                                                body_.rest.triangles) > *settled_crossings_;
+  return true;
+}
+
+bool Untangler::look(State& state, const Take& take, size_t frame) const {
+  state.gripping = is_calm(take, frame) &&
+                   count_self_crossings(frame_points(take, frame), body_.rest.triangles) > settled_crossings_;
+  return state.gripping;
 }
 
 void Untangler::act(const State& state, double substep, std::span<VerletFrame<float>> frames) {

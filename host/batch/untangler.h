@@ -24,8 +24,10 @@ class Untangler {
   /// Keeps references to both. The body needs its vibration.
   Untangler(const Body& body, const SimulationSettings& settings);
 
-  /// Moves `state` on to a frame of the take that has just been simulated.
-  void update(State& state, const Take& take, size_t frame) const;
+  /// Moves `state` on to a frame, which need not be simulated yet. True if it is time for a look there.
+  bool follow_driver(State& state, const Take& take, size_t frame) const;
+  /// At a frame that has been simulated. True if it begins to grip.
+  bool look(State& state, const Take& take, size_t frame) const;
   /// Adds its part to the substeps of the next step.
   static void act(const State& state, double substep, std::span<VerletFrame<float>> frames);
 

@@ -37,9 +37,15 @@ void write_verlet_frames(const VerletBody& body, const Take& take, const StepPar
   const Controls controls = ranges.at(take.controls, std::min(at.step, take.poses.size() - 1));
   const double air = -std::expm1(-ranges.drag * h);
   const double kept = (1 - air) * std::exp(-controls.damping * h);
-  const auto first = static_cast<int64_t>(at.step - 1) * substeps + int64_t{at.part} * body.substeps;
+  // Only the frame's joint, and from the step before. The others would cost more than all the rest.
+  const size_t earliest = std::max<size_t>(at.step, 2) - 2;
+  Clip near;
+  for (size_t step = earliest; step <= at.step; ++step)
+    near.emplace_back(take.poses[std::min(step, take.poses.size() - 1)].frame());
+  const auto first =
+      static_cast<int64_t>(at.step - 1 - earliest) * substeps + int64_t{at.part} * body.substeps;
   const auto placed_at = [&](int64_t substep) {
-    return Placed(pose_at_substep(take.poses, first + substep, substeps));
+    return Placed(pose_at_substep(near, first + substep, substeps));
   };
   Placed before = placed_at(-1), now = placed_at(0);
   for (int i = 0; i < body.substeps; ++i) {

@@ -91,6 +91,11 @@ LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, con
   });
 }
 
+/// Of a free vertex's last change of velocity.
+LISSOM_ELEMENT bool blew_up(const VerletView& body, const Vec3<float>& change) {
+  return !(dot(change, change) < body.wildest_change * body.wildest_change);
+}
+
 /// One thread, which takes everything in order.
 struct SoloTeam {
   static constexpr bool kAlone = true;  // so its items can share their scratch, which then stays in the cache

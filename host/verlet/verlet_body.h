@@ -74,9 +74,14 @@ struct VerletBody {
   std::vector<int> strand_ends;
 };
 
+/// m/s. No motion that the step resolves changes a velocity by this much in one substep.
+inline constexpr float kWildestChange = 5;
+inline constexpr float kWildestKick = 20;  // except a leg's, which may hit at a sprinter's speed
+
 /// The same without the elements, in the memory of whichever device reads it.
 struct VerletView {
   float step;
+  float wildest_change;  // a clip that reaches it has blown up
   Vec3<float> center;
   int free_count, vertex_count, strand_count;
   ColliderView colliders;
@@ -91,6 +96,7 @@ struct VerletView {
 template <class Place>
 VerletView view_of(const VerletBody& body, const Place& place) {
   return {.step = static_cast<float>(body.step),
+          .wildest_change = body.rigging.pushes() ? kWildestKick : kWildestChange,
           .center = broadcast<float>(body.center),
           .free_count = static_cast<int>(body.vertices.size()),
           .vertex_count = static_cast<int>(body.body_vertices.size()),

@@ -1,48 +1,113 @@
 #include <gtest/gtest.h>
 
+#include "host/batch/verlet_plan.h"
 #include "tests/cuda/shim_batch.h"
 #include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
+#include "training/device/accelerator.h"
 
 namespace lissom {
 namespace {
 
-class ShimBatchTest : public testing::TestWithParam<MeshKind> {};
+enum class Where { kShimSharedMemory, kShimGlobalMemory, kGpu };
 
-TEST_P(ShimBatchTest, AgreesWithTheSimdLanes) {
-  Specimen specimen = with_contact_and_controls(as_version_2(small_specimen(GetParam())));
-  specimen.scene.simulation.substeps = 12;  // few enough that the inertia's factor is not diagonal
-  Take first{"first", {Pose(), Pose{.position = {0.01, 0, 0.02}}, Pose{.position = {0.04, 0.01, 0.03}}}};
-  Take second{"second", {Pose(), Pose{.rotation = from_rotation_vector({0.1, 0.2, 0})}, Pose()}};
-  second.controls = {{1, 0, {0, 0, 0}}, {2, 3, {1, 0, 2}}, {0.5, 0, {0, 0, 0}}};
-  TakeSimulator(specimen.body, specimen.scene.simulation, {}, shim_backend())
-      .run(std::array{&first, &second});
-  for (const Take& take : {first, second})
-    EXPECT_LT(relative_distance(take.frames, simulated(specimen, take)), 1e-3);
+class DeviceBatchTest : public testing::TestWithParam<std::tuple<Where, MeshKind>> {
+ protected:
+  void SetUp() override {
+    specimen.scene.simulation.substeps = 12;  // few enough that the inertia's factor is not diagonal
+    const Where where = std::get<0>(GetParam());
+    if (where != Where::kGpu) {
+      backend = shim_backend(where == Where::kShimSharedMemory ? SIZE_MAX : 0);
+      return;
+    }
+    gpu = open_hardware().accelerator;
+    if (!gpu) GTEST_SKIP() << "no CUDA GPU";
+    backend = gpu->batch_backend();
+  }
+
+  Takes on_device(Takes takes) const { return simulated_together(specimen, std::move(takes), backend); }
+  void expect_the_simd_lanes(const Takes& takes, double tolerance = 1e-3) const {
+    const Takes found = on_device(takes), expected = simulated_together(specimen, takes);
+    for (size_t i = 0; i < takes.size(); ++i)
+      EXPECT_LT(relative_distance(found[i].frames, expected[i].frames), tolerance) << takes[i].name;
+  }
+
+  Specimen specimen = as_version_2(small_specimen(std::get<1>(GetParam())));
+  std::shared_ptr<const Accelerator> gpu;
+  BatchBackend backend;
+};
+
+Take nudge(double size) {
+  return {"nudge",
+          {Pose(), Pose{.position = {size, 0, 2 * size}}, Pose{.position = {4 * size, size, 3 * size}}}};
 }
 
-TEST_P(ShimBatchTest, AgreesWithTheSimdLanesOnASkeleton) {
-  Specimen specimen = on_skeleton(as_version_2(small_specimen(GetParam())));
-  specimen.scene.simulation.substeps = 12;
+TEST_P(DeviceBatchTest, AgreesWithTheSimdLanes) {
+  specimen = with_contact_and_controls(specimen);
+  Take turn{"turn", {Pose(), Pose{.rotation = from_rotation_vector({0.1, 0.2, 0})}, Pose()}};
+  turn.controls = {{1, 0, {0, 0, 0}}, {2, 3, {1, 0, 2}}, {0.5, 0, {0, 0, 0}}};
+  expect_the_simd_lanes({nudge(0.01), turn});
+}
+
+TEST_P(DeviceBatchTest, AgreesWithTheSimdLanesOnASkeleton) {
+  specimen = on_skeleton(specimen);
   const Clip kick = with_joints(Clip(8));
-  Take first{"first", {kick[0], kick[3], kick[6]}}, second{"second", {kick[0], kick[2], kick[7]}};
-  std::vector<Take> expected{first, second};
-  for (Take& take : expected) take.frames = simulated(specimen, take);
-  // Past easing into the first pose, which would take the shim minutes.
-  std::vector<Take*> waiting{&first, &second};
-  for (Take* take : waiting) take->frames = expected[0].frames.col(0).replicate(1, 3);
-  const auto next = [&] {
-    Take* take = waiting.empty() ? nullptr : waiting.back();
-    if (take != nullptr) waiting.pop_back();
-    return take;
-  };
-  BatchRunner(specimen.body, specimen.scene.simulation, {}, shim_backend())
-      .run({next, [](Take&, const std::string& failure) { EXPECT_EQ(failure, ""); }, [](int64_t) {}});
-  EXPECT_LT(relative_distance(first.frames, expected[0].frames), 1e-3);
-  EXPECT_LT(relative_distance(second.frames, expected[1].frames), 1e-3);
+  expect_the_simd_lanes({{"first", {kick[0], kick[3], kick[6]}}, {"second", {kick[0], kick[2], kick[7]}}});
 }
 
-INSTANTIATE_TEST_SUITE_P(Kinds, ShimBatchTest, testing::ValuesIn(kAllKinds));
+TEST_P(DeviceBatchTest, TellsInWhichStepAClipBlewUpAndLeavesItsNeighbourAlone) {
+  const VerletBody body = plan_verlet(specimen.body, specimen.scene.simulation);
+  const std::unique_ptr<Batch> batch = backend.start(body, 2);
+  const BatchArrays& arrays = batch->arrays();
+  constexpr int kSteps = 3;
+  for (const size_t clip : {0, 1}) {
+    arrays.steps[clip] = kSteps;
+    std::fill_n(arrays.start_of(clip), arrays.motion_size, Vec3<float>{0, 0, 0});
+    std::fill_n(arrays.frames_of(clip, 0), kSteps * arrays.substeps, VerletFrame<float>{});  // no force acts
+    for (size_t v = 0; v < body.body_vertices.size(); ++v)
+      arrays.start_of(clip)[v] =
+          broadcast<float>(as_vec3(specimen.body.rest.positions)[body.body_vertices[v]] - body.center);
+  }
+  arrays.frames_of(1, 1)[arrays.substeps - 1].shift.x = 100 * kWildestChange;
+  batch->advance(2);
+  EXPECT_EQ(arrays.lost[0], 0);
+  EXPECT_EQ(arrays.lost[1], 2);
+  EXPECT_EQ(arrays.motion_of(0, 2)[0].y, arrays.start_of(0)[0].y);
+}
+
+auto kinds_at(auto... places) {
+  return testing::Combine(testing::Values(places...), testing::ValuesIn(kAllKinds));
+}
+
+INSTANTIATE_TEST_SUITE_P(Shim, DeviceBatchTest, kinds_at(Where::kShimSharedMemory, Where::kShimGlobalMemory));
+INSTANTIATE_TEST_SUITE_P(Gpu, DeviceBatchTest, kinds_at(Where::kGpu));
+
+/// What would take the shim minutes.
+using FullBatchTest = DeviceBatchTest;
+
+TEST_P(FullBatchTest, MoreClipsThanLanesAgreeWithTheSimdLanesOverSeveralLaunches) {
+  specimen.scene.simulation.substeps.reset();
+  Takes takes;
+  for (size_t i = 0; i < backend.width + 20; ++i) {
+    Take& take = takes.emplace_back(nudge(1e-3 + 2e-6 * static_cast<double>(i)));
+    take.poses.resize(35 + i % 40, take.poses.back());
+  }
+  expect_the_simd_lanes(takes, 0.02);
+  EXPECT_EQ(on_device(takes).front().frames, on_device({takes.front()}).front().frames);
+}
+
+TEST_P(FullBatchTest, ABodyTooLargeForSharedMemoryAgreesWithTheSimdLanes) {
+  const MeshKind kind = std::get<1>(GetParam());
+  const Mesh mesh = kind == MeshKind::kSolid   ? make_tail(9, 90)
+                    : kind == MeshKind::kShell ? make_hanging_sheet(3, 3, 85, 85)
+                                               : make_hair(240, 30);
+  ASSERT_GT(3 * mesh.positions.size() * sizeof(float), size_t{228} << 10);  // an H100's
+  specimen.scene.simulation.substeps.reset();
+  specimen.body = make_body(specimen.scene, mesh);
+  expect_the_simd_lanes({nudge(0.01), nudge(0.005)}, 0.02);
+}
+
+INSTANTIATE_TEST_SUITE_P(Gpu, FullBatchTest, kinds_at(Where::kGpu));
 
 }  // namespace
 }  // namespace lissom

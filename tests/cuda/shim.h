@@ -6,6 +6,7 @@
 #include <pthread.h>
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 #include <numeric>
 #include <thread>
@@ -43,6 +44,16 @@ class ShimBarrier {
 inline thread_local ShimBarrier* block_barrier;
 inline thread_local unsigned block_turn;
 inline void __syncthreads() { block_barrier->wait(block_turn); }
+inline int __syncthreads_or(int predicate) {
+  static std::atomic<int> votes = 0;
+  votes += predicate;
+  __syncthreads();
+  const int result = votes;
+  __syncthreads();
+  votes -= predicate;
+  __syncthreads();
+  return result;
+}
 
 namespace lissom::cuda {
 
@@ -104,11 +115,6 @@ class ShimDevice {
       gate_.wait(turn_);
       gate_.wait(turn_);
     }
-  }
-
-  template <class T>
-  static void copy(T* to, const T* from, size_t count) {
-    std::copy_n(from, count, to);
   }
 
   /// Column-major, and like BLAS it does not read `c` when beta is 0.

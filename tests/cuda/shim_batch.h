@@ -4,7 +4,7 @@
 
 namespace lissom {
 
-/// The batch simulator's CUDA kernel, run on the CPU.
-BatchBackend shim_backend();
+/// The CUDA batch simulator on the CPU shim, where a block may share that many bytes.
+BatchBackend shim_backend(size_t shared_limit);
 
 }  // namespace lissom

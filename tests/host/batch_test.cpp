@@ -1,9 +1,11 @@
 #include <gmock/gmock.h>
 
+#include <atomic>
 #include <numbers>
 #include <numeric>
 
 #include "datasets/take_store.h"
+#include "host/base/parallel.h"
 #include "host/math/pack.h"
 #include "host/motion/generate.h"
 #include "tests/support/files.h"
@@ -68,9 +70,8 @@ TEST_P(BatchTest, AClipDoesNotDependOnItsNeighbours) {
 
 TEST_P(BatchTest, ALaneThatIsUsedAgainKeepsNothingOfItsLastClip) {
   Takes takes(2 * kPackLanes + 1);
-  std::vector<Take*> all;
-  for (Take& take : takes) all.push_back(&(take = game_take(specimen, all.size(), 8 + all.size() % 5)));
-  TakeSimulator(specimen.body, specimen.scene.simulation).run(all);
+  for (size_t i = 0; i < takes.size(); ++i) takes[i] = game_take(specimen, i, 8 + i % 5);
+  takes = simulated_together(specimen, takes);
   EXPECT_EQ(takes.back().frames, simulated(specimen, takes.back()));
 }
 
@@ -179,6 +180,37 @@ TEST_F(RedoneClipTest, OneThatBlowsUpGetsSmallerSteps) {
   finer.scene.simulation.substeps = 1000;
   EXPECT_LT(relative_distance(violent.frames, simulated(finer, violent)), 0.1);
   EXPECT_EQ(gentle.frames, simulated(specimen, gentle));
+}
+
+TEST_F(RedoneClipTest, PlanningAheadChangesNothing) {
+  Takes takes;
+  for (size_t i = 0; i < kPackLanes + 3; ++i) {
+    Take& take = takes.emplace_back(shove(30 + 3 * i, 0.1 * static_cast<double>(i)));
+    std::fill_n(take.poses.begin(), 1 + 4 * i, Pose());
+  }
+  const Takes expected = simulated_together(specimen, takes, simd_backend(), monitor);
+  ASSERT_THAT(told, testing::HasSubstr("blew up"));
+  const Takes found = simulated_together(specimen, takes, lanes_as_device());
+  for (size_t i = 0; i < takes.size(); ++i) EXPECT_TRUE(found[i].frames == expected[i].frames) << i;
+}
+
+TEST(DeviceTakes, AllThreadsShareOneBatch) {
+  const Specimen specimen = as_version_2(small_specimen(MeshKind::kRods));
+  Takes takes(3 * kPackLanes);
+  for (size_t i = 0; i < takes.size(); ++i) takes[i] = game_take(specimen, i, 40);
+  const Takes expected = simulated_together(specimen, takes);
+  std::atomic<int> batches = 0;
+  BatchBackend backend = lanes_as_device();
+  backend.start = [&, start = backend.start](const VerletBody& body, size_t clips) {
+    return ++batches, start(body, clips);
+  };
+  const TempFolder folder;
+  const int threads = thread_count();
+  set_thread_count(3);
+  simulate_takes(specimen.scene, specimen.body, {&takes}, {.folder = folder / "takes"}, {}, backend);
+  set_thread_count(threads);
+  EXPECT_EQ(batches, 1);
+  for (size_t i = 0; i < takes.size(); ++i) EXPECT_TRUE(takes[i].frames == expected[i].frames) << i;
 }
 
 TEST_F(RedoneClipTest, OneThatNoStepCanFollowIsLeftOutOfTheTakes) {

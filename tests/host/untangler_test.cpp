@@ -50,10 +50,9 @@ TEST(Untangler, ClothEndsUncrossedAndAtRestAfterAGame) {
     for (int frame = 1; frame < 360; ++frame)
       poses.emplace_back(interpolate(last, {.position = last.position}, std::min(1.0, frame / 20.0)));
   }
-  std::vector<Take*> all;
-  all.reserve(takes.size());
-  for (Take& take : takes) all.push_back(&take);
-  TakeSimulator(skirt.body, skirt.scene.simulation).run(all);
+  const Takes planned_ahead = simulated_together(skirt, takes, lanes_as_device());
+  takes = simulated_together(skirt, takes);
+  for (size_t i = 0; i < takes.size(); ++i) EXPECT_TRUE(planned_ahead[i].frames == takes[i].frames) << i;
   const auto crossings = [&](const Take& take, size_t frame) {
     return count_self_crossings(frame_points(take, frame), skirt.body.rest.triangles);
   };
@@ -70,7 +69,9 @@ TEST(Untangler, GripsOnlyCalmCrossedClothOnASteadyDriver) {
   const Untangler untangler(skirt.body, skirt.scene.simulation);
   const auto grips = [&](const Take& take) {
     Untangler::State state;
-    for (size_t frame = 1; frame < take.poses.size(); ++frame) untangler.update(state, take, frame);
+    for (size_t frame = 1; frame < take.poses.size(); ++frame) {
+      if (untangler.follow_driver(state, take, frame)) untangler.look(state, take, frame);
+    }
     return state.grip > 0;
   };
   Points shape = skirt.body.vibration->settled;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "datasets/motion_plan.h"
 #include "host/batch/take_simulator.h"
 #include "host/motion/game_motion.h"
 #include "tests/support/bodies.h"
@@ -23,9 +24,24 @@ inline Take game_take(const Specimen& specimen, uint32_t seed, size_t frames) {
           generate_game_motion(specimen.scene.simulation.step, frames, random)};
 }
 
-inline Frames simulated(const Specimen& specimen, Take take, const BatchBackend& backend = simd_backend()) {
-  TakeSimulator(specimen.body, specimen.scene.simulation, {}, backend).run(std::array{&take});
-  return take.frames;
+inline Takes simulated_together(const Specimen& specimen, Takes takes,
+                                const BatchBackend& backend = simd_backend(), const Monitor& monitor = {}) {
+  std::vector<Take*> all;
+  all.reserve(takes.size());
+  for (Take& take : takes) all.push_back(&take);
+  TakeSimulator(specimen.body, specimen.scene.simulation, monitor, backend).run(all);
+  return takes;
+}
+
+inline Frames simulated(const Specimen& specimen, const Take& take) {
+  return simulated_together(specimen, {take}).front().frames;
+}
+
+/// The SIMD lanes, driven as a GPU is.
+inline BatchBackend lanes_as_device() {
+  BatchBackend backend = simd_backend(32);
+  backend.on_device = true;
+  return backend;
 }
 
 /// Over the reference's own distance from its mean pose.
