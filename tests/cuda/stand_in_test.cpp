@@ -31,6 +31,15 @@ class StandInTest : public CommandFixture {
       sum += std::atol(&err[at + name.size() + 1]);
     return sum;
   }
+  /// For each rank, what the host launches, and what that comes to with the graphs unfolded.
+  Eigen::Array2d work(int ranks) const {
+    return Eigen::Array2d(counted("launches"), counted("operations")) / ranks;
+  }
+  static void expect_few_launches(const char* stage, const Eigen::Array2d& each) {
+    fmt::print("a step of the {}: {:.1f} launches, {:.0f} operations\n", stage, each[0], each[1]);
+    EXPECT_THAT(each[0], testing::AllOf(testing::Gt(2), testing::Le(10))) << stage;
+    EXPECT_GT(each[1], 2 * each[0]) << stage;
+  }
   /// Of a brief training of the cloth.
   std::string device_of(const std::string& start, const std::string& options = "") {
     run("lissom example cloth -o .");
@@ -56,17 +65,14 @@ TEST_P(StandInRanksTest, ACharacterBakesWithAtMostTenLaunchesAStep) {
     EXPECT_EQ(report["training"]["device"], "stand-in");
     EXPECT_EQ(counted("reductions") > 0, ranks > 1);
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));
-    return static_cast<double>(counted("launches")) / ranks;
+    return work(ranks);
   };
   launches_of(5, 5);
-  EXPECT_GT(counted("simulation_steps"), 0);
+  EXPECT_GT(counted("simulations"), 0);
   // What a stage launches once drops out. The polish takes as many steps as the autoencoder.
-  const double brief = launches_of(320, 320);
-  const double of_integrator = (launches_of(320, 920) - brief) / 600;
-  const double of_decoder = (launches_of(920, 320) - brief) / 1200;
-  fmt::print("launches a step: integrator {:.1f}, decoder {:.1f}\n", of_integrator, of_decoder);
-  EXPECT_THAT((std::array{of_integrator, of_decoder}),
-              testing::Each(testing::AllOf(testing::Gt(2), testing::Le(10))));
+  const Eigen::Array2d brief = launches_of(320, 320);
+  expect_few_launches("integrator", (launches_of(320, 920) - brief) / 600);
+  expect_few_launches("decoder", (launches_of(920, 320) - brief) / 1200);
 }
 
 TEST_P(StandInRanksTest, ACoarseBodyTrainsThereWithAtMostTenLaunchesAStep) {
@@ -81,13 +87,11 @@ TEST_P(StandInRanksTest, ACoarseBodyTrainsThereWithAtMostTenLaunchesAStep) {
     EXPECT_GT(counted("coarse_rollouts"), 0);
     EXPECT_EQ(counted("reductions") > 0, ranks > 1);
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));
-    return static_cast<double>(counted("launches")) / ranks;
+    return work(ranks);
   };
   launches_of(5);
-  const double brief = launches_of(320);
-  const double each = (launches_of(920) - brief) / 600;
-  fmt::print("launches a step: {:.1f}\n", each);
-  EXPECT_THAT(each, testing::AllOf(testing::Gt(2), testing::Le(10)));
+  const Eigen::Array2d brief = launches_of(320);
+  expect_few_launches("coarse body", (launches_of(920) - brief) / 600);
 }
 
 INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
@@ -105,6 +109,40 @@ TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
     EXPECT_EQ(counted("inexact"), 0) << options;
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));
   }
+}
+
+/// On Hopper a cuBLAS workspace is large enough for an allocation of its own, which the stand-ins see freed.
+TEST_F(StandInTest, AGraphOutlivesThoseThatAreCapturedAnew) {
+  run("lissom example cloth -o .");
+  result_of(lissom("STAND_IN_SM=90") +
+            "train scene.toml -o a --device cuda --set train.autoencoder_steps=5 --set "
+            "train.integrator_steps=1000");
+  EXPECT_GT(counted("captures"), 12);
+}
+
+TEST_F(StandInTest, SimulatingWaitsForTheGpuOnceInAHundredFramesAtMost) {
+  run("lissom example character -o .");
+  const std::string train =
+      lissom() +
+      "train scene.toml -o a --fresh --device cuda --threads 4 --set motion.frames=15000 "
+      "--set train.autoencoder_steps=1 --set train.integrator_steps=1";
+  const int64_t frames = result_of(train)["training_frames"];
+  const int64_t with_simulation = counted("synchronisations");
+  EXPECT_GT(counted("simulations"), 0);
+  result_of(train);
+  EXPECT_EQ(counted("simulations"), 0);
+  EXPECT_LE(with_simulation - counted("synchronisations"), frames / 100);
+}
+
+TEST_F(StandInTest, TheGpuChecksRunAndFailWhereNothingIsComputed) {
+  const std::string check = fmt::format("python3 -B '{}' --programs '{}' ", script("gpu/check.py").string(),
+                                        program_folder().string());
+  EXPECT_EQ(run(check + "stand-ins"), 0) << out << err;
+  EXPECT_EQ(run(fmt::format("LD_PRELOAD='{}' backend_test --gtest_filter='Gpu/DeviceBatchTest.*'",
+                            (program_folder() / "liblissom_stand_ins.so").string())),
+            1);
+  EXPECT_THAT(out, HasSubstr("[  PASSED  ] 0 tests"));
+  EXPECT_GT(counted("simulations"), 0);
 }
 
 TEST_F(StandInTest, EveryArchitectureFromTuringOnHasMachineCode) {

@@ -1,6 +1,7 @@
 // Preloaded in place of the CUDA driver and runtime, cuBLAS, cuSOLVER and NCCL, so that the real CUDA
 // LibTorch and the real back end run without a GPU. Nothing is computed: a launch is counted, and the device
 // reads as zeros. Its memory faults when the host touches it, and a capture refuses what a real one does.
+// A graph fails to launch once memory that it gave to cuBLAS or a copy has been freed.
 //
 // STAND_IN_GPUS sets how many there are, and STAND_IN_SM their architecture. The counts go to stderr at exit.
 
@@ -14,6 +15,8 @@
 #include <cstdlib>
 #include <cstring>
 #include <map>
+#include <mutex>
+#include <set>
 #include <string_view>
 #include <utility>
 
@@ -22,9 +25,11 @@ namespace {
 constexpr size_t kMemory = size_t{64} << 30;
 char* const kFirstByte =
     static_cast<char*>(mmap(nullptr, kMemory, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
-std::atomic<size_t> allocated, launches, replays, captures, reductions, simulation_steps, coarse_rollouts,
-    inexact;
-std::atomic<void*> capturing;  // the stream
+std::atomic<size_t> allocated, replays, captures, reductions, simulations, coarse_rollouts, inexact;
+std::atomic<size_t> launches;    // by the host, for which a graph is one
+std::atomic<size_t> operations;  // the same, with a graph's kernels, copies and library calls in its place
+std::atomic<size_t> synchronisations;  // a free is one too
+std::atomic<void*> capturing;          // the stream
 thread_local int device = 0;
 thread_local int capture_mode = cudaStreamCaptureModeGlobal;
 
@@ -36,6 +41,17 @@ std::map<const void*, Kernel>& kernels() {
   static auto* all = new std::map<const void*, Kernel>;
   return *all;
 }
+
+struct Graph {
+  size_t operations = 0;
+  std::set<const char*> memory;
+};
+/// Never destroyed, since LibTorch frees memory as the process ends.
+struct Heap {
+  std::mutex mutex;
+  std::map<const char*, const char*, std::greater<>> ends;  // of each live allocation
+  Graph captured;
+}& heap = *new Heap;
 
 int setting(const char* name, int otherwise) {
   const char* text = std::getenv(name);
@@ -66,22 +82,60 @@ int best_code(const char* image) {
 }
 
 bool on_device(const void* pointer) { return pointer >= kFirstByte && pointer < kFirstByte + kMemory; }
-int wait() { return capturing != nullptr ? cudaErrorStreamCaptureUnsupported : cudaSuccess; }
-int count() { return launches += capturing == nullptr ? 1 : 0, 0; }
+int refuse_in_capture() { return capturing != nullptr ? cudaErrorStreamCaptureUnsupported : cudaSuccess; }
+int wait() { return ++synchronisations, refuse_in_capture(); }
+int count() {
+  if (capturing == nullptr) return ++launches, ++operations, 0;
+  const std::scoped_lock lock(heap.mutex);
+  return ++heap.captured.operations, 0;
+}
+/// True if all of it is on the device.
+bool use(std::initializer_list<const void*> memory) {
+  const std::scoped_lock lock(heap.mutex);
+  for (const void* pointer : memory) {
+    if (capturing != nullptr && on_device(pointer))
+      heap.captured.memory.insert(static_cast<const char*>(pointer));
+  }
+  return std::ranges::all_of(memory, on_device);
+}
+void* allocate(size_t bytes) {
+  char* memory = kFirstByte + allocated.fetch_add((bytes / 512 + 1) * 512);
+  const std::scoped_lock lock(heap.mutex);
+  heap.ends[memory] = memory + bytes;
+  return memory;
+}
+int release(const char* memory) {
+  const std::scoped_lock lock(heap.mutex);
+  return synchronisations += heap.ends.erase(memory), 0;
+}
+Graph* end_capture() {
+  capturing = nullptr;
+  return new Graph(std::exchange(heap.captured, {}));
+}
+int replay(const Graph& graph) {
+  ++replays, ++launches, operations += graph.operations;
+  const std::scoped_lock lock(heap.mutex);
+  const auto is_live = [](const char* pointer) {
+    const auto allocation = heap.ends.lower_bound(pointer);
+    return allocation != heap.ends.end() && pointer < allocation->second;
+  };
+  return std::ranges::all_of(graph.memory, is_live) ? refuse_in_capture() : cudaErrorIllegalAddress;
+}
 /// During a capture, work on another stream would be missing from the graph, unless the caller means that.
 int enqueue(void* stream) {
-  return stream != capturing && capture_mode != cudaStreamCaptureModeRelaxed ? count() + wait() : count();
+  return stream != capturing && capture_mode != cudaStreamCaptureModeRelaxed ? count() + refuse_in_capture()
+                                                                             : count();
 }
 int launch(const void* kernel, void* stream) {
   const std::string_view name = kernels().at(kernel).name;
-  simulation_steps += name.find("advance_clips") != name.npos ? 1 : 0;
+  simulations += name.find("advance_clips") != name.npos ? 1 : 0;
   coarse_rollouts += name.find("pull_back_coarse") != name.npos ? 1 : 0;
   inexact += name.find("Multinomial") != name.npos ? 1 : 0;
   return enqueue(stream);
 }
 int copy(void* to, const void* from, size_t bytes, void* stream) {
   if (!on_device(to)) std::memset(to, 0, bytes);
-  return capturing != nullptr && !(on_device(to) && on_device(from)) ? wait() : enqueue(stream);
+  return !use({to, from}) && capturing != nullptr ? refuse_in_capture() : enqueue(stream);
 }
 template <class T>
 int give(T* place, T value) {
@@ -92,11 +146,12 @@ int new_handle(void** handle) { return give<void*>(handle, kFirstByte + allocate
 
 __attribute__((destructor)) void report() {
   if (launches == 0) return;
-  std::fprintf(stderr,
-               "stand-ins: launches=%zu replays=%zu captures=%zu reductions=%zu simulation_steps=%zu "
-               "coarse_rollouts=%zu inexact=%zu\n",
-               launches.load(), replays.load(), captures.load(), reductions.load(), simulation_steps.load(),
-               coarse_rollouts.load(), inexact.load());
+  std::fprintf(
+      stderr,
+      "stand-ins: launches=%zu operations=%zu synchronisations=%zu replays=%zu captures=%zu reductions=%zu "
+      "simulations=%zu coarse_rollouts=%zu inexact=%zu\n",
+      launches.load(), operations.load(), synchronisations.load(), replays.load(), captures.load(),
+      reductions.load(), simulations.load(), coarse_rollouts.load(), inexact.load());
 }
 
 struct Dimensions {
@@ -145,37 +200,42 @@ int cudaDeviceGetAttribute(int* value, cudaDeviceAttr which) {
 }
 int cudaDeviceGetStreamPriorityRange(int* least, int* greatest) { return give(least, 0) + give(greatest, -5); }
 int cuDevicePrimaryCtxGetState(int, unsigned*, int* active) { return give(active, 1); }
-MAKES_HANDLE(cuCtxGetCurrent) MAKES_HANDLE(cudaStreamCreateWithPriority) MAKES_HANDLE(cudaEventCreateWithFlags)
-IGNORED(cudaGetLastError) IGNORED(cudaPeekAtLastError) IGNORED(cudaFuncSetAttribute) IGNORED(cudaFree)
+MAKES_HANDLE(cuCtxGetCurrent) MAKES_HANDLE(cudaStreamCreateWithPriority) MAKES_HANDLE(cudaStreamCreateWithFlags) MAKES_HANDLE(cudaEventCreateWithFlags)
+IGNORED(cudaGetLastError) IGNORED(cudaPeekAtLastError) IGNORED(cudaFuncSetAttribute) IGNORED(cudaStreamDestroy)
 IGNORED(cudaEventRecord) IGNORED(cudaEventRecordWithFlags) IGNORED(cudaEventDestroy) IGNORED(cudaStreamWaitEvent)
 WAITS(cudaDeviceSynchronize) WAITS(cudaEventSynchronize) WAITS(cudaEventQuery)
-int cudaStreamSynchronize(void* stream) { return stream != capturing && capture_mode == cudaStreamCaptureModeRelaxed ? 0 : wait(); }
+int cudaStreamSynchronize(void* stream) { return stream != capturing && capture_mode == cudaStreamCaptureModeRelaxed ? (++synchronisations, 0) : wait(); }
 int cudaThreadExchangeStreamCaptureMode(int* mode) { return give(mode, std::exchange(capture_mode, *mode)); }
 
-int cudaMalloc(void** memory, size_t bytes) { return give<void*>(memory, kFirstByte + allocated.fetch_add((bytes + 511) / 512 * 512)); }
+int cudaMalloc(void** memory, size_t bytes) { return give(memory, allocate(bytes)); }
+int cudaFree(const char* memory) { return release(memory); }
 int cudaHostAlloc(void** memory, size_t bytes) { return posix_memalign(memory, 512, bytes); }
+int cudaFreeHost(void* memory) { return std::free(memory), wait(); }
 int cudaMemcpyAsync(void* to, const void* from, size_t bytes, int, void* stream) { return copy(to, from, bytes, stream); }
 int cudaMemsetAsync(void*, int, size_t, void* stream) { return enqueue(stream); }
 
 int cudaStreamBeginCapture(void* stream) { return ++captures, capturing.exchange(stream) != nullptr ? wait() : 0; }
-int cudaStreamEndCapture(void*, void** graph) { return capturing = nullptr, new_handle(graph); }
+int cudaStreamEndCapture(void*, Graph** graph) { return give(graph, end_capture()); }
 int cudaStreamIsCapturing(void* stream, int* status) { return give(status, stream != nullptr && stream == capturing ? 1 : 0); }
 int cudaStreamGetCaptureInfo(void* stream, int* status, uint64_t* id, void** graph) {
   return cudaStreamIsCapturing(stream, status) + give<uint64_t>(id, captures) + new_handle(graph);
 }
 int cudaGraphGetNodes(void*, void*, size_t* nodes) { return give<size_t>(nodes, 1); }
-int cudaGraphLaunch(void*, void* stream) { return ++replays, enqueue(stream); }
-MAKES_HANDLE(cudaGraphInstantiateWithFlags) IGNORED(cudaGraphDestroy) IGNORED(cudaGraphExecDestroy)
+int cudaGraphInstantiateWithFlags(Graph** runnable, Graph* graph) { return give(runnable, graph); }
+int cudaGraphLaunch(const Graph* graph) { return replay(*graph); }
+int cudaGraphExecDestroy(const Graph* graph) { return delete graph, 0; }
+IGNORED(cudaGraphDestroy)
 
 int cublasSetMathMode(void*, int mode) {
   const char* allowed = std::getenv("NVIDIA_TF32_OVERRIDE");
   return inexact += mode == 3 || (allowed != nullptr && *allowed != '0') ? 1 : 0, 0;  // 3 is TF32
 }
 int cublasSgemm_v2(void*, int, int, int, int, int, void*, void* a, int, void* b, int, void*, void* c) {
-  return on_device(a) && on_device(b) && on_device(c) ? count() : 7;  // an invalid value
+  return use({a, b, c}) ? count() : 7;  // an invalid value
 }
+int cublasSetWorkspace_v2(void*, void* workspace) { return use({workspace}), 0; }
 int cublasLtMatmulAlgoGetHeuristic(void*, void*, void*, void*, void*, void*, void*, int, void*, int* found) { return give(found, 1); }
-MAKES_HANDLE(cublasCreate_v2) MAKES_HANDLE(cublasLtCreate) IGNORED(cublasDestroy_v2) IGNORED(cublasSetStream_v2) IGNORED(cublasSetWorkspace_v2)
+MAKES_HANDLE(cublasCreate_v2) MAKES_HANDLE(cublasLtCreate) IGNORED(cublasDestroy_v2) IGNORED(cublasSetStream_v2)
 IGNORED(cublasGetPointerMode_v2) IGNORED(cublasSetPointerMode_v2) COUNTED(cublasLtMatmul) COUNTED(cublasDgemm_v2) COUNTED(cublasSdot_v2)
 COUNTED(cublasSgemv_v2) COUNTED(cublasSgemmStridedBatched)
 
@@ -190,7 +250,7 @@ int cusolverDnSorgqr_bufferSize(void*, int, int, int, void*, int, void*, int* si
 
 MAKES_HANDLE(ncclCommInitRank) IGNORED(ncclGetUniqueId) IGNORED(ncclCommAbort)
 int ncclAllReduce(void* from, void* to, size_t, int, int, void*, void* stream) {
-  return ++reductions, on_device(from) && on_device(to) ? enqueue(stream) : 4;  // an invalid argument
+  return ++reductions, use({from, to}) ? enqueue(stream) : 4;  // an invalid argument
 }
 }
 // clang-format on

@@ -53,7 +53,7 @@ c10::cuda::CUDAStream start_stream(c10::DeviceIndex index) {
   cuda::require_kernels();
   at::ones({1}, at::Device(at::kCUDA, index));  // LibTorch sets CUDA up at its first tensor
   c10::cuda::device_synchronize();
-  return c10::cuda::getStreamFromPool(false, index);  // the default stream cannot be captured
+  return c10::cuda::getStreamFromPool(false, index);  // the default stream would wait for others
 }
 
 void check_nccl(ncclResult_t result) {
@@ -61,6 +61,45 @@ void check_nccl(ncclResult_t result) {
   throw std::runtime_error(std::string("NCCL: ") + ncclGetErrorString(result) +
                            "; NCCL_DEBUG=WARN tells more");
 }
+
+/// Streams that no live graph was captured on. LibTorch keeps a cuBLAS workspace for each stream, and in
+/// 2.14 a graph frees its stream's as it dies, so no two may share one (pytorch/pytorch#193402). LibTorch's
+/// own pool hands a stream out again while it is in use. These are never destroyed, since 2.11 would keep
+/// their workspaces.
+using SpareStreams = std::vector<c10::cuda::CUDAStream>;
+
+class Graph {
+ public:
+  Graph(std::shared_ptr<SpareStreams> spare, c10::DeviceIndex index)
+      : spare_(std::move(spare)), stream_(take_stream(index)) {}
+  Graph(const Graph&) = delete;
+  ~Graph() { spare_->push_back(stream_); }
+
+  void capture(const std::function<void()>& enqueue) {
+    const c10::cuda::CUDAStreamGuard guard(stream_);
+    graph_.capture_begin();
+    enqueue();
+    graph_.capture_end();
+  }
+  /// On the current stream.
+  void replay() { graph_.replay(); }
+
+ private:
+  c10::cuda::CUDAStream take_stream(c10::DeviceIndex index) {
+    if (spare_->empty()) {
+      cudaStream_t made = nullptr;
+      C10_CUDA_CHECK(cudaStreamCreateWithFlags(&made, cudaStreamNonBlocking));
+      return c10::cuda::getStreamFromExternal(made, index);
+    }
+    const c10::cuda::CUDAStream stream = spare_->back();
+    spare_->pop_back();
+    return stream;
+  }
+
+  std::shared_ptr<SpareStreams> spare_;
+  c10::cuda::CUDAStream stream_;
+  at::cuda::CUDAGraph graph_;
+};
 
 class CudaAccelerator : public Accelerator {
  public:
@@ -98,11 +137,9 @@ class CudaAccelerator : public Accelerator {
   std::function<void()> capture(const std::function<void()>& enqueue) const override {
     c10::cuda::device_synchronize();
     c10::cuda::CUDACachingAllocator::emptyCache();  // returns the memory of earlier graphs
-    auto graph = std::make_shared<at::cuda::CUDAGraph>();
-    graph->capture_begin();
+    auto graph = std::make_shared<Graph>(spare_streams_, index_);
     try {
-      enqueue();
-      graph->capture_end();
+      graph->capture(enqueue);
     } catch (const std::exception& error) {
       throw std::runtime_error(std::string("a CUDA graph could not be captured; try --no-cuda-graph. ") +
                                error.what());
@@ -129,6 +166,7 @@ class CudaAccelerator : public Accelerator {
  private:
   c10::DeviceIndex index_;
   c10::cuda::CUDAStreamGuard guard_;
+  std::shared_ptr<SpareStreams> spare_streams_ = std::make_shared<SpareStreams>();
   // Aborted rather than destroyed, which would wait for ranks that may be gone.
   mutable std::unique_ptr<ncclComm, decltype(&ncclCommAbort)> communicator_{nullptr, ncclCommAbort};
 };
