@@ -26,10 +26,10 @@ class DeviceBatchTest : public testing::TestWithParam<std::tuple<Where, MeshKind
   }
 
   Takes on_device(Takes takes) const { return simulated_together(specimen, std::move(takes), backend); }
-  void expect_the_simd_lanes(const Takes& takes, double tolerance = 1e-3) const {
+  void expect_the_simd_lanes(const Takes& takes) const {
     const Takes found = on_device(takes), expected = simulated_together(specimen, takes);
     for (size_t i = 0; i < takes.size(); ++i)
-      EXPECT_LT(relative_distance(found[i].frames, expected[i].frames), tolerance) << takes[i].name;
+      EXPECT_LT(relative_distance(found[i].frames, expected[i].frames), 1e-3) << takes[i].name;
   }
 
   Specimen specimen = as_version_2(small_specimen(std::get<1>(GetParam())));
@@ -92,7 +92,7 @@ TEST_P(FullBatchTest, MoreClipsThanLanesAgreeWithTheSimdLanesOverSeveralLaunches
     Take& take = takes.emplace_back(nudge(1e-3 + 2e-6 * static_cast<double>(i)));
     take.poses.resize(35 + i % 40, take.poses.back());
   }
-  expect_the_simd_lanes(takes, 0.02);
+  expect_the_simd_lanes(takes);
   EXPECT_EQ(on_device(takes).front().frames, on_device({takes.front()}).front().frames);
 }
 
@@ -104,7 +104,7 @@ TEST_P(FullBatchTest, ABodyTooLargeForSharedMemoryAgreesWithTheSimdLanes) {
   ASSERT_GT(3 * mesh.positions.size() * sizeof(float), size_t{228} << 10);  // an H100's
   specimen.scene.simulation.substeps.reset();
   specimen.body = make_body(specimen.scene, mesh);
-  expect_the_simd_lanes({nudge(0.01), nudge(0.005)}, 0.02);
+  expect_the_simd_lanes({nudge(0.01), nudge(0.005)});
 }
 
 INSTANTIATE_TEST_SUITE_P(Gpu, FullBatchTest, kinds_at(Where::kGpu));
