@@ -1,14 +1,17 @@
 #include <gmock/gmock.h>
 
 #include <atomic>
+#include <map>
 #include <numbers>
 #include <numeric>
 
+#include "datasets/take_key.h"
 #include "datasets/take_store.h"
 #include "host/base/parallel.h"
 #include "host/math/pack.h"
 #include "host/motion/generate.h"
 #include "tests/support/files.h"
+#include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
 
 namespace lissom {
@@ -144,6 +147,26 @@ TEST_P(BatchTest, ACantileverRingsAsBeamTheorySays) {
   const double ratio = 2 * std::numbers::pi / (0.1 * (crossings.at(3) - crossings.at(1)));
   RecordProperty("frequency_over_theory", std::to_string(ratio));
   EXPECT_NEAR(ratio, 1, 0.05);
+}
+
+TEST_P(BatchTest, GivesTheTakesOfItsRevision) {
+  // mm: how far the last vertex has moved, on a rigid driver among colliders and on a skeleton.
+  const std::map<MeshKind, std::array<Eigen::Vector3f, 2>> pinned{
+      {MeshKind::kSolid, {{{-8.115F, 0.027F, 20.203F}, {28.051F, 20.604F, -51.008F}}}},
+      {MeshKind::kShell, {{{-10.141F, 0.046F, 40.874F}, {-8.329F, 11.561F, -42.245F}}}},
+      {MeshKind::kRods, {{{-38.592F, 2.818F, -3.833F}, {-29.392F, 10.982F, 1.913F}}}}};
+  ASSERT_EQ(kBatchRevision, 3) << "pin the new revision's takes here";
+  Clip poses;
+  for (int i = 0; i < 10; ++i)
+    poses.emplace_back(
+        Pose{{4e-4 * i * i, 0, -2e-4 * i * i}, from_rotation_vector({0, 0.003 * i * i, 0.01 * i})});
+  const std::array takes{simulated(with_contact_and_controls(specimen), {"rigid", poses}),
+                         simulated(on_skeleton(specimen), {"skeleton", with_joints(poses, 0.2)})};
+  for (size_t i = 0; i < takes.size(); ++i) {
+    const Eigen::Vector3f moved = 1000 * (takes[i].col(9) - takes[i].col(0)).tail<3>();
+    EXPECT_LT((moved - pinned.at(GetParam())[i]).norm(), 0.1)
+        << moved.transpose() << "; if the change is meant, raise kBatchRevision";
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Kinds, BatchTest, testing::ValuesIn(kAllKinds));
