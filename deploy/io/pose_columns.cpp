@@ -82,9 +82,20 @@ std::optional<std::pair<std::string, PoseField>> joint_column(const std::string&
   return std::nullopt;
 }
 
-/// Leaves alone a header that has a position of its own, as `pos.x` is. Returns the joint, or nothing.
+/// As `pos.x` is, unless there is a `pos.qx`, which makes `pos` a joint.
+bool has_own_position(const PoseHeader& header) {
+  return std::ranges::any_of(header.columns, [&](const PoseColumn& column) {
+    if (column.field != kX) return false;
+    const auto named = joint_column(column.name);
+    return !named || std::ranges::none_of(header.columns, [&](const PoseColumn& other) {
+      return joint_column(other.name) == std::pair(named->first, kQx);
+    });
+  });
+}
+
+/// Leaves alone a header that has a position of its own. Returns the joint, or nothing.
 std::string choose_joint(const std::filesystem::path& path, const std::string& wanted, PoseHeader& header) {
-  if (std::ranges::count(header.columns, kX, &PoseColumn::field) > 0) return "";
+  if (has_own_position(header)) return "";
   for (const PoseColumn& column : header.columns) {
     if (const auto named = joint_column(column.name); named && named->second == kX)
       header.joints.push_back(named->first);
