@@ -117,12 +117,12 @@ std::string colliders_text(const std::vector<ColliderSettings>& colliders) {
   return text;
 }
 
-std::vector<int> numbers_where(const std::vector<bool>& flags, bool value) {
-  std::vector<int> numbers;
-  for (int i = 0; i < std::ssize(flags); ++i) {
-    if (flags[i] == value) numbers.push_back(i);
+std::vector<int> free_vertices(const Body& body) {
+  std::vector<int> free;
+  for (int v = 0; v < body.vertex_count(); ++v) {
+    if (!body.attached[v]) free.push_back(v);
   }
-  return numbers;
+  return free;
 }
 
 }  // namespace
@@ -137,7 +137,7 @@ std::string character_scene(const CharacterRequest& request,
   const int budget = kind == MeshKind::kSolid && outfit.part.mesh.tets.empty() ? 600 : 3000;
   scene.mesh.budget = budget;
   const Body outline = outline_body(scene, outfit);
-  const std::vector<int> free = numbers_where(outline.attached, false);
+  const std::vector<int> free = free_vertices(outline);
   const double leash = usual_leash(outfit);
   const Eigen::ArrayXd reaches = reaches_of(outline.rest.positions, free, outline.attached);
   const double margin = std::clamp(std::round(20 * reaches.maxCoeff()) / 1000, 0.004, 0.01);
@@ -166,8 +166,9 @@ leash = {leash}  # m: the furthest that a vertex may stray from its skinned plac
 {humanoid}
 {material}
 [attach]
-# Where the part meets the body, or is nearest to it. They follow the skin. Without this key they are found anew.
-vertices = {held}
+# With no key, the part is held where it meets the body, or is nearest to it. Those vertices follow the skin.
+# top = 0.1  # or this share of its height
+# vertices = [0, 15]  # or these, 0-based in file order, which an export may change
 
 [motion]
 {library}  # glTF, VRMA, FBX or BVH; default: the character's own clips, else generated ones
@@ -183,8 +184,6 @@ strength = {strength:.0f}  # m/s^2: the push at its surface; more stops faster l
       fmt::arg("wearer", quoted_name(outfit.driver.puppet.file())), fmt::arg("scale", scale),
       fmt::arg("leash", leash), fmt::arg("humanoid", humanoid_text(outfit.driver.puppet)),
       fmt::arg("material", cloth ? cloth_text(outfit.part.mesh) : springy_text(kind)),
-      fmt::arg("held", toml_list(numbers_where(outfit.held, true),
-                                 [](int vertex) { return std::to_string(vertex); })),
       fmt::arg("library", request.library.empty() ? R"(# library = ["clips.glb"])"
                                                   : "library = " + toml_list(request.library, quoted_name)),
       fmt::arg("margin", margin), fmt::arg("strength", kContactStiffness * margin / 2),

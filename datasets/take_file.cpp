@@ -12,7 +12,7 @@ void write_take(const std::filesystem::path& path, const Take& take) {
   ArchiveWriter writer;
   writer.add("poses", std::span(poses.front().position.data(), kPoseValues * poses.size()));
   writer.add("frames", std::span(take.frames.data(), take.frames.size()));
-  write_file(path, writer.finish(kTakeFile));
+  write_file(path, writer.finish(kTakeFile), Replaces::kOwnWork);
 }
 
 Take read_take(const std::filesystem::path& path) {

@@ -165,7 +165,25 @@ void remove_failed(const Scene& scene, Takes& takes) {
   std::erase_if(takes, failed);
 }
 
+/// What a killed process was writing. Another may be writing now, but only under its claim.
+void remove_abandoned_takes(const std::filesystem::path& folder) {
+  for (const std::filesystem::path& take : unfinished_files(folder)) {
+    if (take.extension() != ".lst") continue;
+    if (TakeClaim claim(take); claim.acquire(false, {})) remove_partial_files(folder, {take.filename()});
+  }
+}
+
 }  // namespace
+
+void require_room(const Scene& scene, const Body& body, size_t frames, size_t longest) {
+  const auto values = static_cast<size_t>(body.rest.positions.size());
+  if (frames * values > kMaxDatasetValues || longest * values > kMaxFileBytes / 5) {
+    scene.fail("motion",
+               fmt::format("{} frames of {} vertices pass the limit of 8 GB in all or 1.7 GB a clip; use "
+                           "less motion or a coarser mesh",
+                           frames, body.vertex_count()));
+  }
+}
 
 SimulationResult simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,
                                 const TakeStore& store, const Monitor& monitor, const BatchBackend& backend) {
@@ -176,13 +194,8 @@ SimulationResult simulate_takes(const Scene& scene, const Body& body, const std:
     for (Take& take : *group) takes.push_back(&take);
   }
   std::ranges::stable_sort(takes, std::greater{}, [](const Take* take) { return take->poses.size(); });
-  const auto values = static_cast<size_t>(body.rest.positions.size());
-  if (total * values > kMaxDatasetValues || takes.front()->poses.size() * values > kMaxFileBytes / 5) {
-    scene.fail("motion",
-               fmt::format("{} frames of {} vertices pass the limit of 8 GB in all or 1.7 GB a clip; use "
-                           "less motion or a coarser mesh",
-                           total, body.vertex_count()));
-  }
+  require_room(scene, body, total, takes.front()->poses.size());
+  remove_abandoned_takes(store.folder);
 
   const auto remove_folder_if_empty = [&] {
     std::error_code has_takes;

@@ -24,6 +24,9 @@ struct SimulationResult {
   double seconds = 0;
 };
 
+/// Throws InputError if that many frames of the body pass the limits, in all or in the longest clip.
+void require_room(const Scene& scene, const Body& body, size_t frames, size_t longest = 0);
+
 /// Fills in the takes' frames: from the store, or by simulating them in parallel. A take that cannot be
 /// simulated is reported and removed, unless its group would be left empty. Throws InputError and Cancelled.
 SimulationResult simulate_takes(const Scene& scene, const Body& body, const std::vector<Takes*>& groups,

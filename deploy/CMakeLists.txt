@@ -41,7 +41,7 @@ endif()
 find_package(CLI11 QUIET GLOBAL)
 if(CLI11_FOUND OR LISSOM_TOOLS)
   lissom_library(lissom_io
-    io/bvh.cpp io/control_track.cpp io/files.cpp io/joint_table.cpp io/motion_doubts.cpp io/names.cpp
+    io/bvh.cpp io/control_track.cpp io/files.cpp io/inputs.cpp io/joint_table.cpp io/motion_doubts.cpp io/names.cpp
     io/pose_columns.cpp io/pose_file.cpp io/pose_table.cpp io/rate_writer.cpp io/text.cpp io/trajectory_file.cpp)
   lissom_library(lissom_player tools/player.cpp PUBLIC lissom_io lissom_runtime CLI11::CLI11)
   target_compile_definitions(lissom_player INTERFACE LISSOM_VERSION_TEXT="${LISSOM_VERSION}")

@@ -174,7 +174,7 @@ def main() -> None:
         Path(run("lissom", "example", "tail-slider", "-o", folder, "--json")["scene"]).rename(scene)
         run("lissom", "preview", scene, "-o", folder / "preview.html", "--json")
         run("lissom", "bake", scene, "-o", folder, "--json", *(f"--set={line}" for line in QUICK))
-        Path(run("lissom", "example", "character", "-o", folder, "--json")["scene"]).replace(scene)
+        Path(run("lissom", "example", "character", "-o", folder, "--force", "--json")["scene"]).replace(scene)
         run("lissom", "preview", scene, "-o", folder / "character.html", "--json")
         worn = folder / "worn"
         run("lissom", "bake", scene, "-o", worn, "--draft", "--set=motion.frames=5400", "--json")

@@ -24,7 +24,7 @@ def write_object(
 
 
 def write_scenes(folder: Path) -> dict[str, Path]:
-    tail = Path(run("lissom", "example", "tail", "-o", folder / "tail", "--json")["scene"])
+    tail = Path(run("lissom", "example", "tail", "-o", folder / "tail", "--force", "--json")["scene"])
     tail.write_text(tail.read_text().removeprefix("version = 2\n"))
     strands: list[tuple[float, ...]] = [
         ((0.03 + 0.05 * np.sin(s)) * np.cos(angle), -0.15 * s * s, (0.03 + 0.05 * np.sin(s)) * np.sin(angle))

@@ -69,7 +69,7 @@ def main() -> None:
     root = parser.parse_args().folder
     for name in ("hair-on-head", "cape", "tail-slider"):
         folder = root / name
-        run("lissom", "example", name, "-o", folder, "--json")
+        run("lissom", "example", name, "-o", folder, "--force", "--json")
         report = bake(folder, "full", [])
         print_quality(name, report)
         print_quality(f"{name}, plain", bake(folder, "plain", NO_CONTACT + NO_CONTROLS))

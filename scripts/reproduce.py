@@ -156,7 +156,7 @@ def main() -> None:
     scenes = [name for name in SCENES if name != "armadillo" or options.armadillo]
     for name in scenes:
         mesh = ["--mesh", options.armadillo] if name == "armadillo" else []
-        run("lissom", "example", name, "-o", study.folder / name, "--json", *mesh)
+        run("lissom", "example", name, "-o", study.folder / name, "--force", "--json", *mesh)
 
     variants = [
         (name, *entry) for name in scenes for entry in {"paper": [], **ABLATIONS.get(name, {})}.items()

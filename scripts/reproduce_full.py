@@ -62,7 +62,7 @@ def planned_bakes(scenes: list[str], ablated: list[str]) -> list[Bake]:
 
 def write_scene(scene: str, home: Path, armadillo: Path | None) -> None:
     mesh = ["--mesh", armadillo] if scene == "armadillo" else []
-    run("lissom", "example", scene.removeprefix("level-"), "-o", home, "--json", *mesh)
+    run("lissom", "example", scene.removeprefix("level-"), "-o", home, "--force", "--json", *mesh)
     if scene != "level-beam":
         return
     # The paper's clamp never turns. A take starts at rest, so this one drops 0.1 m in three frames.

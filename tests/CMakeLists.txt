@@ -102,7 +102,8 @@ if(LISSOM_TOOLS)
     tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp
     tools/character_command_test.cpp tools/console_test.cpp
     tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
-    tools/farm_test.cpp tools/lively_model_test.cpp tools/resume_test.cpp tools/version_2_command_test.cpp
+    tools/farm_test.cpp tools/lively_model_test.cpp tools/nothing_lost_test.cpp
+    tools/resume_test.cpp tools/version_2_command_test.cpp
     training/bake_library_test.cpp training/cores_test.cpp training/verdict_test.cpp
     PRIVATE lissom_tools lissom_samples)
   add_dependencies(command_test lissom lissom-run)

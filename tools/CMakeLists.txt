@@ -20,7 +20,7 @@ lissom_library(lissom_exports
 
 lissom_library(lissom_tools
   cli/console.cpp cli/json_monitor.cpp
-  farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/plan.cpp farm/slurm.cpp farm/summary.cpp
+  farm/farm.cpp farm/job.cpp farm/manifest.cpp farm/part_scene.cpp farm/plan.cpp farm/slurm.cpp farm/summary.cpp
   pages/character_data.cpp pages/pages.cpp
   process/child.cpp process/signals.cpp
   PUBLIC lissom_bake lissom_exports lissom_onnx

@@ -31,8 +31,8 @@ lissom_library(lissom_training
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 
 lissom_library(lissom_bake
-  bake/bake.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp bake/scene_stamp.cpp
-  bake/train_stage.cpp bake/training_key.cpp bake/workspace.cpp
+  bake/bake.cpp bake/earlier_model.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp
+  bake/scene_stamp.cpp bake/train_stage.cpp bake/training_key.cpp bake/workspace.cpp
   PUBLIC lissom_run_state lissom_bones nlohmann_json::nlohmann_json
   PRIVATE $<LINK_ONLY:lissom_training>)
 

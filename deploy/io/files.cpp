@@ -15,6 +15,7 @@
 
 #include "deploy/format/lfs_pointer.h"
 #include "deploy/io/input_error.h"
+#include "deploy/io/inputs.h"
 
 namespace lissom {
 
@@ -40,6 +41,7 @@ std::string read_file(const fs::path& path, size_t at_most) {
   if (fs::is_directory(path, error)) throw InputError(path, "is a folder, not a file");
   const size_t size = fs::file_size(path, error);
   if (error) throw InputError(path, "is not a regular file");
+  add_input(path);
   if (size > kMaxFileBytes) throw InputError(path, "is larger than the limit of 2 GiB");
   std::string bytes(std::min(size, std::max(at_most, kLfsPointerStart)), '\0');
   std::ifstream stream(path, std::ios::binary);
@@ -51,7 +53,8 @@ std::string read_file(const fs::path& path, size_t at_most) {
   return bytes;
 }
 
-AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
+AtomicFile::AtomicFile(fs::path path, Replaces replaces) : path_(std::move(path)), replaces_(replaces) {
+  if (replaces_ == Replaces::kNoInput) refuse_to_replace_input(path_);
   std::error_code error;
   if (fs::is_directory(path_, error)) throw InputError(path_, "is a folder, not a file");
   if (path_.has_parent_path()) fs::create_directories(path_.parent_path(), error);
@@ -75,6 +78,7 @@ void AtomicFile::write(const void* data, size_t bytes) {
 }
 
 void AtomicFile::commit() {
+  if (replaces_ == Replaces::kNoInput) refuse_to_replace_input(path_);  // it may have been read since
   if (std::fflush(file_) != 0) fail();
   if (!temporary_.empty() && write_to_disk(file_) != 0) fail();
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
@@ -89,10 +93,20 @@ void AtomicFile::fail() const {
   throw InputError(path_, "cannot be written: " + std::generic_category().message(errno));
 }
 
-void write_file(const fs::path& path, std::string_view bytes) {
-  AtomicFile file(path);
+void write_file(const fs::path& path, std::string_view bytes, Replaces replaces) {
+  AtomicFile file(path, replaces);
   file.write(bytes.data(), bytes.size());
   file.commit();
+}
+
+std::vector<fs::path> unfinished_files(const fs::path& folder) {
+  std::vector<fs::path> files;
+  std::error_code missing;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, missing)) {
+    if (to_utf8(entry.path().extension()).starts_with(kPartial))
+      files.push_back(folder / entry.path().stem());
+  }
+  return files;
 }
 
 void remove_partial_files(const fs::path& folder, const std::vector<std::string>& names) {

@@ -63,7 +63,7 @@ Model load_model(const ModelData& data, Precision precision) {
 std::string write_model(const std::filesystem::path& path, const ModelData& data, Precision precision) {
   std::string bytes = serialize_model(data, precision);
   parse_named(path, bytes);
-  write_file(path, bytes);
+  write_file(path, bytes, Replaces::kOwnWork);
   return bytes;
 }
 

@@ -72,6 +72,33 @@ void choose_joints(const Scene& scene, Outfit& outfit) {
   }
 }
 
+std::vector<bool> held_vertices(const Scene& scene, const Outfit& outfit, const std::vector<bool>& seam,
+                                const Monitor& monitor) {
+  const Mesh& mesh = outfit.part.mesh;
+  const Attachment& attach = scene.attach;
+  if (attach.by_roots() && !scene.lines.contains("attach.roots")) return find_hold(mesh, seam, outfit.wearer);
+  if (!attach.guessed || !attach.vertices) return chosen_vertices(scene, mesh);
+
+  const std::vector<bool> found = find_hold(mesh, seam, outfit.wearer);
+  const auto still_found =
+      std::ranges::count_if(*attach.vertices, [&](int v) { return v < std::ssize(found) && found[v]; });
+  if (2 * still_found >= std::ssize(*attach.vertices)) return chosen_vertices(scene, mesh);
+  // A list of another length may be the user's own.
+  const bool reordered = std::ranges::count(found, true) == std::ssize(*attach.vertices);
+  monitor.tell(
+      NoticeKind::kWarning,
+      fmt::format(
+          "in {}, [attach] vertices are not where the part meets the body{}. If the mesh has changed, "
+          "delete that key; if the list is your own, delete the comment above it",
+          scene.file.string(), reordered ? ", so they are found anew" : ""));
+  if (!reordered) return chosen_vertices(scene, mesh);
+  Scene mended = scene;
+  mended.attach.vertices.emplace();
+  std::vector<bool> held = chosen_vertices(mended, mesh);
+  std::transform(held.begin(), held.end(), found.begin(), held.begin(), std::logical_or());
+  return held;
+}
+
 }  // namespace
 
 Character read_character(const Scene& scene) {
@@ -111,8 +138,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
     put_on(scene, outfit.wearer, puppet, mesh);
     selection.seam.resize(mesh.vertex_count());
   }
-  const bool open = scene.attach.by_roots() && !scene.lines.contains("attach.roots");
-  outfit.held = open ? find_hold(mesh, selection.seam, outfit.wearer) : chosen_vertices(scene, mesh);
+  outfit.held = held_vertices(scene, outfit, selection.seam, monitor);
   check_selection(scene, mesh, outfit.held);
   if (outfit.garment || outfit.part.weights.nonZeros() == 0) {
     if (outfit.wearer.mesh.triangles.empty())

@@ -230,12 +230,26 @@ void Scene::fail(const std::string& key, const std::string& cause) const {
   throw InputError(file, line->second, cause);
 }
 
+std::vector<std::filesystem::path> files_of(const Scene& scene) {
+  const MotionSettings& motion = scene.motion;
+  std::vector files = motion.library.value_or(std::vector<std::filesystem::path>());
+  for (const auto* clips : {&motion.train, &motion.validation, &motion.test})
+    files.insert(files.end(), clips->begin(), clips->end());
+  files.push_back(scene.mesh.file);
+  if (scene.character) files.push_back(scene.character->file);
+  for (const ColliderSettings& collider : scene.contact.colliders) {
+    if (!collider.file.empty()) files.push_back(collider.file);
+  }
+  return files;
+}
+
 Scene read_scene(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
   Scene scene;
   scene.file = path;
   toml::table root;
+  const std::string text = read_text(path);
   try {
-    root = toml::parse(read_text(path));
+    root = toml::parse(text);
   } catch (const toml::parse_error& error) {
     throw InputError(path, error.source().begin.line, "not valid TOML: " + std::string(error.description()));
   }
@@ -250,6 +264,10 @@ Scene read_scene(const std::filesystem::path& path, const std::vector<std::strin
   scene.version = read_version(scene, root);
   read_material_table(scene, root);
   read_attach_table(scene, root);
+  // Earlier releases' `init` wrote its guess under this comment. An override has no line.
+  scene.attach.guessed = text.find("Without this key they are found anew.") != text.npos &&
+                         scene.attach.vertices && scene.lines.contains("attach.vertices") &&
+                         scene.lines["attach.vertices"] > 0;
   read_simulation_table(scene, root);
   read_train_table(scene, root);
   read_mesh_table(scene, root);

@@ -53,8 +53,9 @@ struct Material {
 struct Attachment {
   std::optional<std::array<Eigen::Vector3d, 2>> box;  // min and max corner in rest coordinates
   std::optional<std::vector<int>> vertices;           // 0-based, in file order
-  bool clamp_roots = true;                            // by_roots(): hold two vertices, not one
-  std::optional<double> top;                          // shares of the height
+  bool guessed = false;       // `init` wrote those, for the order that the mesh had then
+  bool clamp_roots = true;    // by_roots(): hold two vertices, not one
+  std::optional<double> top;  // shares of the height
   std::optional<double> bottom;
   bool top_rim = false;
 
@@ -139,6 +140,9 @@ struct Scene {
     }
   }
 };
+
+/// Those that it names.
+std::vector<std::filesystem::path> files_of(const Scene& scene);
 
 /// Each override is a line of TOML such as `train.seed = 3`, and wins over the file. Throws InputError.
 Scene read_scene(const std::filesystem::path& path, const std::vector<std::string>& overrides = {});

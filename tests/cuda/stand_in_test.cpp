@@ -104,7 +104,7 @@ TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
         "cape/scene.toml --set motion.frames=300 --set train.autoencoder_steps=5 --set \"train.loss='both'\"",
         "hair/scene.toml --set motion.frames=300"}) {
     result_of(lissom("TORCH_ALLOW_TF32_CUBLAS_OVERRIDE=1 NVIDIA_TF32_OVERRIDE=1") +
-              "train -o a --device cuda --set train.integrator_steps=410 " + options);
+              "train -o a --force --device cuda --set train.integrator_steps=410 " + options);
     EXPECT_GT(counted("replays"), 800) << options;
     EXPECT_EQ(counted("inexact"), 0) << options;
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));

@@ -115,6 +115,27 @@ TEST_F(OutfitCommandTest, InitOffersChoicesAndKeepsNamesAsText) {
   EXPECT_EQ(json("lissom inspect hair.glb")["parts"][2]["vertices"], 486);
 }
 
+TEST_F(OutfitCommandTest, MotionPastALimitIsRefusedBeforeItIsMade) {
+  json("lissom example character -o .");
+  for (const auto& [line, cause] :
+       {std::pair{"bake scene.toml -o a --set motion.frames=1000000", "1000000 frames of 720 vertices"},
+        {"motion scene.toml --seconds 600 --rate 10000 -o a.csv", "the limit of 2 GiB"}}) {
+    // Making either would need more memory than that.
+    EXPECT_EQ(run(fmt::format("ulimit -d 1000000; lissom {} --threads 1", line)), 1) << line;
+    EXPECT_THAT(err, testing::HasSubstr(cause));
+  }
+}
+
+TEST_F(OutfitCommandTest, AJointMayHaveTheNameOfAColumn) {
+  for (const std::string name : {"Position", "P", "t", "Rotation", "wind", "x (m)"}) {
+    write_character(folder / "a.glb", [&](nlohmann::json& gltf) { gltf["nodes"][4]["name"] = name; });
+    folder.write("a.toml", "version = 2\n[mesh]\nfile = 'a.glb'\npart = 'Skirt'");
+    json("lissom motion a.toml --seconds 0.2 -o a.csv");
+    EXPECT_GT(read_motion(folder / "a.csv", {.joint = name}).poses.front().position[1], 1.3) << name;
+    json(fmt::format("lissom-run '{}' --motion a.csv -o a.npy", fixture("skirt-v4.lsm").string()));
+  }
+}
+
 TEST_F(OutfitCommandTest, BadRequestsWriteNothing) {
   write_character(folder / "a.glb");
   folder.write("b.toml", "version = 2\n[mesh]\nfile = 'a.glb'\npart = 'Skirt'");

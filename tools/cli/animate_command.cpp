@@ -110,7 +110,6 @@ Json run_animate(const AnimateArguments& arguments, const Monitor& monitor) {
     throw InputError(output, "an OBJ sequence has no bones, and holds one clip; write a .glb");
   if (!rollout.outfit && (arguments.bones || arguments.push_out || arguments.motion.names_clips()))
     throw InputError(rollout.scene.file, "has no character, which --bones, --push-out and --clip need");
-  if (rollout.outfit) refuse_to_replace(output, rollout.scene);
   const std::optional<ModelData> model =
       arguments.model.empty() ? std::nullopt : std::optional(read_model_data(arguments.model));
   if (model && rollout.outfit && model->skeleton.empty())

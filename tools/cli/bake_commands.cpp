@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "deploy/io/input_error.h"
+#include "deploy/io/inputs.h"
 #include "host/base/parallel.h"
 #include "host/base/program_folder.h"
 #include "host/base/progress.h"
@@ -16,11 +17,6 @@ namespace lissom {
 namespace {
 
 constexpr const char* kWasmRuntime = "lissom.wasm";
-constexpr const char* kOnnxFile = "model.onnx";
-constexpr const char* kMorphCharacter = "model.glb";
-constexpr const char* kBoneCharacter = "model-bones.glb";
-constexpr const char* kLivePage = "live.html";
-constexpr const char* kReportPage = "report.html";
 
 struct BakeArguments {
   SceneArguments scene;
@@ -95,6 +91,8 @@ void add_training_options(CLI::App* command, BakeArguments& arguments) {
   add_device_options(command, arguments.workspace.device);
   command->add_flag("--fresh", arguments.workspace.fresh,
                     "Train from the start, unless an earlier --fresh was interrupted");
+  command->add_flag("--force", arguments.workspace.force,
+                    "Replace a finished model with a draft, or with another scene's");
   command
       ->add_option("--checkpoint-seconds", arguments.training.checkpoint_seconds,
                    "Between checkpoints; default: 20")
@@ -133,12 +131,9 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     if (scene.character) {
       if (arguments->onnx) scene.fail("character", "--onnx does not cover a part of a character");
       for (const char* file : {kMorphCharacter, kBoneCharacter})
-        refuse_to_replace(options.folder / file, scene);
+        refuse_to_replace_input(options.folder / file);
     }
     Workspace workspace(std::move(scene), options);
-    if (workspace.leads())
-      remove_partial_files(workspace.folder(),
-                           {kOnnxFile, kMorphCharacter, kBoneCharacter, kLivePage, kReportPage});
     catch_stop_signals();
     return run(workspace, *arguments);
   });

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "deploy/io/inputs.h"
 #include "host/base/parallel.h"
 #include "tools/cli/json_monitor.h"
 #include "tools/cli/result_text.h"
@@ -13,6 +14,8 @@ namespace lissom {
 Scene SceneArguments::read() const {
   Scene scene = read_scene(file, overrides);
   if (reading != MotionOptions{}) scene.motion.reading = reading;
+  for (const std::filesystem::path& named : files_of(scene))
+    add_input(named);  // though this command may not read it
   return scene;
 }
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "deploy/io/text.h"
 #include "host/motion/motion_file.h"
 #include "host/outfit/outfit.h"
@@ -18,8 +20,16 @@ Json write_character_motion(const ConvertArguments& arguments, const Monitor& mo
   const Scene scene = arguments.scene.read();
   if (!scene.character) throw InputError(scene.file, "has no character; give a motion file in its place");
   const SkeletonDriver driver = load_outfit(scene, monitor).driver;
-  const StanceTrack track =
-      resampled(chosen_stances(scene, driver, arguments.motion, monitor), 1 / arguments.rate);
+  const StanceTrack chosen = chosen_stances(scene, driver, arguments.motion, monitor);
+  constexpr double kBytesOfAJoint = 7 * 12;
+  if (const double rows = (chosen.times.back() - chosen.times.front()) * arguments.rate;
+      rows * driver.puppet.size() * kBytesOfAJoint > kMaxFileBytes) {
+    throw InputError(
+        arguments.output,
+        fmt::format("{:.0f} rows of {} joints would pass the limit of 2 GiB; lower --rate or --seconds", rows,
+                    driver.puppet.size()));
+  }
+  const StanceTrack track = resampled(chosen, 1 / arguments.rate);
   write_stances(arguments.output, driver.puppet, track);
   return {{"output", arguments.output.string()},
           {"frames", track.times.size()},

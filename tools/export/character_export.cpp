@@ -135,18 +135,6 @@ void record_output(const Instance& instance, const DriverPose& pose, Deformer de
 
 }  // namespace
 
-void refuse_to_replace(const std::filesystem::path& path, const Scene& scene) {
-  std::vector<std::filesystem::path> inputs =
-      scene.motion.library.value_or(std::vector<std::filesystem::path>());
-  inputs.push_back(scene.mesh.file);
-  if (scene.character) inputs.push_back(scene.character->file);
-  for (const std::filesystem::path& input : inputs) {
-    if (std::error_code missing; std::filesystem::equivalent(path, input, missing))
-      throw InputError(path,
-                       "is one of the scene's own files, and would be replaced; choose another with -o");
-  }
-}
-
 void write_playable_character(const std::filesystem::path& path, const WornPart& part, const ModelData& model,
                               Deformer deformer) {
   const SkeletonDriver& driver = part.outfit.driver;

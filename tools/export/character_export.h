@@ -18,9 +18,6 @@ struct WornPart {
 
 enum class Deformer : uint8_t { kMorphTargets, kBones };
 
-/// Throws if `path` is one of the files that the scene reads.
-void refuse_to_replace(const std::filesystem::path& path, const Scene& scene);
-
 /// With its own clips, for lissom_decode_coefficients() or lissom_decode_bones() to drive.
 void write_playable_character(const std::filesystem::path& path, const WornPart& part, const ModelData& model,
                               Deformer deformer);

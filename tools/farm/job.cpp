@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "deploy/io/input_error.h"
 #include "host/base/file_lock.h"
+#include "tools/farm/part_scene.h"
 #include "tools/process/child.h"
 #include "tools/process/signals.h"
 
@@ -33,24 +35,13 @@ std::vector<std::string> bake_arguments(const FarmPlan& plan, const FarmJob& job
                                      plan.job_folder(job),
                                      "--cache",
                                      plan.folder / "takes",
+                                     "--force",  // the manifest says which scene the folder is for
                                      "--device",
                                      device_name(slot.device)};
   if (!slot.device.capture_graphs) arguments.emplace_back("--no-cuda-graph");
   if (slot.threads > 0) arguments.insert(arguments.end(), {"--threads", std::to_string(slot.threads)});
   for (const std::string& line : job.overrides) arguments.insert(arguments.end(), {"--set", line});
   return arguments;
-}
-
-/// Returns the exit code. A scene that is there already may have been edited, and stays.
-int write_scene(const FarmJob& job, const std::filesystem::path& log, const Monitor& monitor) {
-  if (job.init.empty()) return 0;
-  const FileLock lock(std::filesystem::path(job.scene).replace_filename(".lock"));  // a sweep's jobs share it
-  lock.lock(monitor);
-  if (std::filesystem::exists(job.scene)) return 0;
-  std::vector<std::string> arguments{std::filesystem::read_symlink("/proc/self/exe"), "init", "-o",
-                                     job.scene};
-  arguments.insert(arguments.end(), job.init.begin(), job.init.end());
-  return run_process(arguments, log);
 }
 
 }  // namespace
@@ -63,7 +54,13 @@ bool run_job(const FarmPlan& plan, const FarmJob& job, const JobSlot& slot) {
   for (int attempt = 1;; ++attempt) {
     monitor.stop_if_cancelled();
     write_status(folder, "running", attempt);
-    int code = write_scene(job, folder / "log.txt", monitor);
+    int code = 0;
+    try {
+      code = write_part_scene(job, folder / "log.txt", monitor);
+    } catch (const InputError& error) {
+      write_status(folder, "failed", attempt, error.what());
+      return false;
+    }
     if (code == 0) code = run_process(bake_arguments(plan, job, slot), folder / "log.txt");
     if (code == 0) {
       write_status(folder, "done", attempt);

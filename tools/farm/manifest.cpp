@@ -42,6 +42,7 @@ std::string folder_name(const std::string& text) {
 struct PartOrder {
   std::string name;
   std::vector<std::string> init;
+  std::filesystem::path garment;  // or it is in the character's file
 };
 
 class ManifestReader {
@@ -160,7 +161,7 @@ class ManifestReader {
     }
     for (const toml::node* entry : entries(table, "garments")) {
       const std::filesystem::path garment = file(*entry, "a garment");
-      parts.push_back({.name = garment.stem(), .init = {garment, "--on", body}});
+      parts.push_back({.name = garment.stem(), .init = {garment, "--on", body}, .garment = garment});
     }
     if (!parts.empty()) return parts;
     const Character character = make_character(read_rig_file(body));
@@ -185,7 +186,8 @@ class ManifestReader {
     for (PartOrder& part : parts_of(table, body)) {
       for (const toml::node* clips : entries(table, "library"))
         part.init.insert(part.init.end(), {"--library", file(*clips, "a library")});
-      Hash hash = of_body;  // a changed character gets a new scene
+      Hash hash = of_body;  // a changed character or garment gets a new scene
+      if (std::filesystem::is_regular_file(part.garment)) hash.add(read_file(part.garment));
       for (const std::string& argument : part.init) hash.add(argument);
       const std::string asset = folder_name(name + "-" + part.name);
       const std::filesystem::path scene =

@@ -28,7 +28,7 @@ std::string log_pattern(const std::filesystem::path& folder) {
 /// An array's indices must stay below this.
 size_t largest_array(const std::filesystem::path& folder) {
   constexpr size_t kSlurmsDefault = 1001;
-  write_file(folder / "config.log", "");
+  write_file(folder / "config.log", "", Replaces::kOwnWork);
   run_process({"scontrol", "show", "config"}, folder / "config.log");
   const std::string config = read_file(folder / "config.log");
   const auto setting = [&](const char* name, size_t otherwise) -> size_t {
@@ -72,7 +72,7 @@ std::vector<std::string> submit_farm(const FarmPlan& plan, const FarmLimits& lim
     if (limits.jobs_at_once && !arrays.empty()) arguments.push_back("--dependency=afterany:" + arrays.back());
     arguments.insert(arguments.end(), {folder / "task.sh", std::filesystem::read_symlink("/proc/self/exe"),
                                        stored_plan, std::to_string(first)});
-    write_file(log, "");
+    write_file(log, "", Replaces::kOwnWork);
     if (run_process(arguments, log) != 0) {
       const std::string cause(trim(read_file(log), "\n"));
       for (size_t index = first; index < plan.jobs.size(); ++index)

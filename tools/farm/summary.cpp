@@ -86,10 +86,11 @@ Json publish_summary(const FarmPlan& plan) {
     const FarmJob& job = plan.jobs[i];
     const std::filesystem::path best = plan.folder / "best" / (job.asset + ".lsm");
     const std::string model = read_file(plan.job_folder(job) / "model.lsm");
-    if (!std::filesystem::exists(best) || read_file(best) != model) write_file(best, model);
+    if (!std::filesystem::exists(best) || read_file(best) != model)
+      write_file(best, model, Replaces::kOwnWork);
   }
   write_json(plan.folder / "summary.json", status);
-  write_file(plan.folder / "summary.html", summary_page(status));
+  write_file(plan.folder / "summary.html", summary_page(status), Replaces::kOwnWork);
   return status;
 }
 

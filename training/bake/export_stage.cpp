@@ -1,5 +1,7 @@
+#include "deploy/format/model_file.h"
 #include "deploy/io/files.h"
 #include "host/base/progress.h"
+#include "training/bake/earlier_model.h"
 #include "training/bake/stages.h"
 #include "training/bones/bone_fit.h"
 #include "training/eval/dress.h"
@@ -20,6 +22,7 @@ ExportResult export_stage(Workspace& workspace) {
   }
   model.source = {crc32(read_file(workspace.folder() / kTrainedFile))};
   const std::filesystem::path path = workspace.folder() / kExportedFile;
+  remove_outdated_files(workspace, serialize_model(model, Precision::kHalf));
   const size_t bytes = write_model(path, model, Precision::kHalf).size();
   progress.finish();
   return {.model = path, .model_bytes = bytes, .basis = model.coefficients()};

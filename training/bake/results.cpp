@@ -35,6 +35,7 @@ Json as_json(const TrainingResult& result) {
   Json json{{"format_version", kReportVersion}};
   for_each_field(result, [&](const char* key, const auto& value) { json[key] = value; });
   if (result.draft) json["draft"] = true;
+  if (!result.scene.empty()) json["scene"] = result.scene;
   return json;
 }
 
@@ -46,6 +47,7 @@ std::optional<TrainingResult> read_training_result(const std::filesystem::path& 
     const Json value = json.value(key, Json());
     if (std::is_arithmetic_v<Field> ? value.is_number() : value.is_string()) value.get_to(field);
   });
+  if (const Json scene = json.value("scene", Json()); scene.is_string()) result.scene = scene;
   result.draft = json.value("draft", Json()) == true;
   return result;
 }

@@ -15,6 +15,7 @@ using Json = nlohmann::ordered_json;
 struct TrainingResult {
   std::string recipe;
   bool draft = false;  // written only when true
+  std::string scene;   // its file, from the folder; earlier releases did not write it
   int seed = 0;
   int threads = 0;
   int ranks = 0;

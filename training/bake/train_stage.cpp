@@ -4,6 +4,7 @@
 #include "deploy/io/files.h"
 #include "host/base/parallel.h"
 #include "host/body/plausibility.h"
+#include "training/bake/earlier_model.h"
 #include "training/bake/scene_stamp.h"
 #include "training/bake/stages.h"
 #include "training/bake/training_key.h"
@@ -42,6 +43,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   const MotionPlan& motion = workspace.motion();
   const Hardware& hardware = workspace.hardware();
   const Monitor& monitor = workspace.monitor();
+  refuse_to_replace_model(workspace);
   const uint64_t key = training_key(scene, body, motion);
   const std::string inputs = fmt::format("{:016x}", key);
   require_agreement(*hardware.ranks, key, "the scene, its mesh or its motion");
@@ -76,6 +78,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
       crc32(write_model(workspace.folder() / kTrainedFile, trained.model, Precision::kFloat));
   TrainingResult result{.recipe = scene.train.recipe == RecipeName::kPaper ? "paper" : "default",
                         .draft = scene.train.draft,
+                        .scene = scene_from_folder(workspace),
                         .seed = scene.train.seed,
                         .threads = thread_count(),
                         .ranks = hardware.ranks->count(),

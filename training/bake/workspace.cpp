@@ -57,22 +57,22 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
     : scene_(std::move(scene)),
       options_(std::move(options)),
       cast_(cast_of(scene_, monitor())),
-      motion_(
-          plan(monitor(), cast_ ? 1 : kUsualTrainingSeconds)),  // to check it; a character's is slow to make
+      motion_(first_plan()),
       hardware_(open_hardware(options_.device, options_.ranks, monitor())) {
   if (leads()) {
     if (!lock_.emplace(folder() / ".lock").try_lock())
       throw InputError(folder(), "another run is using this folder; wait for it, or choose another with -o");
-    remove_partial_files(folder(),
-                         {"checkpoint.lsc", kTrainedFile, kTrainingFile, kExportedFile, kReportFile});
+    remove_partial_files(folder(), {"checkpoint.lsc", kTrainedFile, kTrainingFile, kExportedFile, kReportFile,
+                                    kOnnxFile, kMorphCharacter, kBoneCharacter, kLivePage, kReportPage});
     const AtomicFile writable(folder() / kReportFile);
   }
   body_ = cast_ ? prepare_body(scene_, cast_->outfit, monitor()) : prepare_body(scene_, monitor());
   scene_.train.recorded_rollouts =
       suits_recorded_rollouts(scene_, body_) && !holds_first_order_run(options_, scene_, body_);
+  require_room(scene_, body_, scene_.motion.frames.value_or(0));
   // The body may have chosen the step, and its cost decides how much motion is affordable.
   if (scene_.version >= 2 || scene_.train.recorded_rollouts)
-    motion_ = plan({}, training_seconds(scene_, body_));
+    motion_ = plan(scene_, {}, training_seconds(scene_, body_));
   if (scene_.train.draft) shorten_for_draft(scene_, motion_);
   if (const int ranks = options_.ranks->count();
       resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)
@@ -86,9 +86,16 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
                    "a test clip is also trained on, so the report will flatter the model");
 }
 
-MotionPlan Workspace::plan(const Monitor& monitor, double training_seconds) const {
-  return plan_motion(scene_, monitor, training_seconds,
+MotionPlan Workspace::plan(const Scene& scene, const Monitor& monitor, double training_seconds) const {
+  return plan_motion(scene, monitor, training_seconds,
                      cast_ ? skeleton_motion(scene_, *cast_) : SkeletonMotion());
+}
+
+MotionPlan Workspace::first_plan() const {
+  if (!cast_) return plan(scene_, monitor(), kUsualTrainingSeconds);
+  Scene brief = scene_;
+  brief.motion.frames.reset();
+  return plan(brief, monitor(), 1);
 }
 
 const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes) {

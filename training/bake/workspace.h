@@ -15,6 +15,7 @@ struct WorkspaceOptions {
   DeviceRequest device;
   /// Trains again though the model is up to date, and resumes only a run that began so too.
   bool fresh = false;
+  bool force = false;  // a finished model may be replaced by a draft, or by another scene's
   std::shared_ptr<const Ranks> ranks = std::make_shared<Ranks>();
   Monitor monitor;
 };
@@ -24,6 +25,12 @@ inline constexpr const char* kTrainedFile = "trained.lsm";
 inline constexpr const char* kTrainingFile = "training.json";
 inline constexpr const char* kExportedFile = "model.lsm";
 inline constexpr const char* kReportFile = "report.json";
+// And those that the lissom command makes from model.lsm.
+inline constexpr const char* kOnnxFile = "model.onnx";
+inline constexpr const char* kMorphCharacter = "model.glb";
+inline constexpr const char* kBoneCharacter = "model-bones.glb";
+inline constexpr const char* kLivePage = "live.html";
+inline constexpr const char* kReportPage = "report.html";
 
 /// What the stages of a bake share: the checked inputs, and a folder that no other run may use meanwhile.
 class Workspace {
@@ -43,6 +50,7 @@ class Workspace {
   const std::filesystem::path& folder() const { return options_.folder; }
   std::filesystem::path cache() const { return options_.cache.empty() ? folder() / "takes" : options_.cache; }
   bool fresh() const { return options_.fresh; }
+  bool force() const { return options_.force; }
   bool leads() const { return options_.ranks->leads(); }
 
   /// The first stage. Returns the totals of all calls so far.
@@ -53,7 +61,9 @@ class Workspace {
   ModelData exported_model() const;
 
  private:
-  MotionPlan plan(const Monitor& monitor, double training_seconds) const;
+  MotionPlan plan(const Scene& scene, const Monitor& monitor, double training_seconds) const;
+  /// To check the motion before the body is made. Of a character's, which is slow to make, it has a second.
+  MotionPlan first_plan() const;
   ModelData read_own_model(const char* name, const char* command, Vertices vertices) const;
 
   Scene scene_;

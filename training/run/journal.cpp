@@ -99,6 +99,7 @@ std::string Journal::newest_sound_checkpoint(const Monitor& monitor) const {
 void Journal::adopt_shared_autoencoder(const Monitor& monitor) {
   if (const StageState* own = resumed(kAutoencoder); own != nullptr && own->now.share >= 1) return;
   autoencoder_claim_.emplace(fs::path(options_.shared_autoencoder).replace_extension(".lock")).lock(monitor);
+  remove_partial_files(options_.shared_autoencoder.parent_path(), {options_.shared_autoencoder.filename()});
   std::optional<Checkpoint> shared = readable(options_.shared_autoencoder);
   if (!shared) return;
   checkpoint_.stages = std::move(shared->stages);
@@ -116,7 +117,7 @@ void Journal::save(const std::string& stage, StageState state) {
   const bool finished = state.now.share >= 1;
   checkpoint_.stages[stage] = std::move(state);
   if (autoencoder_claim_ && stage == kAutoencoder && finished) {
-    write_file(options_.shared_autoencoder, serialize_checkpoint(checkpoint_));
+    write_file(options_.shared_autoencoder, serialize_checkpoint(checkpoint_), Replaces::kOwnWork);
     autoencoder_claim_.reset();
   }
   write_checkpoint();
@@ -124,7 +125,7 @@ void Journal::save(const std::string& stage, StageState state) {
 
 void Journal::write_checkpoint() {
   const std::string bytes = serialize_checkpoint(checkpoint_);
-  AtomicFile file(options_.folder / kLatest);
+  AtomicFile file(options_.folder / kLatest, Replaces::kOwnWork);
   file.write(bytes.data(), bytes.size());
   std::error_code none_yet;
   fs::rename(options_.folder / kLatest, options_.folder / kPrevious, none_yet);

@@ -14,7 +14,7 @@ inline std::string json_text(const Json& json) {
 }
 
 inline void write_json(const std::filesystem::path& path, const Json& json) {
-  write_file(path, json_text(json));
+  write_file(path, json_text(json), Replaces::kOwnWork);
 }
 
 /// An empty object if the file is missing or holds none.

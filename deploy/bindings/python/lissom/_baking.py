@@ -50,6 +50,7 @@ def bake(
     *,
     keys: Mapping[str, object] | None = None,
     draft: bool = False,
+    force: bool = False,
     device: str | None = None,
     threads: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
@@ -58,6 +59,7 @@ def bake(
 ) -> Bake:
     """As `lissom bake`. `keys` override the scene's, as in {"train.seed": 3}. run() has the last three."""
     flags = [*option("output", folder), *option("device", device), *(["--draft"] if draft else [])]
+    flags += ["--force"] if force else []
     report = run(
         "bake",
         *flags,
