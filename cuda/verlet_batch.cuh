@@ -2,8 +2,8 @@
 
 // Written against a Device, as pipeline.cuh is. It has:
 // - allocate(bytes) and allocate_on_host(bytes).
-// - copy(to, from, count) between those two, and launch_blocks(kernel, work, arguments...). Both are
-// enqueued.
+// - copy(to, from, count) between those two, which is enqueued.
+// - launch_blocks(kernel, work, arguments...), likewise.
 // - wait(), for all that is enqueued.
 // - shared_limit(), the bytes that a block may share, and shared_memory(), where a kernel finds them.
 

@@ -82,7 +82,7 @@ SLURM_ARRAY_TASK_ID="${last%%%*}" sh "$@" >/dev/null 2>&1 && wc -l <calls
 }
 
 TEST_F(FarmTest, OneManifestBakesThePartsOfSeveralCharacters) {
-  run("lissom example character -o . && cp character.glb other.glb");
+  run("lissom example character -o . --force && cp character.glb other.glb");
   folder.write("farm.toml", "retries = 0\n" + std::string(kBriefFarm) +
                                 "[[character]]\nfile = 'character.glb'\nparts = ['Skirt', '--nothing']\n"
                                 "[[character]]\nfile = 'other.glb'\nname = 'a b'\nparts = [['Skirt']]\n");

@@ -89,7 +89,7 @@ TEST_F(LivelyModelTest, ASoftSolidGetsACoarseBodyThatRingsRightUnderEachControlA
 }
 
 TEST_F(LivelyModelTest, AStiffSolidAColliderOrANetworksKeyGetsANetwork) {
-  const std::string brief = " -o a --set motion.frames=120 --set train.integrator_steps=10";
+  const std::string brief = " -o a --force --set motion.frames=120 --set train.integrator_steps=10";
   folder.write("wall.toml", read_file(folder / "plain.toml") +
                                 "[[collider]]\nshape = 'plane'\npoint = [0, 0, -0.2]\nnormal = [0, 0, 1]\n");
   for (const char* scene :
