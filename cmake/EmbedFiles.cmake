@@ -1,5 +1,5 @@
 # cmake -DOUTPUT=<source> -DFILES=<paths> -P EmbedFiles.cmake: writes web_file() with those texts in it.
-set(source "#include \"tools/pages/web_files.h\"\n\n#include <stdexcept>\n\n")
+set(source "#include \"tools/pages/html.h\"\n\n#include <stdexcept>\n\n")
 string(APPEND source "std::string_view lissom::web_file(std::string_view name) {\n")
 foreach(path IN LISTS FILES)
   cmake_path(GET path FILENAME name)

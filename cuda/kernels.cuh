@@ -78,25 +78,25 @@ static __global__ void chain_links(int count, const Chain* chains, const LinkTer
   });
 }
 
-/// A sample's posture is `stride` values after the last one's.
-struct Postures {
+/// A sample's skinning matrices are `stride` values after the last one's.
+struct BatchSkinning {
   const Vec3<float>* values;
   int stride;
 
   __device__ const Vec3<float>* of(int sample) const { return values + static_cast<size_t>(sample) * stride; }
 };
 
-static __global__ void add_skinning(int count, RigView rig, Postures postures, Field shape) {
+static __global__ void add_skinning(int count, RigView rig, BatchSkinning skinning, Field shape) {
   for_each_item(count, shape.samples, [&](int vertex, int sample) {
-    shape.store(vertex, sample, carried_point(rig, vertex, postures.of(sample), shape.load(vertex, sample)));
+    shape.store(vertex, sample, carried_point(rig, vertex, skinning.of(sample), shape.load(vertex, sample)));
   });
 }
 
 /// The reverse of add_skinning, for the gradient.
-static __global__ void pull_back_skinning(int count, RigView rig, Postures postures, Field gradient) {
+static __global__ void pull_back_skinning(int count, RigView rig, BatchSkinning skinning, Field gradient) {
   for_each_item(count, gradient.samples, [&](int vertex, int sample) {
     gradient.store(vertex, sample,
-                   pull_back_carrying(rig, vertex, postures.of(sample), gradient.load(vertex, sample)));
+                   pull_back_carrying(rig, vertex, skinning.of(sample), gradient.load(vertex, sample)));
   });
 }
 
@@ -127,12 +127,12 @@ static __global__ void contact_energies(int count, const VertexTerms* vertices, 
   add_block_energy(sum, partials);
 }
 
-static __global__ void rig_energies(int count, const VertexTerms* vertices, RigView rig, Postures postures,
-                                    Field positions, Field gradient, Field partials) {
+static __global__ void rig_energies(int count, const VertexTerms* vertices, RigView rig,
+                                    BatchSkinning skinning, Field positions, Field gradient, Field partials) {
   float sum = 0;
   for_each_item(count, positions.samples, [&](int vertex, int sample) {
     Vec3<float> total = gradient.load(vertex, sample);
-    sum += rig_energy(rig, vertex, postures.of(sample), vertices[vertex].contact,
+    sum += rig_energy(rig, vertex, skinning.of(sample), vertices[vertex].contact,
                       positions.load(vertex, sample), total);
     gradient.store(vertex, sample, total);
   });
@@ -145,16 +145,14 @@ __global__ void element_energies(int count, const Element* elements, const StepF
                                  Field positions, Field gradient, Field partials) {
   float sum = 0;
   for_each_item(count, positions.samples, [&](int item, int sample) {
-    const Element element = elements[item];
-    Vec3<float> x[Element::kVertices];
-    Vec3<float> local[Element::kVertices];
-    for (int i = 0; i < Element::kVertices; ++i) x[i] = positions.load(element.vertices[i], sample);
+    const Element& element = elements[item];
     const float stiffness = frames[sample].stiffness;
-    sum += stiffness * energy(element, x, local);
-    for (int i = 0; i < Element::kVertices; ++i) {
-      gradient.store(element.vertices[i], sample,
-                     gradient.load(element.vertices[i], sample) + stiffness * local[i]);
-    }
+    const auto place = [&](int i) { return positions.load(element.vertices[i], sample); };
+    const auto add = [&](int i, const Vec3<float>& value) {
+      const int vertex = element.vertices[i];
+      gradient.store(vertex, sample, gradient.load(vertex, sample) + stiffness * value);
+    };
+    sum += stiffness * add_gradient<float>(element, place, add);
   });
   add_block_energy(sum, partials);
 }

@@ -71,9 +71,9 @@ class Pipeline {
     const auto launch = [&](auto kernel, int items, auto... arguments) {
       launch_blocks(kernel, kMaxItemBlocks, items, arguments...);
     };
-    const auto postures = [&](int age) {
-      return Postures{reinterpret_cast<const Vec3<float>*>(batch.postures) + age * rig_.posture_size(),
-                      3 * rig_.posture_size()};
+    const auto skinning = [&](int age) {
+      return BatchSkinning{reinterpret_cast<const Vec3<float>*>(batch.skinning) + age * rig_.skinning_size(),
+                           3 * rig_.skinning_size()};
     };
     const auto decode = [&](const float* coefficients, int age, const Field& edges) {
       const Field shape = take(rows);
@@ -81,7 +81,7 @@ class Pipeline {
       device.gemm(true, false, samples, rows, size_, coefficients, size_, Device::pointer(basis_), size_, 1,
                   shape.values, samples);
       launch(chain_links, count(chains_), Device::pointer(chains_), Device::pointer(links_), shape, edges);
-      launch(add_skinning, rig_.vertex_count, rig_, postures(age), shape);
+      launch(add_skinning, rig_.vertex_count, rig_, skinning(age), shape);
       return shape;
     };
 
@@ -109,7 +109,7 @@ class Pipeline {
       launch(contact_energies, count(vertices_), Device::pointer(vertices_), colliders, positions, gradient,
              partials);
     }
-    launch(rig_energies, rig_.vertex_count, Device::pointer(vertices_), rig_, postures(0), positions,
+    launch(rig_energies, rig_.vertex_count, Device::pointer(vertices_), rig_, skinning(0), positions,
            gradient, partials);
     const auto launch_colours = [&](const auto& coloured) {
       using Element = typename std::decay_t<decltype(coloured)>::Kind;
@@ -121,7 +121,7 @@ class Pipeline {
     };
     std::apply([&](const auto&... kinds) { (launch_colours(kinds), ...); }, elements_);
     launch(turn_gradient, count(vertices_), frames, gradient);
-    launch(pull_back_skinning, rig_.vertex_count, rig_, postures(0), gradient);
+    launch(pull_back_skinning, rig_.vertex_count, rig_, skinning(0), gradient);
     launch(pull_back_links, count(chains_), Device::pointer(chains_), Device::pointer(links_), edges,
            gradient, partials);
     launch_blocks(sum_rows, 1, kMaxItemBlocks, partials, total);

@@ -38,8 +38,8 @@ inline BatchArrays deepest_arrays(const VerletBody& body, size_t clips) {
   constexpr size_t kMostSteps = 32;  // a blow-up wastes the rest of them, and a launch cannot be cancelled
   constexpr size_t kMostBytes = size_t{256} << 20;
   const BatchArrays one = BatchArrays::of(body, 1);
-  const size_t bytes =
-      one.substeps * sizeof(VerletFrame<float>) + (one.motion_size + one.postures_size) * sizeof(Vec3<float>);
+  const size_t bytes = one.substeps * sizeof(VerletFrame<float>) +
+                       (one.motion_size + one.batch_skinning_size) * sizeof(Vec3<float>);
   return BatchArrays::of(body, std::clamp<size_t>(kMostBytes / (clips * bytes), 1, kMostSteps));
 }
 

@@ -82,7 +82,7 @@ __global__ void advance_clips(BlockTeam team, VerletView body, BatchArrays array
   const int steps = arrays.steps[clip];
   int step = 0;
   for (; step < steps; ++step) {
-    copy(state.postures, arrays.postures_of(clip, step), arrays.postures_size);
+    copy(state.skinning, arrays.batch_skinning(clip, step), arrays.batch_skinning_size);
     for (size_t i = 0; i < arrays.substeps; ++i)
       verlet_substep(team, body, arrays.frames_of(clip, step)[i], state);
     if (any_in_block(body.free_count, [&](int v) { return blew_up(body, state.changes[v]); })) break;

@@ -7,7 +7,7 @@
 #include "host/base/parallel.h"
 #include "host/motion/clip_file.h"
 #include "host/motion/invented_clips.h"
-#include "host/motion/library_play.h"
+#include "host/motion/library_clip.h"
 #include "host/motion/stock_clips.h"
 
 namespace lissom {
@@ -21,7 +21,7 @@ Random clip_stream(const Scene& scene, Purpose purpose, size_t number) {
           static_cast<uint32_t>(kStreamsOfAClip * (number + 1)) + static_cast<uint32_t>(purpose)};
 }
 
-Take take_of(const Scene& scene, const Cast& cast, std::string name, const StanceTrack& track) {
+Take take_of(const Scene& scene, const Cast& cast, std::string name, const SkeletonTrack& track) {
   return {.name = std::move(name),
           .poses = resample(driver_track(cast.outfit.driver, track), scene.simulation.step)};
 }
@@ -33,15 +33,16 @@ std::vector<std::string> held_out_names(const ClipLibrary& library) {
 }
 
 /// Without held-out clips, it is another sequence of those that training has.
-StanceTrack test_track(const Scene& scene, const Cast& cast, size_t number, double seconds) {
+SkeletonTrack test_track(const Scene& scene, const Cast& cast, size_t number, double seconds) {
   const ClipLibrary& library = cast.library;
-  const Puppet& puppet = cast.outfit.driver.puppet;
-  if (library.held_out.empty()) return played_motion(scene, puppet, library, Purpose::kTest, seconds, number);
+  const Skeleton& skeleton = cast.outfit.driver.skeleton;
+  if (library.held_out.empty())
+    return played_motion(scene, skeleton, library, Purpose::kTest, seconds, number);
   const std::string name = held_out_names(library).at(number);
   std::vector<LibraryClip> pieces = library.held_out;
   std::erase_if(pieces, [&](const LibraryClip& clip) { return clip.name != name; });
   Random random = clip_stream(scene, Purpose::kTest, number);
-  return play_clips(puppet, library.idle, pieces, seconds, random);
+  return play_clips(skeleton, library.idle, pieces, seconds, random);
 }
 
 std::vector<std::string> test_names(const ClipLibrary& library) {
@@ -61,16 +62,16 @@ Takes played_takes(const Scene& scene, const Cast& cast, Purpose purpose, double
   constexpr size_t kInventedInATake = 5;
   constexpr size_t kOnePlainIn = 4;  // of the training takes
   const ClipLibrary& library = cast.library;
-  const Puppet& puppet = cast.outfit.driver.puppet;
+  const Skeleton& skeleton = cast.outfit.driver.skeleton;
   std::vector<LibraryClip> stock;
-  for (const StanceTrack& track : library.generated ? std::vector<StanceTrack>() : stock_clips(puppet))
-    std::ranges::move(library_clips(puppet, track), std::back_inserter(stock));
+  for (const SkeletonTrack& track : library.generated ? std::vector<SkeletonTrack>() : stock_clips(skeleton))
+    std::ranges::move(library_clips(skeleton, track), std::back_inserter(stock));
   std::vector<const LibraryClip*> sources;
   while (sources.size() < std::max<size_t>(3 * stock.size(), 1)) {  // the character's own count for more
     for (const LibraryClip& clip : library.training) sources.push_back(&clip);
   }
   for (const LibraryClip& clip : stock) sources.push_back(&clip);
-  const ClipInventor inventor(puppet, std::move(sources));
+  const ClipInventor inventor(skeleton, std::move(sources));
 
   constexpr std::array kPurposes{"train", "validation", "test", "practice"};
   Takes takes(static_cast<size_t>(std::ceil(seconds / kTakeSeconds)));
@@ -82,8 +83,8 @@ Takes played_takes(const Scene& scene, const Cast& cast, Purpose purpose, double
     while (!plain && invented.size() < kInventedInATake) invented.push_back(inventor.invent(random));
     takes[number] = take_of(
         scene, cast, fmt::format("played {} clip {}", kPurposes[static_cast<size_t>(purpose)], number + 1),
-        play_clips(puppet, library.idle, plain ? library.training : invented, std::min(seconds, kTakeSeconds),
-                   random));
+        play_clips(skeleton, library.idle, plain ? library.training : invented,
+                   std::min(seconds, kTakeSeconds), random));
     takes[number].dispensable = true;
   });
   return takes;
@@ -91,12 +92,12 @@ Takes played_takes(const Scene& scene, const Cast& cast, Purpose purpose, double
 
 }  // namespace
 
-StanceTrack played_motion(const Scene& scene, const Puppet& puppet, const ClipLibrary& library,
-                          Purpose purpose, double seconds, uint32_t number) {
+SkeletonTrack played_motion(const Scene& scene, const Skeleton& skeleton, const ClipLibrary& library,
+                            Purpose purpose, double seconds, uint32_t number) {
   Random random = clip_stream(scene, purpose, number);
   const bool held_out = purpose == Purpose::kTest && !library.held_out.empty();
-  StanceTrack track =
-      play_clips(puppet, library.idle, held_out ? library.held_out : library.training, seconds, random);
+  SkeletonTrack track =
+      play_clips(skeleton, library.idle, held_out ? library.held_out : library.training, seconds, random);
   track.file = library.generated ? "generated motion" : "the library's motion";
   return track;
 }
@@ -111,7 +112,7 @@ SkeletonMotion skeleton_motion(const Scene& scene, const Cast& cast) {
   const SkeletonDriver& driver = cast.outfit.driver;
   return {.read =
               [&](const std::filesystem::path& file) {
-                return driver_track(driver, read_stances(file, driver, scene.motion));
+                return driver_track(driver, read_skeleton_poses(file, driver, scene.motion));
               },
           .make =
               [&](Purpose purpose, size_t frames) {
@@ -121,16 +122,16 @@ SkeletonMotion skeleton_motion(const Scene& scene, const Cast& cast) {
               }};
 }
 
-std::vector<Stance> test_stances(const Scene& scene, const Cast& cast, const Take& take) {
+std::vector<SkeletonPose> test_skeleton_poses(const Scene& scene, const Cast& cast, const Take& take) {
   const double step = scene.simulation.step;
   const std::vector<std::string> names = test_names(cast.library);
-  const StanceTrack track = scene.motion.test.empty()
-                                ? test_track(scene, cast, std::ranges::find(names, take.name) - names.begin(),
+  const SkeletonTrack track =
+      scene.motion.test.empty() ? test_track(scene, cast, std::ranges::find(names, take.name) - names.begin(),
                                              step * static_cast<double>(take.poses.size()))
-                                : read_stances(take.name, cast.outfit.driver, scene.motion);
-  std::vector<Stance> stances = resampled(track, step).stances;
-  stances.resize(take.poses.size());
-  return stances;
+                                : read_skeleton_poses(take.name, cast.outfit.driver, scene.motion);
+  std::vector<SkeletonPose> skeleton_poses = resampled(track, step).poses;
+  skeleton_poses.resize(take.poses.size());
+  return skeleton_poses;
 }
 
 }  // namespace lissom

@@ -8,8 +8,8 @@ namespace lissom {
 
 /// A character's clips as a game plays them, for at least that long. The test plays the held-out clips, if
 /// there are any, and each purpose and `number` has a sequence of its own.
-StanceTrack played_motion(const Scene& scene, const Puppet& puppet, const ClipLibrary& library,
-                          Purpose purpose, double seconds, uint32_t number = 0);
+SkeletonTrack played_motion(const Scene& scene, const Skeleton& skeleton, const ClipLibrary& library,
+                            Purpose purpose, double seconds, uint32_t number = 0);
 
 /// What a bake needs of a scene's character.
 struct Cast {
@@ -25,7 +25,7 @@ Cast load_cast(const Scene& scene, const Monitor& monitor = {});
 /// keeps references to both.
 SkeletonMotion skeleton_motion(const Scene& scene, const Cast& cast);
 
-/// The whole skeleton through one of that plan's test takes, a stance for each step.
-std::vector<Stance> test_stances(const Scene& scene, const Cast& cast, const Take& take);
+/// The whole skeleton through one of that plan's test takes, a pose for each step.
+std::vector<SkeletonPose> test_skeleton_poses(const Scene& scene, const Cast& cast, const Take& take);
 
 }  // namespace lissom

@@ -1,6 +1,5 @@
 #include "datasets/character_scene.h"
 
-#include "datasets/part_material.h"
 #include "datasets/starter_scene.h"
 #include "datasets/toml_text.h"
 #include "deploy/io/pose_file.h"
@@ -12,8 +11,6 @@
 namespace lissom {
 namespace {
 
-/// 1/s^2, inside a collider. About the most that cloth's own substep can follow.
-constexpr double kContactStiffness = 5e5;
 constexpr double kLargestCharacter = 20;  // m
 
 template <class Item, class Text>
@@ -46,12 +43,11 @@ Scene scene_for(const CharacterRequest& request, const Monitor& monitor) {
   const bool garment = !request.wearer.empty();
   Scene scene{
       .file = request.mesh,
-      .version = 2,
       .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones}};
   const CharacterSettings& wearer = scene.character.emplace(
       CharacterSettings{.file = garment ? request.wearer : request.mesh, .scale = request.character_scale});
   if (!is_scene_file(wearer.file)) return scene;
-  const double height = wearer.scale * make_puppet(make_character(read_rig_file(wearer.file))).height;
+  const double height = wearer.scale * make_skeleton(make_character(read_rig_file(wearer.file))).height;
   if (height > kLargestCharacter) {
     monitor.note(wearer.file, {fmt::format("it is {:.3g} m across; if its declared unit is wrong, run init "
                                            "again with --character-scale, such as 0.01",
@@ -74,11 +70,11 @@ std::string selection_text(const CharacterRequest& request, const Scene& scene, 
   if (!request.parts.empty())
     text += "# Names of nodes, meshes or materials.\npart = " + toml_list(request.parts, toml_string) + "\n";
   std::vector<std::string> bones = request.bones;
-  const Puppet& puppet = outfit.driver.puppet;
-  for (int joint = 0; request.bones.empty() && joint < puppet.size(); ++joint) {
-    const int parent = puppet.parents[joint];
+  const Skeleton& skeleton = outfit.driver.skeleton;
+  for (int joint = 0; request.bones.empty() && joint < skeleton.size(); ++joint) {
+    const int parent = skeleton.parents[joint];
     if (outfit.driver.swings[joint] && (parent < 0 || !outfit.driver.swings[parent]))
-      bones.push_back(puppet.names[joint]);
+      bones.push_back(skeleton.names[joint]);
   }
   if (!bones.empty())
     text +=
@@ -87,8 +83,8 @@ std::string selection_text(const CharacterRequest& request, const Scene& scene, 
   return text;
 }
 
-std::string humanoid_text(const Puppet& puppet) {
-  if (!is_humanoid(puppet)) {
+std::string humanoid_text(const Skeleton& skeleton) {
+  if (!is_humanoid(skeleton)) {
     return "# No humanoid was recognised. To play other rigs' clips, name the hips, legs, arms and head:\n"
            "# [character.humanoid]\n# hips = \"Pelvis\"\n# leftUpperLeg = \"Thigh.L\"\n";
   }
@@ -96,7 +92,8 @@ std::string humanoid_text(const Puppet& puppet) {
       "# Other rigs' clips are retargeted by these roles. [motion.humanoid] corrects "
       "theirs.\n[character.humanoid]\n";
   for (const std::string& role : humanoid_roles()) {
-    if (puppet.role(role) >= 0) text += role + " = " + toml_string(puppet.names[puppet.role(role)]) + "\n";
+    if (skeleton.role(role) >= 0)
+      text += role + " = " + toml_string(skeleton.names[skeleton.role(role)]) + "\n";
   }
   return text;
 }
@@ -149,9 +146,7 @@ std::string character_scene(const CharacterRequest& request,
   const double scale = scene.character.value_or(CharacterSettings{}).scale;
   const auto quoted_name = [&](const std::filesystem::path& path) { return toml_string(name_of(path)); };
   return fmt::format(
-      R"(version = 2
-
-# These values are guesses. `lissom preview` shows them on the character, and `lissom simulate` moves it.
+      R"(# These values are guesses. `lissom preview` shows them on the character, and `lissom simulate` moves it.
 
 [mesh]
 file = {mesh}
@@ -181,12 +176,12 @@ strength = {strength:.0f}  # m/s^2: the push at its surface; more stops faster l
       fmt::arg("mesh", quoted_name(request.mesh)),
       fmt::arg("selection", selection_text(request, scene, outfit)),
       fmt::arg("kind", kMeshKindNames[static_cast<int>(kind)]), fmt::arg("budget", budget),
-      fmt::arg("wearer", quoted_name(outfit.driver.puppet.file())), fmt::arg("scale", scale),
-      fmt::arg("leash", leash), fmt::arg("humanoid", humanoid_text(outfit.driver.puppet)),
+      fmt::arg("wearer", quoted_name(outfit.driver.skeleton.file())), fmt::arg("scale", scale),
+      fmt::arg("leash", leash), fmt::arg("humanoid", humanoid_text(outfit.driver.skeleton)),
       fmt::arg("material", cloth ? cloth_text(outfit.part.mesh) : springy_text(kind)),
       fmt::arg("library", request.library.empty() ? R"(# library = ["clips.glb"])"
                                                   : "library = " + toml_list(request.library, quoted_name)),
-      fmt::arg("margin", margin), fmt::arg("strength", kContactStiffness * margin / 2),
+      fmt::arg("margin", margin), fmt::arg("strength", limb_strength(margin)),
       fmt::arg("colliders", colliders_text(fit_capsules(outfit, places))));
 }
 

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <functional>
-
 #include "host/base/monitor.h"
+#include "host/outfit/outfit.h"
+#include "host/rig/character.h"
 #include "host/scene/scene.h"
 
 namespace lissom {
@@ -22,5 +23,23 @@ struct CharacterRequest {
 std::string character_scene(const CharacterRequest& request,
                             const std::function<std::string(const std::filesystem::path&)>& name_of,
                             const Monitor& monitor = {});
+
+/// What `init` could be told to simulate on a character.
+struct PartChoices {
+  std::vector<std::string> parts, materials;
+  /// Those whose names say hair, cape, skirt, tail or the like. A bone is the root of its chain.
+  std::vector<std::string> suggested_parts, suggested_bones;
+};
+
+PartChoices part_choices(const Character& character);
+
+bool names_hair(const std::string& name);
+
+/// Whether a shell should drape, or else keep its modelled shape.
+bool is_cloth(const CharacterRequest& request, const Outfit& outfit);
+
+// A scene's tables for each of those.
+std::string cloth_text(const Mesh& mesh);
+std::string springy_text(MeshKind kind);
 
 }  // namespace lissom

@@ -1,4 +1,4 @@
-#include "datasets/example_character.h"
+#include "datasets/examples.h"
 
 #include <numbers>
 
@@ -63,7 +63,7 @@ void add_limb(Figure& figure, const std::vector<Station>& stations) {
   });
 }
 
-Figure example_body(const Puppet& human) {
+Figure example_body(const Skeleton& human) {
   Figure body;
   add_limb(body, {{.place = {0, 0.93, 0}, .width = 0.155, .depth = 0.1, .joint = "hips"},
                   {.place = {0, 1.08, 0}, .width = 0.12, .depth = 0.085, .joint = "spine"},
@@ -134,7 +134,7 @@ Figure example_hair() {
   return hair;
 }
 
-void add_skeleton(const Puppet& human, GlbWriter& glb) {
+void add_skeleton(const Skeleton& human, GlbWriter& glb) {
   tinygltf::Skin& skin = glb.model.skins.emplace_back();
   Eigen::MatrixXf inverse_binds(16, human.size());
   for (int joint = 0; joint < human.size(); ++joint) {
@@ -152,7 +152,7 @@ void add_skeleton(const Puppet& human, GlbWriter& glb) {
   skin.inverseBindMatrices = glb.add_floats(inverse_binds, 0);
 }
 
-void add_figure(const Puppet& human, const char* name, const Figure& figure, GlbWriter& glb) {
+void add_figure(const Skeleton& human, const char* name, const Figure& figure, GlbWriter& glb) {
   Eigen::Matrix<uint16_t, 4, Eigen::Dynamic> joints = decltype(joints)::Zero(4, figure.mesh.vertex_count());
   Eigen::MatrixXf weights = Eigen::MatrixXf::Zero(4, joints.cols());
   for (int vertex = 0; vertex < joints.cols(); ++vertex) {
@@ -186,7 +186,7 @@ void add_figure(const Puppet& human, const char* name, const Figure& figure, Glb
 }  // namespace
 
 void write_example_character(const std::filesystem::path& path) {
-  const Puppet human = stock_humanoid();
+  const Skeleton human = stock_humanoid();
   GlbWriter glb;
   glb.model.scenes.resize(1);
   glb.model.defaultScene = 0;

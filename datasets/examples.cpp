@@ -7,11 +7,9 @@
 
 #include "datasets/character_motion.h"
 #include "datasets/character_scene.h"
-#include "datasets/example_character.h"
 #include "datasets/shapes.h"
 #include "deploy/io/files.h"
 #include "deploy/io/pose_file.h"
-#include "host/motion/game_motion.h"
 #include "host/motion/generate.h"
 #include "host/outfit/outfit.h"
 
@@ -27,9 +25,34 @@ struct Example {
   std::string settings;  // the scene from just after the mesh's file name
   std::vector<Clip> train;
   std::vector<Clip> test;
-  Mesh collider = {};    // written as collider.obj
-  bool of_paper = true;  // so it keeps the paper's physics
+  Mesh collider = {};  // written as collider.obj
 };
+
+/// A scene of the paper's, with its physics in place of the defaults. Each argument holds whole lines.
+std::string paper_settings(const std::string& material, const std::string& more) {
+  return R"(budget = 100000  # every vertex is simulated
+
+[material]
+)" + material +
+         R"(model = "stvk"
+bending = "hinges"
+damping = 0
+
+[simulation]
+integrator = "implicit-euler"
+step = 0.03333333333333333
+
+)" + more;
+}
+
+std::string paper_solid(const std::string& young, const std::string& box) {
+  return paper_settings("young = " + young + "\npoisson = 0.48\ndensity = 1000\n",
+                        "[attach]\nbox = " + box + "\n\n[train]\nmodel = \"network\"\n");
+}
+
+std::string paper_hair() {
+  return paper_settings("young = 4e7\ndensity = 1320\nradius = 0.0007\n", "[attach]\nroots = \"clamped\"\n");
+}
 
 Example tail(const fs::path&) {
   return {.mesh = make_tail(5, 22),
@@ -43,8 +66,7 @@ density = 1000
 box = [[-1, -0.001, -1], [1, 1, 1]]
 )",
           .train = {},
-          .test = {},
-          .of_paper = false};
+          .test = {}};
 }
 
 Example tail_slider(const fs::path& none) {
@@ -75,8 +97,7 @@ to = [0, -0.25, 0]
 radius = 0.05
 )",
           .train = {},
-          .test = {},
-          .of_paper = false};
+          .test = {}};
 }
 
 Example cape(const fs::path&) {
@@ -98,8 +119,7 @@ wind = 5
 )",
           .train = {},
           .test = {},
-          .collider = make_torso(),
-          .of_paper = false};
+          .collider = make_torso()};
 }
 
 /// A clip from the driver's speed at each frame. `place` turns the distance so far into a pose.
@@ -114,20 +134,10 @@ Clip travel(int frames, const Speed& speed, const Place& place) {
   return clip;
 }
 
-constexpr const char* kHair = R"(
-[material]
-young = 4e7
-density = 1320
-radius = 0.0007
-
-[attach]
-roots = "clamped"
-)";
-
 Example hair_translation(const fs::path&) {
   const auto along_x = [](double x) { return Pose{.position = {x, 0, 0}}; };
   const auto reversal = [](int frame) { return frame / 10 % 2 == 0 ? 1.0 : -1.0; };
-  Example example{.mesh = make_hair(60, 30), .settings = kHair, .train = {}, .test = {}};
+  Example example{.mesh = make_hair(60, 30), .settings = paper_hair(), .train = {}, .test = {}};
   for (int i = 1; i <= 12; ++i) {
     example.train.push_back(travel(100, [&](int frame) { return 0.05 * i * reversal(frame); }, along_x));
   }
@@ -143,7 +153,7 @@ Example hair_rotation(const fs::path&) {
         [](double angle) { return Pose{.rotation = from_rotation_vector({0, angle, 0})}; });
   };
   Example example{.mesh = make_hair(120, 30),
-                  .settings = kHair,
+                  .settings = paper_hair(),
                   .train = {},
                   .test = {spin(2.625), spin(4.125), spin(6.75)}};
   for (int i = 0; i < 7; ++i) example.train.push_back(spin(1.5 + 0.75 * i));
@@ -159,19 +169,12 @@ void split_sequence(Example& example, const MotionLimits& limits, size_t train_f
 }
 
 Example cloth(const fs::path&) {
-  Example example{.mesh = make_hanging_sheet(0.6, 0.8, 12, 16),
-                  .settings = R"(
-[material]
-young = 1e6
-poisson = 0.45
-density = 1500
-thickness = 0.003
-
-[attach]
-vertices = [0, 11]
-)",
-                  .train = {},
-                  .test = {}};
+  Example example{
+      .mesh = make_hanging_sheet(0.6, 0.8, 12, 16),
+      .settings = paper_settings("young = 1e6\npoisson = 0.45\ndensity = 1500\nthickness = 0.003\n",
+                                 "[attach]\nvertices = [0, 11]\n"),
+      .train = {},
+      .test = {}};
   split_sequence(example, {.acceleration = 12, .tilt = 0, .turn = 0}, 750, 750);
   for (Clip* clip : {example.train.data(), example.test.data()}) {
     for (DriverPose& pose : *clip) pose = pose.moved_to({0, 0, pose.frame().position[2]});
@@ -181,16 +184,7 @@ vertices = [0, 11]
 
 Example armadillo(const fs::path& mesh_file) {
   Example example{.mesh = read_mesh(mesh_file),
-                  .settings = R"(rotate = [0, 0, 180]
-
-[material]
-young = 3e5
-poisson = 0.48
-density = 1000
-
-[attach]
-box = [[-1, -0.025, -1], [1, 1, 1]]
-)",
+                  .settings = "rotate = [0, 0, 180]\n" + paper_solid("3e5", "[[-1, -0.025, -1], [1, 1, 1]]"),
                   .train = {},
                   .test = {}};
   // Half a metre tall, centred, with its soles on y = 0.
@@ -205,15 +199,7 @@ box = [[-1, -0.025, -1], [1, 1, 1]]
 
 Example bunny_ears(const fs::path&) {
   Example example{.mesh = make_bunny_ears(),
-                  .settings = R"(
-[material]
-young = 1e6
-poisson = 0.48
-density = 1000
-
-[attach]
-box = [[-1, -1, -1], [1, 0.081, 1]]
-)",
+                  .settings = paper_solid("1e6", "[[-1, -1, -1], [1, 0.081, 1]]"),
                   .train = {},
                   .test = {}};
   split_sequence(example, {.tilt = 20, .turn = 60}, 540, 360);
@@ -230,15 +216,7 @@ Example beam(const fs::path&) {
         });
   };
   return {.mesh = make_beam(0.5, 0.05, 31, 4),
-          .settings = R"(
-[material]
-young = 2e6
-poisson = 0.48
-density = 1000
-
-[attach]
-box = [[-1, -1, -1], [0.001, 1, 1]]
-)",
+          .settings = paper_solid("2e6", "[[-1, -1, -1], [0.001, 1, 1]]"),
           .train = {drop(100)},
           .test = {drop(300)}};
 }
@@ -276,9 +254,9 @@ fs::path write_character_example(const fs::path& folder) {
   write_file(folder / "scene.toml", character_scene({.mesh = file, .parts = {"Skirt"}}, name_of));
   const Scene scene = read_scene(folder / "scene.toml");
   const SkeletonDriver driver = load_outfit(scene).driver;
-  write_stances(
-      folder / "play.csv", driver.puppet,
-      played_motion(scene, driver.puppet, load_library(scene, driver), Purpose::kPractice, kSecondsOfPlay));
+  write_skeleton_poses(
+      folder / "play.csv", driver.skeleton,
+      played_motion(scene, driver.skeleton, load_library(scene, driver), Purpose::kPractice, kSecondsOfPlay));
   return scene.file;
 }
 
@@ -296,8 +274,7 @@ fs::path write_example(const std::string& name, const fs::path& folder, const fs
   const std::string mesh_name = name + (example.mesh.tets.empty() ? ".obj" : ".mesh");
   write_mesh(folder / mesh_name, example.mesh);
   if (example.collider.vertex_count() > 0) write_mesh(folder / "collider.obj", example.collider);
-  std::string scene = fmt::format("{}[mesh]\nfile = \"{}\"\n{}", example.of_paper ? "" : "version = 2\n\n",
-                                  mesh_name, example.settings);
+  std::string scene = fmt::format("[mesh]\nfile = \"{}\"\n{}", mesh_name, example.settings);
   if (!example.train.empty()) {
     scene += "\n[motion]\n" + write_clips(folder, "train", example.train) +
              write_clips(folder, "test", example.test);

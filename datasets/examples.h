@@ -13,4 +13,8 @@ std::vector<std::string> example_names();
 std::filesystem::path write_example(const std::string& name, const std::filesystem::path& folder,
                                     const std::filesystem::path& mesh_file = {});
 
+/// Writes a GLB of a rigged person with no clips. Its parts are Body, a knee-length Skirt, and Hair, which is
+/// long cards.
+void write_example_character(const std::filesystem::path& path);
+
 }  // namespace lissom

@@ -7,8 +7,6 @@
 
 #include "datasets/control_plan.h"
 #include "deploy/io/input_error.h"
-#include "host/motion/excerpt.h"
-#include "host/motion/game_motion.h"
 #include "host/motion/generate.h"
 #include "host/motion/motion_file.h"
 
@@ -19,10 +17,8 @@ constexpr size_t kFewestFrames = 10;
 /// s. A batch is as slow as its longest clip.
 constexpr double kBatchedClipSeconds = 5;
 
-/// Scenes without a version count their default lengths in steps of any size, as if 30 made a second.
 size_t frames_in(const Scene& scene, double seconds) {
-  return std::max<size_t>(kFewestFrames,
-                          std::lround(seconds * (scene.version >= 2 ? 1 / scene.simulation.step : 30)));
+  return std::max<size_t>(kFewestFrames, std::lround(seconds / scene.simulation.step));
 }
 
 Clip generate(const Scene& scene, size_t frames, Random& random, ActionMix mix) {
@@ -36,12 +32,12 @@ Random stream_for(const Scene& scene, Purpose purpose) {
   return {static_cast<uint32_t>(scene.motion.seed), static_cast<uint32_t>(purpose)};
 }
 
-void add_controls(const Scene& scene, Purpose purpose, Takes& takes) {
+void add_controls(const Scene& scene, Purpose purpose, TrainedStiffnesses stiffnesses, Takes& takes) {
   constexpr uint32_t kFirstControlStream = 16;
   plan_controls(
       scene.controls, purpose,
       {static_cast<uint32_t>(scene.motion.seed), kFirstControlStream + static_cast<uint32_t>(purpose)}, takes,
-      scene.train.converged_takes ? TrainedStiffnesses::kAny : TrainedStiffnesses::kFive);
+      stiffnesses);
 }
 
 /// The clip's length if it never moves.
@@ -68,8 +64,7 @@ Takes read_takes(const Scene& scene, const std::vector<std::filesystem::path>& f
 /// Generated afresh, or varied from the scene's own training clips if it has any.
 Takes make_takes(const Scene& scene, const Takes& train, Purpose purpose, const char* name, size_t frames) {
   Random random = stream_for(scene, purpose);
-  const size_t longest =
-      frames_in(scene, scene.version >= 2 && purpose == Purpose::kTrain ? kBatchedClipSeconds : 10);
+  const size_t longest = frames_in(scene, purpose == Purpose::kTrain ? kBatchedClipSeconds : 10);
   const size_t clips = 2 * ((frames + 2 * longest - 1) / (2 * longest));  // pairs keep two cores busy
   const size_t each = (frames + clips - 1) / clips;
   Takes takes;
@@ -139,7 +134,7 @@ Take take_of_track(const Scene& scene, const PoseTrack& track, const ControlRequ
           .controls = resample_controls(track, step, request, scene.controls, scene.file)};
 }
 
-MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double training_seconds,
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, const MotionNeeds& needs,
                        const SkeletonMotion& skeleton) {
   const MotionSettings& motion = scene.motion;
   MotionPlan plan{.train = read_takes(scene, motion.train, skeleton, monitor),
@@ -150,23 +145,22 @@ MotionPlan plan_motion(const Scene& scene, const Monitor& monitor, double traini
     if (takes.empty())
       takes = skeleton.make ? skeleton.make(purpose, frames)
                             : make_takes(scene, plan.train, purpose, name, frames);
-    add_controls(scene, purpose, takes);
+    add_controls(scene, purpose, needs.stiffnesses, takes);
     if (std::ranges::none_of(takes, moves) && !scene.controls.has_wind()) {
       scene.fail(std::string("motion.") + name, fmt::format("the driver never moves in the {} motion", name));
     }
   };
-  const bool by_body = scene.version >= 2 || scene.train.recorded_rollouts;
-  const size_t frames = motion.frames ? *motion.frames : frames_in(scene, by_body ? training_seconds : 120);
+  const size_t frames = motion.frames ? *motion.frames : frames_in(scene, needs.seconds);
   if (const size_t recorded = frame_count(plan.train); skeleton.make && recorded < frames) {
     std::ranges::move(skeleton.make(Purpose::kTrain, frames - recorded), std::back_inserter(plan.train));
-  } else if (!skeleton.make && recorded > 0 && scene.train.second_order()) {
+  } else if (!skeleton.make && recorded > 0 && needs.varies_clips) {
     add_variations(scene, frames, plan.train);
   }
   complete(plan.train, Purpose::kTrain, "train", frames);
   complete(plan.validation, Purpose::kValidation, "validation",
-           std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, scene.version >= 2 ? 60 : 20)));
+           std::clamp(frames / 8, frames_in(scene, 2), frames_in(scene, 60)));
   complete(plan.test, Purpose::kTest, "test",
-           std::clamp(frames / 4, frames_in(scene, 4), frames_in(scene, scene.version >= 2 ? 60 : 30)));
+           std::clamp(frames / 4, frames_in(scene, 4), frames_in(scene, 60)));
   plan.twins = twins_of(scene, plan.test);
   plan.test_is_held_out = std::ranges::none_of(plan.test, [&](const Take& take) {
     return contains(plan.train, take) || contains(plan.validation, take);
@@ -194,7 +188,7 @@ void shorten_for_draft(const Scene& scene, MotionPlan& plan) {
 Takes practice_takes(const Scene& scene, const Takes& train, size_t frames, const SkeletonMotion& skeleton) {
   Takes takes = skeleton.make ? skeleton.make(Purpose::kPractice, frames)
                               : make_takes(scene, train, Purpose::kPractice, "practice", frames);
-  add_controls(scene, Purpose::kPractice, takes);
+  add_controls(scene, Purpose::kPractice, TrainedStiffnesses::kAny, takes);
   return takes;
 }
 

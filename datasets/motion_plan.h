@@ -12,8 +12,15 @@ using Takes = std::vector<Take>;
 /// Each purpose draws from its own random stream, so no two share motion.
 enum class Purpose : uint8_t { kTrain, kValidation, kTest, kPractice };
 
-/// s of generated training motion, before the body is known.
-inline constexpr double kUsualTrainingSeconds = 160;
+/// Those that training is simulated at. Five are enough for the potential, which also teaches between them.
+enum class TrainedStiffnesses { kFive, kAny };
+
+/// What a model needs of its training motion.
+struct MotionNeeds {
+  double seconds = 160;       // unless the scene gives its frames
+  bool varies_clips = false;  // the scene's own are filled up to that length with variations
+  TrainedStiffnesses stiffnesses = TrainedStiffnesses::kFive;
+};
 
 /// Where a skeleton's motion comes from. Both are empty for a rigid driver.
 struct SkeletonMotion {
@@ -37,10 +44,9 @@ struct MotionPlan {
   }
 };
 
-/// Reads or generates the scene's motion; nothing is simulated yet. Only scene version 2 and recorded
-/// rollouts heed `training_seconds`. Throws InputError.
-MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {},
-                       double training_seconds = kUsualTrainingSeconds, const SkeletonMotion& skeleton = {});
+/// Reads or generates the scene's motion; nothing is simulated yet. Throws InputError.
+MotionPlan plan_motion(const Scene& scene, const Monitor& monitor = {}, const MotionNeeds& needs = {},
+                       const SkeletonMotion& skeleton = {});
 
 /// Keeps the first few clips, which a later bake reuses, and the start of the test motion.
 void shorten_for_draft(const Scene& scene, MotionPlan& plan);

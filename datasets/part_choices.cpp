@@ -1,4 +1,4 @@
-#include "datasets/part_choices.h"
+#include "datasets/character_scene.h"
 
 #include <set>
 
@@ -28,7 +28,7 @@ bool names_hair(const std::string& name) {
 }
 
 PartChoices part_choices(const Character& character) {
-  const std::vector<SkeletonNode>& nodes = character.skeleton.nodes;
+  const std::vector<HierarchyNode>& nodes = character.hierarchy.nodes;
   PartChoices choices;
   const auto add = [](std::vector<std::string>& names, const std::string& name) {
     if (!name.empty() && std::ranges::count(names, name) == 0) names.push_back(name);

@@ -1,8 +1,7 @@
-#include "datasets/part_material.h"
+#include "datasets/character_scene.h"
 
 #include <fmt/format.h>
 
-#include "datasets/part_choices.h"
 #include "host/geometry/surface_search.h"
 #include "host/outfit/pieces.h"
 #include "host/scene/presets.h"
@@ -20,16 +19,16 @@ bool is_cloth(const CharacterRequest& request, const Outfit& outfit) {
   const Piece largest = std::ranges::max(pieces_of(mesh), {}, &Piece::area);
   const bool sheet = !largest.is_closed(mesh.positions, outfit.held) || largest.is_thin();
   // Hair that its name does not give away hangs on the head.
-  const Puppet& puppet = outfit.driver.puppet;
-  const bool on_head = puppet.is_under(outfit.driver.joints.front(), puppet.role("head"));
-  return sheet && (outfit.garment || !on_head) && largest.size > kSmallestCloth * puppet.height;
+  const Skeleton& skeleton = outfit.driver.skeleton;
+  const bool on_head = skeleton.is_under(outfit.driver.joints.front(), skeleton.role("head"));
+  return sheet && (outfit.garment || !on_head) && largest.size > kSmallestCloth * skeleton.height;
 }
 
 /// Cotton, thickened where its folds would be finer than the mesh can draw, or would read as noise.
 std::string cloth_text(const Mesh& mesh) {
   // The overhang that droops by an eighth of itself, in edges and in sizes.
   constexpr double kFoldInEdges = 0.65, kFoldInSizes = 0.04;
-  const auto presets = material_presets(2);
+  const auto presets = material_presets();
   const Material cotton = std::ranges::find(presets, "cotton", &decltype(presets)::value_type::first)->second;
   std::vector<double> areas;
   for (const Face& face : surface_triangles(mesh)) areas.push_back(area_vector(mesh.positions, face).norm());

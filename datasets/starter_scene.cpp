@@ -102,7 +102,7 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
             rotation)});
   }
   std::vector<std::string> presets;
-  for (const auto& [name, material] : material_presets(2)) presets.push_back(name);
+  for (const auto& [name, material] : material_presets()) presets.push_back(name);
 
   const bool has_own_elements = kind == MeshKind::kShell || !mesh.tets.empty();  // which are worth keeping
   const char* attachment = "top = 0.05  # holds this share of the height";
@@ -110,9 +110,7 @@ std::string starter_scene(const Mesh& mesh, const std::string& mesh_name, std::o
   if (kind == MeshKind::kShell && rims.size() > 1)
     attachment = "top_rim = true  # holds the highest open edge, such as a waistband";
   return fmt::format(
-      R"(version = 2
-
-# These values are guesses. `lissom preview` shows what they do in seconds, and `lissom bake` makes the model.
+      R"(# These values are guesses. `lissom preview` shows what they do in seconds, and `lissom bake` makes the model.
 
 [mesh]
 file = {name}
@@ -120,7 +118,7 @@ kind = "{kind}"  # solid (filled), shell (cloth) or rods (hair)
 scale = {scale:.6g}  # metres per file unit. The file {unit}; this makes it {size:.3g} m long
 rotate = {rotate}  # degrees about X, Y, then Z, to bring up onto +Y. A Z-up file needs [-90, 0, 0]
 origin = [{origin:.4g}]  # the point that sits on the driver, in file units
-budget = {budget}  # simulated vertices; a denser mesh is carried by a coarse one
+budget = {budget}  # simulated vertices; a denser mesh is carried by a proxy mesh
 
 [material]
 # One of: {presets}.

@@ -1,4 +1,4 @@
-#include "datasets/take_file.h"
+#include "datasets/take_store.h"
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"

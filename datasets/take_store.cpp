@@ -6,8 +6,6 @@
 #include <atomic>
 #include <map>
 
-#include "datasets/take_file.h"
-#include "datasets/take_key.h"
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "host/base/file_lock.h"
@@ -30,6 +28,12 @@ bool load_stored(const std::filesystem::path& path, const Body& body, Take& take
     std::filesystem::remove(path, ignored);
   }
   return take.frames.rows() == body.rest.positions.size() && take.frames.cols() == std::ssize(take.poses);
+}
+
+bool holds_takes(const std::filesystem::path& folder) {
+  std::error_code missing;
+  return std::ranges::any_of(std::filesystem::directory_iterator(folder, missing),
+                             [](const auto& entry) { return entry.path().extension() == ".lst"; });
 }
 
 /// The right to simulate one take. If two processes ever both get it, they only do the same work twice.
@@ -78,9 +82,14 @@ class TakeFetcher {
     const size_t width = std::min(simulator_.width(), share);
     // What is stored, its own share, whatever nobody has started, and last what others are working on. It
     // waits for one claim at a time, so no two processes can wait for each other.
+    const bool held_takes = store_.notes_misfits && holds_takes(store_.folder);
     parallel_for(wanted_.size(), [&](size_t i) {
       if (std::filesystem::exists(wanted_[i].path)) load(wanted_[i]);
     });
+    if (held_takes && reused_ == 0)
+      monitor_.tell(NoticeKind::kStatus, fmt::format("the takes in {} are of other physics or motion; they "
+                                                     "are left in place, and new ones are simulated",
+                                                     store_.folder.string()));
     share_out([&](size_t i) { return i / width % store_.workers == store_.worker; });
     share_out([](size_t) { return true; });
     parallel_for(wanted_.size(), [&](size_t i) {

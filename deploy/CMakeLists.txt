@@ -10,10 +10,11 @@ find_package(hwy 1.0.3 REQUIRED GLOBAL)
 
 set(runtime_sources
   driver/coarse_step.cpp driver/features.cpp
+  dynamics/coarse_body.cpp dynamics/kinds.cpp dynamics/network.cpp dynamics/packed_coarse.cpp dynamics/strands.cpp
   format/archive.cpp format/coarse_file.cpp format/model_file.cpp format/skeleton_file.cpp math/normals.cpp
   runtime/c_api.cpp runtime/c_api_lifetimes.cpp runtime/c_api_poses.cpp runtime/c_api_settings.cpp
   runtime/coefficients.cpp runtime/decode.cpp runtime/decode_bones.cpp runtime/driving.cpp runtime/integrate.cpp
-  runtime/kernels.cpp runtime/packed_coarse.cpp runtime/packed_matrix.cpp runtime/packed_model.cpp
+  runtime/kernels.cpp runtime/packed_matrix.cpp runtime/packed_model.cpp runtime/packed_network.cpp
   runtime/packed_shape.cpp runtime/packed_skeleton.cpp runtime/playback.cpp runtime/pose_filter.cpp
   runtime/ride.cpp runtime/saved_state.cpp runtime/settled_shape.cpp runtime/tick_path.cpp runtime/twins.cpp
   system/allocator.cpp system/open_file.cpp)

@@ -21,7 +21,7 @@ target_compile_options(lissom_mesher PRIVATE -O1 -frounding-math)
 
 # Reading and preparing assets is not where the time goes, so it is compiled quickly.
 lissom_library(lissom_assets
-  asset/coarse_cloth.cpp asset/embedding.cpp asset/guides.cpp asset/one_side.cpp asset/repair.cpp
+  asset/cloth_proxy.cpp asset/embedding.cpp asset/guides.cpp asset/one_side.cpp asset/repair.cpp
   asset/tetrahedralize.cpp asset/worn_cloth.cpp
   geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp geometry/surface_search.cpp
   mesh/appearance.cpp mesh/fbx.cpp mesh/fbx_file.cpp mesh/glb_container.cpp mesh/glb_writer.cpp mesh/gltf.cpp
@@ -30,8 +30,8 @@ lissom_library(lissom_assets
   mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
   mesh/tetgen.cpp mesh/token_reader.cpp mesh/topology.cpp mesh/vtk.cpp mesh/vtk_cells.cpp mesh/vtk_xml.cpp
   motion/motion_file.cpp
-  rig/channel.cpp rig/character.cpp rig/fbx_rig.cpp rig/gltf_rig.cpp rig/humanoid.cpp rig/rig_file.cpp
-  rig/skeleton.cpp rig/vrm.cpp
+  rig/channel.cpp rig/character.cpp rig/fbx_rig.cpp rig/gltf_rig.cpp rig/humanoid.cpp
+  rig/hierarchy.cpp rig/vrm.cpp
   PUBLIC lissom_io Eigen3::Eigen fmt::fmt ${TINYGLTF_LIBRARY}
   PRIVATE lissom_mesher nlohmann_json::nlohmann_json pugixml::pugixml ZLIB::ZLIB ${ASSIMP_LIBRARY}
     ${DRACO_LIBRARY} ${MESHOPTIMIZER_LIBRARY})
@@ -41,19 +41,18 @@ lissom_tune_for_this_machine(lissom_assets)
 lissom_library(lissom_bodies
   base/file_lock.cpp base/parallel.cpp base/progress.cpp
   body/attachment.cpp body/body.cpp body/damping.cpp body/obstacles.cpp body/plausibility.cpp body/rest_elements.cpp
+  body/tet_clusters.cpp
   motion/excerpt.cpp motion/game_actions.cpp motion/game_motion.cpp motion/generate.cpp
-  driver/posture.cpp
+  driver/skinning.cpp
   scene/feature_tables.cpp scene/placement.cpp scene/scene.cpp scene/table_reader.cpp
   PUBLIC lissom_assets lissom_runtime Threads::Threads
   PRIVATE tomlplusplus::tomlplusplus)
 target_compile_options(lissom_bodies PRIVATE -O2)
-# The keys of stored takes and checkpoints hold this motion's last bits, which follow how it is optimised.
-set_source_files_properties(motion/generate.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 lissom_library(lissom_characters
   motion/clip_file.cpp motion/clip_library.cpp motion/invented_clips.cpp motion/library_clip.cpp motion/library_play.cpp
-  motion/skeleton_table.cpp motion/stance_track.cpp motion/stock_clips.cpp
-  rig/bvh_rig.cpp rig/puppet.cpp rig/retarget.cpp
+  motion/skeleton_table.cpp motion/skeleton_track.cpp motion/stock_clips.cpp
+  rig/bvh_rig.cpp rig/skeleton.cpp rig/retarget.cpp
   PUBLIC lissom_bodies)
 lissom_library(lissom_outfits
   outfit/capsule_fit.cpp outfit/garment.cpp outfit/hold.cpp outfit/outfit.cpp outfit/pieces.cpp outfit/selection.cpp

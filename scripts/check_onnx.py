@@ -21,6 +21,7 @@ SETTINGS = """
 box = [[-1, -0.06, -1], [1, 1, 1]]
 [simulation]
 step = 0.03333333333333333
+integrator = "{integrator}"
 [motion]
 style = "gestures"
 frames = 300
@@ -42,17 +43,16 @@ def write_mesh(path: Path, kind: str) -> None:
     path.write_text("\n".join(lines + cells))
 
 
-def write_scene(folder: Path, kind: str, controls: bool, version: int) -> None:
+def write_scene(folder: Path, kind: str, controls: bool, first_order: bool) -> None:
     if kind == "tail":
         run("lissom", "example", "tail", "-o", folder, "--json")
         mesh, keys = "'tail.mesh'\n[material]\nyoung = 5e4\n", ""
     else:
         write_mesh(folder / "mesh.obj", kind)
-        # A basis would ask for a model of the whole groom.
-        mesh, keys = f"'mesh.obj'\n{THIN}", "autoencoder_steps = 100\n" + "basis = 16\n" * (kind != "groom")
-    (folder / "scene.toml").write_text(
-        f"version = {version}\n[mesh]\nfile = {mesh}{SETTINGS}{keys}{CONTROLS * controls}"
-    )
+        mesh = f"'mesh.obj'\n{THIN}"
+        keys = "model = 'network'\nautoencoder_steps = 100\nbasis = 16\n" * (kind != "groom")
+    settings = SETTINGS.format(integrator="implicit-euler" if first_order else "verlet")
+    (folder / "scene.toml").write_text(f"[mesh]\nfile = {mesh}{settings}{keys}{CONTROLS * controls}")
 
 
 def jolt(positions: Array, angle: float) -> Array:
@@ -81,9 +81,9 @@ def with_controls(plain: Array, positions: Array, angle: float) -> Array:
     return np.array([*shift, *plain[3:], np.log(STIFFNESS), (1 - air) * np.expm1(-DAMPING * STEP)])
 
 
-def disagreement(folder: Path, kind: str, recipe: str, controls: bool, version: int) -> float:
+def disagreement(folder: Path, kind: str, recipe: str, controls: bool, first_order: bool) -> float:
     """The RMS distance between the two rollouts, as a share of the motion's."""
-    write_scene(folder, kind, controls, version)
+    write_scene(folder, kind, controls, first_order)
     run(
         "lissom",
         "bake",
@@ -142,18 +142,18 @@ def disagreement(folder: Path, kind: str, recipe: str, controls: bool, version: 
 def main() -> None:
     worst = 0.0
     cases = [
-        ("strip", "default", False, 1),
-        ("strands", "default", False, 1),
-        ("strip", "paper", False, 1),
-        ("strands", "default", True, 1),
-        ("strip", "default", True, 2),
-        ("groom", "default", True, 2),
-        ("tail", "default", True, 2),
+        ("strip", "default", False, True),
+        ("strands", "default", False, True),
+        ("strip", "paper", False, True),
+        ("strands", "default", True, True),
+        ("strip", "default", True, False),
+        ("groom", "default", True, False),
+        ("tail", "default", True, False),
     ]
-    for kind, recipe, controls, version in cases:
+    for kind, recipe, controls, first_order in cases:
         with tempfile.TemporaryDirectory() as folder:
-            share = disagreement(Path(folder), kind, recipe, controls, version)
-        print(f"{kind=}, {recipe=}, {controls=}, {version=}: it differs by {share:.2%} of the motion")
+            share = disagreement(Path(folder), kind, recipe, controls, first_order)
+        print(f"{kind=}, {recipe=}, {controls=}, {first_order=}: it differs by {share:.2%} of the motion")
         worst = max(worst, np.nan_to_num(share, nan=np.inf))
     sys.exit(0 if worst < 0.01 else 1)
 

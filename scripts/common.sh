@@ -4,6 +4,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
+scripts="$PWD/scripts"
 cache="${LISSOM_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/lissom}"
 export CCACHE_BASEDIR="$PWD" CCACHE_NOHASHDIR=1
 
@@ -100,9 +101,11 @@ describe_build() {
 need_python_tools() {
   need_venv venv-tools numpy==2.2.6 matplotlib==3.10.3 ruff==0.12.0 mypy==1.16.1 onnxruntime==1.22.0 \
     playwright==1.53.0 "scikit-build-core>=1.2,<2"
-  # shellcheck disable=SC2034
   tools="$cache/venv-tools/bin"
 }
+
+# With those tools, and the modules that the scripts share.
+run_python() { PYTHONPATH="$scripts" "$tools/python" "$@"; }
 
 # TypeScript and Biome, from conda-forge. Puts them first on the PATH.
 need_web_tools() {

@@ -68,7 +68,7 @@ if(LISSOM_TOOLS)
 
   lissom_test(batch_test
     host/batch_test.cpp host/budget_test.cpp host/game_motion_test.cpp host/modes_test.cpp
-    host/plate_test.cpp host/skeleton_physics_test.cpp host/untangler_test.cpp
+    host/plate_test.cpp host/silicone_test.cpp host/skeleton_physics_test.cpp host/untangler_test.cpp
     PRIVATE lissom_datasets)
 
   find_package(ZLIB REQUIRED)
@@ -103,8 +103,8 @@ if(LISSOM_TOOLS)
     tools/character_command_test.cpp tools/console_test.cpp
     tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
     tools/farm_test.cpp tools/lively_model_test.cpp tools/nothing_lost_test.cpp
-    tools/resume_test.cpp tools/version_2_command_test.cpp
-    training/bake_library_test.cpp training/cores_test.cpp training/verdict_test.cpp
+    tools/resume_test.cpp tools/physics_command_test.cpp
+    training/bake_library_test.cpp training/cores_test.cpp training/plan_test.cpp training/verdict_test.cpp
     PRIVATE lissom_tools lissom_samples)
   add_dependencies(command_test lissom lissom-run)
 

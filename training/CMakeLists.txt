@@ -3,12 +3,12 @@ lissom_library(lissom_reduced
   cluster/common_values.cpp
   eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
   eval/verdict.cpp
+  plan/family.cpp plan/plan.cpp plan/plan_text.cpp
   potential/boundary_penalty.cpp potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp
   potential/quartic_potential.cpp potential/reduced_inertia.cpp potential/tile.cpp
-  recipe/recipe.cpp
   subspace/coarse_fit.cpp subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/skeleton_fit.cpp
   subspace/strand_nodes.cpp subspace/subspace.cpp
-  PUBLIC lissom_datasets lissom_player)
+  PUBLIC lissom_datasets lissom_player nlohmann_json::nlohmann_json)
 
 lissom_library(lissom_bones bones/bone_fit.cpp bones/bone_skin.cpp bones/decomposition.cpp PUBLIC lissom_reduced)
 target_compile_options(lissom_bones PRIVATE -O2)
@@ -26,14 +26,15 @@ lissom_library(lissom_training
   networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
   train/autoencoder.cpp train/bdf2_potential.cpp train/coarse_trainer.cpp train/decoder_polish.cpp
-  train/optimizer.cpp train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp train/skeleton_rows.cpp
-  train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp train/trainer.cpp
+  train/network_trainer.cpp train/optimizer.cpp train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp
+  train/skeleton_rows.cpp train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp
+  train/trainer.cpp
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
 
 lissom_library(lissom_bake
-  bake/bake.cpp bake/earlier_model.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp
+  bake/earlier_model.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp
   bake/scene_stamp.cpp bake/train_stage.cpp bake/training_key.cpp bake/workspace.cpp
-  PUBLIC lissom_run_state lissom_bones nlohmann_json::nlohmann_json
+  PUBLIC lissom_run_state lissom_bones
   PRIVATE $<LINK_ONLY:lissom_training>)
 
 # These only dispatch work.

@@ -10,6 +10,7 @@ namespace lissom {
 ///   last R1 x1 + damped R2 x1 + before R2 x2 + shift(),
 /// measured from the driver along world axes. The simulator, the loss and the runtime all use this.
 struct Coasting {
+  Coasting() = default;
   Coasting(const ControlRanges& ranges, const Controls& controls, double seconds)
       : step(seconds),
         wind(controls.wind),

@@ -27,7 +27,7 @@ class DriverPose {
     for (const Pose& pose : others_) visit(pose);
   }
 
-  /// The other joints move along, so that the driver keeps its posture.
+  /// The other joints move along, so that the driver keeps its pose.
   DriverPose moved_to(const Triple& position) const {
     DriverPose moved = *this;
     moved.frame_.position = position;

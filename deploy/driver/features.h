@@ -27,7 +27,7 @@ struct Features {
 Features driver_features(const ModelSettings& model, const PoseHistory& poses, const Controls& controls,
                          const Coasting& coasting);
 
-/// A skeleton's posture in a few numbers, in metres, and then zeros. It is 0 in the bind pose.
+/// A skeleton's pose in a few numbers, in metres, and then zeros. It is 0 in the bind pose.
 using PoseCode = std::array<float, kMaxPoseCode>;
 
 /// From the codes at the end of the step being taken, and at the two steps before.

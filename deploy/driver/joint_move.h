@@ -4,14 +4,14 @@
 
 namespace lissom {
 
-/// One joint's part of a posture. Both poses have their joint's place, and how it has turned since the bind
+/// One joint's skinning matrix. Both poses have their joint's place, and how it has turned since the bind
 /// pose. `pivot` is the joint's place at rest, in the driver's frame.
-inline std::array<double, kPostureValues> joint_move(const Pose& frame, const Pose& joint,
-                                                     const Triple& pivot) {
+inline std::array<double, kMatrixValues> joint_move(const Pose& frame, const Pose& joint,
+                                                    const Triple& pivot) {
   const Quaternion to_frame = inverse(frame.rotation);
   const Rotation m = to_matrix(compose(to_frame, joint.rotation));
   const Triple place = rotate(to_frame, added(joint.position, frame.position, -1));
-  std::array<double, kPostureValues> move{};
+  std::array<double, kMatrixValues> move{};
   for (size_t i = 0; i < m.size(); ++i) move[i] = m[i] - (i % 4 == 0 ? 1 : 0);
   for (size_t i = 0; i < 3; ++i)
     move[9 + i] = place[i] - (m[3 * i] * pivot[0] + m[3 * i + 1] * pivot[1] + m[3 * i + 2] * pivot[2]);

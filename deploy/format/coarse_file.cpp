@@ -1,6 +1,4 @@
-#include "deploy/format/coarse_file.h"
-
-#include "deploy/format/consistency.h"
+#include "deploy/format/model_sections.h"
 
 namespace lissom {
 

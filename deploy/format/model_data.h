@@ -58,7 +58,7 @@ struct ModelSettings {
   /// Of the step's accuracy in time; kDriverFrame only. At 1 the integrator sees the inertial target alone.
   /// At 2 it sees the last latent, and the way from there to that target.
   int order = 1;
-  /// How many values tell a skeleton's posture to the networks. The decoder takes them after the latent.
+  /// How many values tell a skeleton's pose to the networks. The decoder takes them after the latent.
   size_t pose_code = 0;
 
   /// How many latents' worth of inputs come before the driver's.

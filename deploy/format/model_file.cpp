@@ -2,10 +2,8 @@
 
 #include <algorithm>
 
-#include "deploy/format/coarse_file.h"
-#include "deploy/format/consistency.h"
 #include "deploy/format/feature_layout.h"
-#include "deploy/format/skeleton_file.h"
+#include "deploy/format/model_sections.h"
 #include "deploy/math/pose.h"
 
 namespace lissom {
@@ -170,21 +168,15 @@ String serialize_model(const ModelData& model, Precision precision) {
   writer.add("scene", model.scene_stamp);
   writer.add("source", model.source);
   for_each_array(model, [&](const String& name, const List<float>& values, bool is_weights) {
-    if (values.empty() && name.starts_with("strands.")) return;
     if (is_weights && precision == Precision::kHalf) {
       writer.add_half(name, values);
     } else {
       writer.add(name, values);
     }
   });
-  // The oldest version that can hold it, so that as many runtimes as possible play it.
-  ArchiveKind kind = kModelFile;
-  if (model.coarse.empty()) kind.version = model.skeleton.empty() ? 3 : 4;
-  if (model.order == 1) kind.version = model.controls.any() ? 2 : 1;
   const auto& [stiffness, damping, wind, drag] = model.controls;
-  if (kind.version >= 2)
-    writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
-  if (kind.version >= 3) writer.add("order", std::array{static_cast<uint32_t>(model.order)});
+  writer.add("controls", std::array{stiffness[0], stiffness[1], damping[0], damping[1], wind, drag});
+  writer.add("order", std::array{static_cast<uint32_t>(model.order)});
   if (model.strands.count > 0) {
     writer.add("strands", std::array{static_cast<uint32_t>(model.strands.count),
                                      static_cast<uint32_t>(model.strands.nodes)});
@@ -192,7 +184,7 @@ String serialize_model(const ModelData& model, Precision precision) {
   }
   if (!model.skeleton.empty()) write_skeleton(model, precision == Precision::kHalf, writer);
   if (!model.coarse.empty()) write_coarse_body(model.coarse, writer);
-  return writer.finish(kind);
+  return writer.finish(kModelFile);
 }
 
 ModelData parse_model(std::string_view bytes) {
@@ -220,7 +212,7 @@ ModelData parse_model(std::string_view bytes) {
     model.strands = {.count = sizes[0], .nodes = sizes[1]};
     model.guides = reader.integers("guides");
   }
-  if (reader.version() == 4) read_skeleton(reader, model);
+  if (reader.version() >= 4) read_skeleton(reader, model);
   if (reader.version() >= 5) model.coarse = read_coarse_body(reader);
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");

@@ -5,7 +5,7 @@
 
 namespace lissom {
 
-inline constexpr ArchiveKind kModelFile{.magic = "LSM\x1A", .version = 5, .name = "model"};
+inline constexpr ArchiveKind kModelFile{.magic = "LSM\x1A", .version = 6, .name = "model"};
 
 /// How layer weights and the basis are stored. Everything else is always float32.
 enum class Precision : uint8_t { kHalf, kFloat };

@@ -11,9 +11,9 @@ inline constexpr size_t kMaxModelJoints = 256;
 inline constexpr size_t kMaxPoseCode = 24;
 inline constexpr size_t kMaxCapsules = 64;
 inline constexpr size_t kMaxBones = 256;
-/// A posture has these for each joint but the first: the three rows of A and then t, where the joint moves a
-/// point x of the driver's frame by A x + t.
-inline constexpr size_t kPostureValues = 12;
+/// Each joint but the first has a skinning matrix of these: the three rows of A and then t, where the joint
+/// moves a point x of the driver's frame by A x + t.
+inline constexpr size_t kMatrixValues = 12;
 inline constexpr size_t kCapsuleValues = 7;  // start, axis and radius
 inline constexpr size_t kMarkersOfABone = 3;
 inline constexpr size_t kBonesOfAVertex = 4;
@@ -48,7 +48,7 @@ struct SkeletonData {
   List<Pose> bind;     // as an engine reports it
   /// For a bone of the part's own, the joint that it is rigid on if a motion leaves it out. Otherwise itself.
   List<uint32_t> carriers;
-  List<float> encoder;  // row-major, from a posture to its pose code
+  List<float> encoder;  // row-major, from the skinning matrices to their pose code
   SkinData skin;
   List<uint32_t> capsule_joints;
   List<float> capsules;
@@ -56,7 +56,7 @@ struct SkeletonData {
   bool garment = false;  // it is no part of the body's surface, so it has no seam to keep shut
 
   bool empty() const { return names.empty(); }
-  size_t posture_size() const { return empty() ? 0 : kPostureValues * (names.size() - 1); }
+  size_t skinning_size() const { return empty() ? 0 : kMatrixValues * (names.size() - 1); }
 };
 
 }  // namespace lissom

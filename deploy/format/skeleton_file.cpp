@@ -1,8 +1,6 @@
-#include "deploy/format/skeleton_file.h"
+#include "deploy/format/model_sections.h"
 
 #include <algorithm>
-
-#include "deploy/format/consistency.h"
 
 namespace lissom {
 namespace {
@@ -121,6 +119,7 @@ void write_skeleton(const ModelData& model, bool half, ArchiveWriter& writer) {
 
 void read_skeleton(const ArchiveReader& reader, ModelData& model) {
   const List<uint32_t> size = reader.integers("pose_code");
+  if (size.empty() && reader.version() > 4) return;
   require(size.size() == 1 && size[0] <= kMaxPoseCode, "pose code");
   model.pose_code = size[0];
   for_each_skeleton_array(model.skeleton,
@@ -139,7 +138,7 @@ void check_skeleton(const ModelData& model) {
               all_below(skeleton.carriers, joints) && skeleton.carriers[0] == 0,
           "joints");
   for (const uint32_t carrier : skeleton.carriers) require(skeleton.carriers[carrier] == carrier, "joints");
-  require(skeleton.encoder.size() == model.pose_code * skeleton.posture_size(), "pose code");
+  require(skeleton.encoder.size() == model.pose_code * skeleton.skinning_size(), "pose code");
   check_skin(skeleton.skin, model.vertices(), joints);
   require(skeleton.capsule_joints.size() <= kMaxCapsules && all_below(skeleton.capsule_joints, joints) &&
               skeleton.capsules.size() == kCapsuleValues * skeleton.capsule_joints.size(),

@@ -15,7 +15,6 @@
 
 #include "deploy/format/lfs_pointer.h"
 #include "deploy/io/input_error.h"
-#include "deploy/io/inputs.h"
 
 namespace lissom {
 

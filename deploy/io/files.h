@@ -47,4 +47,14 @@ std::vector<std::filesystem::path> unfinished_files(const std::filesystem::path&
 /// Removes what killed writers of those files left in the folder. Nobody may be writing them now.
 void remove_partial_files(const std::filesystem::path& folder, const std::vector<std::string>& names);
 
+// Keeps a command from replacing a file that it reads, under whatever name. read_file() and AtomicFile call
+// these, so side files are covered too.
+/// For the rest of the process. Until then nothing is an input, so a library's caller may do as it likes.
+void protect_inputs();
+
+void add_input(const std::filesystem::path& path);
+bool is_input(const std::filesystem::path& path);
+/// Throws InputError if it is one.
+void refuse_to_replace_input(const std::filesystem::path& path);
+
 }  // namespace lissom

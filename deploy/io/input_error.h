@@ -4,9 +4,17 @@
 #include <stdexcept>
 #include <string>
 
-#include "deploy/io/utf8_path.h"
-
 namespace lissom {
+
+// On Windows, a path's own narrow strings are in a code page that loses most names.
+inline std::filesystem::path path_from_utf8(const std::string& text) {
+  return std::u8string(text.begin(), text.end());
+}
+
+inline std::string to_utf8(const std::filesystem::path& path) {
+  const std::u8string text = path.u8string();
+  return {text.begin(), text.end()};
+}
 
 /// A fault in a file the user named. The message reads "file:line: cause".
 class InputError : public std::runtime_error {

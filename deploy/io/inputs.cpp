@@ -1,4 +1,4 @@
-#include "deploy/io/inputs.h"
+#include "deploy/io/files.h"
 
 #include <algorithm>
 #include <mutex>

@@ -2,13 +2,25 @@
 
 #include <filesystem>
 #include <functional>
+#include <optional>
+#include <string>
 #include <vector>
-
 #include "deploy/driver/driver_pose.h"
 #include "deploy/format/controls.h"
-#include "deploy/io/motion_options.h"
 
 namespace lissom {
+
+/// How to turn a motion file into the driver's poses. docs/assets.md has the meanings.
+struct MotionOptions {
+  std::string joint;            // of a BVH or CSV skeleton, or a glTF or FBX node
+  std::string animation;        // of a glTF or FBX file
+  std::optional<double> scale;  // metres per file unit
+  double time_scale = 1;        // seconds per file time unit
+  char up = 'y';
+  bool relative = false;  // start at the origin, upright
+
+  bool operator==(const MotionOptions&) const = default;
+};
 
 inline constexpr size_t kMaxClipFrames = 10'000'000;
 

@@ -1,7 +1,5 @@
 // The calls that allocate and free. They alone can meet an exception, and keep it in.
 
-#include <memory>
-
 #include "deploy/format/model_file.h"
 #include "deploy/runtime/instance.h"
 #include "deploy/system/open_file.h"
@@ -23,22 +21,6 @@ lissom_result without_exceptions(const Action& action) {
   }
 }
 
-template <class Object, class... Arguments>
-Object* create_object(Arguments&&... arguments) {
-  lissom::HookedAllocator<Object> allocator;
-  const auto release = [&](Object* place) { allocator.deallocate(place, 1); };
-  std::unique_ptr<Object, decltype(release)> place(allocator.allocate(1), release);
-  std::construct_at(place.get(), std::forward<Arguments>(arguments)...);
-  return place.release();
-}
-
-template <class Object>
-void destroy_object(Object* object) {
-  if (object == nullptr) return;
-  std::destroy_at(object);
-  lissom::HookedAllocator<Object>().deallocate(object, 1);
-}
-
 }  // namespace
 
 lissom_result lissom_model_load(const void* bytes, size_t size, lissom_model** model) {
@@ -47,8 +29,8 @@ lissom_result lissom_model_load(const void* bytes, size_t size, lissom_model** m
   return without_exceptions([&] {
     const std::string_view view(static_cast<const char*>(bytes), size);
     // The header holds the checksum of the rest.
-    *model = create_object<lissom_model>(lissom::parse_model(view),
-                                         lissom::crc32(view.substr(0, lissom::kArchiveHeaderBytes)));
+    *model = lissom::create_object<lissom_model>(lissom::parse_model(view),
+                                                 lissom::crc32(view.substr(0, lissom::kArchiveHeaderBytes)));
     return LISSOM_OK;
   });
 }
@@ -71,7 +53,7 @@ lissom_result lissom_model_load_file(const char* path, lissom_model** model) {
   });
 }
 
-void lissom_model_destroy(lissom_model* model) { destroy_object(model); }
+void lissom_model_destroy(lissom_model* model) { lissom::destroy_object(model); }
 
 lissom_result lissom_instance_create(const lissom_model* model, lissom_instance** instance) {
   if (instance != nullptr) *instance = nullptr;
@@ -87,11 +69,11 @@ lissom_result lissom_instance_create(const lissom_model* model, lissom_instance*
     // One by one: GCC 12 destroys a nested initialiser twice if a later one throws.
     made.state.latents.fill(model->rest_latent);
     made.glide_ends.resize(2 * model->usual_settled.size());
-    made.posture.resize(model->skeleton.posture_size());
+    made.matrices.resize(model->skeleton.skinning_size());
     if (model->skeleton.present) made.ahead = model->rest_latent;
-    *instance = create_object<lissom_instance>(std::move(made));
+    *instance = lissom::create_object<lissom_instance>(std::move(made));
     return LISSOM_OK;
   });
 }
 
-void lissom_instance_destroy(lissom_instance* instance) { destroy_object(instance); }
+void lissom_instance_destroy(lissom_instance* instance) { lissom::destroy_object(instance); }

@@ -1,4 +1,4 @@
-// The calls that take the driver's poses. Those that take one leave a skeleton's posture as it is.
+// The calls that take the driver's poses. Those that take one leave a skeleton's other joints as they are.
 
 #include <hwy/cache_control.h>
 
@@ -25,7 +25,7 @@ Pose in_model_axes(const lissom_instance& instance, const lissom_pose& given) {
   return {.position = pose.position, .rotation = normalized(pose.rotation)};
 }
 
-/// `count` is 1, or the model's joints. The instance keeps their posture.
+/// `count` is 1, or the model's joints. The instance keeps their skinning matrices.
 Placement place(lissom_instance& instance, const lissom_pose* world, size_t count) {
   const PackedSkeleton& skeleton = instance.model->skeleton;
   const auto joint = [&](size_t i) {
@@ -34,15 +34,15 @@ Placement place(lissom_instance& instance, const lissom_pose* world, size_t coun
   };
   const Pose frame = joint(0);
   const double shrink = 1 / instance.settings.scale;
-  float* posture = instance.posture.data();
+  float* matrices = instance.matrices.data();
   for (size_t i = 1; i < count; ++i) {
     const Triple pivot = added(skeleton.bind[i].position, skeleton.bind[0].position, -1);
     Pose own = joint(i);
     own.position = scaled(added(own.position, frame.position, -1), shrink);
     for (const double value : joint_move({.rotation = frame.rotation}, own, pivot))
-      *posture++ = static_cast<float>(value);
+      *matrices++ = static_cast<float>(value);
   }
-  return {.frame = frame, .code = skeleton.encode(instance.model->kernels, instance.posture.data())};
+  return {.frame = frame, .code = skeleton.encode(instance.model->kernels, instance.matrices.data())};
 }
 
 bool has_joints(const lissom_instance* instance, size_t count) {
@@ -63,9 +63,9 @@ HWY_INLINE void prefetch(const void* data, size_t bytes) {
 }
 
 HWY_INLINE void prefetch_lists(const lissom_instance& instance) {
-  if (instance.model->strands.count > 0) return;
+  if (!instance.model->has_decoder()) return;
   const auto& [last, before] = instance.state.latents;
-  for (const List<float>* list : {&instance.posture, &last, &before, &instance.glide_ends, &instance.ahead})
+  for (const List<float>* list : {&instance.matrices, &last, &before, &instance.glide_ends, &instance.ahead})
     prefetch(list->data(), list->size() * sizeof(float));
 }
 

@@ -4,7 +4,6 @@
 #include "deploy/runtime/c_pose.h"
 #include "deploy/runtime/instance.h"
 #include "deploy/runtime/packed_shape.h"
-#include "deploy/runtime/twins.h"
 
 namespace lissom {
 namespace {
@@ -64,7 +63,7 @@ void write_normals(const lissom_instance& instance, const ShapeJob& job, const l
       instance.settings.axes == LISSOM_AXES_MODEL ? Winding::kCounterclockwise : Winding::kClockwise);
 }
 
-void decode_strands(const lissom_instance& instance, const lissom_output& output) {
+void decode_from_nodes(const lissom_instance& instance, const lissom_output& output) {
   const lissom_model& model = *instance.model;
   std::array<float, size_t{4} * kMaxNodes * kMaxStrands> nodes;
   blend_latents(instance, nodes.data());
@@ -85,7 +84,7 @@ void decode_strands(const lissom_instance& instance, const lissom_output& output
 }
 
 /// Leaves out the basis vectors that the instance's detail does, by measuring from the settled shape.
-void load_coarse_shape_job(const lissom_instance& instance, Activations& coefficients, ShapeJob& job) {
+void load_partial_shape_job(const lissom_instance& instance, Activations& coefficients, ShapeJob& job) {
   const lissom_model& model = *instance.model;
   for (size_t i = 0; i < model.coefficients; ++i) coefficients[i] -= model.usual_settled[i];
   load_shape_job(instance, model.shape, coefficients, job);
@@ -94,15 +93,16 @@ void load_coarse_shape_job(const lissom_instance& instance, Activations& coeffic
 }
 
 List<float> usual_settled_coefficients(const lissom_model& model) {
-  List<float> coefficients(model.strands.count > 0 ? 0 : model.coefficients);
+  List<float> coefficients(model.has_decoder() ? model.coefficients : 0);
   if (!coefficients.empty())
     model.settled.fade_towards(coefficients.data(), 1, model.controls.usual().stiffness);
   return coefficients;
 }
 
 List<float> settled_points(const lissom_model& model) {
-  const lissom_instance bound{
-      .model = &model, .detail = {.from = 1, .to = 1}, .posture = List<float>(model.skeleton.posture_size())};
+  const lissom_instance bound{.model = &model,
+                              .detail = {.from = 1, .to = 1},
+                              .matrices = List<float>(model.skeleton.skinning_size())};
   List<float> points(3 * model.shape.vertices);
   Activations coefficients{};
   std::ranges::copy(model.usual_settled, coefficients.begin());
@@ -131,7 +131,7 @@ void load_shape_job(const lissom_instance& instance, const PackedShape& shape,
                     const Activations& coefficients, ShapeJob& job) {
   job.scale = shape.basis.row_scale[0] *
               instance.model->kernels.quantize(shape.basis, coefficients.data(), job.coefficients.data());
-  job.posture = instance.posture.data();
+  job.matrices = instance.matrices.data();
   job.skin_fade = 1 - shown_weight(instance);
   job.mean = shape.mean.data();
   job.pairs = shape.basis.pairs;
@@ -139,8 +139,8 @@ void load_shape_job(const lissom_instance& instance, const PackedShape& shape,
 
 void decode(std::span<const lissom_instance* const> group, const lissom_output* outputs) {
   const lissom_model& model = *group.front()->model;
-  if (model.strands.count > 0) {
-    for (size_t n = 0; n < group.size(); ++n) decode_strands(*group[n], outputs[n]);
+  if (!model.has_decoder()) {
+    for (size_t n = 0; n < group.size(); ++n) decode_from_nodes(*group[n], outputs[n]);
     return;
   }
   Activations values[kGroup];
@@ -151,14 +151,14 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
   for (size_t n = 0; n < group.size(); ++n) {
     const lissom_instance& instance = *group[n];
     if (instance.detail.whole() < model.coefficients) {
-      load_coarse_shape_job(instance, values[n], jobs[n]);
+      load_partial_shape_job(instance, values[n], jobs[n]);
     } else {
       load_shape_job(instance, model.shape, values[n], jobs[n]);
     }
     aim_job(instance, outputs[n], jobs[n]);
     jobs[n].pushes_attached = instance.settings.push_out == 2 || model.skeleton.garment;
     if (instance.settings.push_out > 0)
-      jobs[n].capsules = model.skeleton.pose_capsules(instance.posture.data(), capsules[n]);
+      jobs[n].capsules = model.skeleton.pose_capsules(instance.matrices.data(), capsules[n]);
   }
   model.kernels.shapes(model.shape, jobs, group.size());
   for (size_t n = 0; n < group.size(); ++n) {
@@ -173,9 +173,9 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
 
 lissom_model::lissom_model(const lissom::ModelData& data, uint32_t identity)
     : PackedModel(data, identity), settled(*this), usual_settled(lissom::usual_settled_coefficients(*this)) {
-  if (strands.count == 0) shape.settled = lissom::pack_mean_with(data, usual_settled, kernels.lanes);
+  if (has_decoder()) shape.settled = lissom::pack_mean_with(data, usual_settled, kernels.lanes);
   // Strands have no surface, so any points will do for their normals.
-  lissom::List<float> points = strands.count > 0 ? data.mean : lissom::settled_points(*this);
+  lissom::List<float> points = has_decoder() ? lissom::settled_points(*this) : data.mean;
   normals = {data.triangles, lissom::find_model_twins(data, points, size), {.values = points.data()}};
   if (encoding == lissom::Encoding::kWorldAxes) rigid_points = std::move(points);
   if (skeleton.present) lissom::scale_morph_targets(*this);

@@ -68,7 +68,7 @@ double stagger_at(const Triple& place) {
 bool is_update_due(lissom_instance& instance, double dt) {
   constexpr double kSecondsToLand = 0.1;
   Glide& glide = instance.glide;
-  const double rate = instance.model->strands.count > 0 ? 0 : instance.settings.update_rate;
+  const double rate = instance.model->has_decoder() ? instance.settings.update_rate : 0;
   glide.until_update -= dt;
   const bool due = rate == 0 || !glide.aimed || glide.until_update < kShortestFrame;
   if (rate > 0 && due) {
@@ -94,7 +94,7 @@ void start_at(lissom_instance& instance, const Placement& pose, bool settles) {
   instance.filter.start(instance.settings.filter, felt);
   state.latents[0] = model.settled.usual_latent();
   if (settles) state.latents = settle(model, instance.felt_controls, felt, std::move(state.latents)).latents;
-  model.coarse.stop(state.latents[0].data());
+  model.dynamics->stop(state.latents[0].data());
   restart(state, felt);
 }
 

@@ -78,7 +78,7 @@ struct lissom_instance {
   lissom::InstanceState state;
   lissom::List<float> glide_ends;  // the coefficients that it began at, and then those that it is aimed at
   // On a skeleton.
-  lissom::List<float> posture;  // as last given, at the model's scale
+  lissom::List<float> matrices;  // as last given, at the model's scale
   /// The latent that the next step is expected to give. Cloth that trailed its limbs would pass through them,
   /// so decode blends towards this by the phase.
   lissom::List<float> ahead;

@@ -233,7 +233,7 @@ void multiply_add(const FloatMatrix& matrix, const Product* products, size_t cou
 HWY_INLINE void skin_panel(const PackedShape& shape, const ShapeJob& job, size_t panel, Vector (&point)[3]) {
   const Vector bound[3] = {point[0], point[1], point[2]};
   for (size_t entry = shape.skin_starts[panel]; entry < shape.skin_starts[panel + 1]; ++entry) {
-    const float* move = job.posture + shape.skin_joints[entry];
+    const float* move = job.matrices + shape.skin_joints[entry];
     Vector weight = hn::Load(kFloats, &shape.skin_weights[2 * entry * kLanes]);
     if (HWY_UNLIKELY(job.skin_fade != 0)) {
       const Vector faded = hn::Load(kFloats, &shape.skin_weights[(2 * entry + 1) * kLanes]);

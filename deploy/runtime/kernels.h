@@ -49,8 +49,8 @@ struct PackedShape {
   Aligned<float> settled;       // likewise, for coefficients that are measured from the settled shape
   Aligned<float> anchors;       // may be empty
   Aligned<float> link_lengths;  // per vertex, 0 where not linked; may be empty
-  /// On a skeleton: where each panel's entries begin, and then their end. An entry has a joint's place in a
-  /// posture, a vector of the model's weights, and one of the character's.
+  /// On a skeleton: where each panel's entries begin, and then their end. An entry has a joint's place in
+  /// the skinning matrices, a vector of the model's weights, and one of the character's.
   List<uint32_t> skin_starts;
   List<uint32_t> skin_joints;
   Aligned<float> skin_weights;
@@ -73,11 +73,11 @@ using Affine = std::array<float, 12>;
 struct ShapeJob {
   std::array<int16_t, kMaxBasis> coefficients;
   float scale;
-  size_t pairs;          // of those; the others are 0
-  const float* mean;     // one of the shape's two
-  const float* nodes;    // with strands, in place of the coefficients: x, y, z and a finite spare
-  const float* posture;  // on a skeleton, like the next two
-  float skin_fade;       // from the model's weights at 0 to the character's at 1
+  size_t pairs;           // of those; the others are 0
+  const float* mean;      // one of the shape's two
+  const float* nodes;     // with strands, in place of the coefficients: x, y, z and a finite spare
+  const float* matrices;  // on a skeleton, like the next two
+  float skin_fade;        // from the model's weights at 0 to the character's at 1
   std::span<const PosedCapsule> capsules;  // that push the free vertices out
   bool pushes_attached = false;            // too
   Affine shape_to_output;

@@ -27,7 +27,7 @@ void add_skin(const SkinData& skin, const List<float>& basis, size_t lanes, Pack
   size_t next = 0;
   for (size_t first = 0; first < shape.vertices; first += lanes) {
     for (; next < skin.entries.size() && skin.entries[next] < first + lanes; next += 2) {
-      const auto joint = static_cast<uint32_t>(kPostureValues * (skin.entries[next + 1] - 1));
+      const auto joint = static_cast<uint32_t>(kMatrixValues * (skin.entries[next + 1] - 1));
       size_t entry = shape.skin_starts.back();
       while (entry < shape.skin_joints.size() && shape.skin_joints[entry] != joint) ++entry;
       if (entry == shape.skin_joints.size()) shape.skin_joints.push_back(joint);

@@ -9,7 +9,7 @@ PackedSkeleton::PackedSkeleton(const ModelData& data, size_t lanes)
       garment(data.skeleton.garment),
       names(present ? data.skeleton.names : List<String>{"driver"}),
       bind(present ? data.skeleton.bind : List<Pose>(1)),
-      encoder(pack_float(data.skeleton.encoder, posture_size())),
+      encoder(pack_float(data.skeleton.encoder, skinning_size())),
       capsule_joints(data.skeleton.capsule_joints),
       capsules(data.skeleton.capsules),
       bone_names(data.skeleton.bones.names),
@@ -22,23 +22,23 @@ PackedSkeleton::PackedSkeleton(const ModelData& data, size_t lanes)
   }
 }
 
-PoseCode PackedSkeleton::encode(const Kernels& kernels, const float* posture) const {
+PoseCode PackedSkeleton::encode(const Kernels& kernels, const float* matrices) const {
   PoseCode code{};
   if (encoder.rows == 0) return code;
   alignas(64) std::array<float, round_up(kMaxPoseCode, kMaxLanes)> sums{};
-  const Product product{.input = posture, .output = sums.data()};
+  const Product product{.input = matrices, .output = sums.data()};
   kernels.multiply_add(encoder, &product, 1);
   std::copy_n(sums.begin(), code_range.low.size(), code.begin());
   return code;
 }
 
 std::span<const PosedCapsule> PackedSkeleton::pose_capsules(
-    const float* posture, std::array<PosedCapsule, kMaxCapsules>& posed) const {
-  constexpr std::array<float, kPostureValues> kStill{};
+    const float* matrices, std::array<PosedCapsule, kMaxCapsules>& posed) const {
+  constexpr std::array<float, kMatrixValues> kStill{};
   for (size_t i = 0; i < capsule_joints.size(); ++i) {
     const float* rest = &capsules[kCapsuleValues * i];
     const float* move =
-        capsule_joints[i] == 0 ? kStill.data() : posture + kPostureValues * (capsule_joints[i] - 1);
+        capsule_joints[i] == 0 ? kStill.data() : matrices + kMatrixValues * (capsule_joints[i] - 1);
     const auto turned = [&](const float* v, size_t k) {
       return v[k] + move[3 * k] * v[0] + move[3 * k + 1] * v[1] + move[3 * k + 2] * v[2];
     };

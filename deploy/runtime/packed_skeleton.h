@@ -10,10 +10,10 @@ struct PackedSkeleton {
   PackedSkeleton(const ModelData& data, size_t lanes);
 
   size_t joints() const { return bind.size(); }
-  size_t posture_size() const { return kPostureValues * (joints() - 1); }
-  PoseCode encode(const Kernels& kernels, const float* posture) const;
+  size_t skinning_size() const { return kMatrixValues * (joints() - 1); }
+  PoseCode encode(const Kernels& kernels, const float* matrices) const;
   /// Returns the part of `posed` that it fills.
-  std::span<const PosedCapsule> pose_capsules(const float* posture,
+  std::span<const PosedCapsule> pose_capsules(const float* matrices,
                                               std::array<PosedCapsule, kMaxCapsules>& posed) const;
 
   bool present;  // false for a rigid driver

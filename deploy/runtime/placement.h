@@ -47,8 +47,8 @@ inline Placement changed(const Placement& pose, const Change& change) {
           .code = mixed(pose.code, 1, change.code, 1)};
 }
 
-/// The rigid motion and the change of posture that take one pose to another. An object does not feel them if
-/// all the poses that it remembers are carried along.
+/// The rigid motion and the change of pose code that take one pose to another. An object does not feel them
+/// if all the poses that it remembers are carried along.
 class Carry {
  public:
   Carry(const Placement& from, const Placement& to)

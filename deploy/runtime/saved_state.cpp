@@ -16,7 +16,7 @@ using Header = std::array<uint32_t, 3>;
 template <class Instance, class Visit>
 void for_each_vector(Instance& instance, uint32_t version, const Visit& visit) {
   auto& [last, before] = instance.state.latents;
-  for (auto* values : {&last, &before, &instance.ahead, &instance.posture, &instance.glide_ends}) {
+  for (auto* values : {&last, &before, &instance.ahead, &instance.matrices, &instance.glide_ends}) {
     if (values == &instance.glide_ends && version < 3) continue;
     if (!values->empty()) visit(values->data(), values->size() * sizeof(float));
   }
@@ -37,7 +37,7 @@ void for_each_field(Instance& instance, uint32_t version, const Visit& visit) {
   std::ranges::for_each(state.frame_poses, placement);
   whole(state.frame_dt, state.phase, state.shown, state.calm_steps, state.status, state.stage);
   if (version < 3) return;
-  if (!model.coarse.empty()) whole(state.caught_steps);
+  if (model.dynamics->traits.counts_caught_steps) whole(state.caught_steps);
 
   auto& detail = instance.detail;
   auto& glide = instance.glide;
@@ -59,7 +59,7 @@ void for_each_field(Instance& instance, uint32_t version, const Visit& visit) {
 }
 
 size_t vector_bytes(const lissom_model& model, uint32_t version) {
-  return sizeof(float) * ((model.skeleton.present ? 3 : 2) * model.latent + model.skeleton.posture_size() +
+  return sizeof(float) * ((model.skeleton.present ? 3 : 2) * model.latent + model.skeleton.skinning_size() +
                           (version < 3 ? 0 : 2 * model.usual_settled.size()));
 }
 
@@ -74,7 +74,7 @@ bool is_sound(const lissom_instance& instance) {
   const Glide& glide = instance.glide;
   return std::abs(instance.state.phase) <= 1 && instance.state.stage <= InstanceStage::kRunning &&
          instance.detail.count() <= instance.model->full_detail() && glide.owed >= 0 &&
-         !(glide.is_on() && instance.model->strands.count > 0);
+         (!glide.is_on() || instance.model->has_decoder());
 }
 
 }  // namespace
@@ -121,7 +121,7 @@ lissom_result restore_state(lissom_instance& instance, std::string_view bytes) {
   if (!is_sound(restored)) return LISSOM_ERROR_FORMAT;
   restored.state.latents.swap(instance.state.latents);
   restored.ahead.swap(instance.ahead);
-  restored.posture.swap(instance.posture);
+  restored.matrices.swap(instance.matrices);
   restored.glide_ends.swap(instance.glide_ends);
   instance = std::move(restored);
   at = bytes.data() + sizeof header;

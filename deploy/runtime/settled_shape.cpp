@@ -17,7 +17,7 @@ List<float> settled_latent(const PackedModel& model, double stiffness) {
 }
 
 List<float> coefficients_of(const PackedModel& model, const List<float>& latent) {
-  if (model.strands.count > 0) return latent;
+  if (!model.has_decoder()) return latent;
   Activations values{};  // a skeleton's pose code is 0
   std::ranges::copy(latent, values.begin());
   model.decoder.run(&values, 1);

@@ -1,4 +1,4 @@
-#include "deploy/runtime/twins.h"
+#include "deploy/runtime/packed_shape.h"
 
 #include <numeric>
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -43,5 +44,31 @@ using String = std::basic_string<char, std::char_traits<char>, Allocator<char>>;
 /// Begins on a cache line.
 template <class T>
 using Aligned = std::vector<T, HookedAllocator<T, 64>>;
+
+template <class Object, class... Arguments>
+Object* create_object(Arguments&&... arguments) {
+  HookedAllocator<Object> allocator;
+  const auto release = [&](Object* place) { allocator.deallocate(place, 1); };
+  std::unique_ptr<Object, decltype(release)> place(allocator.allocate(1), release);
+  std::construct_at(place.get(), std::forward<Arguments>(arguments)...);
+  return place.release();
+}
+
+template <class Object>
+void destroy_object(Object* object) {
+  if (object == nullptr) return;
+  std::destroy_at(object);
+  HookedAllocator<Object>().deallocate(object, 1);
+}
+
+/// An object in the hook's memory, which may be of a type derived from Base.
+template <class Base>
+using Owned = std::unique_ptr<Base, void (*)(Base*)>;
+
+template <class Base, class Object, class... Arguments>
+Owned<Base> make_owned(Arguments&&... arguments) {
+  return {create_object<Object>(std::forward<Arguments>(arguments)...),
+          [](Base* object) { destroy_object(static_cast<Object*>(object)); }};
+}
 
 }  // namespace lissom

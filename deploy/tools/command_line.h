@@ -6,7 +6,7 @@
 #include <iostream>
 #include <system_error>
 
-#include "deploy/io/inputs.h"
+#include "deploy/io/files.h"
 
 namespace lissom {
 

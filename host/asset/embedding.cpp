@@ -1,7 +1,7 @@
 #include "host/asset/embedding.h"
 
-#include "host/geometry/closest_point.h"
 #include "host/geometry/nearest.h"
+#include "host/geometry/triangles.h"
 
 namespace lissom {
 namespace {

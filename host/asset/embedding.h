@@ -3,11 +3,19 @@
 #include <Eigen/SparseCore>
 #include <algorithm>
 #include <optional>
-
-#include "host/asset/link.h"
 #include "host/mesh/mesh.h"
 
 namespace lissom {
+
+/// A strand edge whose length is restored after decoding.
+struct Link {
+  int vertex;
+  int parent;
+  float length;  // m
+};
+
+/// Stands in for a length of zero, which a model file does not allow.
+inline constexpr float kShortestLink = 1e-9F;
 
 using EmbeddingWeight = Eigen::Triplet<double>;  // the user's vertex, the simulated vertex, and its weight
 

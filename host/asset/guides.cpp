@@ -1,4 +1,4 @@
-#include "host/asset/guides.h"
+#include "host/asset/proxies.h"
 
 #include <fmt/format.h>
 

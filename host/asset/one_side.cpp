@@ -1,4 +1,4 @@
-#include "host/asset/one_side.h"
+#include "host/asset/proxies.h"
 
 #include <map>
 

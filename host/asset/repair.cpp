@@ -1,4 +1,4 @@
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "host/asset/tetrahedralize.h"
+#include "host/asset/proxies.h"
 
 #include <fmt/format.h>
 

@@ -1,11 +1,10 @@
-#include "host/asset/worn_cloth.h"
+#include "host/asset/proxies.h"
 
 #include <fmt/format.h>
 
 #include <map>
 #include <numeric>
 
-#include "host/asset/one_side.h"
 #include "host/geometry/surface_search.h"
 #include "host/mesh/topology.h"
 
@@ -82,11 +81,11 @@ Proxy fit_worn_cloth(Proxy repaired, int budget) {
   const bool two_sided = sheet.triangles.size() < repaired.mesh.triangles.size();
   if (two_sided) sheet.notes.emplace_back("the cloth has two sides, and one of them carries the other");
   drop_unused_vertices(sheet);
-  const int coarse = sheet.vertex_count();
+  const int before = sheet.vertex_count();
   for (std::vector<double> limits = edge_limits(sheet); halve_long_edges(sheet, limits, budget);) {
   }
-  if (sheet.vertex_count() == coarse && !two_sided) return repaired;
-  if (sheet.vertex_count() > coarse)
+  if (sheet.vertex_count() == before && !two_sided) return repaired;
+  if (sheet.vertex_count() > before)
     sheet.notes.push_back(
         fmt::format("the cloth is coarse, so it is simulated on {} vertices", sheet.vertex_count()));
 

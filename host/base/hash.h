@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <span>
-#include <string_view>
 
 namespace lissom {
 
@@ -14,12 +13,6 @@ class Hash {
     for (const std::byte byte : std::as_bytes(std::span(std::data(values), std::size(values)))) {
       value_ = (value_ ^ static_cast<uint64_t>(byte)) * 0x100000001b3;
     }
-  }
-  /// Of the code that makes a stage's result. The first adds nothing, since keys without one are its own.
-  void add_revision(std::string_view stage, int revision) {
-    if (revision == 1) return;
-    add(stage);
-    add(std::span(&revision, 1));
   }
   uint64_t value() const { return value_; }
 

@@ -1,12 +1,21 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <mutex>
-
 #include "host/base/monitor.h"
-#include "host/base/stopwatch.h"
 
 namespace lissom {
+
+class Stopwatch {
+ public:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 /// Reports one stage to a monitor, for as long as it lives. Thread-safe.
 class Progress {

@@ -1,6 +1,6 @@
 #include "host/batch/added_inertia.h"
 
-#include "host/body/drape.h"
+#include "host/body/body.h"
 #include "host/energy/colliders.h"
 #include "host/energy/hessians.h"
 #include "host/energy/rigging.h"

@@ -77,7 +77,7 @@ void BatchRunner::plan_ahead(const Run& run, const BatchArrays& arrays, size_t c
     if (at.calming > 0) calm(at.calming, verlet.step, frames);
     Untangler::act(at.untangling, verlet.step, frames);
     if (body_.rigging)
-      std::ranges::copy(verlet_postures(verlet.rigging, take, part), arrays.postures_of(clip, step));
+      std::ranges::copy(verlet_skinning(verlet.rigging, take, part), arrays.batch_skinning(clip, step));
     step_on(at, take);
   }
   arrays.steps[clip] = static_cast<int>(step);

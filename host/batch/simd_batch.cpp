@@ -45,8 +45,8 @@ class SimdBatch : public Batch {
     std::fill_n(all.lost, clips, 0);
     for (int step = 0; step < *std::max_element(all.steps, all.steps + clips); ++step) {
       const auto step_in = [&](size_t lane) { return std::min(step, all.steps[clip_in(lane)] - 1); };
-      gather([&](size_t lane) { return all.postures_of(clip_in(lane), step_in(lane)); }, all.postures_size,
-             state_.postures);
+      gather([&](size_t lane) { return all.batch_skinning(clip_in(lane), step_in(lane)); },
+             all.batch_skinning_size, state_.skinning);
       for (size_t i = 0; i < all.substeps; ++i) {
         VerletFrame<Pack> frame;
         gather([&](size_t lane) { return all.frames_of(clip_in(lane), step_in(lane)) + i; }, 1, &frame);

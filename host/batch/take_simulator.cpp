@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "host/math/smooth_step.h"
 #include "host/sim/simulator.h"
 

@@ -1,7 +1,7 @@
 #include "host/batch/untangler.h"
 
 #include "host/driver/frame.h"
-#include "host/geometry/self_crossings.h"
+#include "host/geometry/triangles.h"
 
 namespace lissom {
 namespace {

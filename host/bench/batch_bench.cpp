@@ -1,18 +1,18 @@
 // batch_bench SCENE [SETTING...]: simulated seconds for each second of one core, on the same clips of game
-// motion. The batch simulator runs the scene as version 2, and its peer, implicit Euler, as version 1.
-// Settling is left out of both. A character plays its own training clips, and its peer keeps version 2.
+// motion. The peer is the paper's simulator: implicit Euler at 30 Hz, with StVK, hinges and no damping.
+// Settling is left out of both. A character plays its own training clips, and its peer keeps its material.
 
 #include <fmt/format.h>
 
 #include <iostream>
 
-#include "host/base/stopwatch.h"
+#include "host/base/progress.h"
 #include "host/batch/take_simulator.h"
 #include "host/batch/verlet_plan.h"
 #include "host/bench/flops.h"
 #include "host/motion/clip_library.h"
-#include "host/motion/game_motion.h"
-#include "host/motion/library_play.h"
+#include "host/motion/generate.h"
+#include "host/motion/library_clip.h"
 #include "host/outfit/outfit.h"
 #include "host/prepare/make_body.h"
 #include "host/sim/simulator.h"
@@ -33,7 +33,7 @@ std::vector<Clip> clips_for(const Scene& scene, size_t count) {
   for (size_t number = 0; number < count; ++number) {
     Random random(0, number);
     clips[number] = scene.character
-                        ? resample(driver_track(driver, play_clips(driver.puppet, library.idle,
+                        ? resample(driver_track(driver, play_clips(driver.skeleton, library.idle,
                                                                    library.training, kClipSeconds, random)),
                                    step)
                         : generate_game_motion(step, std::lround(kClipSeconds / step) + 1, random);
@@ -70,7 +70,6 @@ double flops_per_substep(const VerletBody& body) {
 }
 
 void run(const std::filesystem::path& file, std::vector<std::string> settings) {
-  settings.emplace_back("version = 2");
   Scene scene = read_scene(file, settings);
   const Body body = prepare_body(scene);
   const TakeSimulator simulator(body, scene.simulation,
@@ -93,7 +92,11 @@ void run(const std::filesystem::path& file, std::vector<std::string> settings) {
       "batch: {:.2f} s/s in {} lanes, {:.0f} substeps a second, {:.1f} GFLOP/s, {:.0f}% of the core's peak\n",
       speed, simulator.width(), 1 / plan.step, flops / 1e9, 100 * flops / peak_flops_per_second());
   std::fflush(stdout);
-  settings.back() = scene.character ? "simulation.integrator = \"implicit-euler\"" : "version = 1";
+  settings.emplace_back("simulation.integrator = 'implicit-euler'");
+  if (!scene.character) {
+    settings.insert(settings.end(), {"simulation.step = 0.03333333333333333",
+                                     "material = {model = 'stvk', bending = 'hinges', damping = 0}"});
+  }
   const double peer = peer_speed(read_scene(file, settings), takes.size());
   fmt::print("implicit Euler: {:.3f} s/s\nratio: {:.1f}\n", peer, speed / peer);
 }

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "host/base/stopwatch.h"
+#include "host/base/progress.h"
 #include "host/math/pack.h"
 
 namespace lissom {

@@ -4,7 +4,7 @@
 
 #include <Eigen/Geometry>
 
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 #include "host/mesh/topology.h"
 
 namespace lissom {

@@ -1,7 +1,7 @@
 #include "host/body/body.h"
 
 #include "host/asset/embedding.h"
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "host/mesh/topology.h"
 
 namespace lissom {
@@ -14,8 +14,8 @@ Points Body::show(const Points& positions) const {
 
 Points Body::show(const Points& positions, const DriverPose& pose) const {
   if (!rigging || !embedding) return show(positions);
-  const Posture posture = posture_of(*rigging, pose);
-  return show(positions - skin_offsets(*rigging, posture)) + skin_offsets(*visible_rigging, posture);
+  const SkinningMatrices matrices = skinning_matrices(*rigging, pose);
+  return show(positions - skin_offsets(*rigging, matrices)) + skin_offsets(*visible_rigging, matrices);
 }
 
 Eigen::VectorXd Body::visible_freedom() const {
@@ -26,7 +26,8 @@ Eigen::VectorXd Body::visible_freedom() const {
 }
 
 Points Body::skinned(const DriverPose& pose) const {
-  return rigging ? rest.positions + skin_offsets(*rigging, posture_of(*rigging, pose)) : rest.positions;
+  return rigging ? rest.positions + skin_offsets(*rigging, skinning_matrices(*rigging, pose))
+                 : rest.positions;
 }
 
 std::vector<std::vector<int>> free_components(const Body& body) {

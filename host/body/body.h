@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-
 #include "host/energy/elements.h"
 #include "host/mesh/mesh.h"
 #include "host/scene/scene.h"
@@ -69,5 +68,20 @@ struct Body {
 
 /// The groups of free vertices that elements connect. Each group moves independently of the others.
 std::vector<std::vector<int>> free_components(const Body& body);
+
+/// Fills in the body's elements and masses from its rest mesh and material. Throws InputError on a degenerate
+/// element.
+void add_elements(Body& body, const Scene& scene);
+
+/// Whether it is a shell of which a tenth is enough to droop under its own weight.
+inline bool drapes(const Body& body) {
+  const Material& material = body.material;
+  const double rigidity =
+      material.young * std::pow(material.thickness.value_or(0), 2) / 12;  // over the thickness
+  return body.kind == MeshKind::kShell && rigidity < material.density * 9.81 * std::pow(body.size() / 10, 3);
+}
+
+/// What suggests a wrong unit or material, given the body's pose at rest under gravity.
+std::vector<std::string> plausibility_warnings(const Body& body, const Points& settled);
 
 }  // namespace lissom

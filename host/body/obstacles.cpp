@@ -5,7 +5,7 @@
 
 #include "deploy/io/input_error.h"
 #include "host/geometry/distance_grid.h"
-#include "host/scene/placement.h"
+#include "host/scene/scene.h"
 
 namespace lissom {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/body/plausibility.h"
+#include "host/body/body.h"
 
 #include <fmt/format.h>
 

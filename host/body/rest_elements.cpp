@@ -1,10 +1,12 @@
-#include "host/body/rest_elements.h"
+#include "host/body/body.h"
 
 #include <fmt/format.h>
 
 #include <map>
 
 #include "deploy/io/input_error.h"
+#include "host/body/tet_clusters.h"
+#include "host/energy/models.h"
 
 namespace lissom {
 namespace {
@@ -27,6 +29,11 @@ class ElementBuilder {
 
   void add_solid() {
     for (const auto& tet : body_.rest.tets) add_simplex<Site::kTet>(tet, 1);
+    if (elasticity_.cluster_modulus() <= 0 ||
+        !material_models({Site::kCluster}).contains(body_.material.model))
+      return;
+    for (const TetCluster& cluster : cluster_tets(body_.rest, body_.attached))
+      add<Site::kCluster>(cluster.vertices, cluster.faces);
   }
 
   void add_shell() {

@@ -80,7 +80,7 @@ PoseCode pose_code_of(const ModelData& model, const DriverPose& pose) {
     const auto move = joint_move(pose.frame(), pose.others()[joint],
                                  added(skeleton.bind[joint + 1].position, skeleton.bind[0].position, -1));
     for (size_t i = 0; i < model.pose_code; ++i) {
-      const float* weights = &skeleton.encoder[i * skeleton.posture_size() + kPostureValues * joint];
+      const float* weights = &skeleton.encoder[i * skeleton.skinning_size() + kMatrixValues * joint];
       code[i] += static_cast<float>(std::inner_product(move.begin(), move.end(), weights, 0.0));
     }
   }

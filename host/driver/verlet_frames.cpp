@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "host/driver/frame.h"
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 
 namespace lissom {
 namespace {
@@ -68,15 +68,15 @@ void write_verlet_frames(const VerletBody& body, const Take& take, const StepPar
   }
 }
 
-std::vector<Vec3<float>> verlet_postures(const Rigging& rigging, const Take& take, const StepPart& at) {
+std::vector<Vec3<float>> verlet_skinning(const Rigging& rigging, const Take& take, const StepPart& at) {
   const auto at_step = [&](size_t step) {
-    return posture_of(rigging, take.poses[std::min(step, take.poses.size() - 1)]);
+    return skinning_matrices(rigging, take.poses[std::min(step, take.poses.size() - 1)]);
   };
-  const Posture from = at_step(at.step - 1), to = at_step(at.step);
+  const SkinningMatrices from = at_step(at.step - 1), to = at_step(at.step);
   const double share = std::ldexp(1.0, -at.refinement);
   std::vector<Vec3<float>> values;
   values.reserve(2 * from.size());
-  for (const Vec3<double>& value : posture_between(from, to, share * at.part))
+  for (const Vec3<double>& value : matrices_between(from, to, share * at.part))
     values.push_back(broadcast<float>(value));
   for (size_t i = 0; i < from.size(); ++i) values.push_back(broadcast<float>(share * (to[i] - from[i])));
   return values;

@@ -19,6 +19,6 @@ void write_verlet_frames(const VerletBody& body, const Take& take, const StepPar
                          VerletFrame<float>* frames);
 
 /// What Batch::pose() takes for that part.
-std::vector<Vec3<float>> verlet_postures(const Rigging& rigging, const Take& take, const StepPart& at);
+std::vector<Vec3<float>> verlet_skinning(const Rigging& rigging, const Take& take, const StepPart& at);
 
 }  // namespace lissom

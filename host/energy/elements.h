@@ -46,19 +46,27 @@ void for_each_energy(const Visit& visit) {
                 [&]<class Element>(const std::vector<Element>&) { visit.template operator()<Element>(); });
 }
 
-/// Adds the element's gradient at the body's `positions` into `gradient`, and returns its energy.
-template <class T, class Element>
-LISSOM_ELEMENT T accumulate(const Element& element, const Vec3<T>* positions, Vec3<T>* gradient) {
+/// Returns the element's energy. Its vertex i is at place(i), and gets its gradient through add(i, value).
+template <class T, class Element, class Place, class Add>
+LISSOM_ELEMENT T add_gradient(const Element& element, const Place& place, const Add& add) {
   Vec3<T> x[Element::kVertices];
   Vec3<T> local[Element::kVertices];
   LISSOM_UNROLL
-  for (int i = 0; i < Element::kVertices; ++i) x[i] = positions[element.vertices[i]];
+  for (int i = 0; i < Element::kVertices; ++i) x[i] = place(i);
   const T value = energy(element, x, local);
   LISSOM_UNROLL
-  for (int i = 0; i < Element::kVertices; ++i) {
-    gradient[element.vertices[i]] = gradient[element.vertices[i]] + local[i];
-  }
+  for (int i = 0; i < Element::kVertices; ++i) add(i, local[i]);
   return value;
+}
+
+/// Adds the element's gradient at the body's `positions` into `gradient`, and returns its energy.
+template <class T, class Element>
+LISSOM_ELEMENT T accumulate(const Element& element, const Vec3<T>* positions, Vec3<T>* gradient) {
+  return add_gradient<T>(
+      element, [&](int i) { return positions[element.vertices[i]]; },
+      [&](int i, const Vec3<T>& value) {
+        gradient[element.vertices[i]] = gradient[element.vertices[i]] + value;
+      });
 }
 
 /// Adds the elastic gradient into `gradient`, and returns the elastic energy.
@@ -73,20 +81,27 @@ T accumulate_all(const Elements<Real>& elements, const Vec3<T>* positions, Vec3<
   return total;
 }
 
-/// The same element in single precision. It is its vertices and then Reals, so it converts value by value.
+/// The bytes of an element that come before its Reals.
+template <class Element>
+constexpr size_t index_bytes() {
+  return sizeof(Element::vertices) + (Element::kSite == Site::kCluster ? sizeof(ClusterFaces) : 0);
+}
+
+/// The same element in single precision. It is its indices and then Reals, so it converts value by value.
 template <class Narrow, class Wide>
 Narrow narrowed_element(const Wide& wide) {
-  constexpr size_t kValues = (sizeof(Narrow) - sizeof wide.vertices) / sizeof(float);
+  constexpr size_t kIndices = index_bytes<Wide>();
+  constexpr size_t kValues = (sizeof(Narrow) - kIndices) / sizeof(float);
   constexpr size_t kFirstWide = sizeof(Wide) - kValues * sizeof(double);
-  static_assert(offsetof(Wide, vertices) == 0 && kFirstWide - sizeof wide.vertices < sizeof(double),
-                "an element is its vertices, followed by nothing but Reals");
+  static_assert(offsetof(Wide, vertices) == 0 && kFirstWide - kIndices < sizeof(double),
+                "an element is its indices, followed by nothing but Reals");
   std::array<double, kValues> values;
   std::memcpy(values.data(), reinterpret_cast<const char*>(&wide) + kFirstWide, sizeof values);
   std::array<float, kValues> rounded;
   std::copy(values.begin(), values.end(), rounded.begin());
   Narrow narrow;
-  std::memcpy(narrow.vertices, wide.vertices, sizeof wide.vertices);
-  std::memcpy(reinterpret_cast<char*>(&narrow) + sizeof wide.vertices, rounded.data(), sizeof rounded);
+  std::memcpy(reinterpret_cast<char*>(&narrow), &wide, kIndices);
+  std::memcpy(reinterpret_cast<char*>(&narrow) + kIndices, rounded.data(), sizeof rounded);
   return narrow;
 }
 

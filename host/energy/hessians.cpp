@@ -1,6 +1,7 @@
 #include "host/energy/hessians.h"
 
 #include <Eigen/Eigenvalues>
+#include <span>
 
 #include "host/math/points.h"
 
@@ -21,6 +22,33 @@ Hessian<3> hessian(const CrushBarrier<double>& barrier, const Vec3<double>* x, H
   if (ratio <= 1) return Hessian<3>::Zero();
   if (kind != HessianKind::kApproximate) return hessian<>(barrier, x, kind);
   return 2 * barrier.weight * ratio * (3 * ratio - 2) / (area * area) * gradient * gradient.transpose();
+}
+
+Hessian<kClusterVertices> hessian(const ClusterVolume<double>& cluster, const Vec3<double>* x,
+                                  HessianKind kind) {
+  const auto place = [&](int i) { return x[i]; };
+  Eigen::Vector<double, 3 * kClusterVertices> slopes = decltype(slopes)::Zero();
+  add_volume_slopes(cluster, 1.0, place, [&](int i, const Vec3<double>& value) {
+    as_vec3(slopes)[i] = as_vec3(slopes)[i] + value;
+  });
+  const double per_swelling = cluster.bulk * cluster.per_rest_volume;
+  const double pressure = per_swelling * swelling_of<double>(cluster, place);
+  Hessian<kClusterVertices> result = (per_swelling * cluster.per_rest_volume * slopes) * slopes.transpose();
+  if (kind == HessianKind::kApproximate) return result;
+  // The even permutations of a tet's corners. Its volume's curvature between the first two is the far edge.
+  constexpr int kOrders[6][4]{{0, 1, 2, 3}, {0, 2, 3, 1}, {0, 3, 1, 2},
+                              {1, 2, 0, 3}, {1, 3, 2, 0}, {2, 3, 0, 1}};
+  for (const auto& face : std::span(cluster.faces.corners, cluster.faces.count)) {
+    const std::array<Eigen::Index, 4> cone{0, face[0], face[1], face[2]};
+    for (const auto& [a, b, c, d] : kOrders) {
+      const Vec3<double> w = pressure * (x[cone[d]] - x[cone[c]]);
+      const Eigen::Matrix3d block{{0, -w.z, w.y}, {w.z, 0, -w.x}, {-w.y, w.x, 0}};
+      result.block<3, 3>(3 * cone[a], 3 * cone[b]) -= block;
+      result.block<3, 3>(3 * cone[b], 3 * cone[a]) += block;
+    }
+  }
+  if (kind == HessianKind::kProjected) project_to_positive(result);
+  return result;
 }
 
 Hessian<4> hessian(const Hinge<double>& hinge, const Vec3<double>* x, HessianKind kind) {

@@ -43,6 +43,8 @@ Hessian<Element::kVertices> hessian(const Element& element, const Vec3<double>* 
 // Faster, in closed form.
 Hessian<4> hessian(const StvkTet<double>& tet, const Vec3<double>* x, HessianKind kind);
 Hessian<4> hessian(const NeoHookeanTet<double>& tet, const Vec3<double>* x, HessianKind kind);
+Hessian<kClusterVertices> hessian(const ClusterVolume<double>& cluster, const Vec3<double>* x,
+                                  HessianKind kind);
 Hessian<6> hessian(const PlateBend<double>& plate, const Vec3<double>* x, HessianKind kind);
 Hessian<3> hessian(const StvkTriangle<double>& triangle, const Vec3<double>* x, HessianKind kind);
 Hessian<3> hessian(const CrushBarrier<double>& barrier, const Vec3<double>* x, HessianKind kind);

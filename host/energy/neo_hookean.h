@@ -20,9 +20,10 @@ struct NeoHookeanTet {
   static NeoHookeanTet at_rest(const Vec3<double>* x, const Elasticity& material) {
     NeoHookeanTet tet{};
     const double volume = set_rest_shape(tet, x);
-    // These agree with linear elasticity at small strain.
+    // With the clusters' share, these agree with linear elasticity at small strain.
     tet.mu = volume * material.shear_modulus() * 4 / 3;
-    tet.lambda = volume * (material.lame_modulus() + material.shear_modulus() * 5 / 6);
+    tet.lambda =
+        volume * (material.lame_modulus() - material.cluster_modulus() + material.shear_modulus() * 5 / 6);
     return tet;
   }
   void stiffen(Real factor) {

@@ -27,7 +27,7 @@ struct PotentialBatch {
   const float* last;                // at t - 1
   const float* before;              // at t - 2
   const float* frames;              // a StepFrame<float> each
-  const float* postures = nullptr;  // of a skeleton, at those three times
+  const float* skinning = nullptr;  // of a skeleton, at those three times
   float* energy;
   float* gradient;  // with respect to `current`
 };

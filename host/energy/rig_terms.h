@@ -3,8 +3,8 @@
 // What a skeleton does to a body, in the driver's frame: it carries the attached vertices, moves capsules,
 // and keeps each free vertex on a leash.
 //
-// All of it is linear in a posture, so two postures can be blended value by value. For each joint but the
-// frame's, a posture holds the three rows of A and then t, where the joint moves a rest point x by A x + t.
+// All of it is linear in the skinning matrices, so two sets can be blended value by value. For each joint but
+// the frame's, a set holds the three rows of A and then t, where the joint moves a rest point x by A x + t.
 // Each capsule's start and axis follow.
 
 #include "host/energy/contact.h"
@@ -39,7 +39,7 @@ struct RigView {
   const float* radii;
   int vertex_count, joint_count, capsule_count;
 
-  LISSOM_ELEMENT int posture_size() const {
+  LISSOM_ELEMENT int skinning_size() const {
     return kValuesOfAJoint * joint_count + kValuesOfACapsule * capsule_count;
   }
 };
@@ -55,33 +55,33 @@ LISSOM_ELEMENT Vec3<T> joint_offset(const Vec3<T>* move, const Vec3<T>& x) {
 
 /// How far skinning moves a vertex from its rest.
 template <class T>
-LISSOM_ELEMENT Vec3<T> skin_offset(const RigView& rig, int vertex, const Vec3<T>* posture) {
+LISSOM_ELEMENT Vec3<T> skin_offset(const RigView& rig, int vertex, const Vec3<T>* matrices) {
   const Vec3<T> rest = broadcast<T>(rig.vertices[vertex].rest);
   Vec3<T> sum{0.0F, 0.0F, 0.0F};
   for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i)
-    sum =
-        sum + T(rig.weights[i].weight) * joint_offset(posture + kValuesOfAJoint * rig.weights[i].joint, rest);
+    sum = sum +
+          T(rig.weights[i].weight) * joint_offset(matrices + kValuesOfAJoint * rig.weights[i].joint, rest);
   return sum;
 }
 
 /// Where a model's skinning takes that vertex from `bound`.
 template <class T>
-LISSOM_ELEMENT Vec3<T> carried_point(const RigView& rig, int vertex, const Vec3<T>* posture,
+LISSOM_ELEMENT Vec3<T> carried_point(const RigView& rig, int vertex, const Vec3<T>* matrices,
                                      const Vec3<T>& bound) {
   Vec3<T> sum = bound;
   for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i)
     sum = sum +
-          T(rig.weights[i].carrying) * joint_offset(posture + kValuesOfAJoint * rig.weights[i].joint, bound);
+          T(rig.weights[i].carrying) * joint_offset(matrices + kValuesOfAJoint * rig.weights[i].joint, bound);
   return sum;
 }
 
 /// From the gradient by that point to the gradient by `bound`.
 template <class T>
-LISSOM_ELEMENT Vec3<T> pull_back_carrying(const RigView& rig, int vertex, const Vec3<T>* posture,
+LISSOM_ELEMENT Vec3<T> pull_back_carrying(const RigView& rig, int vertex, const Vec3<T>* matrices,
                                           const Vec3<T>& gradient) {
   Vec3<T> sum = gradient;
   for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i) {
-    const Vec3<T>* move = posture + kValuesOfAJoint * rig.weights[i].joint;
+    const Vec3<T>* move = matrices + kValuesOfAJoint * rig.weights[i].joint;
     sum = sum +
           T(rig.weights[i].carrying) * (gradient.x * move[0] + gradient.y * move[1] + gradient.z * move[2]);
   }
@@ -91,9 +91,9 @@ LISSOM_ELEMENT Vec3<T> pull_back_carrying(const RigView& rig, int vertex, const 
 /// Calls visit(signed distance, its gradient) for each moving capsule that is near enough to push, and
 /// likewise for the end of the leash.
 template <class T, class Visit>
-LISSOM_ELEMENT void for_each_rig_distance(const RigView& rig, int vertex, const Vec3<T>* posture,
+LISSOM_ELEMENT void for_each_rig_distance(const RigView& rig, int vertex, const Vec3<T>* matrices,
                                           const Vec3<T>& x, const Visit& visit) {
-  const Vec3<T>* capsule = posture + kValuesOfAJoint * rig.joint_count;
+  const Vec3<T>* capsule = matrices + kValuesOfAJoint * rig.joint_count;
   for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule) {
     const Vec3<T> away = away_from_axis(capsule[0], capsule[1], x);
     const float reach = rig.radii[i] + rig.law.margin;
@@ -102,7 +102,7 @@ LISSOM_ELEMENT void for_each_rig_distance(const RigView& rig, int vertex, const 
     visit(T(length - rig.radii[i]), T(1.0F / length) * away);
   }
   if (rig.leash == 0) return;
-  const Vec3<T> home = broadcast<T>(rig.vertices[vertex].rest) + skin_offset(rig, vertex, posture) - x;
+  const Vec3<T> home = broadcast<T>(rig.vertices[vertex].rest) + skin_offset(rig, vertex, matrices) - x;
   const float slack = kLeashOnset * rig.leash;
   if (!ScalarOps<T>::is_below(-dot(home, home), -slack * slack)) return;
   const T length = safe_length(home, 1e-7F);
@@ -111,10 +111,10 @@ LISSOM_ELEMENT void for_each_rig_distance(const RigView& rig, int vertex, const 
 
 /// As contact_energy().
 template <class T, class Real>
-LISSOM_ELEMENT T rig_energy(const RigView& rig, int vertex, const Vec3<T>* posture, Real weight,
+LISSOM_ELEMENT T rig_energy(const RigView& rig, int vertex, const Vec3<T>* matrices, Real weight,
                             const Vec3<T>& x, Vec3<T>& gradient) {
   T total = T(0.0F);
-  for_each_rig_distance(rig, vertex, posture, x, [&](const T& distance, const Vec3<T>& normal) {
+  for_each_rig_distance(rig, vertex, matrices, x, [&](const T& distance, const Vec3<T>& normal) {
     total += push_out(rig.law, weight, distance, normal, gradient);
   });
   return total;

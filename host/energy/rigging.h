@@ -8,7 +8,7 @@
 namespace lissom {
 
 /// As rig_terms.h lays it out.
-using Posture = std::vector<Vec3<double>>;
+using SkinningMatrices = std::vector<Vec3<double>>;
 
 /// A capsule at rest, which moves with a joint, or with the frame if that is -1.
 struct JointedCapsule {
@@ -51,11 +51,11 @@ struct Rigging {
     return view([](const auto& values) { return values.data(); });
   }
 
-  Posture bind_posture() const {
-    Posture posture(kValuesOfAJoint * pivots.size(), {0, 0, 0});
+  SkinningMatrices bind_matrices() const {
+    SkinningMatrices matrices(kValuesOfAJoint * pivots.size(), {0, 0, 0});
     for (const auto& [joint, shape] : capsules)
-      posture.insert(posture.end(), {broadcast<double>(shape.start), broadcast<double>(shape.axis)});
-    return posture;
+      matrices.insert(matrices.end(), {broadcast<double>(shape.start), broadcast<double>(shape.axis)});
+    return matrices;
   }
 
   /// The same with only those vertices, in that order.

@@ -1,4 +1,4 @@
-#include "host/geometry/closest_point.h"
+#include "host/geometry/triangles.h"
 
 #include <Eigen/Geometry>
 #include <algorithm>

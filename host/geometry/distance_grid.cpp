@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-#include "host/geometry/closest_point.h"
+#include "host/geometry/triangles.h"
 
 namespace lissom {
 namespace {

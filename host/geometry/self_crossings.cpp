@@ -1,4 +1,4 @@
-#include "host/geometry/self_crossings.h"
+#include "host/geometry/triangles.h"
 
 #include <Eigen/Geometry>
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include <map>
 #include <numbers>
 
-#include "host/geometry/closest_point.h"
+#include "host/geometry/triangles.h"
 
 namespace lissom {
 namespace {

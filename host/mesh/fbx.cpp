@@ -1,4 +1,4 @@
-#include "host/mesh/fbx.h"
+#include "host/mesh/fbx_file.h"
 
 #include <algorithm>
 

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <assimp/scene.h>
-
 #include <Eigen/Geometry>
 #include <assimp/Importer.hpp>
 #include <filesystem>
 #include <map>
 #include <vector>
+#include "host/mesh/mesh_node.h"
 
 namespace lissom {
 
@@ -43,5 +43,9 @@ class FbxFile {
 inline Eigen::Affine3d affine_of(const aiMatrix4x4& matrix) {
   return Eigen::Affine3d(Eigen::Matrix<ai_real, 4, 4, Eigen::RowMajor>::Map(matrix[0]).cast<double>());
 }
+
+/// In the order, and with the vertices, that read_fbx() joins, but in metres with Y up. They number their
+/// materials, but hold none.
+std::vector<MeshNode> fbx_mesh_nodes(const FbxFile& file);
 
 }  // namespace lissom

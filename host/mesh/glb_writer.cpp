@@ -9,8 +9,8 @@
 #include "deploy/io/input_error.h"
 #include "deploy/io/names.h"
 #include "host/mesh/glb_container.h"
+#include "host/mesh/gltf.h"
 #include "host/mesh/gltf_extensions.h"
-#include "host/mesh/gltf_materials.h"
 
 namespace lissom {
 namespace {

@@ -10,7 +10,6 @@
 #include <utility>
 
 #include "host/mesh/gltf_extensions.h"
-#include "host/mesh/gltf_skin.h"
 #include "host/mesh/mesh_builder.h"
 #include "host/mesh/readers.h"
 

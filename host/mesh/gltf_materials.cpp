@@ -1,4 +1,4 @@
-#include "host/mesh/gltf_materials.h"
+#include "host/mesh/gltf.h"
 
 #include "host/mesh/gltf_extensions.h"
 

@@ -1,4 +1,4 @@
-#include "host/mesh/gltf_skin.h"
+#include "host/mesh/gltf.h"
 
 #include <fmt/format.h>
 

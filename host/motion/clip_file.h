@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/motion/stance_track.h"
+#include "host/motion/skeleton_track.h"
 #include "host/rig/retarget.h"
 #include "host/scene/scene.h"
 
@@ -9,28 +9,28 @@ namespace lissom {
 /// Whether it is glTF, VRMA, FBX or BVH, which have a rig of their own.
 bool is_clip_file(const std::filesystem::path& path);
 
-/// The clips of one such file, as a driver's puppet plays them. All of it throws InputError.
+/// The clips of one such file, as a driver's skeleton plays them. All of it throws InputError.
 class ClipFile {
  public:
   /// Keeps a reference to `driver`.
   ClipFile(const std::filesystem::path& path, const SkeletonDriver& driver, const MotionSettings& settings);
 
-  const Puppet& rig() const { return rig_; }
+  const Skeleton& rig() const { return rig_; }
   const Retargeter& retargeter() const { return retargeter_; }
   std::vector<std::string> clip_names() const;
   /// At `rate` Hz, and with `keys` also at each of the file's own.
-  StanceTrack read(size_t clip, double rate, bool keys) const;
+  SkeletonTrack read(size_t clip, double rate, bool keys) const;
 
  private:
   MotionOptions options_;
   std::vector<std::string> notes_;
-  Puppet rig_;
+  Skeleton rig_;
   Retargeter retargeter_;
 };
 
-/// A skeleton CSV or one clip of a clip file, for the driver's puppet. A CSV of another rig is retargeted if
-/// that rig is in the scene's library. Throws InputError.
-StanceTrack read_stances(const std::filesystem::path& path, const SkeletonDriver& driver,
-                         const MotionSettings& settings);
+/// A skeleton CSV or one clip of a clip file, for the driver's skeleton. A CSV of another rig is retargeted
+/// if that rig is in the scene's library. Throws InputError.
+SkeletonTrack read_skeleton_poses(const std::filesystem::path& path, const SkeletonDriver& driver,
+                                  const MotionSettings& settings);
 
 }  // namespace lissom

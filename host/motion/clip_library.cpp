@@ -27,22 +27,22 @@ class Shelver {
   Shelver(const Scene& scene, const SkeletonDriver& driver, const Monitor& monitor, ClipLibrary& library)
       : scene_(scene), driver_(driver), monitor_(monitor), library_(library) {}
 
-  void add(const StanceTrack& track) {
-    poses_ += track.times.size() * driver_.puppet.names.size();
+  void add(const SkeletonTrack& track) {
+    poses_ += track.times.size() * driver_.skeleton.names.size();
     if (poses_ > kMaxJointPoses)
       scene_.fail("motion.library", "the clips pass the limit of 20,000,000 joint poses at 60 Hz");
-    std::vector<LibraryClip> clips = library_clips(driver_.puppet, track);
+    std::vector<LibraryClip> clips = library_clips(driver_.skeleton, track);
     if (clips.empty()) library_.left_out.push_back(track.name);
     std::ranges::move(clips, std::back_inserter(library_.training));
   }
 
   void add_file(const std::filesystem::path& path) {
-    if (!is_clip_file(path)) return add(read_stances(path, driver_, scene_.motion));
+    if (!is_clip_file(path)) return add(read_skeleton_poses(path, driver_, scene_.motion));
     const ClipFile file(path, driver_, scene_.motion);
     std::set<std::string> notes;
-    for (size_t clip = 0; clip < file.rig().skeleton.animations.size(); ++clip) {
+    for (size_t clip = 0; clip < file.rig().hierarchy.animations.size(); ++clip) {
       monitor_.stop_if_cancelled();
-      StanceTrack track = file.read(clip, kLibraryRate, false);
+      SkeletonTrack track = file.read(clip, kLibraryRate, false);
       if (is_exporters_name(track.name)) track.name = path.stem().string();
       notes.insert(track.notes.begin(), track.notes.end());
       add(track);
@@ -99,20 +99,20 @@ std::set<std::string> named_hold_out(const Scene& scene, const std::vector<std::
 }  // namespace
 
 ClipLibrary load_library(const Scene& scene, const SkeletonDriver& driver, const Monitor& monitor) {
-  const Puppet& puppet = driver.puppet;
+  const Skeleton& skeleton = driver.skeleton;
   const MotionSettings& motion = scene.motion;
   ClipLibrary library;
   Shelver shelver(scene, driver, monitor, library);
   if (motion.library) {
     for (const std::filesystem::path& path : *motion.library) shelver.add_file(path);
-  } else if (!puppet.skeleton.animations.empty()) {
-    shelver.add_file(puppet.file());
+  } else if (!skeleton.hierarchy.animations.empty()) {
+    shelver.add_file(skeleton.file());
   }
   if (library.training.empty()) {
     if (motion.library && !motion.library->empty())
       scene.fail("motion.library", "[motion] library holds only poses and deaths");
     library.generated = true;
-    for (const StanceTrack& track : stock_clips(puppet)) shelver.add(track);
+    for (const SkeletonTrack& track : stock_clips(skeleton)) shelver.add(track);
   }
   library.idle = idle_of(library.training);
   const std::set<std::string> held =

@@ -1,4 +1,4 @@
-#include "host/motion/excerpt.h"
+#include "host/motion/generate.h"
 
 #include <algorithm>
 #include <numbers>

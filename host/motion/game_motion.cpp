@@ -1,4 +1,4 @@
-#include "host/motion/game_motion.h"
+#include "host/motion/generate.h"
 
 #include "deploy/io/pose_file.h"
 #include "host/motion/game_actions.h"

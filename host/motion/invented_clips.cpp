@@ -20,7 +20,7 @@ struct Layer {
   bool reverse;
   double pace;  // s of the source for each of the new clip
 
-  Stance at(double time) const {
+  SkeletonPose at(double time) const {
     const double own =
         clip->loops ? std::fmod(pace * time, clip->seconds()) : std::min(pace * time, clip->seconds());
     return clip->at(reverse ? clip->seconds() - own : own);
@@ -73,49 +73,52 @@ double mobility_of(int joint, const std::vector<const LibraryClip*>& clips) {
   const Quaternion back = inverse(clips.front()->frames.front()[joint].rotation);
   double nearest = 1;
   for (const LibraryClip* clip : clips) {
-    for (const Stance& stance : clip->frames)
-      nearest = std::min(nearest, std::abs(compose(back, stance[joint].rotation)[3]));
+    for (const SkeletonPose& skeleton_pose : clip->frames)
+      nearest = std::min(nearest, std::abs(compose(back, skeleton_pose[joint].rotation)[3]));
   }
   return 2 * std::acos(nearest);
 }
 
 /// No blend follows a joint that turns right round, as the hips do in a roll.
-bool turns_over(const Puppet& puppet, const LibraryClip& clip) {
-  return std::ranges::any_of(
-      clip.frames, [&](const Stance& stance) { return std::abs(stance[puppet.pelvis].rotation[3]) < 0.7; });
+bool turns_over(const Skeleton& skeleton, const LibraryClip& clip) {
+  return std::ranges::any_of(clip.frames, [&](const SkeletonPose& skeleton_pose) {
+    return std::abs(skeleton_pose[skeleton.pelvis].rotation[3]) < 0.7;
+  });
 }
 
 }  // namespace
 
-ClipInventor::ClipInventor(const Puppet& puppet, std::vector<const LibraryClip*> sources)
-    : puppet_(puppet), sources_(std::move(sources)), bound_(relative_stance(puppet, puppet.rest())) {
-  const Triple& middle = puppet.bind[puppet.pelvis].position;
-  const auto place = [&](int joint) { return added(puppet.bind[joint].position, middle, -1); };
-  for (int joint = 0; joint < puppet.size(); ++joint) {
+ClipInventor::ClipInventor(const Skeleton& skeleton, std::vector<const LibraryClip*> sources)
+    : skeleton_(skeleton),
+      sources_(std::move(sources)),
+      bound_(relative_skeleton_pose(skeleton, skeleton.rest())) {
+  const Triple& middle = skeleton.bind[skeleton.pelvis].position;
+  const auto place = [&](int joint) { return added(skeleton.bind[joint].position, middle, -1); };
+  for (int joint = 0; joint < skeleton.size(); ++joint) {
     const auto gap = [&](int other) { return length(added(across(place(joint)), place(other), -1)); };
-    const int parent = puppet.parents[joint];
+    const int parent = skeleton.parents[joint];
     int nearest = joint;
-    for (int other = 0; other < puppet.size() && parent >= 0; ++other) {
-      if (puppet.parents[other] == opposites_[parent] && gap(other) < gap(nearest) / 2) nearest = other;
+    for (int other = 0; other < skeleton.size() && parent >= 0; ++other) {
+      if (skeleton.parents[other] == opposites_[parent] && gap(other) < gap(nearest) / 2) nearest = other;
     }
     opposites_.push_back(nearest);
-    reaches_.push_back(0.02 * puppet.height);
-    for (int above = parent; above >= 0; above = puppet.parents[above])
+    reaches_.push_back(0.02 * skeleton.height);
+    for (int above = parent; above >= 0; above = skeleton.parents[above])
       reaches_[above] = std::max(reaches_[above], length(added(place(joint), place(above), -1)));
     mobilities_.push_back(mobility_of(joint, sources_));
   }
 }
 
-Stance ClipInventor::mirrored(const Stance& relative) const {
-  Stance stance(relative.size());
-  for (size_t joint = 0; joint < stance.size(); ++joint) {
+SkeletonPose ClipInventor::mirrored(const SkeletonPose& relative) const {
+  SkeletonPose skeleton_pose(relative.size());
+  for (size_t joint = 0; joint < skeleton_pose.size(); ++joint) {
     const int other = opposites_[joint];
     const auto& [position, q] = relative[other];
-    stance[joint] = {
+    skeleton_pose[joint] = {
         .position = added(bound_[joint].position, across(added(position, bound_[other].position, -1))),
         .rotation = {q[0], -q[1], -q[2], q[3]}};
   }
-  return stance;
+  return skeleton_pose;
 }
 
 LibraryClip ClipInventor::invent(Random& random) const {
@@ -132,37 +135,38 @@ LibraryClip ClipInventor::invent(Random& random) const {
     second.pace =
         std::max(1.0, std::round(seconds / second.clip->seconds())) * second.clip->seconds() / seconds;
   const bool blends = random.uniform() < kBlendedShare && second.pace < 2 &&
-                      !turns_over(puppet_, *first.clip) && !turns_over(puppet_, *second.clip);
+                      !turns_over(skeleton_, *first.clip) && !turns_over(skeleton_, *second.clip);
   const double share = blends ? random.uniform(0.1, 0.5) : 0;
   const bool frozen = random.uniform() < kFrozenShare;
   const double gain = frozen ? random.uniform() : random.uniform(0.8, 1.4);
   const double wildness = random.uniform() * (frozen ? gain : 1);
   std::vector<double> gains;
   std::vector<Wobble> turns;
-  for (int joint = 0; joint < puppet_.size(); ++joint) {
+  for (int joint = 0; joint < skeleton_.size(); ++joint) {
     gains.push_back(gain + wildness * random.uniform(-0.3, 0.3));
     const double mobility = std::max(mobilities_[joint], mobilities_[opposites_[joint]]);
     turns.push_back(
         random_wobble(wildness * 0.7 * std::clamp(mobility, 0.03, 0.7), reaches_[joint], seconds, random));
   }
-  const Wobble bounce = random_wobble(0.15 * wildness * puppet_.height, 1, seconds, random);
+  const Wobble bounce = random_wobble(0.15 * wildness * skeleton_.height, 1, seconds, random);
 
-  const auto stance_of = [&](const Layer& layer, double time) {
+  const auto skeleton_pose_of = [&](const Layer& layer, double time) {
     return layer.mirror ? mirrored(layer.at(time)) : layer.at(time);
   };
   const auto frame_at = [&](double time) {
-    Stance stance = stance_of(first, time);
-    const Stance other = blends ? stance_of(second, time) : Stance();
-    for (size_t joint = 0; joint < stance.size(); ++joint) {
-      Pose& pose = stance[joint];
+    SkeletonPose skeleton_pose = skeleton_pose_of(first, time);
+    const SkeletonPose other = blends ? skeleton_pose_of(second, time) : SkeletonPose();
+    for (size_t joint = 0; joint < skeleton_pose.size(); ++joint) {
+      Pose& pose = skeleton_pose[joint];
       if (blends) pose = interpolate(pose, other[joint], share);
       pose = {
           .position = added(bound_[joint].position, added(pose.position, bound_[joint].position, -1), gain),
           .rotation =
               compose(exaggerated(pose.rotation, gains[joint]), from_rotation_vector(turns[joint].at(time)))};
     }
-    stance[puppet_.pelvis].position = added(stance[puppet_.pelvis].position, bounce.at(time));
-    return stance;
+    skeleton_pose[skeleton_.pelvis].position =
+        added(skeleton_pose[skeleton_.pelvis].position, bounce.at(time));
+    return skeleton_pose;
   };
   const auto intervals = static_cast<int>(std::ceil(seconds * kLibraryRate));
   if (frozen)

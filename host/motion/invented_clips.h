@@ -9,20 +9,20 @@ namespace lissom {
 /// and with their joints swayed. A model that trains on them copes with clips that it has not seen.
 class ClipInventor {
  public:
-  /// Keeps references to `puppet` and to the sources, of which there must be one at least.
-  ClipInventor(const Puppet& puppet, std::vector<const LibraryClip*> sources);
+  /// Keeps references to `skeleton` and to the sources, of which there must be one at least.
+  ClipInventor(const Skeleton& skeleton, std::vector<const LibraryClip*> sources);
 
   LibraryClip invent(Random& random) const;
 
  private:
-  Stance mirrored(const Stance& relative) const;
+  SkeletonPose mirrored(const SkeletonPose& relative) const;
 
-  const Puppet& puppet_;
+  const Skeleton& skeleton_;
   std::vector<const LibraryClip*> sources_;
   std::vector<int> opposites_;      // of each joint; itself if it has none
   std::vector<double> mobilities_;  // rad: how far each turns in the sources
   std::vector<double> reaches_;     // m: from each to the farthest joint under it
-  Stance bound_;                    // the bind pose, as a LibraryClip's frame
+  SkeletonPose bound_;              // the bind pose, as a LibraryClip's frame
 };
 
 }  // namespace lissom

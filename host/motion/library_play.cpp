@@ -1,4 +1,4 @@
-#include "host/motion/library_play.h"
+#include "host/motion/library_clip.h"
 
 #include <utility>
 
@@ -24,7 +24,7 @@ struct Cue {
   double turn_rate = 0;  // rad/s
   double airtime = 0;    // s of a hop that follows the fade
 
-  Stance stance(double time) const { return clip->at(phase + speed * (time - start)); }
+  SkeletonPose skeleton_pose(double time) const { return clip->at(phase + speed * (time - start)); }
   Triple velocity() const { return scaled(clip->velocity, speed * stride); }
   double lift(double time) const {
     const double since = time - start - fade;
@@ -61,7 +61,7 @@ class Director {
  private:
   /// It is longer where the limbs have far to turn, or the speed changes much.
   double fade_between(const Cue& last, const Cue& next) {
-    const Stance from = last.stance(next.start), to = next.stance(next.start);
+    const SkeletonPose from = last.skeleton_pose(next.start), to = next.skeleton_pose(next.start);
     double angle = 0;
     for (size_t joint = 0; joint < from.size(); ++joint)
       angle = std::max(
@@ -77,32 +77,32 @@ class Director {
 
 }  // namespace
 
-StanceTrack play_clips(const Puppet& puppet, const LibraryClip& idle, const std::vector<LibraryClip>& clips,
-                       double seconds, Random& random) {
+SkeletonTrack play_clips(const Skeleton& skeleton, const LibraryClip& idle,
+                         const std::vector<LibraryClip>& clips, double seconds, Random& random) {
   const double interval = random.below(3) == 0 ? 1.0 / 60 : 1.0 / 30;
   Director director(idle, clips, random);
   Cue current{.clip = &idle, .seconds = 0.1}, previous = current;
-  const Triple& rest = puppet.bind[puppet.pelvis].position;
+  const Triple& rest = skeleton.bind[skeleton.pelvis].position;
   const Triple home{rest[0], 0, rest[2]};
   Triple place = home;
   double heading = 0;
-  StanceTrack track;
+  SkeletonTrack track;
   while (track.times.empty() || track.times.back() < seconds - 1e-9) {
-    const double time = track.times.emplace_back(interval * static_cast<double>(track.stances.size()));
+    const double time = track.times.emplace_back(interval * static_cast<double>(track.poses.size()));
     if (time >= current.start + current.seconds) previous = std::exchange(current, director.after(current));
     const double share = current.fade > 0 ? smooth_step((time - current.start) / current.fade) : 1;
-    Stance stance = current.stance(time);
+    SkeletonPose skeleton_pose = current.skeleton_pose(time);
     if (share < 1) {
-      const Stance fading = previous.stance(time);
-      for (size_t joint = 0; joint < stance.size(); ++joint)
-        stance[joint] = interpolate(fading[joint], stance[joint], share);
+      const SkeletonPose fading = previous.skeleton_pose(time);
+      for (size_t joint = 0; joint < skeleton_pose.size(); ++joint)
+        skeleton_pose[joint] = interpolate(fading[joint], skeleton_pose[joint], share);
     }
     const Quaternion facing = from_rotation_vector({0, heading, 0});
-    Pose& pelvis = stance[puppet.pelvis];
+    Pose& pelvis = skeleton_pose[skeleton.pelvis];
     pelvis = {.position = added(place, rotate(facing, added(pelvis.position, home, -1))),
               .rotation = compose(facing, pelvis.rotation)};
     pelvis.position[1] += current.lift(time);
-    track.stances.push_back(world_stance(puppet, stance));
+    track.poses.push_back(world_skeleton_pose(skeleton, skeleton_pose));
     heading += interval * std::lerp(previous.turn_rate, current.turn_rate, share);
     const Triple velocity = added(scaled(previous.velocity(), 1 - share), current.velocity(), share);
     place = added(place, rotate(facing, velocity), interval);

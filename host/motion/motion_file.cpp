@@ -22,21 +22,21 @@ std::vector<std::string> names_of(const std::vector<Item>& items) {
   return names;
 }
 
-std::vector<int> offered_nodes(const Skeleton& skeleton) {
+std::vector<int> offered_nodes(const NodeHierarchy& hierarchy) {
   std::vector<int> nodes;
-  for (int node = 0; node < std::ssize(skeleton.nodes); ++node) {
-    if (!skeleton.nodes[node].helper) nodes.push_back(node);
+  for (int node = 0; node < std::ssize(hierarchy.nodes); ++node) {
+    if (!hierarchy.nodes[node].helper) nodes.push_back(node);
   }
   return nodes;
 }
 
 /// The node that all the channels move, itself or through its helpers; else -1.
-int only_moved_node(const Skeleton& skeleton, const std::vector<Channel>& channels) {
+int only_moved_node(const NodeHierarchy& hierarchy, const std::vector<Channel>& channels) {
   std::set<int> moved;
   for (const Channel& channel : channels) {
     int node = channel.node;
     // An FBX numbers its nodes depth first, and a helper has one child.
-    while (skeleton.nodes[node].helper && node + 1 < std::ssize(skeleton.nodes)) ++node;
+    while (hierarchy.nodes[node].helper && node + 1 < std::ssize(hierarchy.nodes)) ++node;
     moved.insert(node);
   }
   return moved.size() == 1 ? *moved.begin() : -1;
@@ -48,17 +48,17 @@ bool moves_any(const Animation& animation, const std::vector<int>& nodes) {
 
 /// A mesh often has the name of its bone. Of namesakes, the first that is animated is taken, or else the
 /// first that is carried by one that is.
-int chosen_node(const Skeleton& skeleton, const std::string& wanted, PoseTrack& track) {
-  const std::vector<int> offered = offered_nodes(skeleton);
+int chosen_node(const NodeHierarchy& hierarchy, const std::string& wanted, PoseTrack& track) {
+  const std::vector<int> offered = offered_nodes(hierarchy);
   const std::vector<std::string>& names = track.joints;
   const auto is_moved = [&](const std::vector<int>& nodes) {
-    return std::ranges::any_of(skeleton.animations,
+    return std::ranges::any_of(hierarchy.animations,
                                [&](const Animation& animation) { return moves_any(animation, nodes); });
   };
   const auto liveliness = [&](size_t i) {
-    return int{is_moved({offered[i]})} + int{is_moved(skeleton.lineage(offered[i]))};
+    return int{is_moved({offered[i]})} + int{is_moved(hierarchy.lineage(offered[i]))};
   };
-  size_t best = find_named(skeleton.file, "node", wanted, names);
+  size_t best = find_named(hierarchy.file, "node", wanted, names);
   for (size_t i = best + 1; i < names.size(); ++i) {
     if (names[i] == names[best] && liveliness(i) > liveliness(best)) best = i;
   }
@@ -66,11 +66,11 @@ int chosen_node(const Skeleton& skeleton, const std::string& wanted, PoseTrack& 
   return offered[best];
 }
 
-const Animation& chosen_animation(const Skeleton& skeleton, const std::string& wanted,
+const Animation& chosen_animation(const NodeHierarchy& hierarchy, const std::string& wanted,
                                   const std::vector<int>& lineage, std::vector<std::string>& notes) {
-  const std::vector<Animation>& animations = skeleton.animations;
+  const std::vector<Animation>& animations = hierarchy.animations;
   if (!wanted.empty()) {
-    const size_t found = find_named(skeleton.file, "animation", wanted, names_of(animations));
+    const size_t found = find_named(hierarchy.file, "animation", wanted, names_of(animations));
     note_namesakes("animation", found, names_of(animations), notes);
     return animations[found];
   }
@@ -82,34 +82,34 @@ const Animation& chosen_animation(const Skeleton& skeleton, const std::string& w
   return chosen;
 }
 
-PoseTrack node_motion(const Skeleton& skeleton, MotionOptions options) {
-  const std::filesystem::path& path = skeleton.file;
-  if (skeleton.animations.empty()) throw InputError(path, "holds no animation");
+PoseTrack node_motion(const NodeHierarchy& hierarchy, MotionOptions options) {
+  const std::filesystem::path& path = hierarchy.file;
+  if (hierarchy.animations.empty()) throw InputError(path, "holds no animation");
   PoseTrack track{.file = path, .times = {}, .poses = {}};
-  for (const int node : offered_nodes(skeleton)) track.joints.push_back(skeleton.nodes[node].name);
+  for (const int node : offered_nodes(hierarchy)) track.joints.push_back(hierarchy.nodes[node].name);
   std::vector<int> lineage;
-  if (!options.joint.empty()) lineage = skeleton.lineage(chosen_node(skeleton, options.joint, track));
+  if (!options.joint.empty()) lineage = hierarchy.lineage(chosen_node(hierarchy, options.joint, track));
   const std::vector<Channel> channels =
-      chosen_animation(skeleton, options.animation, lineage, track.notes).channels();
+      chosen_animation(hierarchy, options.animation, lineage, track.notes).channels();
   if (channels.empty()) throw InputError(path, "the animation moves no node");
   if (lineage.empty()) {
-    const int node = only_moved_node(skeleton, channels);
+    const int node = only_moved_node(hierarchy, channels);
     if (node < 0) {
       throw InputError(path, fmt::format("the animation moves several nodes, so name one as the joint: {}",
                                          fmt::join(track.joints, ", ")));
     }
-    lineage = skeleton.lineage(node);
+    lineage = hierarchy.lineage(node);
   }
   track.times = sample_times(path, channels, kCurveRate, true);
   for (const double time : track.times) {
-    const Eigen::Affine3d world = skeleton.world(lineage, channels, time);
+    const Eigen::Affine3d world = hierarchy.world(lineage, channels, time);
     if (!world.matrix().allFinite()) throw InputError(path, "the node's transform is not finite");
     const Eigen::Quaterniond q(rotation_of(world));
     track.poses.push_back(
         {.position = {world(0, 3), world(1, 3), world(2, 3)}, .rotation = {q.x(), q.y(), q.z(), q.w()}});
   }
   track.stored_frames = track.poses.size();
-  if (options.scale) options.scale = *options.scale / skeleton.unit;  // it replaces the file's own
+  if (options.scale) options.scale = *options.scale / hierarchy.unit;  // it replaces the file's own
   track = converted(std::move(track), options);
   note_tilted_start(track);
   return track;
@@ -130,7 +130,7 @@ std::vector<double> sample_times(const std::filesystem::path& path, const std::v
 }
 
 PoseTrack read_motion(const std::filesystem::path& path, const MotionOptions& options) {
-  return is_scene_file(path) ? node_motion(read_rig_file(path).skeleton, options)
+  return is_scene_file(path) ? node_motion(read_rig_file(path).hierarchy, options)
                              : read_pose_file(path, options);
 }
 

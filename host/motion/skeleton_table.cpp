@@ -14,36 +14,37 @@ bool SkeletonTable::has(const std::string& joint) const {
   return std::ranges::count(offered_, lower_case(column_name(joint)), lower_case) > 0;
 }
 
-bool SkeletonTable::has_all(const Puppet& puppet, const std::vector<int>& joints) const {
-  return std::ranges::all_of(joints, [&](int joint) { return has(puppet.names[joint]); });
+bool SkeletonTable::has_all(const Skeleton& skeleton, const std::vector<int>& joints) const {
+  return std::ranges::all_of(joints, [&](int joint) { return has(skeleton.names[joint]); });
 }
 
-StanceTrack SkeletonTable::read(const Puppet& puppet, const std::vector<int>& needed) const {
+SkeletonTrack SkeletonTable::read(const Skeleton& skeleton, const std::vector<int>& needed) const {
   std::vector<std::string> lacking, names;
   for (const int joint : needed) {
-    if (!has(puppet.names[joint])) lacking.push_back(puppet.names[joint]);
+    if (!has(skeleton.names[joint])) lacking.push_back(skeleton.names[joint]);
   }
   require_joints(path_, lacking, "the scene");
-  std::vector<int> places(puppet.size(), -1);
-  for (int joint = 0; joint < puppet.size(); ++joint) {
-    if (!has(puppet.names[joint])) continue;
+  std::vector<int> places(skeleton.size(), -1);
+  for (int joint = 0; joint < skeleton.size(); ++joint) {
+    if (!has(skeleton.names[joint])) continue;
     places[joint] = static_cast<int>(names.size());
-    names.push_back(column_name(puppet.names[joint]));
+    names.push_back(column_name(skeleton.names[joint]));
   }
   const std::vector<PoseTrack> joints = read_pose_tables(path_, names);
   const PoseTrack lead = converted(joints[places[needed.front()]], options_);
-  StanceTrack track{.file = path_,
-                    .name = path_.stem().string(),
-                    .times = lead.times,
-                    .notes = lead.notes,
-                    .controls = lead.controls};
+  SkeletonTrack track{.file = path_,
+                      .name = path_.stem().string(),
+                      .times = lead.times,
+                      .notes = lead.notes,
+                      .controls = lead.controls};
   for (const double time : joints[places[needed.front()]].times) {
-    Stance& stance = track.stances.emplace_back(puppet.rest());
-    for (int joint = 0; joint < puppet.size(); ++joint) {
+    SkeletonPose& skeleton_pose = track.poses.emplace_back(skeleton.rest());
+    for (int joint = 0; joint < skeleton.size(); ++joint) {
       if (places[joint] >= 0) {
-        stance[joint] = since_bind(joint_pose_at(joints[places[joint]], time, options_), puppet.bind[joint]);
-      } else if (const int parent = puppet.parents[joint]; parent >= 0) {
-        stance[joint] = puppet.carried(joint, parent, stance[parent]);
+        skeleton_pose[joint] =
+            since_bind(joint_pose_at(joints[places[joint]], time, options_), skeleton.bind[joint]);
+      } else if (const int parent = skeleton.parents[joint]; parent >= 0) {
+        skeleton_pose[joint] = skeleton.carried(joint, parent, skeleton_pose[parent]);
       }
     }
   }

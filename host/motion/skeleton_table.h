@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/motion/stance_track.h"
+#include "host/motion/skeleton_track.h"
 
 namespace lissom {
 
@@ -9,9 +9,9 @@ class SkeletonTable {
  public:
   SkeletonTable(std::filesystem::path path, MotionOptions options);
 
-  bool has_all(const Puppet& puppet, const std::vector<int>& joints) const;
+  bool has_all(const Skeleton& skeleton, const std::vector<int>& joints) const;
   /// Names the `needed` joints that the file lacks. Any other that it lacks is rigid on its parent.
-  StanceTrack read(const Puppet& puppet, const std::vector<int>& needed) const;
+  SkeletonTrack read(const Skeleton& skeleton, const std::vector<int>& needed) const;
 
  private:
   bool has(const std::string& joint) const;

@@ -21,8 +21,8 @@ struct Attitude {
   double elbows = 0.25;
 };
 
-Stance stance_of(const Puppet& human, const Attitude& a) {
-  Stance relative(human.size());
+SkeletonPose skeleton_pose_of(const Skeleton& human, const Attitude& a) {
+  SkeletonPose relative(human.size());
   for (int joint = 1; joint < human.size(); ++joint)
     relative[joint].position =
         added(human.bind[joint].position, human.bind[human.parents[joint]].position, -1);
@@ -45,7 +45,7 @@ Stance stance_of(const Puppet& human, const Attitude& a) {
     turn(side + "UpperArm", {-a.arms[i], 0, 0});
     turn(side + "LowerArm", {0, -out * a.elbows, 0});
   }
-  return world_stance(human, relative);
+  return world_skeleton_pose(human, relative);
 }
 
 /// Lowers the hips by as much as the straighter leg is short.
@@ -240,8 +240,8 @@ constexpr std::array<Gesture, 8> kGestures{{
 
 }  // namespace
 
-Puppet stock_humanoid() {
-  Puppet human{.height = 1.55};
+Skeleton stock_humanoid() {
+  Skeleton human{.height = 1.55};
   const auto add = [&](const std::string& role, const std::string& parent, const Triple& place) {
     human.humanoid[role] = human.size();
     human.names.push_back(role);
@@ -264,27 +264,27 @@ Puppet stock_humanoid() {
   return human;
 }
 
-std::vector<StanceTrack> stock_clips(const Puppet& puppet) {
-  const Puppet human = stock_humanoid();
+std::vector<SkeletonTrack> stock_clips(const Skeleton& skeleton) {
+  const Skeleton human = stock_humanoid();
   std::optional<Retargeter> retargeter;
-  if (is_humanoid(puppet)) retargeter.emplace(human, puppet, std::vector<int>{});
+  if (is_humanoid(skeleton)) retargeter.emplace(human, skeleton, std::vector<int>{});
   const auto as_one_piece = [&](Pose hips) {
     const Triple travel = added(hips.position, human.bind[0].position, -1);
-    hips.position = added(puppet.bind[puppet.pelvis].position, travel,
-                          std::clamp(puppet.height / human.height, 0.3, 1.0));
-    Stance stance(puppet.size());
-    for (int joint = 0; joint < puppet.size(); ++joint)
-      stance[joint] = puppet.carried(joint, puppet.pelvis, hips);
-    return stance;
+    hips.position = added(skeleton.bind[skeleton.pelvis].position, travel,
+                          std::clamp(skeleton.height / human.height, 0.3, 1.0));
+    SkeletonPose skeleton_pose(skeleton.size());
+    for (int joint = 0; joint < skeleton.size(); ++joint)
+      skeleton_pose[joint] = skeleton.carried(joint, skeleton.pelvis, hips);
+    return skeleton_pose;
   };
-  std::vector<StanceTrack> tracks;
+  std::vector<SkeletonTrack> tracks;
   const auto add = [&](const char* name, double seconds, const auto& at) {
-    StanceTrack& track = tracks.emplace_back(StanceTrack{.name = name});
+    SkeletonTrack& track = tracks.emplace_back(SkeletonTrack{.name = name});
     const auto intervals = static_cast<int>(std::lround(seconds * kLibraryRate));
     for (int i = 0; i <= intervals; ++i) {
-      const Stance stance = stance_of(human, at(static_cast<double>(i) / intervals));
+      const SkeletonPose skeleton_pose = skeleton_pose_of(human, at(static_cast<double>(i) / intervals));
       track.times.push_back(i / kLibraryRate);
-      track.stances.push_back(retargeter ? (*retargeter)(stance) : as_one_piece(stance[0]));
+      track.poses.push_back(retargeter ? (*retargeter)(skeleton_pose) : as_one_piece(skeleton_pose[0]));
     }
   };
   for (const auto& [name, seconds, at] : kGestures) add(name, seconds, at);

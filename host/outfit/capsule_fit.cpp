@@ -19,20 +19,20 @@ constexpr double kLeastKept = 0.5;    // of a radius
 using Samples = std::vector<std::pair<Vector3d, double>>;
 
 /// In a humanoid, fingers, face and twist bones count as the limb that they are on.
-int limb_of(const Puppet& puppet, int joint) {
-  for (int above = joint; above >= 0; above = puppet.parents[above]) {
-    if (std::ranges::any_of(puppet.humanoid, [&](const auto& role) { return role.second == above; }))
+int limb_of(const Skeleton& skeleton, int joint) {
+  for (int above = joint; above >= 0; above = skeleton.parents[above]) {
+    if (std::ranges::any_of(skeleton.humanoid, [&](const auto& role) { return role.second == above; }))
       return above;
   }
   return joint;
 }
 
 std::map<int, Samples> skin_by_limb(const Outfit& outfit) {
-  const Puppet& puppet = outfit.driver.puppet;
+  const Skeleton& skeleton = outfit.driver.skeleton;
   const auto& [mesh, own_weights] = outfit.wearer;
-  std::vector<int> limbs(puppet.size());
-  for (int joint = 0; joint < puppet.size(); ++joint) limbs[joint] = limb_of(puppet, joint);
-  const SkinWeights weights = column_picker(puppet.size(), limbs) * own_weights;
+  std::vector<int> limbs(skeleton.size());
+  for (int joint = 0; joint < skeleton.size(); ++joint) limbs[joint] = limb_of(skeleton, joint);
+  const SkinWeights weights = column_picker(skeleton.size(), limbs) * own_weights;
   std::map<int, Samples> skins;
   for (const Face& face : mesh.triangles) {
     const Vector3d middle = mesh.positions(Eigen::all, face).rowwise().mean();
@@ -69,11 +69,11 @@ double distance_to_axis(const RigCollider& capsule, const Vector3d& point) {
 }
 
 /// The joint at the far end of a humanoid's arm or leg bone, or -1.
-int end_of_limb(const Puppet& puppet, int joint) {
+int end_of_limb(const Skeleton& skeleton, int joint) {
   for (const std::string side : {"left", "right"}) {
     for (const auto& [limb, end] :
          {std::pair{"UpperLeg", "LowerLeg"}, {"LowerLeg", "Foot"}, {"UpperArm", "LowerArm"}}) {
-      if (puppet.role(side + limb) == joint) return puppet.role(side + end);
+      if (skeleton.role(side + limb) == joint) return skeleton.role(side + end);
     }
   }
   return -1;
@@ -81,13 +81,13 @@ int end_of_limb(const Puppet& puppet, int joint) {
 
 /// Along the skin's longest spread, which for a trunk is from side to side. A limb's runs from joint to
 /// joint, so that a bent knee has no gap.
-RigCollider fitted_capsule(const Puppet& puppet, int joint, const Samples& skin) {
+RigCollider fitted_capsule(const Skeleton& skeleton, int joint, const Samples& skin) {
   Vector3d middle = Vector3d::Zero();
   const double total = area_of(skin);
   for (const auto& [point, area] : skin) middle += area / total * point;
   RigCollider capsule{.node = joint};
-  if (const int end = end_of_limb(puppet, joint); end >= 0) {
-    const Vector3d start(puppet.bind[joint].position.data()), finish(puppet.bind[end].position.data());
+  if (const int end = end_of_limb(skeleton, joint); end >= 0) {
+    const Vector3d start(skeleton.bind[joint].position.data()), finish(skeleton.bind[end].position.data());
     const Vector3d axis = (finish - start).normalized();
     const Vector3d aside = (middle - start - (middle - start).dot(axis) * axis) / 2;
     capsule.from = start + aside;
@@ -109,14 +109,14 @@ RigCollider fitted_capsule(const Puppet& puppet, int joint, const Samples& skin)
 
 /// Hands and feet are so small and fast that they would snag, and so would an arm on what hangs below it.
 bool would_snag(const Outfit& outfit, int joint) {
-  const Puppet& puppet = outfit.driver.puppet;
+  const Skeleton& skeleton = outfit.driver.skeleton;
   const int frame = outfit.driver.joints.front();
   const bool on_trunk =
-      puppet.is_under(frame, puppet.role("chest")) || puppet.is_under(frame, puppet.role("head"));
+      skeleton.is_under(frame, skeleton.role("chest")) || skeleton.is_under(frame, skeleton.role("head"));
   return std::ranges::any_of(std::array<std::string, 2>{"left", "right"}, [&](const std::string& side) {
     return std::ranges::any_of(std::array{"Foot", on_trunk ? "LowerArm" : "UpperArm"}, [&](const char* limb) {
-      return puppet.is_under(joint, puppet.role(side + limb)) &&
-             !puppet.is_under(frame, puppet.role(side + limb));
+      return skeleton.is_under(joint, skeleton.role(side + limb)) &&
+             !skeleton.is_under(frame, skeleton.role(side + limb));
     });
   });
 }
@@ -125,7 +125,7 @@ bool would_snag(const Outfit& outfit, int joint) {
 
 std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlaces& free) {
   const double leash = free.travels.maxCoeff();
-  const Puppet& puppet = outfit.driver.puppet;
+  const Skeleton& skeleton = outfit.driver.skeleton;
   std::multimap<double, RigCollider> by_gap;
   const auto offer = [&](RigCollider capsule, double most_shrunk) {
     double room = INFINITY, gap = INFINITY;
@@ -136,7 +136,7 @@ std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlace
     }
     // The joint moves too, and a leg swings far.
     const double reach =
-        end_of_limb(puppet, capsule.node) >= 0 ? (capsule.to - capsule.from).norm() / 2 : leash / 10;
+        end_of_limb(skeleton, capsule.node) >= 0 ? (capsule.to - capsule.from).norm() / 2 : leash / 10;
     if (room < kLeastKept * capsule.radius || capsule.radius - room > most_shrunk || gap > reach) return;
     capsule.radius = std::min(capsule.radius, room);
     by_gap.emplace(gap, capsule);
@@ -152,7 +152,7 @@ std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlace
     const bool stated =
         std::ranges::any_of(by_gap, [&](const auto& entry) { return entry.second.node == limb.first; });
     if (!stated && area_of(skin) > kLeastSkin * area && !would_snag(outfit, joint))
-      offer(fitted_capsule(puppet, joint, skin), INFINITY);
+      offer(fitted_capsule(skeleton, joint, skin), INFINITY);
   }
   std::vector<RigCollider> nearest;
   for (const auto& [gap, capsule] : by_gap) nearest.push_back(capsule);
@@ -165,7 +165,7 @@ std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlace
                          .start = from,
                          .end = to,
                          .radius = radius,
-                         .joint = puppet.names[joint]});
+                         .joint = skeleton.names[joint]});
   }
   return colliders;
 }

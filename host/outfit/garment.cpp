@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 #include "host/geometry/surface_search.h"
 
 namespace lissom {
@@ -80,9 +80,9 @@ SkinWeights strongest(const SkinWeights& weights) {
 
 }  // namespace
 
-void put_on(const Scene& scene, const SkinnedMesh& wearer, const Puppet& puppet, Mesh& garment) {
+void put_on(const Scene& scene, const SkinnedMesh& wearer, const Skeleton& skeleton, Mesh& garment) {
   if (wearer.mesh.triangles.empty())
-    throw InputError(puppet.file(), "has no skinned surface to wear anything");
+    throw InputError(skeleton.file(), "has no skinned surface to wear anything");
   const SurfaceSearch search(wearer.mesh);
   const double size = bounding_diagonal(wearer.mesh.positions);
   double gap = INFINITY, furthest = 0;
@@ -92,7 +92,7 @@ void put_on(const Scene& scene, const SkinnedMesh& wearer, const Puppet& puppet,
     gap = std::min(gap, nearest.distance);
     if (!search.contains(point)) continue;
     const int joint = main_joint(wearer.weights, wearer.mesh.triangles[nearest.triangle]);
-    const auto outside = way_out(search, point, Eigen::Vector3d(puppet.bind[joint].position.data()), size);
+    const auto outside = way_out(search, point, Eigen::Vector3d(skeleton.bind[joint].position.data()), size);
     if (!outside) continue;
     ++moved;
     furthest = std::max(furthest, (*outside - point).norm());
@@ -134,11 +134,11 @@ SkinWeights nearest_weights(const SkinnedMesh& source, const Points& points,
   return source.weights * blend;
 }
 
-SkinWeights transfer_weights(const SkinnedMesh& wearer, const Puppet& puppet, const Mesh& garment,
+SkinWeights transfer_weights(const SkinnedMesh& wearer, const Skeleton& skeleton, const Mesh& garment,
                              const std::vector<bool>& held) {
   const auto is_arm = [&](int joint) {
-    return puppet.is_under(joint, puppet.role("leftUpperArm")) ||
-           puppet.is_under(joint, puppet.role("rightUpperArm"));
+    return skeleton.is_under(joint, skeleton.role("leftUpperArm")) ||
+           skeleton.is_under(joint, skeleton.role("rightUpperArm"));
   };
   SkinWeights weights = nearest_weights(wearer, garment.positions);
   bool sleeved = false;

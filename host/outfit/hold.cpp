@@ -1,8 +1,8 @@
-#include "host/outfit/hold.h"
+#include "host/outfit/outfit.h"
 
 #include <map>
 
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 #include "host/geometry/surface_search.h"
 #include "host/mesh/topology.h"
 #include "host/outfit/pieces.h"

@@ -10,10 +10,9 @@
 #include "host/base/progress.h"
 #include "host/body/attachment.h"
 #include "host/outfit/garment.h"
-#include "host/outfit/hold.h"
 #include "host/outfit/pieces.h"
 #include "host/outfit/selection.h"
-#include "host/scene/placement.h"
+#include "host/scene/scene.h"
 
 namespace lissom {
 namespace {
@@ -39,8 +38,8 @@ int frame_joint(const Outfit& outfit) {
   std::ranges::copy(outfit.held, held.begin());
   // A proxy may hold what lies between the user's vertices.
   Eigen::VectorXd sums = outfit.part.weights * (held.array() + 1e-9).matrix();
-  for (int joint = driver.puppet.size() - 1; joint >= 0; --joint) {
-    if (const int parent = driver.puppet.parents[joint]; driver.swings[joint] && parent >= 0)
+  for (int joint = driver.skeleton.size() - 1; joint >= 0; --joint) {
+    if (const int parent = driver.skeleton.parents[joint]; driver.swings[joint] && parent >= 0)
       sums[parent] += std::exchange(sums[joint], 0);
   }
   return static_cast<int>(std::ranges::max_element(sums) - sums.begin());
@@ -57,7 +56,7 @@ void choose_joints(const Scene& scene, Outfit& outfit) {
   }
   for (const ColliderSettings& collider : scene.contact.colliders) {
     try {
-      if (!collider.joint.empty()) others.insert(driver.puppet.joint_named(collider.joint));
+      if (!collider.joint.empty()) others.insert(driver.skeleton.joint_named(collider.joint));
     } catch (const InputError& error) {
       throw InputError(scene.file, collider.line, error.what());
     }
@@ -119,14 +118,15 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
   check_keys(scene, outfit.garment);
   const Character character = read_character(scene);
   monitor.note(settings.file, character.notes);
-  const Puppet& puppet = outfit.driver.puppet =
-      scene.at_key("character.humanoid", [&] { return make_puppet(character, settings.humanoid); });
+  const Skeleton& skeleton = outfit.driver.skeleton =
+      scene.at_key("character.humanoid", [&] { return make_skeleton(character, settings.humanoid); });
   for (RigCollider collider : character.avatar.colliders) {
-    collider.node = static_cast<int>(std::ranges::find(puppet.nodes, collider.node) - puppet.nodes.begin());
+    collider.node =
+        static_cast<int>(std::ranges::find(skeleton.nodes, collider.node) - skeleton.nodes.begin());
     outfit.stated_colliders.push_back(collider);
   }
 
-  Selection selection = select_part(scene, character, puppet, outfit.garment);
+  Selection selection = select_part(scene, character, skeleton, outfit.garment);
   outfit.part = std::move(selection.part);
   outfit.wearer = std::move(selection.wearer);
   outfit.chosen = std::move(selection.chosen);
@@ -135,7 +135,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
   if (outfit.garment) {
     mesh = read_mesh(scene.mesh.file);
     mesh.positions = placed(scene.mesh, mesh.positions);
-    put_on(scene, outfit.wearer, puppet, mesh);
+    put_on(scene, outfit.wearer, skeleton, mesh);
     selection.seam.resize(mesh.vertex_count());
   }
   outfit.held = held_vertices(scene, outfit, selection.seam, monitor);
@@ -143,7 +143,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
   if (outfit.garment || outfit.part.weights.nonZeros() == 0) {
     if (outfit.wearer.mesh.triangles.empty())
       scene.fail("mesh", "no joint carries the part, or anything near it");
-    outfit.part.weights = transfer_weights(outfit.wearer, puppet, mesh, outfit.held);
+    outfit.part.weights = transfer_weights(outfit.wearer, skeleton, mesh, outfit.held);
   }
   choose_joints(scene, outfit);
   progress.finish();

@@ -2,7 +2,7 @@
 
 #include "host/base/monitor.h"
 #include "host/outfit/skinned_mesh.h"
-#include "host/rig/puppet.h"
+#include "host/rig/skeleton.h"
 #include "host/scene/scene.h"
 
 namespace lissom {
@@ -16,12 +16,12 @@ struct Outfit {
   std::vector<bool> held;
   SkinnedMesh wearer;
   ChosenShare chosen;
-  std::vector<RigCollider> stated_colliders;  // a VRM's, by the puppet's joints
+  std::vector<RigCollider> stated_colliders;  // a VRM's, by the skeleton's joints
   bool garment = false;                       // it is from another file
 
   /// Where the frame's joint is.
   Eigen::Vector3d origin() const {
-    return Eigen::Vector3d(driver.puppet.bind[driver.joints.front()].position.data());
+    return Eigen::Vector3d(driver.skeleton.bind[driver.joints.front()].position.data());
   }
 };
 
@@ -36,5 +36,9 @@ MeshKind likely_kind(const Outfit& outfit);
 
 /// m: half of the part's reach from its attachment, and at least a third of its longest side.
 double usual_leash(const Outfit& outfit);
+
+/// The vertices by which each piece of a part hangs on its wearer: its seam if it has one, and otherwise
+/// where it is nearest to the wearer. A sheet that lies along the body hangs by its top.
+std::vector<bool> find_hold(const Mesh& part, const std::vector<bool>& seam, const SkinnedMesh& wearer);
 
 }  // namespace lissom

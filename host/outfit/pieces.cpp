@@ -2,8 +2,7 @@
 
 #include <map>
 
-#include "host/asset/one_side.h"
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 #include "host/body/attachment.h"
 #include "host/geometry/surface_search.h"
 #include "host/mesh/topology.h"

@@ -7,7 +7,7 @@
 #include "deploy/io/names.h"
 #include "deploy/io/pose_file.h"
 #include "deploy/io/text.h"
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 
 namespace lissom {
 namespace {
@@ -32,9 +32,9 @@ void append_part(const Mesh& part, Mesh& all) {
                         all.vertex_count(), all.triangles.size());
 }
 
-Whole whole_of(const Character& character, const Puppet& puppet) {
+Whole whole_of(const Character& character, const Skeleton& skeleton) {
   Whole whole;
-  const SkinWeights to_joints = column_picker(std::ssize(character.bind), puppet.nodes).transpose();
+  const SkinWeights to_joints = column_picker(std::ssize(character.bind), skeleton.nodes).transpose();
   std::vector<Eigen::Triplet<double>> entries;
   for (int index = 0; index < std::ssize(character.parts); ++index) {
     const SkinWeights weights = to_joints * character.parts[index].weights;
@@ -45,11 +45,11 @@ Whole whole_of(const Character& character, const Puppet& puppet) {
     append_part(character.parts[index].mesh, whole.mesh);
     whole.parts.resize(whole.mesh.vertex_count(), index);
   }
-  whole.weights.resize(puppet.size(), whole.mesh.vertex_count());
+  whole.weights.resize(skeleton.size(), whole.mesh.vertex_count());
   whole.weights.setFromTriplets(entries.begin(), entries.end());
   for (const std::string& name : character.material_names)
     whole.mesh.appearance.materials.push_back({.name = name});
-  if (is_gltf_file(puppet.file())) whole.mesh.appearance.gltf_file = puppet.file();
+  if (is_gltf_file(skeleton.file())) whole.mesh.appearance.gltf_file = skeleton.file();
   return whole;
 }
 
@@ -76,21 +76,21 @@ SkinnedMesh excerpt_of(const Whole& whole, const std::vector<int>& vertices,
 
 class Selector {
  public:
-  Selector(const Scene& scene, const Character& character, const Puppet& puppet)
+  Selector(const Scene& scene, const Character& character, const Skeleton& skeleton)
       : scene_(scene),
         character_(character),
-        puppet_(puppet),
-        whole_(whole_of(character, puppet)),
+        skeleton_(skeleton),
+        whole_(whole_of(character, skeleton)),
         triangles_(whole_.mesh.triangles.size()),
         free_(whole_.parts.size()),
-        swings_(puppet.size()) {}
+        swings_(skeleton.size()) {}
 
   /// A node's name comes before a mesh's, and that before a material's.
   void add_part(const std::string& wanted) {
     const Appearance& look = whole_.mesh.appearance;
     std::vector<std::string> names;
     names.reserve(2 * character_.parts.size() + look.materials.size());
-    for (const Part& part : character_.parts) names.push_back(character_.skeleton.nodes[part.node].name);
+    for (const Part& part : character_.parts) names.push_back(character_.hierarchy.nodes[part.node].name);
     for (const Part& part : character_.parts) names.push_back(part.mesh_name);
     for (const SurfaceMaterial& material : look.materials) names.push_back(material.name);
     std::vector<std::string> distinct;
@@ -98,7 +98,7 @@ class Selector {
       return !name.empty() && std::ranges::count(distinct, name) == 0;
     });
     const std::string name = distinct[scene_.at_key(
-        "mesh.part", [&] { return find_named(puppet_.file(), "part", wanted, distinct); })];
+        "mesh.part", [&] { return find_named(skeleton_.file(), "part", wanted, distinct); })];
     const size_t count = character_.parts.size();
     const size_t kind = std::min<size_t>((std::ranges::find(names, name) - names.begin()) / count, 2);
     const auto in_part = [&](int vertex) {
@@ -118,11 +118,13 @@ class Selector {
 
   /// False if no vertex is skinned to it.
   bool add_bone(int root) {
-    Eigen::VectorXd under(puppet_.size());
-    for (int joint = 0; joint < puppet_.size(); ++joint) under[joint] = puppet_.is_under(joint, root) ? 1 : 0;
+    Eigen::VectorXd under(skeleton_.size());
+    for (int joint = 0; joint < skeleton_.size(); ++joint)
+      under[joint] = skeleton_.is_under(joint, root) ? 1 : 0;
     const Eigen::VectorXd shares = whole_.weights.transpose() * under;
     if (shares.size() == 0 || shares.maxCoeff() == 0) return false;
-    for (int joint = 0; joint < puppet_.size(); ++joint) swings_[joint] = swings_[joint] || under[joint] > 0;
+    for (int joint = 0; joint < skeleton_.size(); ++joint)
+      swings_[joint] = swings_[joint] || under[joint] > 0;
     // Weights of exactly a half are common, and must not fall either way by rounding.
     const auto moves = [&, least = (kFreeShare + 1e-3) * shares.maxCoeff()](int v) {
       return shares[v] > least;
@@ -168,8 +170,8 @@ class Selector {
     for (size_t i = 0; i < kept.size(); ++i) {
       const Face& face = all.triangles[i];
       const int joint = main_joint(whole_.weights, face);
-      const bool prop = covered.contains(joint) || puppet_.is_under(joint, puppet_.role("leftHand")) ||
-                        puppet_.is_under(joint, puppet_.role("rightHand"));
+      const bool prop = covered.contains(joint) || skeleton_.is_under(joint, skeleton_.role("leftHand")) ||
+                        skeleton_.is_under(joint, skeleton_.role("rightHand"));
       kept[i] = !triangles_[i] && joint >= 0 && (is_skinned(face) || !prop);
       if (kept[i]) vertices.insert(face.begin(), face.end());
     }
@@ -178,7 +180,7 @@ class Selector {
 
   const Scene& scene_;
   const Character& character_;
-  const Puppet& puppet_;
+  const Skeleton& skeleton_;
   Whole whole_;
   std::vector<bool> triangles_;
   std::vector<bool> free_;  // vertices that are chosen in their own right, and not as a triangle's corner
@@ -187,19 +189,20 @@ class Selector {
 
 }  // namespace
 
-Selection select_part(const Scene& scene, const Character& character, const Puppet& puppet, bool garment) {
-  if (character.parts.empty()) throw InputError(puppet.file(), "has joints, but no mesh");
-  Selector selector(scene, character, puppet);
+Selection select_part(const Scene& scene, const Character& character, const Skeleton& skeleton,
+                      bool garment) {
+  if (character.parts.empty()) throw InputError(skeleton.file(), "has joints, but no mesh");
+  Selector selector(scene, character, skeleton);
   if (garment) return selector.finish();
   for (const std::string& name : scene.mesh.parts) selector.add_part(name);
   for (const std::string& name : scene.mesh.bones) {
-    if (!selector.add_bone(scene.at_key("mesh.bones", [&] { return puppet.joint_named(name); })))
+    if (!selector.add_bone(scene.at_key("mesh.bones", [&] { return skeleton.joint_named(name); })))
       scene.fail("mesh.bones", fmt::format("nothing is skinned to {} or its descendants", excerpt(name)));
   }
   if (scene.mesh.parts.empty() && scene.mesh.bones.empty()) {
     for (const std::vector<int>& chain : character.avatar.spring_chains)
       selector.add_bone(
-          static_cast<int>(std::ranges::find(puppet.nodes, chain.front()) - puppet.nodes.begin()));
+          static_cast<int>(std::ranges::find(skeleton.nodes, chain.front()) - skeleton.nodes.begin()));
   }
   Selection selection = selector.finish();
   if (selection.part.mesh.triangles.empty() && selection.part.mesh.strands.empty())

@@ -7,15 +7,14 @@
 
 #include "host/base/progress.h"
 #include "host/body/attachment.h"
+#include "host/body/body.h"
 #include "host/body/damping.h"
 #include "host/body/obstacles.h"
-#include "host/body/rest_elements.h"
 #include "host/energy/models.h"
 #include "host/prepare/auto_material.h"
 #include "host/prepare/proxy_choice.h"
 #include "host/prepare/rigged_body.h"
-#include "host/prepare/springy.h"
-#include "host/scene/placement.h"
+#include "host/scene/scene.h"
 #include "host/sim/modes.h"
 
 namespace lissom {
@@ -45,8 +44,7 @@ MeshKind choose_kind(const Scene& scene, Mesh& mesh) {
 
 std::string choose_material_model(const Scene& scene, MeshKind kind) {
   const std::string& model = scene.material.model;
-  if (model.empty() || kind == MeshKind::kRods)
-    return scene.version >= 2 && kind == MeshKind::kSolid ? "neo-hookean" : "stvk";
+  if (model.empty() || kind == MeshKind::kRods) return kind == MeshKind::kSolid ? "neo-hookean" : "stvk";
   const std::set<std::string> models =
       material_models({kind == MeshKind::kSolid ? Site::kTet : Site::kTriangle});
   if (models.contains(model)) return model;
@@ -107,12 +105,13 @@ void add_physics(const Scene& scene, const MeshSettings& placement, Body& body, 
   if (scene.springy) {
     make_springy(scene, body);
   } else if (scene.automatic_material) {
-    body.material = fit_material(scene, body, monitor);
+    body.material = fit_material(scene, body);
   }
   body.controls = scene.controls;
   add_elements(body, scene);
   body.contact = fixed_colliders(scene, placement, body);
-  if (scene.automatic_step || body.material.damping > 0 ||
+  const bool plan_needs_it = body.kind == MeshKind::kSolid && scene.train.model == ModelName::kDefault;
+  if (scene.automatic_step || body.material.damping > 0 || plan_needs_it ||
       scene.simulation.integrator == Integrator::kVerlet) {
     body.vibration = std::make_shared<const Vibration>(study_vibration(body, scene.simulation, monitor));
     body.damping = fit_damping(body, body.vibration->mode, body.vibration->frequency);

@@ -3,11 +3,7 @@
 #include <fmt/format.h>
 
 #include "deploy/io/input_error.h"
-#include "host/asset/coarse_cloth.h"
-#include "host/asset/guides.h"
-#include "host/asset/repair.h"
-#include "host/asset/tetrahedralize.h"
-#include "host/asset/worn_cloth.h"
+#include "host/asset/proxies.h"
 
 namespace lissom {
 namespace {
@@ -44,13 +40,12 @@ Proxy choose_proxy(const Scene& scene, MeshKind kind, Mesh mesh, const std::vect
   if (whole.mesh.vertex_count() == 0) throw InputError(scene.mesh.file, "every element is collapsed");
   if (scene.character && kind == MeshKind::kShell)
     whole = fit_worn_cloth(std::move(whole), given.value_or(kUsualBudget));
-  if (scene.version < 2 || kind == MeshKind::kRods || whole.mesh.vertex_count() <= given.value_or(kDenseMesh))
-    return whole;
+  if (kind == MeshKind::kRods || whole.mesh.vertex_count() <= given.value_or(kDenseMesh)) return whole;
   const int budget = given.value_or(kDenseMeshBudget);
   return within_budget(
       scene,
       kind == MeshKind::kShell
-          ? coarsen_cloth(whole, held, budget)
+          ? simplify_cloth(whole, held, budget)
           : tetrahedralize(whole.embedding ? whole.embedding->mesh : whole.mesh, held, budget),
       fmt::format("the mesh cannot be carried by {} vertices; raise [mesh] budget", budget));
 }

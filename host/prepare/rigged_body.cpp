@@ -69,20 +69,20 @@ Rigging skinned(Rigging rigging, const Outfit& outfit, const Points& rest, const
 }
 
 Rigging bare_rigging(const Scene& scene, const Outfit& outfit) {
-  const Puppet& puppet = outfit.driver.puppet;
+  const Skeleton& skeleton = outfit.driver.skeleton;
   const std::optional<double> leash = scene.character ? scene.character->leash : std::nullopt;
   Rigging rigging{.law = {.margin = static_cast<float>(scene.contact.margin),
                           .strength = static_cast<float>(scene.contact.strength)},
                   .leash = static_cast<float>(leash ? *leash : usual_leash(outfit))};
   for (size_t i = 1; i < outfit.driver.joints.size(); ++i) {
     const Eigen::Vector3d pivot =
-        Eigen::Vector3d(puppet.bind[outfit.driver.joints[i]].position.data()) - outfit.origin();
+        Eigen::Vector3d(skeleton.bind[outfit.driver.joints[i]].position.data()) - outfit.origin();
     rigging.pivots.push_back(*as_vec3(pivot));
   }
   for (const ColliderSettings& collider : scene.contact.colliders) {
     if (collider.joint.empty() || !scene.contact.enabled) continue;
     rigging.radii.push_back(static_cast<float>(collider.radius));
-    rigging.capsules.push_back({.joint = other_joint(outfit.driver, puppet.joint_named(collider.joint)),
+    rigging.capsules.push_back({.joint = other_joint(outfit.driver, skeleton.joint_named(collider.joint)),
                                 .shape = {.start = in_floats(collider.start),
                                           .axis = in_floats(collider.end - collider.start),
                                           .radius = rigging.radii.back()}});

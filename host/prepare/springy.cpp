@@ -1,6 +1,6 @@
-#include "host/prepare/springy.h"
+#include "host/prepare/auto_material.h"
 
-#include "host/body/rest_elements.h"
+#include "host/body/body.h"
 #include "host/outfit/pieces.h"
 #include "host/sim/cholesky.h"
 #include "host/sim/step_problem.h"

@@ -1,4 +1,4 @@
-#include "host/rig/bvh_rig.h"
+#include "host/rig/rig_file.h"
 
 #include <memory>
 
@@ -34,22 +34,22 @@ RigFile read_bvh_rig(const std::filesystem::path& path, const MotionOptions& opt
                      std::vector<std::string>& notes) {
   const auto bvh = std::make_shared<const BvhSkeleton>(read_bvh_skeleton(path, options));
   notes = bvh->notes;
-  Skeleton skeleton{.file = path};
+  NodeHierarchy hierarchy{.file = path};
   for (const BvhSkeleton::Joint& joint : bvh->joints) {
-    skeleton.nodes.push_back({.name = name_or_number(joint.name, skeleton.nodes.size()),
-                              .parent = joint.parent,
-                              .local = {.translation = Eigen::Vector3d(joint.offset.data())},
-                              .helper = joint.name.empty()});
+    hierarchy.nodes.push_back({.name = name_or_number(joint.name, hierarchy.nodes.size()),
+                               .parent = joint.parent,
+                               .local = {.translation = Eigen::Vector3d(joint.offset.data())},
+                               .helper = joint.name.empty()});
   }
   // Its rest pose has the hips anywhere, and is stood on the ground.
   const int up = options.up - 'x';
   double lowest = INFINITY;
-  for (int node = 0; node < std::ssize(skeleton.nodes); ++node)
-    lowest = std::min(lowest, skeleton.world(skeleton.lineage(node)).translation()[up]);
-  skeleton.nodes.front().local.translation[up] -= lowest;
-  skeleton.animations.push_back(
+  for (int node = 0; node < std::ssize(hierarchy.nodes); ++node)
+    lowest = std::min(lowest, hierarchy.world(hierarchy.lineage(node)).translation()[up]);
+  hierarchy.nodes.front().local.translation[up] -= lowest;
+  hierarchy.animations.push_back(
       {.name = path.stem().string(), .channels = [bvh] { return bvh_channels(*bvh); }});
-  return {.skeleton = std::move(skeleton), .mesh_nodes = [] { return std::vector<MeshNode>{}; }};
+  return {.hierarchy = std::move(hierarchy), .mesh_nodes = [] { return std::vector<MeshNode>{}; }};
 }
 
 }  // namespace lissom

@@ -10,17 +10,17 @@
 namespace lissom {
 namespace {
 
-void check_count(const Skeleton& skeleton, size_t count, size_t limit, const char* what) {
+void check_count(const NodeHierarchy& hierarchy, size_t count, size_t limit, const char* what) {
   if (count > limit)
-    throw InputError(skeleton.file, fmt::format("has {} {}, more than the limit of {}", count, what, limit));
+    throw InputError(hierarchy.file, fmt::format("has {} {}, more than the limit of {}", count, what, limit));
 }
 
 /// Depth first.
-std::vector<int> parents_first(const Skeleton& skeleton) {
-  std::vector<int> order(skeleton.nodes.size());
+std::vector<int> parents_first(const NodeHierarchy& hierarchy) {
+  std::vector<int> order(hierarchy.nodes.size());
   std::iota(order.begin(), order.end(), 0);
   std::vector<std::vector<int>> lineages(order.size());
-  for (const int node : order) lineages[node] = skeleton.lineage(node);
+  for (const int node : order) lineages[node] = hierarchy.lineage(node);
   std::ranges::sort(order, [&](int a, int b) { return lineages[a] < lineages[b]; });
   return order;
 }
@@ -29,13 +29,13 @@ std::vector<int> parents_first(const Skeleton& skeleton) {
 /// clips but no skin, every node.
 std::vector<int> find_joints(const Character& character, const std::vector<int>& order,
                              const std::vector<MeshNode>& meshes) {
-  const Skeleton& skeleton = character.skeleton;
+  const NodeHierarchy& hierarchy = character.hierarchy;
   std::set<int> named, drawn;
   for (const MeshNode& mesh : meshes) {
     drawn.insert(mesh.node);
     for (const auto& [node, pose] : mesh.bind_poses) named.insert(node);
   }
-  const bool all = named.empty() && !skeleton.animations.empty();
+  const bool all = named.empty() && !hierarchy.animations.empty();
   for (const auto& [role, node] : character.avatar.humanoid) named.insert(node);
   for (const auto& chain : character.avatar.spring_chains) named.insert(chain.begin(), chain.end());
   for (const RigCollider& collider : character.avatar.colliders) named.insert(collider.node);
@@ -43,10 +43,10 @@ std::vector<int> find_joints(const Character& character, const std::vector<int>&
   std::vector<int> joints;
   std::vector<bool> in_rig(order.size());
   for (const int node : order) {
-    const int parent = skeleton.nodes[node].parent;
+    const int parent = hierarchy.nodes[node].parent;
     in_rig[node] = named.contains(node) || (parent >= 0 && in_rig[parent]);
     const bool bare = in_rig[node] && !drawn.contains(node);
-    if (named.contains(node) || ((all || bare) && !skeleton.nodes[node].helper)) joints.push_back(node);
+    if (named.contains(node) || ((all || bare) && !hierarchy.nodes[node].helper)) joints.push_back(node);
   }
   return joints;
 }
@@ -55,7 +55,7 @@ std::vector<int> find_joints(const Character& character, const std::vector<int>&
 void tell_namesakes_apart(Character& character) {
   std::set<std::string> taken;
   for (const int joint : character.joints) {
-    std::string& name = character.skeleton.nodes[joint].name;
+    std::string& name = character.hierarchy.nodes[joint].name;
     if (taken.insert(name).second) continue;
     const std::string own = fmt::format("{}#{}", name, joint);
     character.notes.push_back(
@@ -70,7 +70,7 @@ bool is_invertible(const Eigen::Affine3d& pose) {
 
 /// A file may leave its nodes in any pose. The first skin to name a node tells its bind pose, and the other
 /// nodes follow their parents.
-std::vector<Eigen::Affine3d> bind_pose(const Skeleton& skeleton, const std::vector<int>& order,
+std::vector<Eigen::Affine3d> bind_pose(const NodeHierarchy& hierarchy, const std::vector<int>& order,
                                        const std::vector<MeshNode>& meshes) {
   std::map<int, Eigen::Affine3d> stated;
   for (const MeshNode& mesh : meshes) {
@@ -80,11 +80,11 @@ std::vector<Eigen::Affine3d> bind_pose(const Skeleton& skeleton, const std::vect
   }
   std::vector<Eigen::Affine3d> bind(order.size());
   for (const int node : order) {
-    const SkeletonNode& own = skeleton.nodes[node];
+    const HierarchyNode& own = hierarchy.nodes[node];
     bind[node] = own.parent < 0 ? own.local.affine() : bind[own.parent] * own.local.affine();
     if (stated.contains(node)) bind[node] = stated.at(node);
     if (!bind[node].matrix().allFinite())
-      throw InputError(skeleton.file, "the transform of " + excerpt(own.name) + " is not finite");
+      throw InputError(hierarchy.file, "the transform of " + excerpt(own.name) + " is not finite");
   }
   return bind;
 }
@@ -94,7 +94,7 @@ Part rigid_part(const Character& character, MeshNode source) {
   part.weights.resize(std::ssize(character.bind), part.mesh.vertex_count());
   const int joint = character.joint_over(part.node);
   if (joint < 0) return part;
-  const Eigen::Affine3d posed = character.skeleton.world(character.skeleton.lineage(joint));
+  const Eigen::Affine3d posed = character.hierarchy.world(character.hierarchy.lineage(joint));
   if (is_invertible(posed))
     part.mesh.positions = character.bind[joint] * posed.inverse() * part.mesh.positions;
   part.weights.reserve(Eigen::VectorXi::Ones(part.mesh.vertex_count()));
@@ -104,7 +104,7 @@ Part rigid_part(const Character& character, MeshNode source) {
 
 /// Each mesh may have been bound in a pose of its own, so it is skinned into the character's.
 Part skinned_part(Character& character, MeshNode source) {
-  const Skeleton& skeleton = character.skeleton;
+  const NodeHierarchy& hierarchy = character.hierarchy;
   const Points& bound = source.mesh.positions;
   Eigen::VectorXd totals = Eigen::VectorXd::Zero(bound.cols());
   for (const Influence& influence : source.influences) totals[influence.vertex] += influence.weight;
@@ -116,8 +116,8 @@ Part skinned_part(Character& character, MeshNode source) {
   std::vector<Eigen::Triplet<double>> shares;
   for (const auto& [vertex, node, weight] : source.influences) {
     if (!moves.contains(node)) {
-      throw InputError(skeleton.file,
-                       "the bind matrix of joint " + excerpt(skeleton.nodes[node].name) + " has no inverse");
+      throw InputError(hierarchy.file,
+                       "the bind matrix of joint " + excerpt(hierarchy.nodes[node].name) + " has no inverse");
     }
     const Eigen::Vector3d point = bound.col(vertex);
     shares.emplace_back(node, vertex, weight / totals[vertex]);
@@ -125,7 +125,7 @@ Part skinned_part(Character& character, MeshNode source) {
   }
   if (const Eigen::Index loose = (totals.array() == 0).count(); loose > 0) {
     character.notes.push_back(fmt::format("{} vertices of {} have no skin weights", loose,
-                                          excerpt(skeleton.nodes[source.node].name)));
+                                          excerpt(hierarchy.nodes[source.node].name)));
   }
   Part part{.node = source.node,
             .mesh_name = std::move(source.mesh_name),
@@ -140,14 +140,14 @@ Part skinned_part(Character& character, MeshNode source) {
 }  // namespace
 
 int Character::joint_over(int node) const {
-  while (node >= 0 && std::ranges::find(joints, node) == joints.end()) node = skeleton.nodes[node].parent;
+  while (node >= 0 && std::ranges::find(joints, node) == joints.end()) node = hierarchy.nodes[node].parent;
   return node;
 }
 
 void transform_character(Character& character, const Eigen::Quaterniond& turn, double scale) {
   const Eigen::Affine3d change(turn * Eigen::Scaling(scale));
   for (Eigen::Affine3d& pose : character.bind) pose = change * pose;
-  for (SkeletonNode& node : character.skeleton.nodes) {
+  for (HierarchyNode& node : character.hierarchy.nodes) {
     if (node.parent < 0) node.local.matrix = change * node.local.matrix;
   }
   for (Part& part : character.parts) part.mesh.positions = change * part.mesh.positions;
@@ -159,16 +159,16 @@ void transform_character(Character& character, const Eigen::Quaterniond& turn, d
 }
 
 Character make_character(RigFile file) {
-  Character character{.skeleton = std::move(file.skeleton), .avatar = file.avatar()};
+  Character character{.hierarchy = std::move(file.hierarchy), .avatar = file.avatar()};
   character.material_names = std::move(file.material_names);
-  const Skeleton& skeleton = character.skeleton;
-  check_count(skeleton, skeleton.animations.size(), kMaxCharacterClips, "clips");
-  check_count(skeleton, character.avatar.colliders.size(), kMaxCharacterColliders, "colliders");
+  const NodeHierarchy& hierarchy = character.hierarchy;
+  check_count(hierarchy, hierarchy.animations.size(), kMaxCharacterClips, "clips");
+  check_count(hierarchy, character.avatar.colliders.size(), kMaxCharacterColliders, "colliders");
   std::vector<MeshNode> meshes = file.mesh_nodes();
-  const std::vector<int> order = parents_first(skeleton);
+  const std::vector<int> order = parents_first(hierarchy);
   character.joints = find_joints(character, order, meshes);
-  check_count(skeleton, character.joints.size(), kMaxJoints, "joints");
-  character.bind = bind_pose(skeleton, order, meshes);
+  check_count(hierarchy, character.joints.size(), kMaxJoints, "joints");
+  character.bind = bind_pose(hierarchy, order, meshes);
   for (MeshNode& mesh : meshes) {
     character.parts.push_back(mesh.bind_poses.empty() ? rigid_part(character, std::move(mesh))
                                                       : skinned_part(character, std::move(mesh)));
@@ -180,7 +180,7 @@ Character make_character(RigFile file) {
     radius *= pose.linear().colwise().norm().maxCoeff();
   }
   if (character.avatar.humanoid.empty())
-    character.avatar.humanoid = guess_humanoid(skeleton, character.joints);
+    character.avatar.humanoid = guess_humanoid(hierarchy, character.joints);
   tell_namesakes_apart(character);
   return character;
 }

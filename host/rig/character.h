@@ -23,7 +23,7 @@ struct Part {
 
 /// A rigged file in its bind pose, in metres with Y up. Joints go by their number in `skeleton.nodes`.
 struct Character {
-  Skeleton skeleton;
+  NodeHierarchy hierarchy;
   std::vector<int> joints;            // parents first; empty if the file has neither a skin nor a clip
   std::vector<Eigen::Affine3d> bind;  // each node's world pose
   std::vector<Part> parts;

@@ -2,7 +2,7 @@
 
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
-#include "host/mesh/fbx.h"
+#include "host/mesh/fbx_file.h"
 #include "host/rig/rig_file.h"
 
 namespace lissom {
@@ -57,28 +57,28 @@ NodeTransform fbx_local(const aiNode& node) {
 
 RigFile read_fbx_rig(const std::filesystem::path& path) {
   const auto file = std::make_shared<const FbxFile>(path);
-  Skeleton skeleton{.file = path, .unit = file->unit()};
+  NodeHierarchy hierarchy{.file = path, .unit = file->unit()};
   for (const FbxFile::Node& node : file->nodes) {
     const std::string name = node.source->mName.C_Str();
     const bool root = node.parent < 0;
     // Assimp makes a node of each pivot and pre-rotation.
-    skeleton.nodes.push_back(
-        {.name = name_or_number(name, skeleton.nodes.size()),
+    hierarchy.nodes.push_back(
+        {.name = name_or_number(name, hierarchy.nodes.size()),
          .parent = node.parent,
          .local = root ? NodeTransform{.matrix = file->to_standard()} : fbx_local(*node.source),
          .helper = root || name.find("_$AssimpFbx$_") != std::string::npos});
   }
   for (const aiAnimation* source : std::span(file->scene().mAnimations, file->scene().mNumAnimations)) {
-    Animation animation{.name = name_or_number(source->mName.C_Str(), skeleton.animations.size()),
+    Animation animation{.name = name_or_number(source->mName.C_Str(), hierarchy.animations.size()),
                         .channels = [file, source] { return fbx_channels(*file, *source); }};
     for (const aiNodeAnim* channel : std::span(source->mChannels, source->mNumChannels))
       animation.nodes.push_back(file->node_named(channel->mNodeName));
-    skeleton.animations.push_back(std::move(animation));
+    hierarchy.animations.push_back(std::move(animation));
   }
   std::vector<std::string> materials;
   for (const aiMaterial* material : std::span(file->scene().mMaterials, file->scene().mNumMaterials))
     materials.emplace_back(material->GetName().C_Str());
-  return {.skeleton = std::move(skeleton),
+  return {.hierarchy = std::move(hierarchy),
           .has_meshes = file->scene().HasMeshes(),
           .material_names = std::move(materials),
           .mesh_nodes = [file] { return fbx_mesh_nodes(*file); }};

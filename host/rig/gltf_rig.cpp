@@ -1,6 +1,7 @@
 #include <memory>
 
 #include "deploy/io/names.h"
+#include "deploy/io/pose_file.h"
 #include "deploy/io/text.h"
 #include "host/mesh/gltf.h"
 #include "host/rig/rig_file.h"
@@ -44,26 +45,30 @@ std::vector<Channel> gltf_channels(const GltfFile& file, int index) {
 
 RigFile read_gltf_rig(const std::filesystem::path& path) {
   const auto file = std::make_shared<const GltfFile>(path);
-  Skeleton skeleton{.file = path};
+  NodeHierarchy hierarchy{.file = path};
   for (int node = 0; node < std::ssize(file->model.nodes); ++node) {
-    skeleton.nodes.push_back({.name = name_or_number(file->model.nodes[node].name, node),
-                              .parent = file->parent(node),
-                              .local = file->local(node)});
+    hierarchy.nodes.push_back({.name = name_or_number(file->model.nodes[node].name, node),
+                               .parent = file->parent(node),
+                               .local = file->local(node)});
   }
   for (int index = 0; index < std::ssize(file->model.animations); ++index) {
     const tinygltf::Animation& source = file->model.animations[index];
-    Animation& animation = skeleton.animations.emplace_back();
+    Animation& animation = hierarchy.animations.emplace_back();
     animation.name = name_or_number(source.name, index);
     for (const auto& channel : source.channels) animation.nodes.push_back(channel.target_node);
     animation.channels = [file, index] { return gltf_channels(*file, index); };
   }
   std::vector<std::string> materials(file->model.materials.size());
   std::ranges::transform(file->model.materials, materials.begin(), &tinygltf::Material::name);
-  return {.skeleton = std::move(skeleton),
+  return {.hierarchy = std::move(hierarchy),
           .has_meshes = !file->model.meshes.empty(),
           .material_names = std::move(materials),
           .mesh_nodes = [file] { return gltf_mesh_nodes(*file); },
           .avatar = [file] { return read_avatar(*file); }};
+}
+
+RigFile read_rig_file(const std::filesystem::path& path) {
+  return is_gltf_file(path) ? read_gltf_rig(path) : read_fbx_rig(path);
 }
 
 }  // namespace lissom

@@ -56,14 +56,14 @@ std::string role_named(const BoneName& bone) {
 
 /// Older rigs name a bone for the joint that it turns about, so a thigh is a "hip" and an upper arm a
 /// "shoulder".
-void add_upper_limbs(const Skeleton& skeleton, const std::vector<int>& joints, Humanoid& roles) {
+void add_upper_limbs(const NodeHierarchy& hierarchy, const std::vector<int>& joints, Humanoid& roles) {
   for (const std::string side : {"left", "right"}) {
     for (const auto& [limb, stem] :
          {std::pair<std::string, const char*>{"Leg", "hip"}, {"Arm", "shoulder"}}) {
       const auto lower = roles.find(side + "Lower" += limb);
       if (lower == roles.end()) continue;
-      const int upper = skeleton.nodes[lower->second].parent;
-      if (std::ranges::count(joints, upper) == 0 || parse_bone_name(skeleton.nodes[upper].name).stem != stem)
+      const int upper = hierarchy.nodes[lower->second].parent;
+      if (std::ranges::count(joints, upper) == 0 || parse_bone_name(hierarchy.nodes[upper].name).stem != stem)
         continue;
       std::erase_if(roles, [&](const auto& role) { return role.second == upper; });
       roles.try_emplace(side + "Upper" += limb, upper);
@@ -72,9 +72,9 @@ void add_upper_limbs(const Skeleton& skeleton, const std::vector<int>& joints, H
 }
 
 /// Rigs number their spines in every way, so these roles go by where the limbs branch off.
-void add_trunk(const Skeleton& skeleton, const std::vector<int>& joints, Humanoid& roles) {
+void add_trunk(const NodeHierarchy& hierarchy, const std::vector<int>& joints, Humanoid& roles) {
   const auto joints_to = [&](int node) {
-    std::vector<int> line = skeleton.lineage(node);
+    std::vector<int> line = hierarchy.lineage(node);
     std::erase_if(line, [&](int step) { return std::ranges::count(joints, step) == 0; });
     return line;
   };
@@ -115,16 +115,16 @@ const std::vector<std::string>& humanoid_roles() {
 
 bool is_humanoid_role(const std::string& name) { return std::ranges::count(humanoid_roles(), name) > 0; }
 
-Humanoid guess_humanoid(const Skeleton& skeleton, const std::vector<int>& joints) {
+Humanoid guess_humanoid(const NodeHierarchy& hierarchy, const std::vector<int>& joints) {
   Humanoid roles;
   int last_spine = -1;
   for (const int joint : joints) {
-    const BoneName bone = parse_bone_name(skeleton.nodes[joint].name);
+    const BoneName bone = parse_bone_name(hierarchy.nodes[joint].name);
     // The outermost wins: the others are twist bones and ends.
     if (const std::string role = role_named(bone); !role.empty()) roles.try_emplace(role, joint);
     if (bone.stem == "spine") last_spine = joint;
   }
-  add_upper_limbs(skeleton, joints, roles);
+  add_upper_limbs(hierarchy, joints, roles);
   const auto has = [&](const char* role) { return roles.contains(role); };
   if (!std::ranges::all_of(std::array{"leftUpperArm", "rightUpperArm", "leftUpperLeg", "rightUpperLeg",
                                       "leftLowerLeg", "rightLowerLeg"},
@@ -132,7 +132,7 @@ Humanoid guess_humanoid(const Skeleton& skeleton, const std::vector<int>& joints
     return {};
   }
   if (last_spine >= 0) roles.try_emplace("head", last_spine);  // as Rigify calls it
-  add_trunk(skeleton, joints, roles);
+  add_trunk(hierarchy, joints, roles);
   return has("hips") && has("head") ? roles : Humanoid{};
 }
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "host/rig/skeleton.h"
+#include "host/rig/hierarchy.h"
 
 namespace lissom {
 
@@ -16,6 +16,6 @@ bool is_humanoid_role(const std::string& name);
 
 /// From the names that VRM, Mixamo, Rigify and Unreal use, and from the hierarchy. `joints` are nodes,
 /// parents first. Empty unless hips, a head, two arms and two legs are found.
-Humanoid guess_humanoid(const Skeleton& skeleton, const std::vector<int>& joints);
+Humanoid guess_humanoid(const NodeHierarchy& hierarchy, const std::vector<int>& joints);
 
 }  // namespace lissom

@@ -5,17 +5,17 @@
 namespace lissom {
 namespace {
 
-Triple place_of(const Puppet& puppet, const std::string& role) {
-  return puppet.bind[puppet.role(role)].position;
+Triple place_of(const Skeleton& skeleton, const std::string& role) {
+  return skeleton.bind[skeleton.role(role)].position;
 }
 
 Triple midway(const Triple& a, const Triple& b) { return scaled(added(a, b), 0.5); }
 
 /// A file without a skin may leave its joints in any pose, so bones are compared in their parents' axes.
-bool has_same_bones(const Puppet& from, const Puppet& to, const std::vector<int>& sources) {
-  const auto bone = [](const Puppet& puppet, int joint) {
-    const Pose& parent = puppet.bind[puppet.parents[joint]];
-    return rotate(inverse(parent.rotation), added(puppet.bind[joint].position, parent.position, -1));
+bool has_same_bones(const Skeleton& from, const Skeleton& to, const std::vector<int>& sources) {
+  const auto bone = [](const Skeleton& skeleton, int joint) {
+    const Pose& parent = skeleton.bind[skeleton.parents[joint]];
+    return rotate(inverse(parent.rotation), added(skeleton.bind[joint].position, parent.position, -1));
   };
   return std::ranges::all_of(to.humanoid, [&](const auto& entry) {
     const int joint = entry.second, source = sources[joint];
@@ -25,8 +25,8 @@ bool has_same_bones(const Puppet& from, const Puppet& to, const std::vector<int>
   });
 }
 
-/// The turn that points one puppet's bone, between two roles, as the other's does after `turn`.
-Quaternion aim(const Puppet& from, const Puppet& to, const Quaternion& turn, const std::string& role,
+/// The turn that points one skeleton's bone, between two roles, as the other's does after `turn`.
+Quaternion aim(const Skeleton& from, const Skeleton& to, const Quaternion& turn, const std::string& role,
                const std::string& next) {
   if (std::min({from.role(role), from.role(next), to.role(role), to.role(next)}) < 0) return {0, 0, 0, 1};
   const Triple own = added(place_of(to, next), place_of(to, role), -1);
@@ -37,27 +37,27 @@ Quaternion aim(const Puppet& from, const Puppet& to, const Quaternion& turn, con
   return {q.x(), q.y(), q.z(), q.w()};
 }
 
-double leg_length(const Puppet& puppet, bool with_shin) {
-  const Triple knee = place_of(puppet, "leftLowerLeg");
-  return length(added(knee, place_of(puppet, "leftUpperLeg"), -1)) +
-         (with_shin ? length(added(knee, place_of(puppet, "leftFoot"), -1)) : 0);
+double leg_length(const Skeleton& skeleton, bool with_shin) {
+  const Triple knee = place_of(skeleton, "leftLowerLeg");
+  return length(added(knee, place_of(skeleton, "leftUpperLeg"), -1)) +
+         (with_shin ? length(added(knee, place_of(skeleton, "leftFoot"), -1)) : 0);
 }
 
 }  // namespace
 
-bool is_humanoid(const Puppet& puppet) {
+bool is_humanoid(const Skeleton& skeleton) {
   return std::ranges::all_of(
       std::array{"hips", "leftUpperLeg", "rightUpperLeg", "leftLowerLeg", "rightLowerLeg"},
-      [&](const char* role) { return puppet.role(role) >= 0; });
+      [&](const char* role) { return skeleton.role(role) >= 0; });
 }
 
-double facing_of(const Puppet& puppet) {
-  if (!is_humanoid(puppet)) return 0;
-  const Triple left = added(place_of(puppet, "leftUpperLeg"), place_of(puppet, "rightUpperLeg"), -1);
+double facing_of(const Skeleton& skeleton) {
+  if (!is_humanoid(skeleton)) return 0;
+  const Triple left = added(place_of(skeleton, "leftUpperLeg"), place_of(skeleton, "rightUpperLeg"), -1);
   return std::atan2(-left[2], left[0]);
 }
 
-Retargeter::Retargeter(const Puppet& from, const Puppet& to, const std::vector<int>& needed)
+Retargeter::Retargeter(const Skeleton& from, const Skeleton& to, const std::vector<int>& needed)
     : to_(to), sources_(to.size(), -1), corrections_(to.size(), {0, 0, 0, 1}) {
   const bool same_names = from.names == to.names;  // of which some may repeat
   for (int joint = 0; joint < to.size(); ++joint) {
@@ -81,7 +81,7 @@ Retargeter::Retargeter(const Puppet& from, const Puppet& to, const std::vector<i
   }
 }
 
-void Retargeter::match_roles(const Puppet& from) {
+void Retargeter::match_roles(const Skeleton& from) {
   std::ranges::fill(sources_, -1);
   std::ranges::fill(corrections_, Quaternion{0, 0, 0, 1});
   for (const auto& [role, joint] : to_.humanoid) sources_[joint] = from.role(role);
@@ -111,27 +111,28 @@ std::vector<int> Retargeter::sources() const {
   return read;
 }
 
-Stance Retargeter::operator()(const Stance& stance) const {
+SkeletonPose Retargeter::operator()(const SkeletonPose& skeleton_pose) const {
   const auto rotation_of = [&](int joint) {
-    const Quaternion turned = compose(compose(turn_, stance[sources_[joint]].rotation), inverse(turn_));
+    const Quaternion turned =
+        compose(compose(turn_, skeleton_pose[sources_[joint]].rotation), inverse(turn_));
     return compose(turned, corrections_[joint]);
   };
   Pose pelvis{.position = to_.bind[to_.pelvis].position};
   if (by_role_) {
-    const Triple travel =
-        added(midway(stance[thighs_[0]].position, stance[thighs_[1]].position), from_crotch_, -1);
+    const Triple travel = added(
+        midway(skeleton_pose[thighs_[0]].position, skeleton_pose[thighs_[1]].position), from_crotch_, -1);
     pelvis.rotation = rotation_of(to_.pelvis);
     pelvis.position = added(added(to_crotch_, rotate(turn_, travel), scale_),
                             rotate(pelvis.rotation, added(pelvis.position, to_crotch_, -1)));
   }
-  Stance result(to_.size());
+  SkeletonPose result(to_.size());
   for (int joint = 0; joint < to_.size(); ++joint) {
     const int parent = to_.parents[joint];
     result[joint] =
         parent < 0 ? to_.carried(joint, to_.pelvis, pelvis) : to_.carried(joint, parent, result[parent]);
     if (sources_[joint] < 0) continue;
     result[joint].rotation = rotation_of(joint);
-    if (!by_role_) result[joint].position = stance[sources_[joint]].position;
+    if (!by_role_) result[joint].position = skeleton_pose[sources_[joint]].position;
   }
   return result;
 }

@@ -1,32 +1,32 @@
 #pragma once
 
-#include "host/rig/puppet.h"
+#include "host/rig/skeleton.h"
 
 namespace lissom {
 
 /// Whether it has the roles that retargeting needs: hips and two legs.
-bool is_humanoid(const Puppet& puppet);
+bool is_humanoid(const Skeleton& skeleton);
 
 /// The turn about the vertical from +z to where a humanoid faces in its bind pose; 0 for any other.
-double facing_of(const Puppet& puppet);
+double facing_of(const Skeleton& skeleton);
 
-/// Carries stances from one puppet to another: by name if they are one rig, and by role between humanoids.
+/// Carries poses from one skeleton to another: by name if they are one rig, and by role between humanoids.
 /// A joint that has no counterpart is rigid on its parent.
 class Retargeter {
  public:
   /// Keeps a reference to `to`. Throws an InputError that names a `needed` joint of `to` if neither way
   /// serves.
-  Retargeter(const Puppet& from, const Puppet& to, const std::vector<int>& needed);
+  Retargeter(const Skeleton& from, const Skeleton& to, const std::vector<int>& needed);
 
   bool by_role() const { return by_role_; }
   /// The joints of `from` that are read.
   std::vector<int> sources() const;
-  Stance operator()(const Stance& stance) const;
+  SkeletonPose operator()(const SkeletonPose& skeleton_pose) const;
 
  private:
-  void match_roles(const Puppet& from);
+  void match_roles(const Skeleton& from);
 
-  const Puppet& to_;
+  const Skeleton& to_;
   bool by_role_ = false;
   std::vector<int> sources_;             // for each joint of `to`, or -1
   std::vector<Quaternion> corrections_;  // from its bind pose to its source's

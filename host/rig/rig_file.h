@@ -1,8 +1,9 @@
 #pragma once
 
+#include "deploy/io/pose_file.h"
 #include "host/mesh/mesh_node.h"
+#include "host/rig/hierarchy.h"
 #include "host/rig/humanoid.h"
-#include "host/rig/skeleton.h"
 
 namespace lissom {
 
@@ -24,7 +25,7 @@ struct Avatar {
 /// What every format's reader gives. Meshes and the avatar are read on demand, which motion alone never
 /// needs.
 struct RigFile {
-  Skeleton skeleton;
+  NodeHierarchy hierarchy;
   bool has_meshes = false;
   std::vector<std::string> material_names;  // which all the meshes share
   std::function<std::vector<MeshNode>()> mesh_nodes;
@@ -35,5 +36,9 @@ struct RigFile {
 RigFile read_rig_file(const std::filesystem::path& path);
 RigFile read_gltf_rig(const std::filesystem::path& path);
 RigFile read_fbx_rig(const std::filesystem::path& path);
+
+/// With one clip, named as the file is. It is scaled as read_bvh() says. Throws InputError.
+RigFile read_bvh_rig(const std::filesystem::path& path, const MotionOptions& options,
+                     std::vector<std::string>& notes);
 
 }  // namespace lissom

@@ -1,39 +1,57 @@
 #pragma once
 
-#include <functional>
-#include <span>
-
-#include "host/mesh/node_transform.h"
-#include "host/rig/channel.h"
+#include "deploy/math/pose.h"
+#include "host/rig/bone_map.h"
+#include "host/rig/character.h"
 
 namespace lissom {
 
-struct SkeletonNode {
-  std::string name;  // its number, if the file gives it none
-  int parent = -1;
-  NodeTransform local;
-  bool helper = false;  // made by the reader, so never offered to the user
-};
+/// For each joint of a skeleton: its place in the world, and how it has turned since the bind pose.
+using SkeletonPose = std::vector<Pose>;
 
-struct Animation {
-  std::string name;
-  std::vector<int> nodes;  // that it moves
-  /// Read on demand, since a library may hold hundreds and one is wanted. Throws InputError.
-  std::function<std::vector<Channel>()> channels;
-};
-
-/// All of a file's nodes, joints or not, and what moves them. The world is in metres with Y up.
+/// A character's joints alone, parents first, as rigid frames. Scale is in the bind pose, and never moves.
 struct Skeleton {
-  std::filesystem::path file;
-  double unit = 1;  // metres per file unit, which the roots have applied
-  std::vector<SkeletonNode> nodes;
-  std::vector<Animation> animations;
+  NodeHierarchy hierarchy;
+  std::vector<int> nodes;  // in the hierarchy
+  std::vector<std::string> names;
+  std::vector<int> parents;  // -1 for a root
+  std::vector<Pose> bind;    // as an engine reports it
+  Humanoid humanoid;         // of these joints
+  int pelvis = 0;            // the hips, or else the last joint that all of the skin hangs on
+  double height = 0;         // m, of the joints that bear skin; for a quadruped, its length
 
-  /// The node's ancestors, outermost first, and then itself. Throws InputError if they form a loop.
-  std::vector<int> lineage(int node) const;
-  /// Of the last node of a lineage. What no channel moves is as the file leaves it.
-  Eigen::Affine3d world(std::span<const int> lineage, std::span<const Channel> channels = {},
-                        double time = 0) const;
+  int size() const { return static_cast<int>(names.size()); }
+  const std::filesystem::path& file() const { return hierarchy.file; }
+  SkeletonPose rest() const;
+  /// Throws an InputError with the nearest names.
+  int joint_named(const std::string& name) const;
+  /// -1 if no joint has it.
+  int role(const std::string& name) const { return humanoid.contains(name) ? humanoid.at(name) : -1; }
+  /// A joint is under itself, and none is under -1.
+  bool is_under(int joint, int ancestor) const;
+  /// The pose of `joint` if it is rigid on `carrier`, which has that pose.
+  Pose carried(int joint, int carrier, const Pose& pose) const;
+};
+
+/// `bones` overrides the humanoid that the character states or suggests. Throws InputError.
+Skeleton make_skeleton(const Character& character, const BoneMap& bones = {});
+
+/// Under those channels of the skeleton's own hierarchy. Sets `scaled` if they change a joint's size. Throws
+/// InputError.
+SkeletonPose skeleton_pose_at(const Skeleton& skeleton, std::span<const Channel> channels, double time,
+                              bool& scaled);
+
+/// A skeleton, and which of its joints drive a body.
+struct SkeletonDriver {
+  Skeleton skeleton;
+  std::vector<int> joints;  // the frame's first
+  /// For each of the skeleton's joints, whether it is one of the part's own. A motion may leave those out.
+  std::vector<bool> swings;
+
+  /// The joints that a motion must have.
+  std::vector<int> needed() const;
+  /// The nearest joint at or above that one that is not the part's own; the frame's if there is none.
+  int carrier_of(int joint) const;
 };
 
 }  // namespace lissom

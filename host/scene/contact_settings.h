@@ -27,6 +27,13 @@ struct ColliderSettings {
   size_t line = 0;
 };
 
+/// m/s^2: the strength at which a character's limbs push. With less, a kick passes through cloth.
+inline double limb_strength(double margin) {
+  constexpr double kInsideStiffness =
+      5e5;  // 1/s^2, inside a collider; about the most that cloth's own substep can follow
+  return kInsideStiffness * margin / 2;
+}
+
 struct ContactSettings {
   std::vector<ColliderSettings> colliders;
   bool enabled = true;     // otherwise the colliders are only drawn and measured against

@@ -59,7 +59,8 @@ void read_contact_tables(Scene& scene, const toml::table& root) {
   ContactSettings& contact = scene.contact;
   contact.enabled = table.flag("enabled").value_or(contact.enabled);
   contact.margin = table.number("margin", {1e-5, 10, " m"}).value_or(contact.margin);
-  contact.strength = table.number("strength", {1, 1e6, " m/s^2"}).value_or(contact.strength);
+  contact.strength = table.number("strength", {1, 1e6, " m/s^2"})
+                         .value_or(scene.character ? limb_strength(contact.margin) : contact.strength);
   if (!root.contains("collider")) return;
   const toml::array* entries = root["collider"].as_array();
   if (entries == nullptr || (!entries->empty() && !entries->is_array_of_tables()))
@@ -71,10 +72,7 @@ void read_contact_tables(Scene& scene, const toml::table& root) {
 
 void read_character_table(Scene& scene, const toml::table& root) {
   const MeshSettings& mesh = scene.mesh;
-  const bool selects = !mesh.parts.empty() || !mesh.bones.empty();
-  if (!selects && !root.contains("character")) return;
-  if (scene.version < 2)
-    scene.fail(selects ? "mesh" : "character", "a character needs version = 2 as the scene's first line");
+  if (mesh.parts.empty() && mesh.bones.empty() && !root.contains("character")) return;
   const TableReader table(scene, root, "character", {"file", "scale", "leash", "humanoid"});
   const std::vector<std::filesystem::path> files = table.files("file");
   if (files.size() > 1) table.fail("file", "must name one file");

@@ -1,4 +1,4 @@
-#include "host/scene/placement.h"
+#include "host/scene/scene.h"
 
 #include <Eigen/Geometry>
 #include <numbers>

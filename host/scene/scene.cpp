@@ -35,17 +35,19 @@ void read_mesh_table(Scene& scene, const toml::table& root) {
 void read_material_table(Scene& scene, const toml::table& root) {
   const TableReader table(
       scene, root, "material",
-      {"preset", "young", "poisson", "density", "thickness", "radius", "model", "damping"});
+      {"preset", "young", "poisson", "density", "thickness", "radius", "model", "bending", "damping"});
   Material& material = scene.material;
   const std::optional<double> young = table.number("young", {1, 2e12, " Pa"});
-  std::optional<Material> preset = table.choice("preset", material_presets(scene.version));
+  std::optional<Material> preset = table.choice("preset", material_presets());
   const bool worn = root.contains("character") || root["mesh"]["part"] || root["mesh"]["bones"];
-  if (worn && !young && !preset) preset = material_presets(scene.version).front().second;
+  if (worn && !young && !preset) preset = material_presets().front().second;
   scene.springy = table.text("preset") == "springy";
   if (!young && !preset)
     table.fail("young", "is missing; give Young's modulus in Pa, such as 3e5, or a preset");
-  material = preset.value_or(Material{.damping = scene.version >= 2 ? kUsualDamping : 0});
-  if (scene.version >= 2) material.bending = Bending::kPlate;
+  material = preset.value_or(Material{.damping = kUsualDamping});
+  material.bending =
+      table.choice<Bending>("bending", {{"plate", Bending::kPlate}, {"hinges", Bending::kHinges}})
+          .value_or(material.bending);
   material.damping = table.number("damping", {0, 2}).value_or(material.damping);
   scene.automatic_material = preset && preset->young == 0;
   material.young = young.value_or(material.young);
@@ -107,7 +109,7 @@ void read_motion_table(Scene& scene, const toml::table& root) {
   motion.humanoid = table.bone_map("humanoid");
   motion.style =
       table.choice<MotionStyle>("style", {{"game", MotionStyle::kGame}, {"gestures", MotionStyle::kGestures}})
-          .value_or(scene.version >= 2 && !limited ? MotionStyle::kGame : MotionStyle::kGestures);
+          .value_or(limited ? MotionStyle::kGestures : motion.style);
   if (limited && motion.style == MotionStyle::kGame)
     table.fail(
         "style",
@@ -123,12 +125,12 @@ void read_simulation_table(Scene& scene, const toml::table& root) {
       {"step", "gravity", "tolerance", "max_iterations", "solver", "integrator", "substeps"});
   SimulationSettings& settings = scene.simulation;
   settings.step = table.number("step", {kShortestStep, kLongestStep, " s"}).value_or(settings.step);
-  scene.automatic_step = scene.version >= 2 && !scene.lines.contains("simulation.step");
+  scene.automatic_step = !scene.lines.contains("simulation.step");
   settings.integrator = table
                             .choice<Integrator>("integrator", {{"implicit-euler", Integrator::kImplicitEuler},
                                                                {"bdf2", Integrator::kBdf2},
                                                                {"verlet", Integrator::kVerlet}})
-                            .value_or(scene.version >= 2 ? Integrator::kVerlet : Integrator::kImplicitEuler);
+                            .value_or(settings.integrator);
   settings.substeps = table.integer("substeps", {1, 1e5});
   settings.gravity = table.vector("gravity", {-1e3, 1e3, " m/s^2"}).value_or(settings.gravity);
   settings.tolerance = table.number("tolerance", {1e-9, 1e-2}).value_or(settings.tolerance);
@@ -140,15 +142,37 @@ void read_simulation_table(Scene& scene, const toml::table& root) {
 }
 
 void read_train_table(Scene& scene, const toml::table& root) {
-  const TableReader table(
-      scene, root, "train",
-      {"recipe", "seed", "latent", "basis", "decoder_layers", "integrator_layers", "autoencoder_steps",
-       "integrator_steps", "epochs", "seconds", "batch", "rate", "noise", "guidance", "balancing", "loss",
-       "integrator_seed", "integrator_batch", "integrator_rate"});
+  const TableReader table(scene, root, "train",
+                          {"model",
+                           "recipe",
+                           "seed",
+                           "latent",
+                           "basis",
+                           "decoder_layers",
+                           "integrator_layers",
+                           "autoencoder_steps",
+                           "integrator_steps",
+                           "epochs",
+                           "seconds",
+                           "batch",
+                           "rate",
+                           "noise",
+                           "guidance",
+                           "balancing",
+                           "loss",
+                           "integrator_seed",
+                           "integrator_batch",
+                           "integrator_rate"});
   TrainSettings& train = scene.train;
   train.recipe =
       table.choice<RecipeName>("recipe", {{"default", RecipeName::kDefault}, {"paper", RecipeName::kPaper}})
           .value_or(train.recipe);
+  const bool paper = train.recipe == RecipeName::kPaper;
+  train.model =
+      table.choice<ModelName>("model", {{"default", ModelName::kDefault}, {"network", ModelName::kNetwork}})
+          .value_or(paper ? ModelName::kNetwork : train.model);
+  if (paper && train.model != ModelName::kNetwork)
+    table.fail("model", "must be \"network\" with the paper's recipe");
   train.seed = table.integer("seed", {0, 2e9}).value_or(train.seed);
   train.latent = table.integer("latent", {1, kMaxLatent});
   train.basis = table.integer("basis", {1, kMaxBasis});
@@ -175,18 +199,6 @@ void read_train_table(Scene& scene, const toml::table& root) {
   train.balancing = table.flag("balancing");
   train.loss = table.choice<Loss>(
       "loss", {{"potential", Loss::kPotential}, {"supervised", Loss::kSupervised}, {"both", Loss::kBoth}});
-  train.converged_takes = scene.version >= 2 && scene.simulation.integrator != Integrator::kImplicitEuler;
-}
-
-int read_version(const Scene& scene, const toml::table& root) {
-  constexpr int kNewest = 2;
-  if (!root.contains("version")) return 1;
-  const int64_t version = root["version"].is_integer() ? root["version"].value_or(int64_t{0}) : 0;
-  if (version < 1) scene.fail("version", "version must be 1 or 2");
-  if (version > kNewest)
-    scene.fail("version", "the scene is of version " + std::to_string(version) +
-                              ", but this release reads up to 2; update Lissom");
-  return static_cast<int>(version);
 }
 
 /// Calls visit(dotted name, node) for each table and for each key within one.
@@ -258,10 +270,10 @@ Scene read_scene(const std::filesystem::path& path, const std::vector<std::strin
   });
   for (const std::string& line : overrides) apply_override(scene, root, line);
 
+  // Every version means the same, so that key is not read.
   const TableReader top_level(scene, root, "",
                               {"mesh", "material", "attach", "motion", "simulation", "train", "collider",
                                "contact", "controls", "character", "version"});
-  scene.version = read_version(scene, root);
   read_material_table(scene, root);
   read_attach_table(scene, root);
   // Earlier releases' `init` wrote its guess under this comment. An override has no line.

@@ -6,10 +6,9 @@
 #include <optional>
 #include <string>
 #include <vector>
-
 #include "deploy/format/controls.h"
 #include "deploy/io/input_error.h"
-#include "deploy/io/motion_options.h"
+#include "deploy/io/pose_file.h"
 #include "host/mesh/mesh.h"
 #include "host/rig/bone_map.h"
 #include "host/scene/contact_settings.h"
@@ -46,8 +45,8 @@ struct Material {
   std::optional<double> thickness;  // m; shells
   std::optional<double> radius;     // m; rods
   double damping = 0;               // the damping ratio of the slowest mode
-  std::string model;  // selects the energy of a solid or a membrane; empty for the scene version's own
-  Bending bending = Bending::kHinges;
+  std::string model;                // selects the energy of a solid or a membrane; empty for the kind's own
+  Bending bending = Bending::kPlate;
 };
 
 struct Attachment {
@@ -79,7 +78,7 @@ struct MotionSettings {
   std::vector<std::filesystem::path> train;
   std::vector<std::filesystem::path> validation;
   std::vector<std::filesystem::path> test;
-  MotionStyle style = MotionStyle::kGestures;
+  MotionStyle style = MotionStyle::kGame;
   MotionLimits limits;
   std::optional<int> frames;  // of generated training motion
   int seed = 0;
@@ -107,13 +106,12 @@ struct SimulationSettings {
   double tolerance = 1e-6;               // largest vertex move left, as a share of the object's size
   int max_iterations = 2000;             // per step
   SolverKind solver = SolverKind::kQuasiNewton;
-  Integrator integrator = Integrator::kImplicitEuler;
+  Integrator integrator = Integrator::kVerlet;
   std::optional<int> substeps;  // in each step; empty for as many as the integrator needs
 };
 
 struct Scene {
   std::filesystem::path file;
-  int version = 1;
   MeshSettings mesh;
   std::optional<CharacterSettings> character;  // empty for a rigid driver
   Material material;
@@ -146,5 +144,11 @@ std::vector<std::filesystem::path> files_of(const Scene& scene);
 
 /// Each override is a line of TOML such as `train.seed = 3`, and wins over the file. Throws InputError.
 Scene read_scene(const std::filesystem::path& path, const std::vector<std::string>& overrides = {});
+
+/// With its `size`, if it has one, turned into a scale for a mesh with these positions.
+MeshSettings with_scale(MeshSettings settings, const Points& positions);
+
+/// Scale, rotation and origin, applied to a mesh as read.
+Points placed(const MeshSettings& settings, const Points& positions);
 
 }  // namespace lissom

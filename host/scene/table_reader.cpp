@@ -20,8 +20,6 @@ TableReader::TableReader(const Scene& scene, const toml::table& root, std::strin
   for (const auto& entry : *table_) {
     const std::string key(entry.first.str());
     if (std::ranges::find(known, key) != known.end()) continue;
-    if (key == "version")
-      scene_.fail(name_ + "." + key, "version must come before any table, on the scene's first line");
     const std::string nearest = std::ranges::min(known, {}, [&](const std::string& candidate) {
       return edit_distance(lower_case(key), lower_case(candidate));
     });

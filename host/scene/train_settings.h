@@ -5,11 +5,13 @@
 
 namespace lissom {
 
+enum class ModelName { kDefault, kNetwork };
 enum class RecipeName { kDefault, kPaper };
 enum class Loss { kPotential, kSupervised, kBoth };
 
-/// The scene's [train] table. The recipe supplies whatever is left empty; docs/training.md has the meanings.
+/// The scene's [train] table. The plan supplies whatever is left empty; docs/training.md has the meanings.
 struct TrainSettings {
+  ModelName model = ModelName::kDefault;
   RecipeName recipe = RecipeName::kDefault;
   int seed = 0;
   std::optional<int> latent;
@@ -30,25 +32,7 @@ struct TrainSettings {
   std::optional<double> guidance;
   std::optional<bool> balancing;
   std::optional<Loss> loss;
-  // These are not keys.
-  bool converged_takes = false;  // the scene is of version 2, and not simulated by implicit Euler
-  bool draft = false;
-  bool recorded_rollouts = false;  // takes of implicit Euler are learnt as converged ones are
-
-  /// Whether it is the default recipe with rollouts, which also adds to recorded training clips.
-  bool second_order() const {
-    return recipe == RecipeName::kDefault && (converged_takes || recorded_rollouts);
-  }
-  /// Whether a key is set that only the networks of a whole body have a use for.
-  bool shapes_networks() const {
-    return latent || decoder_layers || integrator_layers || autoencoder_steps || noise || guidance ||
-           balancing || loss.value_or(Loss::kSupervised) != Loss::kSupervised;
-  }
-  /// Whether a key says more than how long to train, and from which seed.
-  bool is_tuned() const {
-    return shapes_networks() || basis || epochs || batch || rate || integrator_batch || integrator_rate ||
-           loss;
-  }
+  bool draft = false;  // not a key
 };
 
 }  // namespace lissom

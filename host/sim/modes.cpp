@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "host/body/drape.h"
+#include "host/body/body.h"
 #include "host/math/random.h"
 #include "host/sim/simulator.h"
 

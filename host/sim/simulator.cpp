@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 
 namespace lissom {
 
@@ -12,7 +12,7 @@ Simulator::Simulator(const Body& body, const SimulationSettings& settings, Monit
     : settings_(settings),
       monitor_(std::move(monitor)),
       rigging_(body.rigging),
-      posture_(rigging_ ? rigging_->bind_posture() : Posture{}),
+      matrices_(rigging_ ? rigging_->bind_matrices() : SkinningMatrices{}),
       ranges_(body.controls),
       tolerance_(settings.tolerance * body.size()) {
   const bool known = body.vibration && body.vibration->settled.size() > 0;
@@ -30,15 +30,15 @@ void Simulator::set_controls(const Controls& controls) {
   for (Minimizer& component : components_) component.set_stiffness(controls.stiffness);
 }
 
-void Simulator::set_posture(Posture posture, Points& positions) {
-  posture_ = std::move(posture);
+void Simulator::set_matrices(SkinningMatrices matrices, Points& positions) {
+  matrices_ = std::move(matrices);
   const RigView rig = rigging_->view();
   for (const int v : attached_)
-    as_vec3(positions)[v] = broadcast<double>(rig.vertices[v].rest) + skin_offset(rig, v, posture_.data());
+    as_vec3(positions)[v] = broadcast<double>(rig.vertices[v].rest) + skin_offset(rig, v, matrices_.data());
 }
 
 void Simulator::solve(StepTarget target, const Convergence& convergence, Points& positions) {
-  target.posture = posture_;
+  target.matrices = matrices_;
   for (Minimizer& component : components_) {
     if (component.minimize(target, convergence, positions, counts_, monitor_)) continue;
     throw ConvergenceError(
@@ -69,7 +69,7 @@ void Simulator::settle(const DriverPose& pose) {
   };
   // A skeleton goes there by stages, so that its limbs push the body aside on their way.
   for (int left = pose.others().empty() ? 0 : kPosingSteps; left > 0; --left) {
-    set_posture(posture_between(posture_, posture_of(*rigging_, pose), 1.0 / left), positions);
+    set_matrices(matrices_between(matrices_, skinning_matrices(*rigging_, pose), 1.0 / left), positions);
     sag();
   }
   for (int i = 0; i < kMostSteps; ++i) {
@@ -121,13 +121,14 @@ void Simulator::step(const DriverPose& pose) {
   // A substep's share of the motion falls with the square of its length.
   const Convergence convergence{.tolerance = tolerance_ / std::min(std::pow(substeps, 2), 1000.0),
                                 .keeps_factorization = substeps > 1};
-  const Posture first = posture_, last = rigging_ ? posture_of(*rigging_, pose) : Posture{};
+  const SkinningMatrices first = matrices_,
+                         last = rigging_ ? skinning_matrices(*rigging_, pose) : SkinningMatrices{};
   for (int substep = 1; substep <= substeps; ++substep) {
     PosedShape next{
         .positions = 2 * shapes_[0].positions - shapes_[1].positions,
         .pose = substep == substeps ? pose : start.towards(pose, static_cast<double>(substep) / substeps)};
     if (rigging_)
-      set_posture(posture_between(first, last, static_cast<double>(substep) / substeps), next.positions);
+      set_matrices(matrices_between(first, last, static_cast<double>(substep) / substeps), next.positions);
     solve(settings_.integrator == Integrator::kImplicitEuler ? euler_target(next.pose, step)
                                                              : bdf2_target(next.pose, step),
           convergence, next.positions);

@@ -34,7 +34,7 @@ class Simulator {
  private:
   void solve(StepTarget target, const Convergence& convergence, Points& positions);
   /// Also moves the attached vertices of `positions`.
-  void set_posture(Posture posture, Points& positions);
+  void set_matrices(SkinningMatrices matrices, Points& positions);
   StepTarget euler_target(const DriverPose& pose, double step) const;
   StepTarget bdf2_target(const DriverPose& pose, double step) const;
 
@@ -42,7 +42,7 @@ class Simulator {
   Monitor monitor_;
   std::shared_ptr<const Rigging> rigging_;
   std::vector<int> attached_;
-  Posture posture_;
+  SkinningMatrices matrices_;
   ControlRanges ranges_;
   Controls controls_;
   double tolerance_;  // m

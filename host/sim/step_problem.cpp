@@ -90,15 +90,15 @@ void StepProblem::scatter(const Eigen::VectorXd& unknowns, Points& points) const
   points(Eigen::all, free_vertices_) = Points::Map(unknowns.data(), 3, std::ssize(free_vertices_));
 }
 
-void StepProblem::set_posture(const Posture& posture) {
-  posture_ = posture.empty() ? rigging_.bind_posture() : posture;
+void StepProblem::set_matrices(const SkinningMatrices& matrices) {
+  matrices_ = matrices.empty() ? rigging_.bind_matrices() : matrices;
   const RigView rig = rigging_.view();
   for (int v = static_cast<int>(free_vertices_.size()); v < rig.vertex_count; ++v)
-    as_vec3(positions_)[v] = broadcast<double>(rig.vertices[v].rest) + skin_offset(rig, v, posture_.data());
+    as_vec3(positions_)[v] = broadcast<double>(rig.vertices[v].rest) + skin_offset(rig, v, matrices_.data());
 }
 
 void StepProblem::set_target(const StepTarget& target) {
-  set_posture(target.posture);
+  set_matrices(target.matrices);
   target_ = gather(target.position);
   inertia_ = masses_ / (target.step * target.step * stiffness_);
   damping_gain_ =
@@ -116,7 +116,7 @@ double StepProblem::evaluate(const Eigen::VectorXd& unknowns, Eigen::VectorXd& g
                               as_vec3(gradient_)[v]);
   const RigView rig = rigging_.view();
   for (int v = 0; rigging_.pushes() && v < std::ssize(free_vertices_); ++v)
-    contact += rig_energy(rig, v, posture_.data(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
+    contact += rig_energy(rig, v, matrices_.data(), masses_[3 * v] / stiffness_, as_vec3(positions_)[v],
                           as_vec3(gradient_)[v]);
   gradient = inertia_.cwiseProduct(unknowns - target_);
   double inertial = 0.5 * gradient.dot(unknowns - target_);
@@ -175,7 +175,7 @@ void StepProblem::add_contact_hessian() {
     };
     const Vec3<double>& x = as_vec3(positions_)[v];
     if (contact_) for_each_distance(contact_->view(), x, add);
-    for_each_rig_distance(rigging_.view(), v, posture_.data(), x, add);
+    for_each_rig_distance(rigging_.view(), v, matrices_.data(), x, add);
   }
 }
 

@@ -14,8 +14,8 @@ struct StepTarget {
   double step = 0;  // s; inertia resists with mass / step^2
   /// The velocity at x is (x - undamped) / damping_step. Empty means no damping.
   Points undamped;
-  double damping_step = 0;  // s
-  Posture posture;          // of a skeleton at the end of the step; empty for its bind pose
+  double damping_step = 0;    // s
+  SkinningMatrices matrices;  // of a skeleton at the end of the step; empty for its bind pose
 };
 
 /// One implicit step of one free component, as a minimisation over its free vertices: sum of m / (2 step^2)
@@ -46,7 +46,7 @@ class StepProblem {
   void build_pattern();
   void add_damping_hessian();
   void add_contact_hessian();
-  void set_posture(const Posture& posture);
+  void set_matrices(const SkinningMatrices& matrices);
 
   std::vector<int> free_vertices_;  // in the body
   Elements<double> elements_;       // on the columns of positions_
@@ -55,7 +55,7 @@ class StepProblem {
   Eigen::VectorXd masses_;  // per unknown
   std::shared_ptr<const Colliders> contact_;
   Rigging rigging_;  // of the columns of positions_
-  Posture posture_;
+  SkinningMatrices matrices_;
   bool solid_ = false;
   double energy_noise_ = 0;
   Eigen::SparseMatrix<double> damping_;  // among the free vertices; empty without damping

@@ -10,13 +10,13 @@ namespace lissom {
 /// All that a Batch reads and writes, in the memory of one device. A step is the body's substeps, and a
 /// motion is its positions and then its velocities.
 struct BatchArrays {
-  size_t depth;                                 // the most steps of a clip in one advance
-  size_t substeps, motion_size, postures_size;  // the values of one step
+  size_t depth;                                       // the most steps of a clip in one advance
+  size_t substeps, motion_size, batch_skinning_size;  // the values of one step
 
   int* steps = nullptr;           // how many each clip is to take
   Vec3<float>* starts = nullptr;  // the motion that it begins with
   VerletFrame<float>* frames = nullptr;
-  Vec3<float>* postures = nullptr;  // a step's first, and the change from there to its last
+  Vec3<float>* skinning = nullptr;  // a step's first, and the change from there to its last
 
   Vec3<float>* motions = nullptr;  // after each step that is not lost
   int* lost = nullptr;             // the step in which a clip blew up and those after it, or 0
@@ -26,15 +26,15 @@ struct BatchArrays {
     return {.depth = depth,
             .substeps = static_cast<size_t>(body.substeps),
             .motion_size = 2 * body.body_vertices.size(),
-            .postures_size = 2 * static_cast<size_t>(body.rigging.view().posture_size())};
+            .batch_skinning_size = 2 * static_cast<size_t>(body.rigging.view().skinning_size())};
   }
 
   LISSOM_ELEMENT Vec3<float>* start_of(size_t clip) const { return starts + clip * motion_size; }
   LISSOM_ELEMENT VerletFrame<float>* frames_of(size_t clip, size_t step) const {
     return frames + (clip * depth + step) * substeps;
   }
-  LISSOM_ELEMENT Vec3<float>* postures_of(size_t clip, size_t step) const {
-    return postures + (clip * depth + step) * postures_size;
+  LISSOM_ELEMENT Vec3<float>* batch_skinning(size_t clip, size_t step) const {
+    return skinning + (clip * depth + step) * batch_skinning_size;
   }
   LISSOM_ELEMENT Vec3<float>* motion_of(size_t clip, size_t step) const {
     return motions + (clip * depth + step) * motion_size;
@@ -46,7 +46,7 @@ struct BatchArrays {
     visit(&BatchArrays::steps, size_t{1});
     visit(&BatchArrays::starts, motion_size);
     visit(&BatchArrays::frames, depth * substeps);
-    visit(&BatchArrays::postures, depth * postures_size);
+    visit(&BatchArrays::skinning, depth * batch_skinning_size);
   }
   template <class Visit>
   void for_each_output(const Visit& visit) const {

@@ -30,8 +30,8 @@ LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const Verl
   Vec3<T> settled = broadcast<T>(body.vertices[vertex].settled);
   if (body.rig.vertex_count > 0) {
     if (ScalarOps<T>::is_below(-frame.recall, 0))
-      settled = settled + skin_offset(body.rig, vertex, state.posture);
-    rig_energy(body.rig, vertex, state.posture, mass * body.step, x + broadcast<T>(body.center), gradient);
+      settled = settled + skin_offset(body.rig, vertex, state.matrices);
+    rig_energy(body.rig, vertex, state.matrices, mass * body.step, x + broadcast<T>(body.center), gradient);
   }
   const Vec3<T> pull = times(frame.by_velocity, state.velocities[vertex]) + times(frame.by_position, x) +
                        frame.shift + frame.recall * settled;
@@ -42,13 +42,13 @@ LISSOM_ELEMENT Vec3<T> impulse_on(const VerletView& body, int vertex, const Verl
 template <class T, class Team>
 LISSOM_ELEMENT void follow_skeleton(const Team& team, const VerletView& body, const VerletFrame<T>& frame,
                                     const VerletState<T>& state) {
-  const Vec3<T>* change = state.postures + body.rig.posture_size();
-  team.each(body.rig.posture_size(),
-            [&](int i) { state.posture[i] = state.postures[i] + frame.progress * change[i]; });
+  const Vec3<T>* change = state.skinning + body.rig.skinning_size();
+  team.each(body.rig.skinning_size(),
+            [&](int i) { state.matrices[i] = state.skinning[i] + frame.progress * change[i]; });
   team.each(body.vertex_count - body.free_count, [&](int i) {
     const int v = body.free_count + i;
     state.positions[v] =
-        broadcast<T>(body.rig.vertices[v].rest - body.center) + skin_offset(body.rig, v, state.posture);
+        broadcast<T>(body.rig.vertices[v].rest - body.center) + skin_offset(body.rig, v, state.matrices);
     state.velocities[v] = frame.haste * skin_offset(body.rig, v, change);
   });
 }

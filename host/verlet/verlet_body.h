@@ -25,7 +25,7 @@ struct VerletFrame {
   T stiffness;   // multiplies the elastic forces
   T pace;        // the length of this substep, as a share of the body's
   T recall;      // times a vertex's settled position, adds to `shift`
-  T progress;    // from the first posture to the last, as the substep begins
+  T progress;    // from the first skinning matrices to the last, as the substep begins
   T haste;       // the rate of that, 1/s
 };
 
@@ -121,25 +121,25 @@ struct VerletState {
   Vec3<T>* velocities;
   /// The gradient, then the right-hand side, and at last each free vertex's change of velocity.
   Vec3<T>* changes;
-  /// The first posture, the change from there to the last, and then the substep's own.
-  Vec3<T>* postures;
-  Vec3<T>* posture;
+  /// The first skinning matrices, the change from there to the last, and then the substep's own.
+  Vec3<T>* skinning;
+  Vec3<T>* matrices;
   Vec3<T>* scratch;  // kStrandScratch for each of strand_edges
 
   /// In one block of state_values() values.
   static LISSOM_ELEMENT VerletState at(Vec3<T>* block, const VerletView& body) {
-    const int vertices = body.vertex_count, posture = body.rig.posture_size();
+    const int vertices = body.vertex_count, matrices = body.rig.skinning_size();
     return {.positions = block,
             .velocities = block + vertices,
             .changes = block + 2 * vertices,
-            .postures = block + 3 * vertices,
-            .posture = block + 3 * vertices + 2 * posture,
-            .scratch = block + 3 * vertices + 3 * posture};
+            .skinning = block + 3 * vertices,
+            .matrices = block + 3 * vertices + 2 * matrices,
+            .scratch = block + 3 * vertices + 3 * matrices};
   }
 };
 
 inline size_t state_values(const VerletBody& body) {
-  return 3 * (body.body_vertices.size() + body.rigging.view().posture_size()) +
+  return 3 * (body.body_vertices.size() + body.rigging.view().skinning_size()) +
          kStrandScratch * body.strand_edges.size();
 }
 

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "host/batch/verlet_plan.h"
-#include "tests/cuda/shim_batch.h"
+#include "tests/cuda/backends.h"
 #include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
 #include "training/device/accelerator.h"
@@ -32,7 +32,7 @@ class DeviceBatchTest : public testing::TestWithParam<std::tuple<Where, MeshKind
       EXPECT_LT(relative_distance(found[i].frames, expected[i].frames), 1e-3) << takes[i].name;
   }
 
-  Specimen specimen = as_version_2(small_specimen(std::get<1>(GetParam())));
+  Specimen specimen = with_default_physics(small_specimen(std::get<1>(GetParam())));
   std::shared_ptr<const Accelerator> gpu;
   BatchBackend backend;
 };

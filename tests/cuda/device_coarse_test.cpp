@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "host/motion/game_motion.h"
-#include "tests/cuda/shim_coarse.h"
+#include "host/motion/generate.h"
+#include "tests/cuda/backends.h"
 #include "tests/support/coarse_start.h"
 #include "tests/support/takes.h"
 #include "training/device/accelerator.h"
@@ -96,8 +96,8 @@ class ShimAccelerator : public Accelerator {
 };
 
 TEST(ShimTrainer, GivesASolidTheGradientOfTheCpuPath) {
-  Specimen specimen = as_version_2(small_specimen(MeshKind::kSolid));
-  specimen.scene.train.converged_takes = true;
+  Specimen specimen = with_default_physics(small_specimen(MeshKind::kSolid));
+  specimen.scene.train.model = ModelName::kDefault;
   specimen.scene.train.batch = 4;
   Takes takes{game_take(specimen, 1, 120)};
   takes[0].frames = simulated(specimen, takes[0]);

@@ -1,4 +1,4 @@
-#include "tests/cuda/gpu_potential.h"
+#include "tests/cuda/backends.h"
 
 #include "training/device/accelerator.h"
 #include "training/potential/potential_op.h"
@@ -19,7 +19,7 @@ class GpuPotential : public Potential {
     const Tensor energy =
         incremental_potential(*potential_, current, upload(batch.last, size()), upload(batch.before, size()),
                               upload(batch.frames, kStepFrameValues),
-                              upload(batch.postures, posture_values()))
+                              upload(batch.skinning, skinning_values()))
             .energy;
     energy.sum().backward();
     std::ranges::copy(to_vector(energy), batch.energy);

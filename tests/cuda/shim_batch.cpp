@@ -1,4 +1,4 @@
-#include "tests/cuda/shim_batch.h"
+#include "tests/cuda/backends.h"
 
 #include <utility>
 

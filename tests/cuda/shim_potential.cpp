@@ -1,4 +1,4 @@
-#include "tests/cuda/shim_potential.h"
+#include "tests/cuda/backends.h"
 
 #include "tests/cuda/shim.h"
 // After the shim, which defines what the kernels expect of the compiler.

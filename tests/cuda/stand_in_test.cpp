@@ -99,7 +99,8 @@ INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
 TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
   run("lissom example cloth -o cloth && lissom example hair-on-head -o hair && lissom example cape -o cape");
   for (const char* options :
-       {"cloth/scene.toml --set train.autoencoder_steps=5 --set train.guidance=1",
+       {"cloth/scene.toml --set train.autoencoder_steps=5 --set train.guidance=1 --set "
+        "\"train.model='network'\"",
         "cloth/scene.toml --set train.autoencoder_steps=5 --recipe paper",
         "cape/scene.toml --set motion.frames=300 --set train.autoencoder_steps=5 --set \"train.loss='both'\"",
         "hair/scene.toml --set motion.frames=300"}) {

@@ -1,7 +1,6 @@
 #include <set>
 
 #include "datasets/examples.h"
-#include "datasets/take_file.h"
 #include "datasets/take_store.h"
 #include "tests/support/bodies.h"
 #include "tests/support/files.h"
@@ -18,9 +17,9 @@ TEST(MotionPlan, NoTwoRolesShareMotion) {
     for (const Take& take : *takes) clips.push_back(take.poses);
   }
   std::set<Triple> places;
-  for (const Clip& clip : clips) places.insert(clip.at(200).frame().position);
+  for (const Clip& clip : clips) places.insert(clip.at(100).frame().position);
   EXPECT_EQ(places.size(), clips.size());
-  EXPECT_EQ(frame_count(plan.train), 3600);
+  EXPECT_EQ(frame_count(plan.train), 4800);
   EXPECT_TRUE(plan.test_is_held_out);
 }
 
@@ -76,13 +75,24 @@ TEST(Examples, HaveThePapersSizesAndSplits) {
   }
 }
 
-TEST(Examples, OnlyThePapersHaveNoVersion) {
-  for (const auto& [name, version] :
-       {std::pair{"tail", 2}, {"tail-slider", 2}, {"hair-on-head", 2}, {"cape", 2}, {"cloth", 1}}) {
+TEST(Examples, OnlyThePapersStateItsPhysics) {
+  for (const auto& [name, of_paper] : {std::pair{"tail", false},
+                                       {"tail-slider", false},
+                                       {"hair-on-head", false},
+                                       {"cape", false},
+                                       {"cloth", true},
+                                       {"beam", true},
+                                       {"bunny-ears", true},
+                                       {"hair-rotation", true},
+                                       {"hair-translation", true}}) {
     const TempFolder folder;
-    const std::filesystem::path file = write_example(name, folder / "");
-    EXPECT_EQ(read_scene(file).version, version) << name;
-    EXPECT_THAT(read_file(file), testing::Not(testing::HasSubstr("[train]"))) << name;
+    const Scene scene = read_scene(write_example(name, folder / ""));
+    EXPECT_EQ(scene.simulation.integrator, of_paper ? Integrator::kImplicitEuler : Integrator::kVerlet)
+        << name;
+    EXPECT_EQ(scene.material.bending, of_paper ? Bending::kHinges : Bending::kPlate) << name;
+    EXPECT_EQ(scene.material.model, of_paper ? "stvk" : "") << name;
+    EXPECT_EQ(scene.material.damping == 0, of_paper) << name;
+    EXPECT_EQ(scene.automatic_step, !of_paper) << name;
   }
 }
 
@@ -91,8 +101,7 @@ TEST(MotionPlan, VariesRecordedClipsForRolloutsAlone) {
   Scene scene;
   scene.motion.train = {folder.write("a.csv", "t,x,y,z\n0,0,0,0\n1,1,0,0\n4,0,1,0\n")};
   const MotionPlan plain = plan_motion(scene);
-  scene.train.recorded_rollouts = true;
-  const MotionPlan varied = plan_motion(scene);
+  const MotionPlan varied = plan_motion(scene, {}, {.varies_clips = true});
   ASSERT_EQ(plain.train.size(), 1);
   EXPECT_TRUE(varied.train.front().poses == plain.train.front().poses);
   EXPECT_GE(frame_count(varied.train), 10 * frame_count(plain.train));

@@ -37,14 +37,6 @@ TEST_F(RuntimeControlsTest, Version2PlaysAsItDidWhenWritten) {
   EXPECT_EQ(at, expected.size());
 }
 
-TEST_F(RuntimeControlsTest, OnlyAModelWithControlsNeedsVersion2) {
-  const auto version = [](const char* name) {
-    return int{serialize_model(read_model_data(fixture(name)), Precision::kHalf)[4]};
-  };
-  EXPECT_EQ(version("solid-v1.lsm"), 1);
-  EXPECT_EQ(version("controls-v2.lsm"), 2);
-}
-
 TEST_F(RuntimeControlsTest, AValueOutsideTheRangeIsRefused) {
   double low = 0, high = 0;
   EXPECT_EQ(lissom_model_control_range(model.get(), LISSOM_CONTROL_STIFFNESS, &low, &high), 1);

@@ -36,6 +36,31 @@ TEST(ModelFile, RoundTrips) {
   EXPECT_EQ(serialize_model(parse_model(bytes), Precision::kFloat), bytes);
 }
 
+TEST(ModelFile, EveryStoredModelIsWrittenInTheNewestVersionAndPlaysTheSame) {
+  const auto played = [](const std::string& bytes) {
+    Model model;
+    EXPECT_EQ(model.load(bytes.data(), bytes.size()), LISSOM_OK);
+    Instance instance(model);
+    std::vector<float> positions(3 * lissom_model_vertex_count(model.get()));
+    lissom_pose pose{.rotation = {0, 0, 0, 1}};
+    for (int frame = 0; frame < 10; ++frame) {
+      pose.position[0] = 0.002 * frame * frame;
+      EXPECT_EQ(lissom_step(instance.get(), &pose), LISSOM_OK);
+    }
+    const lissom_output output{.positions = positions.data()};
+    EXPECT_EQ(lissom_decode(instance.get(), &output), LISSOM_OK);
+    return positions;
+  };
+  for (const char* name :
+       {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm", "lively-v3.lsm",
+        "strands-v3.lsm", "skirt-v4.lsm", "coarse-v5.lsm", "flap-v6.lsm"}) {
+    const std::string stored = read_file(fixture(name)),
+                      written = serialize_model(parse_model(stored), Precision::kHalf);
+    EXPECT_EQ(written[4], kModelFile.version) << name;
+    EXPECT_EQ(played(written), played(stored)) << name;
+  }
+}
+
 TEST(ModelFile, RefusesEveryTruncationAndEveryFlippedBit) {
   std::string bytes = serialize_model(tiny_model(), Precision::kHalf);
   ASSERT_EQ(load(bytes), LISSOM_OK);
@@ -143,9 +168,9 @@ TEST(ModelFile, OnlyASecondOrderModelNeedsVersion3) {
 
 /// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
 /// released.
-TEST(ModelFile, Versions1And3And5PlayAsTheyDid) {
+TEST(ModelFile, StoredVersionsPlayAsTheyDid) {
   for (const std::string name :
-       {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3", "coarse-v5"}) {
+       {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3", "coarse-v5", "flap-v6"}) {
     const Model model = read_model(fixture(name + ".lsm"));
     const std::string stored = read_file(fixture(name + ".npy")).substr(128);
     std::vector<float> expected(stored.size() / sizeof(float));

@@ -2,7 +2,7 @@
 
 #include "datasets/starter_scene.h"
 #include "host/asset/embedding.h"
-#include "host/body/plausibility.h"
+#include "host/body/body.h"
 #include "host/sim/simulator.h"
 #include "tests/support/bodies.h"
 #include "tests/support/files.h"

@@ -5,7 +5,6 @@
 #include <numbers>
 #include <numeric>
 
-#include "datasets/take_key.h"
 #include "datasets/take_store.h"
 #include "host/base/parallel.h"
 #include "host/math/pack.h"
@@ -42,7 +41,7 @@ Take shove(size_t frames, double distance) {
 
 class BatchTest : public testing::TestWithParam<MeshKind> {
  protected:
-  Specimen specimen = as_version_2(small_specimen(GetParam()));
+  Specimen specimen = with_default_physics(small_specimen(GetParam()));
 };
 
 TEST_P(BatchTest, FollowsAConvergedReference) {
@@ -85,7 +84,7 @@ TEST_P(BatchTest, StaysAtRestOnAStillDriverFarFromTheOrigin) {
 
 TEST_P(BatchTest, AFreeSwingDecaysAtTheDampingRatio) {
   for (const double ratio : {0.03, 0.1, 0.25}) {
-    Specimen damped = as_version_2(specimen, ratio);
+    Specimen damped = with_default_physics(specimen, ratio);
     const Vibration& vibration = *damped.body.vibration;
     constexpr int kPerPeriod = 100;
     damped.scene.simulation.step = 2 * std::numbers::pi / vibration.frequency / kPerPeriod;
@@ -133,7 +132,7 @@ TEST_P(BatchTest, ACantileverRingsAsBeamTheorySays) {
   const double theory = 3.516015 * std::sqrt(kYoung * gyration / kDensity);  // rad/s
   beam.scene.simulation.gravity.setZero();
   beam.scene.simulation.step = 0.1 / theory;
-  beam = as_version_2(beam, 0.05);
+  beam = with_default_physics(beam, 0.05);
   Take take{"shove", Clip(170, Pose{.position = {0, 1e-3, 0}})};
   take.poses[0] = Pose();
   const Frames frames = simulated(beam, take);
@@ -152,10 +151,10 @@ TEST_P(BatchTest, ACantileverRingsAsBeamTheorySays) {
 TEST_P(BatchTest, GivesTheTakesOfItsRevision) {
   // mm: how far the last vertex has moved, on a rigid driver among colliders and on a skeleton.
   const std::map<MeshKind, std::array<Eigen::Vector3f, 2>> pinned{
-      {MeshKind::kSolid, {{{-8.115F, 0.027F, 20.203F}, {28.051F, 20.604F, -51.008F}}}},
+      {MeshKind::kSolid, {{{-8.572F, 0.069F, 21.293F}, {29.015F, 20.776F, -51.301F}}}},
       {MeshKind::kShell, {{{-10.141F, 0.046F, 40.874F}, {-8.329F, 11.561F, -42.245F}}}},
       {MeshKind::kRods, {{{-38.592F, 2.818F, -3.833F}, {-29.392F, 10.982F, 1.913F}}}}};
-  ASSERT_EQ(kBatchRevision, 3) << "pin the new revision's takes here";
+  ASSERT_EQ(kSimulatorRevision, 4) << "pin the new revision's takes here";
   Clip poses;
   for (int i = 0; i < 10; ++i)
     poses.emplace_back(
@@ -165,7 +164,7 @@ TEST_P(BatchTest, GivesTheTakesOfItsRevision) {
   for (size_t i = 0; i < takes.size(); ++i) {
     const Eigen::Vector3f moved = 1000 * (takes[i].col(9) - takes[i].col(0)).tail<3>();
     EXPECT_LT((moved - pinned.at(GetParam())[i]).norm(), 0.1)
-        << moved.transpose() << "; if the change is meant, raise kBatchRevision";
+        << moved.transpose() << "; if the change is meant, raise kSimulatorRevision";
   }
 }
 
@@ -180,7 +179,7 @@ TEST(Strands, UnevenOnesThatAreHeldInTheMiddleFollowTheReference) {
     held.insert(held.end(), {strand[3], strand[4]});
   }
   specimen.body = make_body(specimen.scene, mesh);
-  specimen = as_version_2(specimen);
+  specimen = with_default_physics(specimen);
   const Take take = gesture_take(40);
   EXPECT_LT(relative_distance(simulated(specimen, take), simulated(with_reference(specimen, 128), take)),
             0.05);
@@ -188,13 +187,13 @@ TEST(Strands, UnevenOnesThatAreHeldInTheMiddleFollowTheReference) {
 
 class RedoneClipTest : public testing::Test {
  protected:
-  Specimen specimen = as_version_2(small_specimen(MeshKind::kSolid));
+  Specimen specimen = with_default_physics(small_specimen(MeshKind::kSolid));
   std::string told;
   Monitor monitor{.on_notice = [this](const Notice& notice) { told += notice.text + "\n"; }};
 };
 
 TEST_F(RedoneClipTest, OneThatBlowsUpGetsSmallerSteps) {
-  Take violent = shove(16, 0.5);
+  Take violent = shove(16, 0.8);
   std::fill_n(violent.poses.begin(), 6, Pose());
   Take gentle = game_take(specimen, 1, 10);
   TakeSimulator(specimen.body, specimen.scene.simulation, monitor).run(std::array{&violent, &gentle});
@@ -218,7 +217,7 @@ TEST_F(RedoneClipTest, PlanningAheadChangesNothing) {
 }
 
 TEST(DeviceTakes, AllThreadsShareOneBatch) {
-  const Specimen specimen = as_version_2(small_specimen(MeshKind::kRods));
+  const Specimen specimen = with_default_physics(small_specimen(MeshKind::kRods));
   Takes takes(3 * kPackLanes);
   for (size_t i = 0; i < takes.size(); ++i) takes[i] = game_take(specimen, i, 40);
   const Takes expected = simulated_together(specimen, takes);

@@ -120,14 +120,14 @@ TEST(SkinnedMesh, StandsInItsBindPoseWhateverItsFirstJointDoes) {
 /// names, # stands for the side.
 std::map<std::string, std::string> guessed(const std::string& trunk, int chest, const std::string& arm,
                                            const std::string& leg, const std::array<const char*, 2>& sides) {
-  Skeleton skeleton;
+  NodeHierarchy hierarchy;
   std::vector<int> joints;
   const auto add_chain = [&](const std::string& names, int parent, const char* side) {
     for (const std::string_view word : words(names)) {
       std::string name(word);
       if (const size_t at = name.find('#'); at != std::string::npos) name.replace(at, 1, side);
       joints.push_back(static_cast<int>(joints.size()));
-      skeleton.nodes.push_back({.name = name, .parent = std::exchange(parent, joints.back())});
+      hierarchy.nodes.push_back({.name = name, .parent = std::exchange(parent, joints.back())});
     }
   };
   add_chain(trunk, -1, "");
@@ -136,7 +136,7 @@ std::map<std::string, std::string> guessed(const std::string& trunk, int chest, 
     add_chain(leg, 0, side);
   }
   std::map<std::string, std::string> names;
-  for (const auto& [role, node] : guess_humanoid(skeleton, joints)) names[role] = skeleton.nodes[node].name;
+  for (const auto& [role, node] : guess_humanoid(hierarchy, joints)) names[role] = hierarchy.nodes[node].name;
   return names;
 }
 

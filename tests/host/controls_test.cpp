@@ -12,7 +12,7 @@ namespace {
 constexpr double kStep = 1.0 / 30;
 
 Points last_frame(const Body& body, const Clip& clip, const Controls& controls,
-                  const SimulationSettings& settings = {}) {
+                  const SimulationSettings& settings = kImplicitEuler) {
   Points last;
   simulate(
       body, settings, clip, [&](size_t, const Points& x) { last = x; }, ControlTrack(clip.size(), controls));

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "datasets/take_key.h"
+#include "datasets/take_store.h"
 #include "host/motion/generate.h"
 
 namespace lissom {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "host/body/rest_elements.h"
+#include "host/body/body.h"
 #include "host/energy/hessians.h"
 #include "host/math/random.h"
 #include "tests/support/bodies.h"

@@ -1,10 +1,10 @@
-#include "host/motion/game_motion.h"
+#include "host/motion/generate.h"
 
 #include <gtest/gtest.h>
 
 #include "datasets/motion_plan.h"
-#include "datasets/training_length.h"
 #include "host/motion/motion_file.h"
+#include "training/plan/plan.h"
 
 namespace lissom {
 namespace {
@@ -30,11 +30,9 @@ std::vector<Sensed> sensed(const Clip& clip) {
 
 std::vector<Sensed> training_frames(int seed) {
   Scene scene;
-  scene.version = 2;
-  scene.motion.style = MotionStyle::kGame;
   scene.motion.seed = seed;
   std::vector<Sensed> frames;
-  for (const Take& take : plan_motion(scene, {}, kLeastTrainingSeconds).train)
+  for (const Take& take : plan_motion(scene, {}, {.seconds = kLeastTrainingSeconds}).train)
     std::ranges::copy(sensed(take.poses), std::back_inserter(frames));
   return frames;
 }

@@ -192,8 +192,8 @@ TEST_F(GltfVariantTest, JointsOfOneNameAreToldApart) {
   Json file = sample("skin_posed_first_joint.gltf");
   for (Json& node : file["nodes"]) node["name"] = "Bone";
   const Character character = make_character(read_rig_file(saved(file)));
-  EXPECT_EQ(character.skeleton.nodes[character.joints.at(0)].name, "Bone");
-  EXPECT_EQ(character.skeleton.nodes[character.joints.at(1)].name,
+  EXPECT_EQ(character.hierarchy.nodes[character.joints.at(0)].name, "Bone");
+  EXPECT_EQ(character.hierarchy.nodes[character.joints.at(1)].name,
             "Bone#" + std::to_string(character.joints[1]));
   EXPECT_THAT(character.notes, testing::Contains(testing::HasSubstr("two joints are named 'Bone'")));
 }

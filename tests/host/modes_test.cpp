@@ -18,7 +18,7 @@ Body upright_strand(double ratio) {
   std::iota(mesh.strands[0].begin(), mesh.strands[0].end(), 0);
   // Greenhill's column buckles when its weight times its squared length is 7.837 EI.
   const double buckling = 4 * kDensity * 9.81 * std::pow(kLength, 3) / (7.837 * kRadius * kRadius);
-  return as_version_2(cantilever(mesh, {ratio * buckling, 0.3, kDensity, 0, kRadius})).body;
+  return with_default_physics(cantilever(mesh, {ratio * buckling, 0.3, kDensity, 0, kRadius})).body;
 }
 
 double lean_of(const Body& body) {

@@ -2,8 +2,7 @@
 
 #include "datasets/character_scene.h"
 #include "datasets/shapes.h"
-#include "host/asset/one_side.h"
-#include "host/asset/worn_cloth.h"
+#include "host/asset/proxies.h"
 #include "host/geometry/surface_search.h"
 #include "host/outfit/outfit.h"
 #include "host/outfit/pieces.h"
@@ -20,9 +19,7 @@ class OutfitTest : public testing::Test {
  protected:
   OutfitTest() { write_character(folder / "a.glb"); }
 
-  Scene scene_of(const std::string& text) const {
-    return read_scene(folder.write("a.toml", "version = 2\n" + text));
-  }
+  Scene scene_of(const std::string& text) const { return read_scene(folder.write("a.toml", text)); }
   Outfit chosen(const std::string& keys) const {
     return load_outfit(scene_of("[mesh]\nfile = 'a.glb'\n" + keys));
   }
@@ -49,7 +46,7 @@ Mesh tube(double waist, double hem) {
 }
 
 std::string frame_name(const Outfit& outfit) {
-  return outfit.driver.puppet.names[outfit.driver.joints.front()];
+  return outfit.driver.skeleton.names[outfit.driver.joints.front()];
 }
 
 TEST_F(OutfitTest, APartGoesByItsNodeOrMaterialAndKeepsTheFilesOrder) {
@@ -124,9 +121,9 @@ TEST_F(OutfitTest, CapsulesFitTheLegsAndTrunkAndLeaveOutTheArms) {
 TEST_F(OutfitTest, AGarmentTakesSmoothWeightsFromTheBody) {
   write_character(folder / "a.glb", [](nlohmann::json& gltf) { gltf["scenes"][0]["nodes"] = {0, 17}; });
   const Outfit outfit = worn(tube(0.15, 0.3));
-  const Puppet& puppet = outfit.driver.puppet;
+  const Skeleton& skeleton = outfit.driver.skeleton;
   const auto weight = [&](const char* joint, int around, int down) {
-    return outfit.part.weights.coeff(puppet.joint_named(joint), 25 * down + around);
+    return outfit.part.weights.coeff(skeleton.joint_named(joint), 25 * down + around);
   };
   EXPECT_TRUE(outfit.part.mesh.notes.empty());
   EXPECT_NEAR(weight("hips", 0, 0) + weight("spine", 0, 0), 1, 1e-9);
@@ -172,7 +169,7 @@ TEST_F(OutfitTest, ACharacterInCentimetresIsNotedAndScaledBackOnRequest) {
   const Outfit outfit = load_outfit(scene);
   EXPECT_TRUE(outfit.part.mesh.positions.isApprox(expected, 1e-6));
   bool scaled = false;
-  EXPECT_NEAR(stance_at(outfit.driver.puppet, {}, 0, scaled)[0].position[1], 0.96, 1e-6);
+  EXPECT_NEAR(skeleton_pose_at(outfit.driver.skeleton, {}, 0, scaled)[0].position[1], 0.96, 1e-6);
 }
 
 TEST_F(OutfitTest, APieceWithNoAttachmentFollowsTheSkin) {
@@ -242,7 +239,7 @@ TEST(Springy, SmallAndLargePiecesSagAlikeForTheirSize) {
       return length * Vector3d(p.x(), 0.15 * p.y(), 1 + 0.15 * p.z());
     });
   }
-  Scene scene{.version = 2, .material = {.damping = 0.15}, .springy = true};
+  Scene scene{.material = {.damping = 0.15}, .springy = true};
   scene.attach.box = {Vector3d(-9, -9, -9), Vector3d(1e-9, 9, 9)};
   const Body body = make_body(scene, beams);
   const Eigen::VectorXd sag = (body.vibration->settled - body.rest.positions).colwise().norm();

@@ -27,15 +27,15 @@ double sag_over_theory(const Pattern& pattern, double width, double poisson) {
     mesh.triangles.push_back({v, v + 1, v + columns + odd});
     mesh.triangles.push_back({v + 1 - odd, v + columns + 1, v + columns});
   }
-  const Body body = cantilever(mesh, {.young = kYoung,
-                                      .poisson = poisson,
-                                      .density = kDensity,
-                                      .thickness = kThickness,
-                                      .bending = Bending::kPlate})
-                        .body;
+  Scene scene =
+      cantilever(mesh, {.young = kYoung, .poisson = poisson, .density = kDensity, .thickness = kThickness})
+          .scene;
+  scene.material.bending = Bending::kPlate;
+  const Body body = make_body(scene, mesh);
   const double rigidity = kYoung * std::pow(kThickness, 3) / (12 * (1 - poisson * poisson));
-  Simulator simulator(body,
-                      {.gravity = {0, -8 * rigidity * kSag / (kDensity * kThickness), 0}, .tolerance = 1e-9});
+  Simulator simulator(body, {.gravity = {0, -8 * rigidity * kSag / (kDensity * kThickness), 0},
+                             .tolerance = 1e-9,
+                             .integrator = Integrator::kImplicitEuler});
   simulator.settle({});
   const double ratio = -simulator.positions()(1, (kRows + 1) * columns + columns / 2) / kSag;
   testing::Test::RecordProperty("sag_over_theory", std::to_string(ratio));

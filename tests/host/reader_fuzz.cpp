@@ -31,9 +31,9 @@ void allow_refusal(const Read& read) {
 
 /// With all of the file's joints.
 lissom::SkeletonDriver driver_of(const fs::path& path) {
-  lissom::SkeletonDriver driver{.puppet =
-                                    lissom::make_puppet(lissom::make_character(lissom::read_rig_file(path)))};
-  driver.joints.resize(driver.puppet.size());
+  lissom::SkeletonDriver driver{
+      .skeleton = lissom::make_skeleton(lissom::make_character(lissom::read_rig_file(path)))};
+  driver.joints.resize(driver.skeleton.size());
   std::iota(driver.joints.begin(), driver.joints.end(), 0);
   driver.swings.resize(driver.joints.size());
   return driver;
@@ -74,10 +74,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   put(path, bytes.substr(0, split));
 
   if (lissom::is_mesh_file(path)) allow_refusal([&] { lissom::surface_triangles(lissom::read_mesh(path)); });
-  if (lissom::is_gltf_file(path)) allow_refusal([&] { lissom::read_stances(path, driver_of(path), {}); });
+  if (lissom::is_gltf_file(path))
+    allow_refusal([&] { lissom::read_skeleton_poses(path, driver_of(path), {}); });
   if (lissom::is_clip_file(path) || extension == ".csv") {  // on another rig
     static const lissom::SkeletonDriver kSample = driver_of("tests/fixtures/cases/avatar.vrm");
-    allow_refusal([&] { lissom::read_stances(path, kSample, {}); });
+    allow_refusal([&] { lissom::read_skeleton_poses(path, kSample, {}); });
   }
   if (extension == ".mtl") {
     std::vector<std::string> notes;

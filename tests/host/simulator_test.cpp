@@ -26,7 +26,7 @@ class SimulatorTest : public testing::TestWithParam<MeshKind> {
   }
 
   Body body = small_specimen(GetParam()).body;
-  SimulationSettings settings;
+  SimulationSettings settings = kImplicitEuler;
   Clip clip;
 };
 

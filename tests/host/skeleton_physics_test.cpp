@@ -26,7 +26,7 @@ class SkeletonPhysicsTest : public testing::TestWithParam<MeshKind> {
     return furthest;
   }
 
-  Specimen specimen = on_skeleton(as_version_2(small_specimen(GetParam())), 0.15F);
+  Specimen specimen = on_skeleton(with_default_physics(small_specimen(GetParam())), 0.15F);
 };
 
 TEST_P(SkeletonPhysicsTest, AttachedVerticesFollowTheSkinInBothSimulators) {
@@ -62,28 +62,48 @@ TEST_P(SkeletonPhysicsTest, TheLeashHolds) {
 
 INSTANTIATE_TEST_SUITE_P(Kinds, SkeletonPhysicsTest, testing::ValuesIn(kAllKinds));
 
-TEST(SkeletonPhysics, AFastLegDoesNotTunnel) {
+/// The sheet's vertices below the knee that are in the way of a kick, in order from the top. Each is how far
+/// it ends up along the leg, and ahead of it.
+std::vector<Eigen::Vector2d> kicked_column(float leg_length) {
+  const TempFolder folder;
+  folder.write("a.glb", "");
+  const ContactSettings usual =
+      read_scene(folder.write("a.toml", "[mesh]\nfile = 'a.glb'\npart = 'Skirt'")).contact;
   Scene scene;
   scene.material = {7e4, 0.3, 100, 0.002, 0};
   scene.attach.box = {Eigen::Vector3d(-9, -1e-6, -9), Eigen::Vector3d(9, 9, 9)};
-  Specimen sheet = on_skeleton(as_version_2({scene, make_body(scene, make_hanging_sheet(0.3, 0.4, 13, 17))}),
-                               0, ContactLaw());
-  // In one frame its foot moves 22 cm, from one side of the sheet to well past it.
+  const Specimen sheet =
+      on_skeleton(with_default_physics({scene, make_body(scene, make_hanging_sheet(0.3, 0.4, 13, 17))}), 0,
+                  {static_cast<float>(usual.margin), static_cast<float>(usual.strength)}, leg_length);
+  // In one frame a point 30 cm down the leg moves 22 cm, from one side of the sheet to well past it.
   const Clip swing = with_joints(Clip(11), 0.75);
   Take take{"kick", {swing[0], swing[0], swing[10]}};
   take.frames = simulated(sheet, take);
   const Points x = frame_points(take, 2);
-  const Eigen::Vector3d ahead =
-      Eigen::Quaterniond(swing[10].others()[1].rotation.data()) * -Eigen::Vector3d::UnitZ();
-  int checked = 0;
+  const Eigen::Quaterniond to_leg = Eigen::Quaterniond(swing[10].others()[1].rotation.data()).inverse();
+  std::vector<Eigen::Vector2d> column;
   for (int v = 0; v < x.cols(); ++v) {
     const Eigen::Vector3d rest = sheet.body.rest.positions.col(v);
-    if (std::abs(rest.x() - kKneePivot.x) > 0.01 || rest.y() > -0.1 || rest.y() < -0.19)
-      continue;  // lower ones slip under the foot
-    EXPECT_GT((x.col(v) - Eigen::Vector3d(&kKneePivot.x)).dot(ahead), 0.02) << v;
-    ++checked;
+    if (std::abs(rest.x() - kKneePivot.x) <= 0.01 && rest.y() <= -0.1)
+      column.emplace_back(-(to_leg * (x.col(v) - Eigen::Vector3d(&kKneePivot.x))).tail<2>());
   }
-  EXPECT_GT(checked, 2);
+  return column;
+}
+
+TEST(SkeletonPhysics, AFastLegDoesNotTunnel) {
+  const std::vector<Eigen::Vector2d> column = kicked_column(0.6F);  // it is longer than the sheet
+  EXPECT_GT(column.size(), 11);
+  for (const Eigen::Vector2d& place : column) EXPECT_GT(place.y(), 0.02) << place.transpose();
+}
+
+TEST(SkeletonPhysics, ClothThatIsLongerThanAFastLegWrapsRoundItsFoot) {
+  const std::vector<Eigen::Vector2d> column = kicked_column(0.3F);
+  const auto behind =
+      std::ranges::find_if(column, [](const Eigen::Vector2d& place) { return place.y() < 0; });
+  ASSERT_NE(behind, column.end());
+  for (auto place = column.begin(); place <= behind; ++place)
+    EXPECT_GT(std::hypot(std::max(place->x() - 0.3, 0.0), std::max(place->y(), 0.0)), 0.02)
+        << place->transpose();
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-#include "host/geometry/self_crossings.h"
+#include "host/geometry/triangles.h"
 #include "tests/support/takes.h"
 
 namespace lissom {
@@ -38,7 +38,7 @@ Specimen small_skirt() {
   Scene scene;
   scene.material = {2e5, 0.3, 400, 0.0005, 0};
   scene.attach.box = {Eigen::Vector3d(-9, -1e-6, -9), Eigen::Vector3d(9, 9, 9)};
-  return as_version_2({scene, make_body(scene, mesh)}, 0.2);
+  return with_default_physics({scene, make_body(scene, mesh)}, 0.2);
 }
 
 TEST(Untangler, ClothEndsUncrossedAndAtRestAfterAGame) {

@@ -9,7 +9,7 @@ using testing::HasSubstr;
 class LayersTest : public CommandFixture {
  protected:
   int check(const std::string& root) {
-    return run(fmt::format("python3 '{}' {}", script("check_layers.py").string(), root));
+    return run(fmt::format("python3 '{}' {}", script("checks/check_layers.py").string(), root));
   }
 };
 

@@ -58,19 +58,27 @@ TEST_F(ReleasedSurfaceTest, EveryResultHasItsKeys) {
   }
 }
 
-TEST_F(ReleasedSurfaceTest, AFinishedBakeIsUpToDateAndEvaluatesAsItDid) {
+TEST_F(ReleasedSurfaceTest, AFinishedBakeEvaluatesAsItDidWithTheUpgradeKeys) {
   const nlohmann::json before = stored("finished/report.json");
-  EXPECT_NEAR(json("lissom eval scene.toml -o finished")["relative_error"], before["relative_error"], 1e-3);
-  const nlohmann::json report = json("lissom bake scene.toml -o finished");
-  EXPECT_THAT(err, AllOf(HasSubstr(" 0 frames simulated"), HasSubstr("up to date")));
-  EXPECT_EQ(report["training"], before["training"]);
-  EXPECT_NEAR(report["relative_error"], before["relative_error"], 1e-3);
+  EXPECT_NEAR(json(std::string("lissom eval scene.toml -o finished") + kPaperPhysics)["relative_error"],
+              before["relative_error"], 1e-3);
 }
 
-TEST_F(ReleasedSurfaceTest, AnInterruptedBakeResumes) {
-  const nlohmann::json report = json("lissom bake scene.toml -o stopped");
-  EXPECT_THAT(err, HasSubstr("integrator  resumed at step"));
-  EXPECT_NEAR(report["relative_error"], stored("finished/report.json")["relative_error"], 0.05);
+TEST_F(ReleasedSurfaceTest, TakesThatNoLongerFitAreLeftInPlace) {
+  const nlohmann::json before = stored("finished/report.json");
+  const nlohmann::json report = json(std::string("lissom bake scene.toml -o finished") + kPaperPhysics);
+  EXPECT_THAT(err, HasSubstr("are left in place, and new ones are simulated"));
+  EXPECT_NEAR(report["relative_error"], before["relative_error"], 0.05);
+  for (const auto& take : std::filesystem::directory_iterator(fixture("bake-v1/finished/takes")))
+    EXPECT_TRUE(read_file(take) == read_file(folder / "finished/takes" / take.path().filename()));
+}
+
+TEST_F(ReleasedSurfaceTest, ACheckpointThatNoLongerFitsIsLeftInPlace) {
+  json("lissom bake scene.toml -o stopped --set train.integrator_steps=100");
+  EXPECT_THAT(err, AllOf(HasSubstr("checkpoint.lsc is of other inputs; it is left in place"),
+                         testing::Not(HasSubstr("resumed"))));
+  EXPECT_TRUE(read_file(folder / "stopped/checkpoint.lsc") ==
+              read_file(fixture("bake-v1/stopped/checkpoint.lsc")));
 }
 
 TEST_F(ReleasedSurfaceTest, AModelWithoutAStampIsStillCheckedAgainstItsScene) {

@@ -14,10 +14,23 @@ struct Specimen {
 
 inline Body body_of(Scene scene) { return prepare_body(scene); }
 
-/// Attached where x is at most `clamped_to`, or for rods at their roots.
-inline Specimen cantilever(const Mesh& mesh, const Material& material, double clamped_to = 1e-9) {
+inline const SimulationSettings kImplicitEuler{.integrator = Integrator::kImplicitEuler};
+
+/// As the paper's examples state them.
+inline Scene with_paper_physics(const Material& material) {
   Scene scene;
   scene.material = material;
+  scene.material.model = "stvk";
+  scene.material.bending = Bending::kHinges;
+  scene.simulation = kImplicitEuler;
+  scene.motion.style = MotionStyle::kGestures;
+  scene.train.model = ModelName::kNetwork;
+  return scene;
+}
+
+/// Attached where x is at most `clamped_to`, or for rods at their roots.
+inline Specimen cantilever(const Mesh& mesh, const Material& material, double clamped_to = 1e-9) {
+  Scene scene = with_paper_physics(material);
   if (mesh.strands.empty())
     scene.attach.box = {Eigen::Vector3d(-9, -9, -9), Eigen::Vector3d(clamped_to, 9, 9)};
   return {scene, make_body(scene, mesh)};
@@ -25,8 +38,7 @@ inline Specimen cantilever(const Mesh& mesh, const Material& material, double cl
 
 /// A few dozen vertices of each kind.
 inline Specimen small_specimen(MeshKind kind) {
-  Scene scene;
-  scene.material = {1e5, 0.4, 1000, 0.004, 0.0007};
+  Scene scene = with_paper_physics({1e5, 0.4, 1000, 0.004, 0.0007});
   if (kind == MeshKind::kRods) {
     scene.material.young = 4e7;
     return {scene, make_body(scene, make_hair(3, 9))};

@@ -4,7 +4,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
-#include "datasets/example_character.h"
+#include "datasets/examples.h"
 #include "tests/support/files.h"
 
 namespace lissom {

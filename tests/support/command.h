@@ -11,6 +11,14 @@
 
 namespace lissom {
 
+/// The keys of CHANGELOG.md that give a scene the paper's physics and network: tables, and then overrides.
+inline constexpr const char* kPaperMaterial = "model = 'stvk'\nbending = 'hinges'\ndamping = 0\n";
+inline constexpr const char* kPaperSimulation =
+    "[simulation]\nintegrator = 'implicit-euler'\nstep = 0.03333333333333333\n";
+inline constexpr const char* kPaperPhysics =
+    " --set 'material.model=\"stvk\"' --set 'material.bending=\"hinges\"' --set material.damping=0"
+    " --set 'simulation.integrator=\"implicit-euler\"' --set 'train.model=\"network\"'";
+
 inline constexpr const char* kBrief =
     " --set train.autoencoder_steps=30 --set train.integrator_steps=250 --set motion.frames=120";
 

@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "tests/support/bodies.h"
 
 namespace lissom {
@@ -13,11 +13,12 @@ inline const Vec3<double> kKneePivot{0.02, 0, 0.09};
 
 inline double share_on_joint(const Eigen::Vector3d& rest) { return std::clamp(0.5 + 4 * rest.x(), 0.0, 1.0); }
 
-inline Specimen on_skeleton(Specimen specimen, float leash = 0.06F, ContactLaw law = {0.02F, 300}) {
+inline Specimen on_skeleton(Specimen specimen, float leash = 0.06F, ContactLaw law = {0.02F, 300},
+                            float leg_length = 0.3F) {
   Rigging rigging{.law = law,
                   .leash = leash,
                   .pivots = {{0, 0, 0}, kKneePivot},
-                  .capsules = {{1, {broadcast<float>(kKneePivot), {0, -0.3F, 0}, 0.04F}}},
+                  .capsules = {{1, {broadcast<float>(kKneePivot), {0, -leg_length, 0}, 0.04F}}},
                   .radii = {0.04F}};
   for (const auto& rest : specimen.body.rest.positions.colwise()) {
     rigging.weights.push_back({0, static_cast<float>(share_on_joint(rest))});

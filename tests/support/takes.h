@@ -2,15 +2,14 @@
 
 #include "datasets/motion_plan.h"
 #include "host/batch/take_simulator.h"
-#include "host/motion/game_motion.h"
+#include "host/motion/generate.h"
 #include "tests/support/bodies.h"
 
 namespace lissom {
 
-/// The specimen with the physics of scene version 2.
-inline Specimen as_version_2(Specimen specimen, double damping = 0.1) {
+inline Specimen with_default_physics(Specimen specimen, double damping = 0.1) {
   Scene& scene = specimen.scene;
-  scene.version = 2;
+  scene.material.model.clear();
   scene.material.damping = damping;
   scene.material.bending = Bending::kPlate;
   scene.simulation.integrator = Integrator::kVerlet;

@@ -14,7 +14,8 @@ namespace {
 
 using testing::HasSubstr;
 
-const std::string kWithoutVersion = " --set version=1 --set motion.frames=600";
+const std::string kFirstOrder =
+    kPaperPhysics + std::string(" --set simulation.step=0.03333333333333333 --set motion.frames=600");
 
 class AssetCommandTest : public CommandFixture {
  protected:
@@ -43,16 +44,16 @@ TEST_F(AssetCommandTest, ASurfaceBakesAsASolidThatPlaysItsOwnVertices) {
   Mesh surface = make_tail(6, 20);
   surface.triangles = surface_triangles(surface);
   surface.tets.clear();
-  EXPECT_LT(bake_and_compare(surface, kWithoutVersion + " --set mesh.budget=150"), 0.2);
+  EXPECT_LT(bake_and_compare(surface, kFirstOrder + " --set mesh.budget=150"), 0.2);
 
   // The GLB's blend shapes and the OBJ sequence both give the played frame.
   constexpr int kFrame = 20;
   const Eigen::Index size = surface.positions.size();
   const Points played =
       trajectory("played.npy").segment(kFrame * size, size).cast<double>().reshaped(3, size / 3);
-  const std::string animate =
-      "lissom animate scene.toml --set version=1 --set mesh.budget=150 --model baked/model.lsm --motion "
-      "m.csv -o ";
+  const std::string animate = "lissom animate scene.toml" + kFirstOrder +
+                              " --set mesh.budget=150 --model baked/model.lsm --motion "
+                              "m.csv -o ";
   json(animate + "'frames/a b.obj'");
   EXPECT_TRUE(read_mesh(folder / "frames/a b_0020.obj").positions.isApprox(played, 1e-4));
   json(animate + "a.glb");
@@ -69,24 +70,23 @@ TEST_F(AssetCommandTest, ASurfaceBakesAsASolidThatPlaysItsOwnVertices) {
             1e-3);
 }
 
-TEST_F(AssetCommandTest, ASurfaceBakesAsTheVersion2SceneThatInitWrites) {
+TEST_F(AssetCommandTest, ASurfaceBakesInThePhysicsThatInitWrites) {
   Mesh surface = make_tail(6, 20);
   surface.triangles = surface_triangles(surface);
   surface.tets.clear();
   EXPECT_LT(bake_and_compare(surface, " --set mesh.budget=150 --set motion.frames=12000"), 0.2);
-  EXPECT_THAT(read_file(folder / "scene.toml"), testing::StartsWith("version = 2\n"));
 }
 
 TEST_F(AssetCommandTest, AGroomBakesOnGuides) {
   EXPECT_LT(
-      bake_and_compare(make_hair(40, 15), kWithoutVersion + " --set mesh.budget=72 --set material.young=4e8"),
+      bake_and_compare(make_hair(40, 15), kFirstOrder + " --set mesh.budget=72 --set material.young=4e8"),
       0.3);
 }
 
 TEST_F(AssetCommandTest, ARepairedGroomPlaysItsOwnVertices) {
   Mesh groom = make_hair(3, 10);
   groom.positions.col(5) = groom.positions.col(4);
-  EXPECT_LT(bake_and_compare(groom, kWithoutVersion + " --set material.young=4e8"), 0.3);
+  EXPECT_LT(bake_and_compare(groom, kFirstOrder + " --set material.young=4e8"), 0.3);
 }
 
 TEST_F(AssetCommandTest, InitKeepsAnEditedSceneAndABadBakeSaysSo) {

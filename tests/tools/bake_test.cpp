@@ -12,7 +12,8 @@ using testing::HasSubstr;
 
 constexpr const char* kQuick =
     "[motion]\nframes = 900\nacceleration = 6\ntilt = 15\nturn = 40\n"
-    "[train]\nbasis = 32\ndecoder_layers = [48, 48]\nintegrator_layers = [48, 48]\nbatch = 128\n"
+    "[train]\nmodel = 'network'\nbasis = 32\ndecoder_layers = [48, 48]\nintegrator_layers = [48, 48]\nbatch "
+    "= 128\n"
     "autoencoder_steps = 400\nintegrator_steps = 2500\n";
 constexpr const char* kHungFromTop = "[attach]\nbox = [[-1, -0.001, -1], [1, 1, 1]]\n";
 
@@ -20,7 +21,8 @@ class CommandTest : public CommandFixture {
  protected:
   void write_scene(const std::string& name, const Mesh& mesh, const std::string& material) {
     write_mesh(folder / name, mesh);
-    folder.write("scene.toml", fmt::format("[mesh]\nfile = '{}'\n[material]\n{}{}", name, material, kQuick));
+    folder.write("scene.toml", fmt::format("[mesh]\nfile = '{}'\n[material]\n{}{}{}{}", name, kPaperMaterial,
+                                           material, kPaperSimulation, kQuick));
   }
   void write_solid() {
     write_scene("a.mesh", make_tail(3, 9), std::string("young = 1e5\npoisson = 0.4\n") + kHungFromTop);

@@ -1,5 +1,5 @@
 #include "deploy/tools/player.h"
-#include "host/mesh/gltf_skin.h"
+#include "host/mesh/gltf.h"
 #include "host/rig/character.h"
 #include "tests/support/character.h"
 #include "tests/support/command.h"
@@ -39,10 +39,10 @@ class GlbPlayer {
     const Eigen::MatrixXd amounts = weights(clip);
     for (Eigen::Index i = 0; i < amounts.rows(); ++i)
       bound += amounts(i, key) * file_.values(primitive_.targets[i].at("POSITION"), 3);
-    const std::vector<Channel> channels = rig_.skeleton.animations[clip].channels();
+    const std::vector<Channel> channels = rig_.hierarchy.animations[clip].channels();
     std::map<int, Eigen::Affine3d> moves = gltf_inverse_binds(file_, node_);
     for (auto& [joint, move] : moves)
-      move = rig_.skeleton.world(rig_.skeleton.lineage(joint), channels, channels[0].times[key]) * move;
+      move = rig_.hierarchy.world(rig_.hierarchy.lineage(joint), channels, channels[0].times[key]) * move;
     Points world = 0 * bound;
     for (const auto& [vertex, joint, weight] : gltf_influences(file_, node_, primitive_, 0, bound.cols()))
       world.col(vertex) += weight * (moves.at(joint) * Eigen::Vector3d(bound.col(vertex)));
@@ -141,7 +141,7 @@ TEST_F(CharacterBakeTest, APartsOwnBonesAreDrivenAndItsTrianglesLeaveTheBody) {
   write_character(folder / "a.glb",
                   [](nlohmann::json& gltf) { gltf["nodes"][7]["name"] = "<b>\"tip\", $(x)"; });
   folder.write("a.toml",
-               "version = 2\n[mesh]\nfile = 'a.glb'\nbones = 'leftLowerArm'\nbudget = 100\n"
+               "[mesh]\nfile = 'a.glb'\nbones = 'leftLowerArm'\nbudget = 100\n"
                "[character]\nscale = 2\n[simulation]\nstep = 0.03");
   const nlohmann::json report =
       json(std::string("lissom bake a.toml -o . --set \"train.loss='both'\"") + kSmallBake);

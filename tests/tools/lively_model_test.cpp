@@ -1,4 +1,4 @@
-// What a user gets from baking a version 2 scene.
+// What a user gets from baking a scene in the default physics.
 
 #include <Eigen/LU>
 #include <numbers>
@@ -15,8 +15,7 @@ class LivelyModelTest : public CommandFixture {
  protected:
   LivelyModelTest() {
     write_mesh(folder / "tail.mesh", make_tail(3, 7));
-    const std::string tail =
-        "version = 2\n[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05\n";
+    const std::string tail = "[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05\n";
     folder.write("tail.toml", tail + kSmall);
     folder.write(
         "plain.toml",
@@ -46,7 +45,8 @@ class LivelyModelTest : public CommandFixture {
   }
 
   static constexpr const char* kSmall =
-      "[motion]\nframes = 18000\nacceleration = 8\ntilt = 20\n[train]\nbasis = 24\ndecoder_layers = [32, "
+      "[motion]\nframes = 18000\nacceleration = 8\ntilt = 20\n[train]\nmodel = 'network'\nbasis = "
+      "24\ndecoder_layers = [32, "
       "32]\n"
       "integrator_layers = [32, 32]\nautoencoder_steps = 300\nintegrator_steps = 1200\nbatch = 48\n";
 };
@@ -88,12 +88,12 @@ TEST_F(LivelyModelTest, ASoftSolidGetsACoarseBodyThatRingsRightUnderEachControlA
   }
 }
 
-TEST_F(LivelyModelTest, AStiffSolidAColliderOrANetworksKeyGetsANetwork) {
+TEST_F(LivelyModelTest, AStiffSolidAColliderOrItsNameGetsANetwork) {
   const std::string brief = " -o a --force --set motion.frames=120 --set train.integrator_steps=10";
   folder.write("wall.toml", read_file(folder / "plain.toml") +
                                 "[[collider]]\nshape = 'plane'\npoint = [0, 0, -0.2]\nnormal = [0, 0, 1]\n");
   for (const char* scene :
-       {"plain.toml --set material.young=3e6", "wall.toml", "plain.toml --set train.latent=6"}) {
+       {"plain.toml --set material.young=3e6", "wall.toml", "plain.toml --set 'train.model=\"network\"'"}) {
     json(fmt::format("lissom train {}{}", scene, brief));
     EXPECT_FALSE(json("lissom inspect a/trained.lsm").contains("coarse_body")) << scene;
   }
@@ -136,7 +136,7 @@ TEST_F(LivelyModelTest, ABakeSimulatesNoTrainingClipThatItsDraftDid) {
 TEST_F(LivelyModelTest, ClothInTheWindKeepsItsLengthsAndStaysOutOfACollider) {
   write_mesh(folder / "sheet.obj", make_hanging_sheet(0.3, 0.4, 5, 6));
   folder.write("sheet.toml",
-               std::string("version = 2\n[mesh]\nfile = 'sheet.obj'\n[material]\npreset = 'leather'\n"
+               std::string("[mesh]\nfile = 'sheet.obj'\n[material]\npreset = 'leather'\n"
                            "[attach]\ntop = 0.01\n[controls]\nwind = 4\n[[collider]]\nshape = 'plane'\npoint "
                            "= [0, 0, -0.04]\nnormal = [0, 0, 1]\n") +
                    kSmall);
@@ -150,7 +150,7 @@ TEST_F(LivelyModelTest, ClothInTheWindKeepsItsLengthsAndStaysOutOfACollider) {
 TEST_F(LivelyModelTest, HairIsLearntStrandByStrandOnItsOwnPointsOrOnGuides) {
   write_mesh(folder / "hair.obj", make_combed_hair(14, 8));
   folder.write("hair.toml",
-               "version = 2\n[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[controls]\nwind = 2\n"
+               "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[controls]\nwind = 2\n"
                "stiffness = [0.7, 1.5]\n[motion]\nframes = 6000\nacceleration = 8\ntilt = 20\n[train]\n"
                "integrator_steps = 2500\nbatch = 48\n");
   for (const auto& [budget, strands] : {std::pair{1200, 14}, {60, 5}}) {
@@ -167,28 +167,24 @@ TEST_F(LivelyModelTest, HairIsLearntStrandByStrandOnItsOwnPointsOrOnGuides) {
   }
 }
 
-TEST_F(LivelyModelTest, RecordedHairWithoutAVersionLearnsFromRolloutsUnlessItIsTuned) {
+TEST_F(LivelyModelTest, RecordedHairUnderImplicitEulerLearnsFromRolloutsUnlessTheNetworkIsNamed) {
   write_mesh(folder / "hair.obj", make_hair(6, 8));
   Random random(1, 0);
   for (const char* name : {"test.csv", "train.csv"})  // the second is the stronger
     write_pose_file(folder / name, generate_motion({.tilt = 0, .turn = 0}, 1.0 / 30, 300, random), 1.0 / 30);
-  folder.write("hair.toml",
-               "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[motion]\ntrain = ['train.csv']\n"
-               "test = ['test.csv']\n[train]\nintegrator_steps = 1000\n");
+  folder.write("hair.toml", std::string("[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n") +
+                                kPaperMaterial + kPaperSimulation +
+                                "[motion]\ntrain = ['train.csv']\n"
+                                "test = ['test.csv']\n[train]\nintegrator_steps = 1000\n");
   const nlohmann::json plain = json("lissom bake hair.toml -o a");
   EXPECT_EQ(json("lissom inspect a/model.lsm")["strands"], 6);
   EXPECT_GE(plain["training"]["training_frames"], 3000);
-  const nlohmann::json tuned = json("lissom bake hair.toml -o b --set train.autoencoder_steps=300");
-  EXPECT_EQ(read_file(folder / "b/model.lsm")[4], 1);
+  const nlohmann::json tuned =
+      json("lissom bake hair.toml -o b --set train.autoencoder_steps=300 --set 'train.model=\"network\"'");
+  EXPECT_EQ(tuned["training"]["plan"]["integrator"]["order"], 1);
   EXPECT_EQ(tuned["training"]["training_frames"], 300);
   EXPECT_LT(plain["relative_error"], 0.1);
   EXPECT_LT(plain["relative_error"], tuned["relative_error"]);
-  // Each in a new folder, since one that holds a first-order run keeps that recipe anyway.
-  for (const char* key : {"integrator_batch=8", "integrator_rate=1e-3"}) {
-    const nlohmann::json brief =
-        json(fmt::format("lissom bake hair.toml -o {0} --set train.seconds=1 --set train.{0}", key));
-    EXPECT_EQ(brief["training"]["training_frames"], 300) << key;
-  }
 }
 
 }  // namespace

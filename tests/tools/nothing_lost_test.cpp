@@ -181,8 +181,7 @@ TEST_F(GarmentOrderTest, TheWaistIsHeldInAnyOrderOfVertices) {
 }
 
 TEST_F(GarmentOrderTest, AStoredGuessIsFoundAnewOnceItIsWrongAndAUsersListIsKept) {
-  const std::string start =
-      "version = 2\n[mesh]\nfile = 'skirt.obj'\n[character]\nfile = 'a.glb'\n[attach]\n";
+  const std::string start = "[mesh]\nfile = 'skirt.obj'\n[character]\nfile = 'a.glb'\n[attach]\n";
   const std::string list = "vertices = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]";
   folder.write("skirt.toml",
                start + "# They follow the skin. Without this key they are found anew.\n" + list);

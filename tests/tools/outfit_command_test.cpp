@@ -14,7 +14,7 @@ class OutfitCommandTest : public CommandFixture {
     for (const int joint : character.joints) {
       const Eigen::VectorXd weights = part.weights.row(joint).transpose();
       if (weights.sum() == 0) continue;
-      const Pose pose = joint_pose(csv, character.skeleton.nodes[joint].name, row);
+      const Pose pose = joint_pose(csv, character.hierarchy.nodes[joint].name, row);
       const Eigen::Affine3d move = Eigen::Translation3d(Eigen::Vector3d(pose.position.data())) *
                                    Eigen::Quaterniond(pose.rotation.data()) * character.bind[joint].inverse();
       sum += move * part.mesh.positions * weights.asDiagonal();
@@ -81,9 +81,8 @@ TEST_F(OutfitCommandTest, TheExamplesSkirtSwingsOnItsLeashAndKeepsTheThighsIn) {
 
 TEST_F(OutfitCommandTest, AFilledPartsSeamIsExactBetweenStepsToo) {
   write_character(folder / "a.glb");
-  folder.write(
-      "a.toml",
-      "version = 2\n[mesh]\nfile = 'a.glb'\nbones = 'leftLowerArm'\nbudget = 150\n[simulation]\nstep = 0.03");
+  folder.write("a.toml",
+               "[mesh]\nfile = 'a.glb'\nbones = 'leftLowerArm'\nbudget = 150\n[simulation]\nstep = 0.03");
   json("lissom motion a.toml --seconds 1.5 --rate 24 -o a.csv");
   const nlohmann::json result = json("lissom simulate a.toml --motion a.csv --rate 24 -o a.npy");
   const Character character = make_character(read_rig_file(folder / "a.glb"));
@@ -129,7 +128,7 @@ TEST_F(OutfitCommandTest, MotionPastALimitIsRefusedBeforeItIsMade) {
 TEST_F(OutfitCommandTest, AJointMayHaveTheNameOfAColumn) {
   for (const std::string name : {"Position", "P", "t", "Rotation", "wind", "x (m)"}) {
     write_character(folder / "a.glb", [&](nlohmann::json& gltf) { gltf["nodes"][4]["name"] = name; });
-    folder.write("a.toml", "version = 2\n[mesh]\nfile = 'a.glb'\npart = 'Skirt'");
+    folder.write("a.toml", "[mesh]\nfile = 'a.glb'\npart = 'Skirt'");
     json("lissom motion a.toml --seconds 0.2 -o a.csv");
     EXPECT_GT(read_motion(folder / "a.csv", {.joint = name}).poses.front().position[1], 1.3) << name;
     json(fmt::format("lissom-run '{}' --motion a.csv -o a.npy", fixture("skirt-v4.lsm").string()));
@@ -138,7 +137,7 @@ TEST_F(OutfitCommandTest, AJointMayHaveTheNameOfAColumn) {
 
 TEST_F(OutfitCommandTest, BadRequestsWriteNothing) {
   write_character(folder / "a.glb");
-  folder.write("b.toml", "version = 2\n[mesh]\nfile = 'a.glb'\npart = 'Skirt'");
+  folder.write("b.toml", "[mesh]\nfile = 'a.glb'\npart = 'Skirt'");
   folder.write("rigid.csv", "t,x,y,z\n0,0,0,0\n1,1,0,0");
   const std::vector<std::pair<std::string, std::string>> cases{
       {"init a.glb --part Skrit -o made", "'Skirt'"},

@@ -67,7 +67,7 @@ TEST_F(ResumeTest, TwentyKillsAtRandomMomentsChangeNothing) {
 TEST_F(ResumeTest, ACoarseBodyResumesAndTrainsOnTwoRanks) {
   folder.write(
       "scene.toml",
-      "version = 2\n[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n"
+      "[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n"
       "[motion]\nframes = 900\nacceleration = 6\ntilt = 15\n[train]\nbatch = 12\nintegrator_steps = 500\n");
   const double alone = json(kBake + std::string("a"))["relative_error"];
   EXPECT_EQ(stop_midway(), 143);
@@ -103,6 +103,18 @@ TEST_F(ResumeTest, AnInterruptedFreshRunResumesWithOrWithoutTheFlag) {
   ASSERT_EQ(stop_midway(), 143);
   json(kBake + std::string("b --fresh"));
   EXPECT_THAT(err, Not(HasSubstr("resumed")));
+}
+
+TEST_F(ResumeTest, ADraftInBetweenCostsAnInterruptedRunNothing) {
+  json(kBake + std::string("a"));
+  ASSERT_EQ(stop_midway(), 143);
+  json(kBake + std::string("b --draft"));
+  json(kBake + std::string("b"));
+  EXPECT_THAT(err, HasSubstr("integrator  resumed at step"));
+  EXPECT_TRUE(same_model("a", "b"));
+  EXPECT_EQ(logged_values("b").back(), logged_values("a").back());
+  for (const auto& file : std::filesystem::directory_iterator(folder / "b"))
+    EXPECT_NE(file.path().extension(), ".lsc");
 }
 
 TEST_F(ResumeTest, AFullDiskAndADamagedCheckpointLeaveTheLastGoodState) {

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "datasets/take_file.h"
+#include "datasets/take_store.h"
 #include "host/base/parallel.h"
 #include "host/prepare/make_body.h"
 #include "host/sim/simulator.h"
@@ -22,7 +22,9 @@ class BakeLibraryTest : public testing::Test {
   }
 
   Scene scene_with(std::vector<std::string> changes = {}) {
-    changes.insert(changes.begin(), "train.integrator_steps=300");
+    changes.insert(changes.begin(),
+                   {"train.integrator_steps=300", "material.model='stvk'", "material.bending='hinges'",
+                    "material.damping=0", "simulation.integrator='implicit-euler'", "train.model='network'"});
     return read_scene(folder / "scene.toml", changes);
   }
   WorkspaceOptions in(const char* name, const Monitor& monitor = {}) {
@@ -106,6 +108,8 @@ TEST_F(BakeLibraryTest, EveryInputReachesExactlyTheStagesThatItShapes) {
       {"material.poisson=0.31", kAnotherScene},
       {"material.density=999", kAnotherScene},
       {"material.thickness=0.008", kAnotherScene},
+      {"material.bending='plate'", kAnotherScene},
+      {"material.damping=0.1", kAnotherScene},
       {"attach.vertices=[11]", kAnotherScene},
       {"attach.top=0.1", kAnotherScene},
       {"simulation.step=0.03", kAnotherScene},
@@ -133,6 +137,8 @@ TEST_F(BakeLibraryTest, EveryInputReachesExactlyTheStagesThatItShapes) {
       {"motion.train=['soft.csv', 'train.csv']", kOtherTraining},
       {"motion.seed=1", kOtherTraining},
       {"motion.tilt=1", kOtherTraining},
+      {"train.model='default'", kOtherTraining},
+      {"train.integrator_seed=1", kOtherTraining},
       {"train.seed=1", kOtherTraining},
       {"train.latent=3", kOtherTraining},
       {"train.basis=5", kOtherTraining},
@@ -165,9 +171,10 @@ TEST_F(BakeLibraryTest, EveryInputReachesExactlyTheStagesThatItShapes) {
     }
     Hash take = hash_physics(body, scene.simulation);
     hash_motion(plan.train.front(), take);
-    const std::array differs{!scene_differences(model, scene, body, Vertices::kSimulated).empty(),
-                             take_keys.insert(take.value()).second,
-                             training_keys.insert(training_key(scene, body, plan)).second};
+    const std::array differs{
+        !scene_differences(model, scene, body, Vertices::kSimulated).empty(),
+        take_keys.insert(take.value()).second,
+        training_keys.insert(training_key(make_plan(scene, body, 100), scene, body, plan)).second};
     EXPECT_TRUE(std::ranges::is_sorted(differs)) << lines.back();
     return std::ranges::count(differs, false);
   };
@@ -185,9 +192,10 @@ TEST_F(BakeLibraryTest, ARevisionOfTheCodeChangesItsStagesKeyAndThoseAfterIt) {
   const MotionPlan plan = plan_motion(scene);
   EXPECT_NE(hash_physics(body, scene.simulation).value(),
             hash_physics(body, scene.simulation, kSimulatorRevision + 1).value());
-  const std::set keys{training_key(scene, body, plan),
-                      training_key(scene, body, plan, {.simulator = kSimulatorRevision + 1}),
-                      training_key(scene, body, plan, {.trainer = kTrainerRevision + 1})};
+  const std::set keys{
+      training_key(make_plan(scene, body, 100), scene, body, plan),
+      training_key(make_plan(scene, body, 100), scene, body, plan, {.simulator = kSimulatorRevision + 1}),
+      training_key(make_plan(scene, body, 100), scene, body, plan, {.trainer = kTrainerRevision + 1})};
   EXPECT_EQ(keys.size(), 3);
 }
 

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "host/math/random.h"
 #include "training/bones/decomposition.h"
 
@@ -65,7 +65,7 @@ TEST(Decomposition, NoClusterIsEmpty) {
 TEST(Skinning, IsUndoneBeforeABasisIsFitted) {
   Rigging rigging{.vertices = {{{0.1F, 0.2F, 0}, 1}}, .weights = {{0, 1, 0.5F}}, .pivots = {{0, 0.3, 0}}};
   const auto turned = [&](double angle) {
-    return posture_of(rigging, {Pose(), {{{0, 0.3, 0}, from_rotation_vector({angle, 0, 0})}}});
+    return skinning_matrices(rigging, {Pose(), {{{0, 0.3, 0}, from_rotation_vector({angle, 0, 0})}}});
   };
   const Points bound = Eigen::Vector3d(0.15, 0.1, 0.08);
   EXPECT_LT((before_carrying(rigging, turned(1), carry_points(rigging, turned(1), bound)) - bound).norm(),

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "host/motion/game_motion.h"
+#include "host/motion/generate.h"
 #include "tests/support/coarse_start.h"
 #include "training/networks/coarse_cells.h"
 #include "training/networks/coarse_op.h"

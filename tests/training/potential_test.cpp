@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "tests/cuda/gpu_potential.h"
-#include "tests/cuda/shim_potential.h"
+#include "tests/cuda/backends.h"
 #include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
 #include "tests/training/reduced_cases.h"
@@ -80,20 +79,11 @@ INSTANTIATE_TEST_SUITE_P(Simd, PotentialTest,
 INSTANTIATE_TEST_SUITE_P(Shim, PotentialTest, on(make_shim_potential));
 INSTANTIATE_TEST_SUITE_P(Gpu, PotentialTest, on(make_gpu_potential));
 
-class Version2PotentialTest : public testing::TestWithParam<Backend> {};
+class DefaultPhysicsPotentialTest : public testing::TestWithParam<Backend> {};
 
-TEST_P(Version2PotentialTest, MatchesFiniteDifferencesInDouble) {
+TEST_P(DefaultPhysicsPotentialTest, MatchesFiniteDifferencesInDouble) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
-    const ReducedCase problem(as_version_2(small_specimen(kind), 0).body, Encoding::kDriverFrame, kSamples);
-    const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
-    if (!potential) GTEST_SKIP() << "no CUDA GPU";
-    expect_reference(problem, *potential);
-  }
-}
-
-TEST_P(Version2PotentialTest, MatchesFiniteDifferencesOnASkeleton) {
-  for (const MeshKind kind : kAllKinds) {
-    const ReducedCase problem(on_skeleton(as_version_2(small_specimen(kind), 0)).body, Encoding::kDriverFrame,
+    const ReducedCase problem(with_default_physics(small_specimen(kind), 0).body, Encoding::kDriverFrame,
                               kSamples);
     const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
     if (!potential) GTEST_SKIP() << "no CUDA GPU";
@@ -101,11 +91,21 @@ TEST_P(Version2PotentialTest, MatchesFiniteDifferencesOnASkeleton) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Simd, Version2PotentialTest, testing::Values(+[](const ReducedBody& body) {
+TEST_P(DefaultPhysicsPotentialTest, MatchesFiniteDifferencesOnASkeleton) {
+  for (const MeshKind kind : kAllKinds) {
+    const ReducedCase problem(on_skeleton(with_default_physics(small_specimen(kind), 0)).body,
+                              Encoding::kDriverFrame, kSamples);
+    const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
+    if (!potential) GTEST_SKIP() << "no CUDA GPU";
+    expect_reference(problem, *potential);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Simd, DefaultPhysicsPotentialTest, testing::Values(+[](const ReducedBody& body) {
                            return make_full_space_potential(body);
                          }));
-INSTANTIATE_TEST_SUITE_P(Shim, Version2PotentialTest, testing::Values(make_shim_potential));
-INSTANTIATE_TEST_SUITE_P(Gpu, Version2PotentialTest, testing::Values(make_gpu_potential));
+INSTANTIATE_TEST_SUITE_P(Shim, DefaultPhysicsPotentialTest, testing::Values(make_shim_potential));
+INSTANTIATE_TEST_SUITE_P(Gpu, DefaultPhysicsPotentialTest, testing::Values(make_gpu_potential));
 
 TEST(Quartic, MatchesFiniteDifferencesForSolidsAndMembranes) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {

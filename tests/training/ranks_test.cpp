@@ -28,7 +28,7 @@ TEST_P(RanksTest, GiveTheGradientOfOneRankOnTheSameBatch) {
   Random random(1, 0);
   Takes takes{
       {"take", generate_motion({}, 1.0 / 30, 60, random), Frames(specimen.body.rest.positions.size(), 60)}};
-  simulate_into(takes[0], specimen.body, {});
+  simulate_into(takes[0], specimen.body, kImplicitEuler);
 
   const auto gradient_on = [&](const Hardware& hardware) {
     Tensor result;
@@ -50,15 +50,18 @@ TEST_P(RanksTest, GiveTheGradientOfOneRankOnTheSameBatch) {
 
 TEST_P(RanksTest, EndWithOneModelThoughEachWouldFindAnotherBasis) {
   Specimen specimen = small_specimen(std::get<0>(GetParam()));
-  specimen.scene.train = {
-      .recipe = std::get<1>(GetParam()), .autoencoder_steps = 25, .integrator_steps = 25, .batch = 16};
+  specimen.scene.train = {.model = ModelName::kNetwork,
+                          .recipe = std::get<1>(GetParam()),
+                          .autoencoder_steps = 25,
+                          .integrator_steps = 25,
+                          .batch = 16};
   Random random(1, launched->rank());
   Takes takes{
       {"take", generate_motion({}, 1.0 / 30, 60, random), Frames(specimen.body.rest.positions.size(), 60)}};
-  simulate_into(takes[0], specimen.body, {});
-  const ModelData model =
-      train_model(specimen.scene, specimen.body, takes, takes, {.hardware = {nullptr, false, launched}})
-          .model;
+  simulate_into(takes[0], specimen.body, kImplicitEuler);
+  const ModelData model = train_model(make_plan(specimen.scene, specimen.body, 60), specimen.scene,
+                                      specimen.body, takes, takes, {.hardware = {nullptr, false, launched}})
+                              .model;
   for (const std::vector<float>* values :
        {&model.mean, &model.basis, &model.integrator.input_gain, &model.integrator.layers[0].weights,
         &model.decoder.layers[0].weights}) {

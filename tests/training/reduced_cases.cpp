@@ -46,8 +46,8 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   const std::vector<DriverRow> rows = driver_rows(model, poses, controls);
   for (RowMatrix* matrix : {&current, &last, &before}) matrix->resize(samples, subspace.size());
   frames.resize(samples, kStepFrameValues);
-  const Eigen::Index posture_values = 3L * reduced.rigging.view().posture_size();
-  postures.resize(samples, 3 * posture_values);
+  const Eigen::Index skinning_values = 3L * reduced.rigging.view().skinning_size();
+  skinning.resize(samples, 3 * skinning_values);
   for (int i = 0; i < samples; ++i) {
     const int frame = frame_of_sample.emplace_back(2 + random.below(kFrames - 2));
     current.row(i) = pca.coefficients.row(frame).unaryExpr(
@@ -56,8 +56,8 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
     before.row(i) = pca.coefficients.row(frame - 2);
     frames.row(i) = Eigen::RowVectorXf::Map(&rows[frame].frame.current.rows[0].x, kStepFrameValues);
     for (int age = 0; body.rigging && age < 3; ++age) {
-      postures.row(i).segment(age * posture_values, posture_values) =
-          Eigen::RowVectorXd::Map(&posture_of(*body.rigging, poses[frame - age])[0].x, posture_values)
+      skinning.row(i).segment(age * skinning_values, skinning_values) =
+          Eigen::RowVectorXd::Map(&skinning_matrices(*body.rigging, poses[frame - age])[0].x, skinning_values)
               .cast<float>();
     }
   }
@@ -69,7 +69,7 @@ PotentialBatch ReducedCase::batch() const {
           last.data(),
           before.data(),
           frames.data(),
-          postures.data(),
+          skinning.data(),
           nullptr,
           nullptr};
 }

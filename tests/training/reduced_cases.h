@@ -33,13 +33,13 @@ struct ReducedCase {
   Eigen::VectorXd reference_gradient(int sample) const;
 
   Body body;
-  SimulationSettings settings;
+  SimulationSettings settings = kImplicitEuler;
   Clip poses;
   ControlTrack controls;
   Subspace subspace;
   ReducedBody reduced;
   std::vector<int> frame_of_sample;
-  RowMatrix current, last, before, frames, postures;
+  RowMatrix current, last, before, frames, skinning;
 };
 
 }  // namespace lissom

@@ -59,7 +59,8 @@ TEST_P(RolloutOpTest, HasTheValuesAndGradientsOfLibTorchsOwnOperations) {
 
 /// The same subspace and steps as ReducedCase, with BDF2 written from its velocities in world space.
 TEST(Bdf2Potential, HasTheGradientOfItsDefinition) {
-  const ReducedCase problem(as_version_2(small_specimen(MeshKind::kSolid)).body, Encoding::kDriverFrame, 5);
+  const ReducedCase problem(with_default_physics(small_specimen(MeshKind::kSolid)).body,
+                            Encoding::kDriverFrame, 5);
   const Body& body = problem.body;
   const double h = problem.settings.step, share = 2 * h / 3;
   ModelData data;

@@ -3,7 +3,7 @@
 #include "tests/training/reduced_cases.h"
 #include "training/eval/quality.h"
 #include "training/potential/tile.h"
-#include "training/subspace/membrane.h"
+#include "training/subspace/fit.h"
 
 namespace lissom {
 namespace {

@@ -8,7 +8,7 @@
 #include <set>
 
 #include "host/driver/frame.h"
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "host/math/smooth_step.h"
 
 namespace lissom {
@@ -87,11 +87,11 @@ class BulletBody : public Peer {
     for (int i = 1; i <= substeps_; ++i) {
       const DriverPose now = pose_.towards(pose, static_cast<double>(i) / substeps_);
       Target& target = targets_.emplace_back(Target{.skin = to_world(body_.skinned(now), now)});
-      const Posture posture = posture_of(*body_.rigging, now);
-      for (size_t at = kValuesOfAJoint * body_.rigging->pivots.size(); at < posture.size();
+      const SkinningMatrices matrices = skinning_matrices(*body_.rigging, now);
+      for (size_t at = kValuesOfAJoint * body_.rigging->pivots.size(); at < matrices.size();
            at += kValuesOfACapsule) {
-        const Eigen::Vector3d axis = Eigen::Vector3d::Map(&posture[at + 1].x);
-        const Eigen::Vector3d middle = to_world(Eigen::Vector3d::Map(&posture[at].x) + axis / 2, now);
+        const Eigen::Vector3d axis = Eigen::Vector3d::Map(&matrices[at + 1].x);
+        const Eigen::Vector3d middle = to_world(Eigen::Vector3d::Map(&matrices[at].x) + axis / 2, now);
         const btVector3 along =
             to_bullet((rotation_of(now) * axis + 1e-9 * Eigen::Vector3d::UnitY()).normalized());
         target.limbs.emplace_back(shortestArcQuat({0, 1, 0}, along), to_bullet(middle));

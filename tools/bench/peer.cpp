@@ -1,6 +1,6 @@
 #include "tools/bench/peer.h"
 
-#include "host/base/stopwatch.h"
+#include "host/base/progress.h"
 #include "host/driver/frame.h"
 
 namespace lissom {

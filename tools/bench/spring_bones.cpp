@@ -3,8 +3,8 @@
 #include <numbers>
 #include <utility>
 
-#include "host/driver/posture.h"
-#include "host/rig/puppet.h"
+#include "host/driver/skinning.h"
+#include "host/rig/skeleton.h"
 
 namespace lissom {
 namespace {
@@ -52,7 +52,7 @@ void SpringBones::add_bone(int parent, const Vector3d& head, const Vector3d& tai
 
 void SpringBones::add_own_bones(const std::vector<int>& joints) {
   const SkeletonDriver& driver = *body_.driver;
-  const Puppet& puppet = driver.puppet;
+  const Skeleton& skeleton = driver.skeleton;
   const BoneWeights weights = own_bone_skin(body_).weights;
   for (size_t v = 0; v < weights.size(); ++v) {
     if (skin_.weights[v].empty()) continue;
@@ -61,14 +61,14 @@ void SpringBones::add_own_bones(const std::vector<int>& joints) {
       skin_.weights[v].push_back({.bone = static_cast<int>(joints_) + bone, .weight = weight});
     }
   }
-  std::map<int, int> frames;  // by the puppet's joint
+  std::map<int, int> frames;  // by the skeleton's joint
   for (size_t i = 0; i < joints_; ++i) {
     if (!driver.swings[driver.joints[i]]) frames[driver.joints[i]] = static_cast<int>(i);
   }
   for (int bone = 0; bone < std::ssize(joints); ++bone) {
     const int joint = driver.joints[joints[bone]];
-    int parent = puppet.parents[joint];
-    while (parent >= 0 && !frames.contains(parent)) parent = puppet.parents[parent];
+    int parent = skeleton.parents[joint];
+    while (parent >= 0 && !frames.contains(parent)) parent = skeleton.parents[parent];
     const Vector3d head = pivots_[joints[bone]].cast<double>();
     // It points at the next bone, or else through the middle of its vertices.
     Eigen::Vector4d sum = Eigen::Vector4d::Zero();
@@ -77,7 +77,7 @@ void SpringBones::add_own_bones(const std::vector<int>& joints) {
         sum += (entry.bone == bone ? entry.weight : 0) * Vector3d(skin_.rest.col(v)).homogeneous();
     }
     const auto child = std::ranges::find_if(
-        joints, [&](int other) { return puppet.parents[driver.joints[other]] == joint; });
+        joints, [&](int other) { return skeleton.parents[driver.joints[other]] == joint; });
     frames[joint] = static_cast<int>(frames_.size());
     add_bone(parent < 0 ? 0 : frames[parent], head,
              child == joints.end() ? Vector3d(2 * sum.hnormalized() - head) : pivots_[*child].cast<double>());
@@ -212,7 +212,8 @@ BoneMoves SpringBones::moves(const DriverPose& pose) const {
 }
 
 Points SpringBones::shape(const DriverPose& pose) const {
-  return blend_bones(skin_.rest, skin_.weights, moves(pose)) + skin_.unboned(posture_of(skin_.others, pose));
+  return blend_bones(skin_.rest, skin_.weights, moves(pose)) +
+         skin_.unboned(skinning_matrices(skin_.others, pose));
 }
 
 }  // namespace lissom

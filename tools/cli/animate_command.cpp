@@ -77,10 +77,10 @@ Json animate_character(const AnimateArguments& arguments, const Rollout& rollout
   Takes takes;
   Json listed;
   size_t frames = 0, limited = 0;
-  for (StanceTrack track : rollout.stances) {
+  for (SkeletonTrack track : rollout.skeleton_poses) {
     if (track.name.empty()) track.name = "lissom";
-    const Performance& clip =
-        clips.emplace_back(outfit.driver.puppet, track, is_clip_file(track.file), part.scene.simulation.step);
+    const Performance& clip = clips.emplace_back(outfit.driver.skeleton, track, is_clip_file(track.file),
+                                                 part.scene.simulation.step);
     takes.push_back(
         take_of_track(part.scene, driver_track(outfit.driver, clip.played()), arguments.controls));
     frames += clip.keys().times.size();
@@ -106,7 +106,7 @@ Json run_animate(const AnimateArguments& arguments, const Monitor& monitor) {
   const std::string format = lower_case(output.extension().string());
   if (format != ".glb" && format != ".obj")
     throw InputError(output, "must end in .glb, or in .obj for a sequence");
-  if (format == ".obj" && (arguments.bones || rollout.stances.size() > 1))
+  if (format == ".obj" && (arguments.bones || rollout.skeleton_poses.size() > 1))
     throw InputError(output, "an OBJ sequence has no bones, and holds one clip; write a .glb");
   if (!rollout.outfit && (arguments.bones || arguments.push_out || arguments.motion.names_clips()))
     throw InputError(rollout.scene.file, "has no character, which --bones, --push-out and --clip need");
@@ -117,6 +117,7 @@ Json run_animate(const AnimateArguments& arguments, const Monitor& monitor) {
   if (model && arguments.bones && model->skeleton.bones.names.empty())
     throw InputError(arguments.model, "has no bones; `lissom export` gives model.lsm those");
   const AtomicFile writable(output);
+  if (model) adopt_step(*model, rollout.scene);
   rollout.prepare(arguments, monitor);
   if (model) check_animated_model(arguments.model, *model, rollout.scene, rollout.body, monitor);
   Json result{{"output", output.string()}};

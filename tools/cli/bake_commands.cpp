@@ -1,7 +1,7 @@
 #include <iostream>
 
+#include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
-#include "deploy/io/inputs.h"
 #include "host/base/parallel.h"
 #include "host/base/program_folder.h"
 #include "host/base/progress.h"
@@ -9,9 +9,11 @@
 #include "tools/export/character_export.h"
 #include "tools/onnx/onnx_export.h"
 #include "tools/pages/pages.h"
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
+#include "training/bake/scene_stamp.h"
 #include "training/bake/stages.h"
 #include "training/cluster/cores.h"
+#include "training/plan/plan.h"
 
 namespace lissom {
 namespace {
@@ -28,7 +30,8 @@ struct BakeArguments {
   bool draft = false;
 };
 
-enum class Trains { kNo, kYes };
+/// In place of the model's file that a stage starts from.
+constexpr const char* kTrains = nullptr;
 
 void join_launched_ranks(Invocation& invocation, double timeout) {
   invocation.ranks = join_ranks({.timeout = timeout, .last_words = [](const std::string& cause) {
@@ -115,10 +118,10 @@ void add_training_options(CLI::App* command, BakeArguments& arguments) {
 using StageCommand = Json (*)(Workspace&, const BakeArguments&);
 
 CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr<BakeArguments>& arguments,
-                    const char* name, const char* summary, Trains trains, StageCommand run) {
-  CLI::App* command = add_command(app, invocation, name, summary, [&invocation, arguments, trains, run] {
+                    const char* name, const char* summary, const char* model, StageCommand run) {
+  CLI::App* command = add_command(app, invocation, name, summary, [&invocation, arguments, model, run] {
     WorkspaceOptions options = arguments->workspace;
-    if (trains == Trains::kYes) {
+    if (model == kTrains) {
       join_launched_ranks(invocation, arguments->rank_timeout);
     } else {
       options.device.kind = DeviceKind::kCpu;
@@ -128,12 +131,16 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     options.monitor = invocation.monitor;
     Scene scene = arguments->scene.read();
     scene.train.draft = arguments->draft;
+    if (model != kTrains && std::filesystem::exists(options.folder / model))
+      adopt_step(read_model_data(options.folder / model), scene);
     if (scene.character) {
       if (arguments->onnx) scene.fail("character", "--onnx does not cover a part of a character");
       for (const char* file : {kMorphCharacter, kBoneCharacter})
         refuse_to_replace_input(options.folder / file);
     }
     Workspace workspace(std::move(scene), options);
+    if (model == kTrains)
+      workspace.monitor().tell(NoticeKind::kStatus, "plan: " + plan_summary(workspace.plan()));
     catch_stop_signals();
     return run(workspace, *arguments);
   });
@@ -142,7 +149,7 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
       ->required();
   command->add_option("--cache", arguments->workspace.cache,
                       "Where simulated takes are kept; default: takes in that folder");
-  if (trains == Trains::kYes) add_training_options(command, *arguments);
+  if (model == kTrains) add_training_options(command, *arguments);
   return command;
 }
 
@@ -181,12 +188,12 @@ Json run_live(Workspace& workspace, const BakeArguments&) {
 void add_bake_commands(CLI::App& app, Invocation& invocation) {
   const auto arguments = std::make_shared<BakeArguments>();
   const auto add = [&](auto... description) { return add_stage(app, invocation, arguments, description...); };
-  CLI::App* whole = add("bake", "Simulate, train, export and evaluate", Trains::kYes, run_bake);
-  add("train", "Simulate, then train trained.lsm", Trains::kYes, run_train);
+  CLI::App* whole = add("bake", "Simulate, train, export and evaluate", kTrains, run_bake);
+  add("train", "Simulate, then train trained.lsm", kTrains, run_train);
   CLI::App* shrink = add("export", "Shrink trained.lsm into model.lsm, and write a character's GLBs",
-                         Trains::kNo, run_export);
-  CLI::App* eval = add("eval", "Measure model.lsm on the test motion", Trains::kNo, run_eval);
-  add("live", "Write live.html, where you drag the model about", Trains::kNo, run_live);
+                         kTrainedFile, run_export);
+  CLI::App* eval = add("eval", "Measure model.lsm on the test motion", kExportedFile, run_eval);
+  add("live", "Write live.html, where you drag the model about", kExportedFile, run_live);
   whole->add_flag("--draft", arguments->draft,
                   "A rough model, quickly; a later bake in the same folder reuses its takes");
   for (CLI::App* command : {whole, shrink})

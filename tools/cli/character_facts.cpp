@@ -1,4 +1,4 @@
-#include "tools/cli/character_facts.h"
+#include "tools/cli/commands.h"
 
 #include <set>
 
@@ -12,7 +12,7 @@ Json rounded_point(const Eigen::Vector3d& point) {
 }
 
 Json part_facts(const Character& character, const Part& part) {
-  const auto& nodes = character.skeleton.nodes;
+  const auto& nodes = character.hierarchy.nodes;
   const Appearance& appearance = part.mesh.appearance;
   Json materials = Json::array();
   for (const int material :
@@ -33,7 +33,7 @@ Json part_facts(const Character& character, const Part& part) {
 }
 
 Json joint_facts(const Character& character) {
-  const auto& nodes = character.skeleton.nodes;
+  const auto& nodes = character.hierarchy.nodes;
   Eigen::VectorXd carried = Eigen::VectorXd::Zero(std::ssize(nodes));
   for (const Part& part : character.parts)
     carried += part.weights * Eigen::VectorXd::Ones(part.weights.cols());
@@ -64,10 +64,10 @@ Json clip_facts(const Animation& animation) {
 }  // namespace
 
 Json character_facts(const Character& character) {
-  const auto& nodes = character.skeleton.nodes;
+  const auto& nodes = character.hierarchy.nodes;
   Json facts{{"parts", Json::array()}, {"joints", joint_facts(character)}, {"clips", Json::array()}};
   for (const Part& part : character.parts) facts["parts"].push_back(part_facts(character, part));
-  for (const Animation& animation : character.skeleton.animations)
+  for (const Animation& animation : character.hierarchy.animations)
     facts["clips"].push_back(clip_facts(animation));
   for (const std::vector<int>& chain : character.avatar.spring_chains) {
     Json names = Json::array();

@@ -3,11 +3,10 @@
 #include <csignal>
 #include <iostream>
 
-#include "deploy/io/inputs.h"
+#include "deploy/io/files.h"
 #include "host/base/parallel.h"
-#include "tools/cli/json_monitor.h"
-#include "tools/cli/result_text.h"
-#include "tools/process/signals.h"
+#include "tools/cli/console.h"
+#include "tools/process/process.h"
 
 namespace lissom {
 

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
-
+#include "host/base/monitor.h"
+#include "host/rig/character.h"
 #include "host/scene/scene.h"
 #include "tools/cli/console.h"
 #include "training/device/accelerator.h"
@@ -43,5 +44,11 @@ void add_simulate_command(CLI::App& app, Invocation& invocation);
 void add_animate_command(CLI::App& app, Invocation& invocation);
 void add_init_command(CLI::App& app, Invocation& invocation);
 void add_inspect_command(CLI::App& app, Invocation& invocation);
+
+/// Settles the body under gravity and writes a page that shows it; if `page` is empty, beside the scene.
+Json preview_scene(Scene scene, std::filesystem::path page, const Monitor& monitor);
+
+/// Its parts, joints and clips, and a VRM's spring chains and colliders. Throws InputError.
+Json character_facts(const Character& character);
 
 }  // namespace lissom

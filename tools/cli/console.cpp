@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
 
 namespace lissom {
 namespace {

@@ -3,9 +3,9 @@
 #include <condition_variable>
 #include <mutex>
 #include <thread>
-
 #include "host/base/monitor.h"
-#include "host/base/stopwatch.h"
+#include "host/base/progress.h"
+#include "training/run/json.h"
 
 namespace lissom {
 
@@ -37,5 +37,12 @@ class Console {
   bool printed_ = false;
   std::thread timer_;
 };
+
+/// Writes progress and notices on standard error for a program to read, as one JSON object a line. Cancelled
+/// by a stop signal.
+Monitor json_monitor();
+
+/// A result as "name value" lines. Nested names are joined with dots.
+std::string result_text(Json result);
 
 }  // namespace lissom

@@ -20,20 +20,20 @@ Json write_character_motion(const ConvertArguments& arguments, const Monitor& mo
   const Scene scene = arguments.scene.read();
   if (!scene.character) throw InputError(scene.file, "has no character; give a motion file in its place");
   const SkeletonDriver driver = load_outfit(scene, monitor).driver;
-  const StanceTrack chosen = chosen_stances(scene, driver, arguments.motion, monitor);
+  const SkeletonTrack chosen = chosen_skeleton_poses(scene, driver, arguments.motion, monitor);
   constexpr double kBytesOfAJoint = 7 * 12;
   if (const double rows = (chosen.times.back() - chosen.times.front()) * arguments.rate;
-      rows * driver.puppet.size() * kBytesOfAJoint > kMaxFileBytes) {
+      rows * driver.skeleton.size() * kBytesOfAJoint > kMaxFileBytes) {
     throw InputError(
         arguments.output,
         fmt::format("{:.0f} rows of {} joints would pass the limit of 2 GiB; lower --rate or --seconds", rows,
-                    driver.puppet.size()));
+                    driver.skeleton.size()));
   }
-  const StanceTrack track = resampled(chosen, 1 / arguments.rate);
-  write_stances(arguments.output, driver.puppet, track);
+  const SkeletonTrack track = resampled(chosen, 1 / arguments.rate);
+  write_skeleton_poses(arguments.output, driver.skeleton, track);
   return {{"output", arguments.output.string()},
           {"frames", track.times.size()},
-          {"joints", driver.puppet.size()}};
+          {"joints", driver.skeleton.size()}};
 }
 
 Json run_motion(const ConvertArguments& arguments, const Monitor& monitor) {

@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "tools/cli/commands.h"
-#include "tools/farm/slurm.h"
+#include "tools/farm/farm.h"
 
 namespace lissom {
 namespace {

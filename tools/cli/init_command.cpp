@@ -1,13 +1,11 @@
 #include <fmt/format.h>
 
 #include "datasets/character_scene.h"
-#include "datasets/part_choices.h"
 #include "datasets/starter_scene.h"
 #include "deploy/io/files.h"
 #include "deploy/io/pose_file.h"
 #include "host/base/progress.h"
 #include "tools/cli/commands.h"
-#include "tools/cli/preview.h"
 
 namespace lissom {
 namespace {

@@ -4,9 +4,8 @@
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
 #include "deploy/tools/player.h"
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 #include "host/motion/motion_file.h"
-#include "tools/cli/character_facts.h"
 #include "tools/cli/commands.h"
 
 namespace lissom {
@@ -45,7 +44,7 @@ void add_gltf_animations(const std::filesystem::path& path, Json& facts) {
 /// It may hold a mesh, animations or both. A rig that cannot be used does not hide its mesh.
 Json inspect_scene_file(const std::filesystem::path& path) {
   RigFile file = read_rig_file(path);
-  const bool only_motion = !file.has_meshes && !file.skeleton.animations.empty();
+  const bool only_motion = !file.has_meshes && !file.hierarchy.animations.empty();
   Json facts = only_motion ? Json{{"type", "motion"}} : inspect_mesh(read_mesh(path));
   if (is_gltf_file(path)) add_gltf_animations(path, facts);
   try {

@@ -1,6 +1,6 @@
-#include "tools/cli/json_monitor.h"
+#include "tools/cli/console.h"
 
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
 #include "training/run/json.h"
 
 namespace lissom {

@@ -2,7 +2,7 @@
 
 #include "deploy/tools/command_line.h"
 #include "tools/cli/commands.h"
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
 #include "training/cluster/cores.h"
 
 int main(int argc, char** argv) {

@@ -1,10 +1,10 @@
-#include "tools/cli/preview.h"
+#include "tools/cli/commands.h"
 
 #include <numbers>
 
 #include "deploy/io/files.h"
 #include "host/base/progress.h"
-#include "host/body/plausibility.h"
+#include "host/body/body.h"
 #include "host/prepare/make_body.h"
 #include "host/sim/simulator.h"
 #include "tools/pages/pages.h"

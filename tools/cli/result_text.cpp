@@ -1,4 +1,4 @@
-#include "tools/cli/result_text.h"
+#include "tools/cli/console.h"
 
 #include <fmt/format.h>
 
@@ -28,6 +28,7 @@ std::string take_lists(Json& result) {
 
 std::string result_text(Json result) {
   const std::string lists = take_lists(result);
+  (result.contains("training") ? result["training"] : result).erase("plan");  // its summary came first
   std::string text;
   const Json flat = result.flatten();
   for (const auto& [pointer, value] : flat.items()) {

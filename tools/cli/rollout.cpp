@@ -23,8 +23,8 @@ void add_rollout_options(CLI::App* command, Invocation& invocation, RolloutArgum
 Rollout::Rollout(const RolloutArguments& arguments, const Monitor& monitor) : scene(arguments.scene.read()) {
   if (scene.character) {
     const SkeletonDriver& driver = outfit.emplace(load_outfit(scene, monitor)).driver;
-    stances = chosen_clips(scene, driver, arguments.motion, monitor);
-    track = driver_track(driver, stances.front());
+    skeleton_poses = chosen_clips(scene, driver, arguments.motion, monitor);
+    track = driver_track(driver, skeleton_poses.front());
   } else {
     if (arguments.motion.file.empty()) throw CLI::RequiredError("--motion");
     track = read_motion(arguments.motion.file, scene.motion.reading);

@@ -29,8 +29,8 @@ struct Rollout {
 
   Scene scene;
   std::optional<Outfit> outfit;
-  std::vector<StanceTrack> stances;  // of a character: each clip that is asked for
-  PoseTrack track;                   // the first of those, or a rigid driver's
+  std::vector<SkeletonTrack> skeleton_poses;  // of a character: each clip that is asked for
+  PoseTrack track;                            // the first of those, or a rigid driver's
   Take take;
   Body body;
 };

@@ -1,9 +1,8 @@
 #include <cstdlib>
 
 #include "datasets/examples.h"
-#include "deploy/io/inputs.h"
+#include "deploy/io/files.h"
 #include "tools/cli/commands.h"
-#include "tools/cli/preview.h"
 
 namespace lissom {
 namespace {

@@ -15,17 +15,18 @@ namespace lissom {
 namespace {
 
 /// A clip that is named without a file is looked for where the library's are.
-std::vector<StanceTrack> named_clips(const Scene& scene, const SkeletonDriver& driver,
-                                     const MotionChoice& choice) {
+std::vector<SkeletonTrack> named_clips(const Scene& scene, const SkeletonDriver& driver,
+                                       const MotionChoice& choice) {
   std::vector<std::filesystem::path> paths{choice.file};
-  if (choice.file.empty()) paths = scene.motion.library.value_or(std::vector{driver.puppet.file()});
+  if (choice.file.empty()) paths = scene.motion.library.value_or(std::vector{driver.skeleton.file()});
   std::vector<ClipFile> files;
-  std::vector<StanceTrack> generated;
+  std::vector<SkeletonTrack> generated;
   std::vector<std::string> names;
   std::vector<std::pair<size_t, size_t>> places;  // a file, and the clip's number in it
   files.reserve(paths.size());
   for (const std::filesystem::path& path : paths) {
-    if (!is_clip_file(path) || (path == driver.puppet.file() && driver.puppet.skeleton.animations.empty()))
+    if (!is_clip_file(path) ||
+        (path == driver.skeleton.file() && driver.skeleton.hierarchy.animations.empty()))
       continue;
     for (size_t clip = 0;
          const std::string& name : files.emplace_back(path, driver, scene.motion).clip_names()) {
@@ -34,15 +35,15 @@ std::vector<StanceTrack> named_clips(const Scene& scene, const SkeletonDriver& d
     }
   }
   if (names.empty() && !choice.file.empty()) throw InputError(choice.file, "has no named clips");
-  if (names.empty()) generated = stock_clips(driver.puppet);
-  for (StanceTrack& track : generated) {
-    track.file = driver.puppet.file();
+  if (names.empty()) generated = stock_clips(driver.skeleton);
+  for (SkeletonTrack& track : generated) {
+    track.file = driver.skeleton.file();
     names.push_back(track.name);
   }
   const auto read = [&](size_t i) {
     return generated.empty() ? files[places[i].first].read(places[i].second, kCurveRate, true) : generated[i];
   };
-  std::vector<StanceTrack> tracks;
+  std::vector<SkeletonTrack> tracks;
   for (size_t i = 0; choice.all_clips && i < names.size(); ++i) tracks.push_back(read(i));
   for (const std::string& name : choice.clips)
     tracks.push_back(read(find_named(scene.file, "animation", name, names)));
@@ -62,11 +63,11 @@ void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& 
   add_motion_flags(command, reading);
 }
 
-StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
-                           const Monitor& monitor) {
+SkeletonTrack chosen_skeleton_poses(const Scene& scene, const SkeletonDriver& driver,
+                                    const MotionChoice& choice, const Monitor& monitor) {
   if (const std::string& name = scene.motion.reading.animation; !choice.file.empty() || !name.empty()) {
-    StanceTrack track = choice.file.empty() ? named_clips(scene, driver, {.clips = {name}}).front()
-                                            : read_stances(choice.file, driver, scene.motion);
+    SkeletonTrack track = choice.file.empty() ? named_clips(scene, driver, {.clips = {name}}).front()
+                                              : read_skeleton_poses(choice.file, driver, scene.motion);
     monitor.note(track.file, track.notes);
     return track;
   }
@@ -81,15 +82,15 @@ StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, con
       fmt::format("{} {}clips are for training, {} are held out, and {} poses and deaths are left out",
                   names_of(library.training), library.generated ? "generated " : "",
                   names_of(library.held_out), library.left_out.size()));
-  return played_motion(scene, driver.puppet, library, choice.held_out ? Purpose::kTest : Purpose::kTrain,
+  return played_motion(scene, driver.skeleton, library, choice.held_out ? Purpose::kTest : Purpose::kTrain,
                        choice.seconds);
 }
 
-std::vector<StanceTrack> chosen_clips(const Scene& scene, const SkeletonDriver& driver,
-                                      const MotionChoice& choice, const Monitor& monitor) {
-  if (!choice.names_clips()) return {chosen_stances(scene, driver, choice, monitor)};
-  std::vector<StanceTrack> tracks = named_clips(scene, driver, choice);
-  for (const StanceTrack& track : tracks) monitor.note(track.file, track.notes);
+std::vector<SkeletonTrack> chosen_clips(const Scene& scene, const SkeletonDriver& driver,
+                                        const MotionChoice& choice, const Monitor& monitor) {
+  if (!choice.names_clips()) return {chosen_skeleton_poses(scene, driver, choice, monitor)};
+  std::vector<SkeletonTrack> tracks = named_clips(scene, driver, choice);
+  for (const SkeletonTrack& track : tracks) monitor.note(track.file, track.notes);
   return tracks;
 }
 

@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "host/base/monitor.h"
-#include "host/motion/stance_track.h"
+#include "host/motion/skeleton_track.h"
 #include "host/scene/scene.h"
 
 namespace lissom {
@@ -22,10 +22,10 @@ struct MotionChoice {
 void add_motion_options(CLI::App& command, MotionChoice& choice, MotionOptions& reading);
 
 /// Throws InputError.
-StanceTrack chosen_stances(const Scene& scene, const SkeletonDriver& driver, const MotionChoice& choice,
-                           const Monitor& monitor);
+SkeletonTrack chosen_skeleton_poses(const Scene& scene, const SkeletonDriver& driver,
+                                    const MotionChoice& choice, const Monitor& monitor);
 /// The clips that it names, or else that one track.
-std::vector<StanceTrack> chosen_clips(const Scene& scene, const SkeletonDriver& driver,
-                                      const MotionChoice& choice, const Monitor& monitor);
+std::vector<SkeletonTrack> chosen_clips(const Scene& scene, const SkeletonDriver& driver,
+                                        const MotionChoice& choice, const Monitor& monitor);
 
 }  // namespace lissom

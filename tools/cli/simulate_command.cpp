@@ -1,7 +1,7 @@
 #include "deploy/io/rate_writer.h"
 #include "deploy/tools/motion_flags.h"
-#include "host/base/stopwatch.h"
-#include "host/driver/posture.h"
+#include "host/base/progress.h"
+#include "host/driver/skinning.h"
 #include "tools/cli/rollout.h"
 
 namespace lissom {
@@ -19,7 +19,8 @@ Json run_simulate(const SimulateArguments& arguments, const Monitor& monitor) {
   RateWriter::Skinning skinning;
   if (const auto& rigging = rollout.body.visible_rigging) {
     skinning = [&](const DriverPose& pose) {
-      const Eigen::Matrix3Xf offsets = skin_offsets(*rigging, posture_of(*rigging, pose)).cast<float>();
+      const Eigen::Matrix3Xf offsets =
+          skin_offsets(*rigging, skinning_matrices(*rigging, pose)).cast<float>();
       return std::vector(offsets.data(), offsets.data() + offsets.size());
     };
   }

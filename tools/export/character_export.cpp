@@ -4,7 +4,7 @@
 #include "deploy/io/pose_file.h"
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "host/motion/clip_file.h"
 #include "tools/export/character_glb.h"
 #include "tools/export/flipbook.h"
@@ -16,7 +16,7 @@ namespace {
 constexpr int kMostRecordedVectors = 96;
 constexpr Eigen::Index kValuesOfABone = 7;
 
-/// By the puppet's joints, and then by those generated bones. The frame's joint gets what is left.
+/// By the skeleton's joints, and then by those generated bones. The frame's joint gets what is left.
 SkinWeights skin_matrix(const SkeletonDriver& driver, const Rigging& rigging, float SkinWeight::* kind,
                         const BoneWeights& generated = {}, size_t bones = 0) {
   std::vector<Eigen::Triplet<double>> entries;
@@ -28,9 +28,9 @@ SkinWeights skin_matrix(const SkeletonDriver& driver, const Rigging& rigging, fl
     entries.emplace_back(driver.joints.front(), v, 1);
     for (const SkinWeight& entry : rigging.weights_of(v)) add(driver.joints[entry.joint + 1], entry.*kind);
     for (size_t i = 0; bones > 0 && i < generated[v].size(); ++i)
-      add(driver.puppet.size() + generated[v][i].bone, generated[v][i].weight);
+      add(driver.skeleton.size() + generated[v][i].bone, generated[v][i].weight);
   }
-  SkinWeights skin(driver.puppet.size() + static_cast<Eigen::Index>(bones), std::ssize(rigging.vertices));
+  SkinWeights skin(driver.skeleton.size() + static_cast<Eigen::Index>(bones), std::ssize(rigging.vertices));
   skin.setFromTriplets(entries.begin(), entries.end());
   return skin;
 }
@@ -86,10 +86,10 @@ void add_model_part(CharacterGlb& glb, const WornPart& part, const ModelData& mo
 
 /// `poses` has each of the model's bones in the driver's frame. With none, generated bones ride on the frame.
 void pose_bones(const SkeletonDriver& driver, const ModelData& model, const Eigen::VectorXf& poses,
-                Stance& stance) {
-  const Puppet& puppet = driver.puppet;
+                SkeletonPose& skeleton_pose) {
+  const Skeleton& skeleton = driver.skeleton;
   const BoneData& bones = model.skeleton.bones;
-  const Pose frame = stance[driver.joints.front()];
+  const Pose frame = skeleton_pose[driver.joints.front()];
   const size_t own_count = own_bone_count(model);
   std::map<std::string, Pose> own;
   for (size_t bone = 0; bone < bones.names.size(); ++bone) {
@@ -101,16 +101,16 @@ void pose_bones(const SkeletonDriver& driver, const ModelData& model, const Eige
     }
     const Pose world{.position = added(frame.position, rotate(frame.rotation, local.position)),
                      .rotation = compose(frame.rotation, local.rotation)};
-    (bone >= own_count ? stance.emplace_back() : own[bones.names[bone]]) = world;
+    (bone >= own_count ? skeleton_pose.emplace_back() : own[bones.names[bone]]) = world;
   }
   // Beside generated bones, the own ones carry only the seam, and keep their animation.
   if (poses.size() == 0 || own_count < bones.names.size()) return;
-  for (int joint = 0; joint < puppet.size(); ++joint) {
-    const int parent = puppet.parents[joint];
-    if (own.contains(puppet.names[joint])) {
-      stance[joint] = own[puppet.names[joint]];
+  for (int joint = 0; joint < skeleton.size(); ++joint) {
+    const int parent = skeleton.parents[joint];
+    if (own.contains(skeleton.names[joint])) {
+      skeleton_pose[joint] = own[skeleton.names[joint]];
     } else if (driver.swings[joint] && parent >= 0 && std::ranges::count(driver.joints, joint) == 0) {
-      stance[joint] = puppet.carried(joint, parent, stance[parent]);
+      skeleton_pose[joint] = skeleton.carried(joint, parent, skeleton_pose[parent]);
     }
   }
 }
@@ -140,12 +140,12 @@ void write_playable_character(const std::filesystem::path& path, const WornPart&
   const SkeletonDriver& driver = part.outfit.driver;
   CharacterGlb glb(part.scene, part.outfit);
   add_model_part(glb, part, model, deformer);
-  if (!is_gltf_file(driver.puppet.file()) && !driver.puppet.skeleton.animations.empty()) {
-    const ClipFile file(driver.puppet.file(), driver, {});
+  if (!is_gltf_file(driver.skeleton.file()) && !driver.skeleton.hierarchy.animations.empty()) {
+    const ClipFile file(driver.skeleton.file(), driver, {});
     for (size_t clip = 0; clip < file.clip_names().size(); ++clip) {
-      StanceTrack track = file.read(clip, 30, true);
-      for (Stance& stance : track.stances) {
-        if (deformer == Deformer::kBones) pose_bones(driver, model, {}, stance);
+      SkeletonTrack track = file.read(clip, 30, true);
+      for (SkeletonPose& skeleton_pose : track.poses) {
+        if (deformer == Deformer::kBones) pose_bones(driver, model, {}, skeleton_pose);
       }
       glb.add_clip(track);
     }
@@ -169,9 +169,9 @@ size_t write_played_character(const std::filesystem::path& path, const WornPart&
       record_output(instance, poses[frame], deformer, static_cast<Eigen::Index>(frame), steps);
     });
     const Eigen::MatrixXf keys = clips[i].at_keys(steps);
-    StanceTrack track = clips[i].keys();
+    SkeletonTrack track = clips[i].keys();
     for (Eigen::Index key = 0; key < keys.cols() && !morphs; ++key)
-      pose_bones(part.outfit.driver, model, keys.col(key), track.stances[key]);
+      pose_bones(part.outfit.driver, model, keys.col(key), track.poses[key]);
     glb.add_clip(track, morphs ? keys : Eigen::MatrixXf());
   }
   glb.write(path);
@@ -187,8 +187,8 @@ double write_recorded_character(const std::filesystem::path& path, const WornPar
   for (size_t i = 0; i < clips.size(); ++i) {
     Frames steps(rest.size(), takes[i].frames.cols());
     for (Eigen::Index frame = 0; frame < steps.cols(); ++frame) {
-      const Points bound =
-          before_carrying(rigging, posture_of(rigging, takes[i].poses[frame]), frame_points(takes[i], frame));
+      const Points bound = before_carrying(rigging, skinning_matrices(rigging, takes[i].poses[frame]),
+                                           frame_points(takes[i], frame));
       steps.col(frame) = (rest + (bound - rest) * freedom.cwiseSign().asDiagonal()).reshaped().cast<float>();
     }
     const Frames keys = clips[i].at_keys(steps);

@@ -60,13 +60,13 @@ Mesh without_triangles(const Mesh& mesh, std::vector<bool>::const_iterator chose
 }  // namespace
 
 CharacterGlb::CharacterGlb(const Scene& scene, const Outfit& outfit)
-    : outfit_(outfit), character_(read_character(scene)), nodes_(outfit.driver.puppet.nodes) {
+    : outfit_(outfit), character_(read_character(scene)), nodes_(outfit.driver.skeleton.nodes) {
   for (const int node : nodes_) {
     bones_[node] = static_cast<int>(binds_.size());
     binds_.push_back(character_.bind[node]);
   }
-  is_gltf_file(character_.skeleton.file) ? adopt_gltf(scene.character ? scene.character->scale : 1)
-                                         : convert_fbx();
+  is_gltf_file(character_.hierarchy.file) ? adopt_gltf(scene.character ? scene.character->scale : 1)
+                                          : convert_fbx();
 }
 
 int CharacterGlb::add_node(const std::string& name, int parent, const Eigen::Affine3d& local) {
@@ -81,7 +81,7 @@ int CharacterGlb::add_node(const std::string& name, int parent, const Eigen::Aff
 }
 
 void CharacterGlb::adopt_gltf(double scale) {
-  const GltfFile& file = source_.emplace(character_.skeleton.file);
+  const GltfFile& file = source_.emplace(character_.hierarchy.file);
   glb_ = GlbWriter(file.model);
   tinygltf::Model& model = glb_.model;
   std::vector<int> roots;
@@ -101,8 +101,8 @@ void CharacterGlb::adopt_gltf(double scale) {
 void CharacterGlb::convert_fbx() {
   glb_.model.scenes.resize(1);
   glb_.model.defaultScene = 0;
-  glb_.add_materials(read_mesh(character_.skeleton.file).appearance);
-  for (const SkeletonNode& node : character_.skeleton.nodes)
+  glb_.add_materials(read_mesh(character_.hierarchy.file).appearance);
+  for (const HierarchyNode& node : character_.hierarchy.nodes)
     add_node(node.name, node.parent, node.local.affine());
 }
 
@@ -160,10 +160,11 @@ std::string CharacterGlb::cut_out_part() {
       }
     } else if (!source_) {
       const Mesh kept = without_triangles(part.mesh, own_triangles);
-      add_skinned(name, {.mesh = kept,
-                         .base = kept.positions.reshaped().cast<float>(),
-                         .skin = column_picker(part.weights.rows(), outfit_.driver.puppet.nodes).transpose() *
-                                 part.weights});
+      add_skinned(name,
+                  {.mesh = kept,
+                   .base = kept.positions.reshaped().cast<float>(),
+                   .skin = column_picker(part.weights.rows(), outfit_.driver.skeleton.nodes).transpose() *
+                           part.weights});
     } else if (int& mesh = model.nodes[part.node].mesh; chosen > 0) {
       tinygltf::Mesh kept = without_triangles(glb_, *source_, model.meshes[mesh], own_triangles);
       if (std::ranges::count(model.nodes, mesh, &tinygltf::Node::mesh) > 1) {
@@ -187,16 +188,17 @@ void CharacterGlb::replace_part(GlbMesh part) {
   part_node_ = add_skinned(name.empty() ? "LissomPart" : name, std::move(part));
 }
 
-Eigen::Affine3d CharacterGlb::world_of(int node, const Stance& stance) const {
+Eigen::Affine3d CharacterGlb::world_of(int node, const SkeletonPose& skeleton_pose) const {
   if (node < 0) return Eigen::Affine3d::Identity();
   const auto bone = bones_.find(node);
-  if (bone == bones_.end()) return world_of(parents_[node], stance) * locals_[node];
-  Eigen::Affine3d world = Eigen::Quaterniond(stance[bone->second].rotation.data()) * binds_[bone->second];
-  world.translation() = Eigen::Vector3d(stance[bone->second].position.data());
+  if (bone == bones_.end()) return world_of(parents_[node], skeleton_pose) * locals_[node];
+  Eigen::Affine3d world =
+      Eigen::Quaterniond(skeleton_pose[bone->second].rotation.data()) * binds_[bone->second];
+  world.translation() = Eigen::Vector3d(skeleton_pose[bone->second].position.data());
   return world;
 }
 
-void CharacterGlb::add_clip(const StanceTrack& track, const Eigen::MatrixXf& weights) {
+void CharacterGlb::add_clip(const SkeletonTrack& track, const Eigen::MatrixXf& weights) {
   glb_.model.animations.emplace_back().name = track.name;
   const auto frames = std::ssize(track.times);
   const int times = glb_.add_floats(
@@ -205,9 +207,9 @@ void CharacterGlb::add_clip(const StanceTrack& track, const Eigen::MatrixXf& wei
     if (!glb_.model.nodes[node].matrix.empty()) set_transform(glb_.model.nodes[node], locals_[node]);
     Eigen::MatrixXd keys(10, frames);
     for (Eigen::Index i = 0; i < frames; ++i) {
-      const Stance& stance = track.stances[i];
+      const SkeletonPose& skeleton_pose = track.poses[i];
       const NodeTransform local =
-          decomposed(world_of(parents_[node], stance).inverse() * world_of(node, stance));
+          decomposed(world_of(parents_[node], skeleton_pose).inverse() * world_of(node, skeleton_pose));
       keys.col(i) << local.translation, local.rotation.coeffs(), local.scale;
     }
     add_channel(glb_, times, node, "translation", keys.topRows<3>().cast<float>());

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "host/motion/stance_track.h"
+#include "host/motion/skeleton_track.h"
 #include "host/outfit/outfit.h"
 #include "tools/export/glb_parts.h"
 
 namespace lissom {
 
 /// A scene's whole character as a GLB in metres. A glTF or VRM keeps all that it has, and an FBX is converted
-/// without its clips. Bones go by the puppet's joints, and those that add_bones() adds come after them.
+/// without its clips. Bones go by the skeleton's joints, and those that add_bones() adds come after them.
 class CharacterGlb {
  public:
   /// Keeps a reference to `outfit`. Throws InputError.
@@ -19,8 +19,8 @@ class CharacterGlb {
   /// a row for each bone.
   void replace_part(GlbMesh part);
   void drop_clips() { glb_.model.animations.clear(); }
-  /// Each stance has all the bones. `weights` has the part's morph targets at each time, or is empty.
-  void add_clip(const StanceTrack& track, const Eigen::MatrixXf& weights = {});
+  /// Each pose has all the bones. `weights` has the part's morph targets at each time, or is empty.
+  void add_clip(const SkeletonTrack& track, const Eigen::MatrixXf& weights = {});
   void write(const std::filesystem::path& path) { glb_.write(path); }
 
  private:
@@ -30,7 +30,7 @@ class CharacterGlb {
   void convert_fbx();
   /// Returns the name of a node that this leaves empty, if there is one.
   std::string cut_out_part();
-  Eigen::Affine3d world_of(int node, const Stance& stance) const;
+  Eigen::Affine3d world_of(int node, const SkeletonPose& skeleton_pose) const;
 
   const Outfit& outfit_;
   Character character_;

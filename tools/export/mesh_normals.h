@@ -1,7 +1,7 @@
 #pragma once
 
 #include "deploy/math/normals.h"
-#include "host/asset/repair.h"
+#include "host/asset/proxies.h"
 
 namespace lissom {
 

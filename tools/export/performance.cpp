@@ -18,16 +18,17 @@ Eigen::VectorXf between_steps(const Eigen::MatrixXf& steps, double place) {
 
 }  // namespace
 
-Performance::Performance(const Puppet& puppet, const StanceTrack& clip, bool may_loop, double step)
+Performance::Performance(const Skeleton& skeleton, const SkeletonTrack& clip, bool may_loop, double step)
     : played_(clip), keys_(resampled(clip, step)), step_(step) {
-  const std::vector<LibraryClip> pieces = may_loop ? library_clips(puppet, clip) : std::vector<LibraryClip>();
+  const std::vector<LibraryClip> pieces =
+      may_loop ? library_clips(skeleton, clip) : std::vector<LibraryClip>();
   if (pieces.size() != 1 || !pieces[0].loops) return;
   const double period = clip.seconds();
   keys_ = resampled(clip, period / std::ceil(period / step - 1e-3));
-  const Triple& first = keys_.stances.front()[puppet.pelvis].position;
-  Triple stride = added(keys_.stances.back()[puppet.pelvis].position, first, -1);
+  const Triple& first = keys_.poses.front()[skeleton.pelvis].position;
+  Triple stride = added(keys_.poses.back()[skeleton.pelvis].position, first, -1);
   stride[1] = 0;
-  const bool in_place = length(stride) < 0.1 * puppet.height;
+  const bool in_place = length(stride) < 0.1 * skeleton.height;
 
   const int cycles = static_cast<int>(std::ceil(kSecondsToForget / period)) + 1;
   start_ = cycles * period;
@@ -41,7 +42,7 @@ Performance::Performance(const Puppet& puppet, const StanceTrack& clip, bool may
         time < kSecondsToSpeedUp ? time * time / (2 * kSecondsToSpeedUp) : time - kSecondsToSpeedUp / 2;
     const Triple shift =
         added(scaled(stride, static_cast<double>(cycle)), pieces[0].velocity, in_place ? run : 0);
-    for (Pose& pose : played_.stances.emplace_back(keys_.stances[i % each]))
+    for (Pose& pose : played_.poses.emplace_back(keys_.poses[i % each]))
       pose.position = added(pose.position, shift);
   }
 }

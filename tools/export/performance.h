@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/motion/stance_track.h"
+#include "host/motion/skeleton_track.h"
 
 namespace lissom {
 
@@ -9,18 +9,18 @@ namespace lissom {
 class Performance {
  public:
   /// Only a clip of an animation file `may_loop`. `step` is the model's or the simulator's, in seconds.
-  Performance(const Puppet& puppet, const StanceTrack& clip, bool may_loop, double step);
+  Performance(const Skeleton& skeleton, const SkeletonTrack& clip, bool may_loop, double step);
 
   /// What the part is to follow.
-  const StanceTrack& played() const { return played_; }
+  const SkeletonTrack& played() const { return played_; }
   /// The clip itself, at the times that are written.
-  const StanceTrack& keys() const { return keys_; }
+  const SkeletonTrack& keys() const { return keys_; }
   bool loops() const { return start_ > 0; }
   /// From a column for each step of played() to one for each key. A loop's last is its first.
   Eigen::MatrixXf at_keys(const Eigen::MatrixXf& steps) const;
 
  private:
-  StanceTrack played_, keys_;
+  SkeletonTrack played_, keys_;
   double step_;
   double start_ = 0;  // s of played() at the first key
 };

@@ -5,7 +5,7 @@
 #include <atomic>
 
 #include "host/base/parallel.h"
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
 
 namespace lissom {
 

@@ -4,9 +4,8 @@
 
 #include "deploy/io/input_error.h"
 #include "host/base/file_lock.h"
-#include "tools/farm/part_scene.h"
-#include "tools/process/child.h"
-#include "tools/process/signals.h"
+#include "tools/farm/farm.h"
+#include "tools/process/process.h"
 
 namespace lissom {
 namespace {

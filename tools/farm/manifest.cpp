@@ -6,7 +6,7 @@
 #include <set>
 #include <sstream>
 
-#include "datasets/part_choices.h"
+#include "datasets/character_scene.h"
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"

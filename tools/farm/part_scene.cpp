@@ -1,11 +1,11 @@
-#include "tools/farm/part_scene.h"
+#include "tools/farm/farm.h"
 
 #include <fmt/format.h>
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "host/base/file_lock.h"
-#include "tools/process/child.h"
+#include "tools/process/process.h"
 
 namespace lissom {
 namespace {

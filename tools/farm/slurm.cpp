@@ -1,4 +1,4 @@
-#include "tools/farm/slurm.h"
+#include "tools/farm/farm.h"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,7 @@
 
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
-#include "tools/process/child.h"
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
 
 namespace lissom {
 namespace {

@@ -5,7 +5,6 @@
 
 #include "host/base/file_lock.h"
 #include "tools/pages/html.h"
-#include "tools/pages/web_files.h"
 
 namespace lissom {
 namespace {

@@ -22,10 +22,10 @@ std::string weight_data(const SkinWeights& weights) {
 
 }  // namespace
 
-std::string stance_data(const std::vector<Stance>& stances) {
+std::string skeleton_pose_data(const std::vector<SkeletonPose>& skeleton_poses) {
   std::vector<float> values;
-  for (const Stance& stance : stances) {
-    for (const auto& [position, rotation] : stance) {
+  for (const SkeletonPose& skeleton_pose : skeleton_poses) {
+    for (const auto& [position, rotation] : skeleton_pose) {
       values.insert(values.end(), position.begin(), position.end());
       values.insert(values.end(), rotation.begin(), rotation.end());
     }
@@ -34,11 +34,11 @@ std::string stance_data(const std::vector<Stance>& stances) {
 }
 
 Json skeleton_data(const Outfit& outfit, const Body& body) {
-  const Puppet& puppet = outfit.driver.puppet;
-  std::vector<int> carriers(puppet.size());
-  for (int joint = 0; joint < puppet.size(); ++joint) carriers[joint] = relative_to(puppet, joint);
-  return {{"bind", base64(puppet.bind)},
-          {"pelvis", puppet.pelvis},
+  const Skeleton& skeleton = outfit.driver.skeleton;
+  std::vector<int> carriers(skeleton.size());
+  for (int joint = 0; joint < skeleton.size(); ++joint) carriers[joint] = relative_to(skeleton, joint);
+  return {{"bind", base64(skeleton.bind)},
+          {"pelvis", skeleton.pelvis},
           {"carriers", carriers},
           {"driver", outfit.driver.joints},
           {"wearerWeights", weight_data(outfit.wearer.weights)},
@@ -61,14 +61,14 @@ Json clip_data(const Cast& cast) {
   for (const LibraryClip* clip : clips) {
     if (poses > kMostPoses || !names.insert(clip->name).second) continue;
     const auto intervals = static_cast<int>(std::ceil(kRate * clip->seconds()));
-    std::vector<Stance> frames(intervals + 1, clip->frames.back());
+    std::vector<SkeletonPose> frames(intervals + 1, clip->frames.back());
     for (int i = 0; i < intervals; ++i) frames[i] = clip->at(clip->seconds() * i / intervals);
     poses += frames.size() * frames[0].size();
     data.push_back({{"name", clip->name},
                     {"seconds", clip->seconds()},
                     {"loops", clip->loops},
                     {"velocity", clip->velocity},
-                    {"frames", stance_data(frames)}});
+                    {"frames", skeleton_pose_data(frames)}});
   }
   return data;
 }

@@ -15,4 +15,7 @@ inline std::string html_text(std::string_view text) {
   return safe;
 }
 
+/// A file of tools/pages/web, compiled in.
+std::string_view web_file(std::string_view name);
+
 }  // namespace lissom

@@ -10,7 +10,7 @@
 #include "tools/export/mesh_normals.h"
 #include "tools/pages/base64.h"
 #include "tools/pages/character_data.h"
-#include "tools/pages/web_files.h"
+#include "tools/pages/html.h"
 
 namespace lissom {
 namespace {
@@ -94,14 +94,15 @@ std::string playback_report_page(const PageSubject& subject, const Model& model,
   const auto shown = static_cast<Eigen::Index>(std::min((frame_count(takes) + stride - 1) / stride, most));
   Frames frames(rows, 2 * shown);  // the simulation's, then the model's
   Clip poses;
-  std::vector<Stance> stances;
+  std::vector<SkeletonPose> skeleton_poses;
   Json starts = Json::array();
   size_t first = 0;
   for (const Take& take : takes) {
     if (std::ssize(poses) == shown) break;
     starts.push_back(poses.size());
-    const std::vector<Stance> own =
-        subject.cast != nullptr ? test_stances(*subject.scene, *subject.cast, take) : std::vector<Stance>();
+    const std::vector<SkeletonPose> own = subject.cast != nullptr
+                                              ? test_skeleton_poses(*subject.scene, *subject.cast, take)
+                                              : std::vector<SkeletonPose>();
     play(model, take.poses, take.controls, LISSOM_SPACE_DRIVER,
          [&](size_t frame, std::span<const float> positions) {
            if ((first + frame) % stride != 0 || std::ssize(poses) == shown) return;
@@ -109,7 +110,7 @@ std::string playback_report_page(const PageSubject& subject, const Model& model,
                subject.body.show(frame_points(take, frame), take.poses[frame]).reshaped().cast<float>();
            std::ranges::copy(positions, frames.col(shown + std::ssize(poses)).data());
            poses.push_back(take.poses[frame]);
-           if (!own.empty()) stances.push_back(own[frame]);
+           if (!own.empty()) skeleton_poses.push_back(own[frame]);
          });
     first += take.poses.size();
   }
@@ -119,7 +120,7 @@ std::string playback_report_page(const PageSubject& subject, const Model& model,
                    {"poses", base64(frames_of(poses))},
                    {"stride", stride},
                    {"starts", starts},
-                   {"stances", stance_data(stances)},
+                   {"joints", skeleton_pose_data(skeleton_poses)},
                    {"book", flipbook_data(make_flipbook(std::move(frames), vectors))},
                    {"errors", base64(quality.errors)},
                    {"kinetic", base64(quality.kinetic)},

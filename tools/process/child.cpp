@@ -1,4 +1,4 @@
-#include "tools/process/child.h"
+#include "tools/process/process.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -11,7 +11,6 @@
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/io/text.h"
-#include "tools/process/signals.h"
 
 namespace lissom {
 

@@ -1,4 +1,4 @@
-#include "tools/process/signals.h"
+#include "tools/process/process.h"
 
 #include <atomic>
 #include <csignal>

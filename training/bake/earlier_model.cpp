@@ -4,9 +4,7 @@
 
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
-#include "deploy/io/inputs.h"
 #include "training/bake/scene_stamp.h"
-#include "training/bake/training_key.h"
 
 namespace lissom {
 namespace {
@@ -45,7 +43,7 @@ void refuse_to_replace_model(const Workspace& workspace) {
                          trained ? Vertices::kSimulated : Vertices::kVisible))
       refuse("a finished model of another mesh or time step");
   } else if (!std::filesystem::equivalent(folder / earlier.scene, scene.file) &&
-             !finished_training(folder, training_key(scene, workspace.body(), workspace.motion()))) {
+             !finished_training(folder, workspace.training_key())) {
     refuse("the finished model of " + std::filesystem::proximate(folder / earlier.scene).string());
   }
 }

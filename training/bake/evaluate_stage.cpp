@@ -6,9 +6,8 @@
 #include "host/energy/rigging.h"
 #include "training/bake/stages.h"
 #include "training/bones/bone_skin.h"
-#include "training/eval/agreement.h"
-#include "training/eval/edge_lengths.h"
 #include "training/eval/export.h"
+#include "training/eval/quality.h"
 
 namespace lissom {
 namespace {

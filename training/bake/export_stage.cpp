@@ -4,7 +4,6 @@
 #include "training/bake/earlier_model.h"
 #include "training/bake/stages.h"
 #include "training/bones/bone_fit.h"
-#include "training/eval/dress.h"
 #include "training/eval/export.h"
 
 namespace lissom {

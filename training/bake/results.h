@@ -32,6 +32,7 @@ struct TrainingResult {
   double peak_memory_mb = 0;
   std::string inputs;           // training_key(), in hexadecimal
   uint32_t model_checksum = 0;  // of trained.lsm
+  std::string plan;             // plan_json(); earlier releases did not write it
 };
 
 struct ExportResult {

@@ -6,7 +6,7 @@
 #include "host/base/hash.h"
 #include "host/energy/colliders.h"
 #include "host/energy/rigging.h"
-#include "host/rig/puppet.h"
+#include "host/rig/skeleton.h"
 
 namespace lissom {
 namespace {
@@ -99,7 +99,7 @@ bool model_fits_mesh(const ModelData& model, const Scene& scene, const Body& bod
   const std::vector<Face> faces = surface_triangles(mesh);
   std::vector<std::string> joints;
   for (const int joint : body.driver ? body.driver->joints : std::vector<int>())
-    joints.push_back(body.driver->puppet.names[joint]);
+    joints.push_back(body.driver->skeleton.names[joint]);
   return model.skeleton.names == joints && std::cmp_equal(model.vertices(), mesh.vertex_count()) &&
          model.step == scene.simulation.step && model.triangles.size() == 3 * faces.size() &&
          std::all_of(faces.begin(), faces.end(), same_face);
@@ -120,6 +120,10 @@ std::vector<std::string> scene_differences(const ModelData& model, const Scene& 
     differences.emplace_back("another gravity");
   if (model.controls != scene.controls) differences.emplace_back("other [controls]");
   return differences;
+}
+
+void adopt_step(const ModelData& model, Scene& scene) {
+  if (std::exchange(scene.automatic_step, false)) scene.simulation.step = model.step;
 }
 
 }  // namespace lissom

@@ -20,4 +20,7 @@ bool model_fits_mesh(const ModelData& model, const Scene& scene, const Body& bod
 std::vector<std::string> scene_differences(const ModelData& model, const Scene& scene, const Body& body,
                                            Vertices vertices);
 
+/// Where the scene leaves the step to Lissom, a stored model keeps the one that it was trained at.
+void adopt_step(const ModelData& model, Scene& scene);
+
 }  // namespace lissom

@@ -3,11 +3,12 @@
 
 #include "deploy/io/files.h"
 #include "host/base/parallel.h"
-#include "host/body/plausibility.h"
+#include "host/body/body.h"
 #include "training/bake/earlier_model.h"
 #include "training/bake/scene_stamp.h"
 #include "training/bake/stages.h"
 #include "training/bake/training_key.h"
+#include "training/plan/plan.h"
 #include "training/run/journal.h"
 #include "training/train/trainer.h"
 
@@ -29,10 +30,10 @@ uint64_t hash_of_endings(const Takes& takes) {
 
 /// Only the paper's takes long enough to be worth sharing.
 std::filesystem::path shared_autoencoder(const Workspace& workspace) {
-  if (workspace.scene().train.recipe != RecipeName::kPaper) return {};
+  if (workspace.plan().recipe != RecipeName::kPaper) return {};
   return workspace.cache() /
-         fmt::format("autoencoder-{:016x}.lsc",
-                     autoencoder_key(workspace.scene(), workspace.body(), workspace.motion()));
+         fmt::format("autoencoder-{:016x}.lsc", autoencoder_key(workspace.plan(), workspace.scene(),
+                                                                workspace.body(), workspace.motion()));
 }
 
 }  // namespace
@@ -44,7 +45,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
   const Hardware& hardware = workspace.hardware();
   const Monitor& monitor = workspace.monitor();
   refuse_to_replace_model(workspace);
-  const uint64_t key = training_key(scene, body, motion);
+  const uint64_t key = workspace.training_key();
   const std::string inputs = fmt::format("{:016x}", key);
   require_agreement(*hardware.ranks, key, "the scene, its mesh or its motion");
 
@@ -70,7 +71,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
 
   const Stopwatch watch;
   Trained trained =
-      train_model(scene, body, motion.train, motion.validation,
+      train_model(workspace.plan(), scene, body, motion.train, motion.validation,
                   {.hardware = hardware, .journal = &journal, .monitor = monitor}, motion.skeleton);
   if (!workspace.leads()) return std::nullopt;
   trained.model.scene_stamp = scene_stamp(scene, body);
@@ -94,10 +95,22 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
                         .training_seconds = watch.seconds(),
                         .peak_memory_mb = peak_memory_mb(),
                         .inputs = inputs,
-                        .model_checksum = checksum};
+                        .model_checksum = checksum,
+                        .plan = plan_json(workspace.plan())};
   write_result(workspace.folder() / kTrainingFile, result);
-  Journal::remove_checkpoints(workspace.folder());
+  journal.remove_checkpoints();
   return result;
+}
+
+std::optional<Evaluation> bake(Workspace& workspace, const TrainOptions& training,
+                               const EvaluateOptions& evaluation) {
+  refuse_to_replace_model(workspace);  // before any long work
+  workspace.simulate({Purpose::kTrain, Purpose::kValidation, Purpose::kTest});
+  if (!train_stage(workspace, training)) return std::nullopt;
+  workspace.monitor().stop_if_cancelled();
+  export_stage(workspace);
+  workspace.monitor().stop_if_cancelled();
+  return evaluate_stage(workspace, evaluation);
 }
 
 }  // namespace lissom

@@ -2,45 +2,37 @@
 
 #include <fmt/format.h>
 
-#include "datasets/training_length.h"
 #include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "deploy/tools/player.h"
 #include "host/prepare/make_body.h"
 #include "training/bake/scene_stamp.h"
 #include "training/bake/training_key.h"
-#include "training/recipe/recipe.h"
 #include "training/run/journal.h"
 
 namespace lissom {
 namespace {
-
-/// With only a few recorded clips to practise on, thin bodies learn far more from rollouts than from the
-/// potential. Solids do not, and a tuned scene keeps the recipe that it was tuned for.
-bool suits_recorded_rollouts(const Scene& scene, const Body& body) {
-  return scene.train.recipe == RecipeName::kDefault && !scene.train.converged_takes &&
-         !scene.motion.train.empty() && body.kind != MeshKind::kSolid && !scene.train.is_tuned();
-}
 
 std::optional<Cast> cast_of(const Scene& scene, const Monitor& monitor) {
   if (!scene.character) return std::nullopt;
   if (scene.train.recipe == RecipeName::kPaper)
     scene.fail("train.recipe",
                "the paper's recipe follows one joint, so it cannot bake a part of a character");
-  if (!scene.train.converged_takes)
+  if (scene.train.model == ModelName::kNetwork)
+    scene.fail("train.model", "the network model follows one joint, so it cannot bake a part of a character");
+  if (scene.simulation.integrator == Integrator::kImplicitEuler)
     scene.fail("simulation.integrator", "a part of a character cannot be baked from implicit Euler's takes");
   return load_cast(scene, monitor);
 }
 
-/// A run that an earlier release began or finished in the folder keeps its recipe.
-bool holds_first_order_run(const WorkspaceOptions& options, const Scene& scene, const Body& body) {
-  const uint64_t key = training_key(scene, body, plan_motion(scene));
-  const bool holds =
-      options.ranks->leads() && (Journal::holds_unfinished_run(options.folder, key, options.fresh) ||
-                                 (!options.fresh && finished_training(options.folder, key)));
-  std::array agreed{holds ? 1.0 : 0.0};
-  options.ranks->sum(agreed);
-  return agreed[0] > 0;
+void warn_of_unused_keys(const Scene& scene, ModelFamily family, const Monitor& monitor) {
+  TrainSettings settings = scene.train;
+  if (const std::vector<std::string> keys = drop_unused_keys(family, settings); !keys.empty())
+    monitor.tell(
+        NoticeKind::kWarning,
+        fmt::format("this body's default model has no use for [train] {}; set train.model = \"network\" "
+                    "for one that has",
+                    fmt::join(keys, ", ")));
 }
 
 }  // namespace
@@ -57,25 +49,24 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
     : scene_(std::move(scene)),
       options_(std::move(options)),
       cast_(cast_of(scene_, monitor())),
-      motion_(first_plan()),
+      motion_(first_motion()),
       hardware_(open_hardware(options_.device, options_.ranks, monitor())) {
   if (leads()) {
     if (!lock_.emplace(folder() / ".lock").try_lock())
       throw InputError(folder(), "another run is using this folder; wait for it, or choose another with -o");
-    remove_partial_files(folder(), {"checkpoint.lsc", kTrainedFile, kTrainingFile, kExportedFile, kReportFile,
-                                    kOnnxFile, kMorphCharacter, kBoneCharacter, kLivePage, kReportPage});
+    remove_partial_files(folder(), {kTrainedFile, kTrainingFile, kExportedFile, kReportFile, kOnnxFile,
+                                    kMorphCharacter, kBoneCharacter, kLivePage, kReportPage});
+    Journal::remove_partial_checkpoints(folder());
     const AtomicFile writable(folder() / kReportFile);
   }
   body_ = cast_ ? prepare_body(scene_, cast_->outfit, monitor()) : prepare_body(scene_, monitor());
-  scene_.train.recorded_rollouts =
-      suits_recorded_rollouts(scene_, body_) && !holds_first_order_run(options_, scene_, body_);
   require_room(scene_, body_, scene_.motion.frames.value_or(0));
   // The body may have chosen the step, and its cost decides how much motion is affordable.
-  if (scene_.version >= 2 || scene_.train.recorded_rollouts)
-    motion_ = plan(scene_, {}, training_seconds(scene_, body_));
+  motion_ = make_motion(scene_, {}, motion_needs(scene_, body_));
   if (scene_.train.draft) shorten_for_draft(scene_, motion_);
-  if (const int ranks = options_.ranks->count();
-      resolve_recipe(scene_.train, body_, 1).sampling.batch < ranks)
+  plan_ = make_plan(scene_, body_, frame_count(motion_.train));
+  warn_of_unused_keys(scene_, plan_.family, monitor());
+  if (const int ranks = options_.ranks->count(); plan_.sampling.batch < ranks)
     scene_.fail(scene_.train.integrator_batch ? "train.integrator_batch" : "train.batch",
                 fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
   options_.ranks->wait_for_all();
@@ -86,17 +77,19 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
                    "a test clip is also trained on, so the report will flatter the model");
 }
 
-MotionPlan Workspace::plan(const Scene& scene, const Monitor& monitor, double training_seconds) const {
-  return plan_motion(scene, monitor, training_seconds,
-                     cast_ ? skeleton_motion(scene_, *cast_) : SkeletonMotion());
+MotionPlan Workspace::make_motion(const Scene& scene, const Monitor& monitor,
+                                  const MotionNeeds& needs) const {
+  return plan_motion(scene, monitor, needs, cast_ ? skeleton_motion(scene_, *cast_) : SkeletonMotion());
 }
 
-MotionPlan Workspace::first_plan() const {
-  if (!cast_) return plan(scene_, monitor(), kUsualTrainingSeconds);
+MotionPlan Workspace::first_motion() const {
+  if (!cast_) return make_motion(scene_, monitor(), {});
   Scene brief = scene_;
   brief.motion.frames.reset();
-  return plan(brief, monitor(), 1);
+  return make_motion(brief, monitor(), {.seconds = 1});
 }
+
+uint64_t Workspace::training_key() const { return lissom::training_key(plan_, scene_, body_, motion_); }
 
 const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes) {
   std::vector<Takes*> groups;
@@ -107,7 +100,8 @@ const SimulationResult& Workspace::simulate(const std::vector<Purpose>& purposes
   if (groups.empty()) return simulation_;
   const TakeStore store{.folder = cache(),
                         .worker = static_cast<size_t>(options_.ranks->rank()),
-                        .workers = static_cast<size_t>(options_.ranks->count())};
+                        .workers = static_cast<size_t>(options_.ranks->count()),
+                        .notes_misfits = std::ranges::count(groups, &motion_.train) > 0};
   const bool on_device = hardware_.accelerator && scene_.simulation.integrator == Integrator::kVerlet;
   try {
     const SimulationResult result =

@@ -6,6 +6,7 @@
 #include "training/bake/results.h"
 #include "training/device/accelerator.h"
 #include "training/eval/quality.h"
+#include "training/plan/plan.h"
 
 namespace lissom {
 
@@ -43,6 +44,8 @@ class Workspace {
   const Body& body() const { return body_; }
   /// Null for a rigid driver.
   const Cast* cast() const { return cast_ ? &*cast_ : nullptr; }
+  const TrainingPlan& plan() const { return plan_; }
+  uint64_t training_key() const;
   /// A take has frames once simulate() has been given its purpose.
   const MotionPlan& motion() const { return motion_; }
   const Hardware& hardware() const { return hardware_; }
@@ -61,9 +64,9 @@ class Workspace {
   ModelData exported_model() const;
 
  private:
-  MotionPlan plan(const Scene& scene, const Monitor& monitor, double training_seconds) const;
+  MotionPlan make_motion(const Scene& scene, const Monitor& monitor, const MotionNeeds& needs) const;
   /// To check the motion before the body is made. Of a character's, which is slow to make, it has a second.
-  MotionPlan first_plan() const;
+  MotionPlan first_motion() const;
   ModelData read_own_model(const char* name, const char* command, Vertices vertices) const;
 
   Scene scene_;
@@ -73,6 +76,7 @@ class Workspace {
   MotionPlan motion_;
   Hardware hardware_;
   Body body_;
+  TrainingPlan plan_;
   SimulationResult simulation_;
 };
 

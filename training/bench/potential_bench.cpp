@@ -7,7 +7,7 @@
 
 #include "datasets/shapes.h"
 #include "host/base/parallel.h"
-#include "host/base/stopwatch.h"
+#include "host/base/progress.h"
 #include "host/bench/flops.h"
 #include "host/motion/generate.h"
 #include "host/prepare/make_body.h"
@@ -36,7 +36,15 @@ struct Workload {
 /// Smooth random waves stand in for a trained basis; the cost does not depend on the values.
 Workload make_workload(const Mesh& mesh) {
   Scene scene;
-  scene.material = {.young = 1e6, .poisson = 0.45, .density = 1000, .thickness = 0.003, .radius = 0.0007};
+  scene.material = {.young = 1e6,
+                    .poisson = 0.45,
+                    .density = 1000,
+                    .thickness = 0.003,
+                    .radius = 0.0007,
+                    .model = "stvk",
+                    .bending = Bending::kHinges};
+  scene.simulation.integrator = Integrator::kImplicitEuler;
+  scene.train.model = ModelName::kNetwork;
   if (mesh.strands.empty()) scene.attach.vertices = {0};
   Workload work{.body = make_body(scene, mesh),
                 .subspace = {},

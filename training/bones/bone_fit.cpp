@@ -7,8 +7,8 @@
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
 #include "host/base/parallel.h"
-#include "host/driver/posture.h"
-#include "host/rig/puppet.h"
+#include "host/driver/skinning.h"
+#include "host/rig/skeleton.h"
 #include "training/bones/bone_skin.h"
 #include "training/subspace/skeleton_fit.h"
 #include "training/subspace/subspace.h"
@@ -22,7 +22,7 @@ constexpr int kMostGenerated = 24;
 
 /// The model's own playback, a few times a second.
 struct Playback {
-  std::vector<Posture> postures;
+  std::vector<SkinningMatrices> skinning;
   std::vector<Points> frames;
   Eigen::MatrixXd coefficients;  // a column for each frame, with a 1 first
 };
@@ -45,7 +45,7 @@ Playback sample_playback(const ModelData& model, const Body& body, const Takes& 
                   playback.coefficients.col(std::ssize(playback.frames)).data() + 1);
       decode_to(instance, LISSOM_SPACE_DRIVER, {points.data(), 3 * model.vertices()});
       playback.frames.emplace_back(points.cast<double>());
-      playback.postures.push_back(posture_of(*body.rigging, takes[i].poses[frame]));
+      playback.skinning.push_back(skinning_matrices(*body.rigging, takes[i].poses[frame]));
     });
   }
   playback.coefficients.conservativeResize(Eigen::NoChange, std::ssize(playback.frames));
@@ -63,7 +63,7 @@ int bone_count(const BoneWeights& weights) {
 void fit_all_moves(const BoneSkin& skin, const Playback& playback, int count, std::vector<BoneMoves>& moves) {
   moves.resize(playback.frames.size());
   parallel_for(moves.size(), [&](size_t i) {
-    fit_moves(skin.rest, skin.weights, playback.frames[i] - skin.unboned(playback.postures[i]), count,
+    fit_moves(skin.rest, skin.weights, playback.frames[i] - skin.unboned(playback.skinning[i]), count,
               moves[i]);
   });
 }
@@ -126,7 +126,7 @@ void add_markers(const std::vector<Patch>& patches, const Playback& playback,
     Points posed = rest;
     for (int i = 0; i < rest.cols(); ++i)
       posed.col(i) = moves[frame][i / kMarkersOfABone] * Vector3d(rest.col(i));
-    bound.col(frame) = before_carrying(markers, playback.postures[frame], posed).reshaped();
+    bound.col(frame) = before_carrying(markers, playback.skinning[frame], posed).reshaped();
   }
   const Eigen::MatrixXd& inputs = playback.coefficients;
   Eigen::MatrixXd gram = inputs * inputs.transpose();
@@ -176,9 +176,10 @@ void store_weights(const BoneWeights& weights, BoneData& bones) {
 }
 
 /// A name that none of the character's joints begins with.
-std::string free_prefix(const Puppet& puppet) {
+std::string free_prefix(const Skeleton& skeleton) {
   std::string prefix = "Lissom_";
-  while (std::ranges::any_of(puppet.names, [&](const std::string& name) { return name.starts_with(prefix); }))
+  while (
+      std::ranges::any_of(skeleton.names, [&](const std::string& name) { return name.starts_with(prefix); }))
     prefix += "_";
   return prefix;
 }
@@ -212,7 +213,7 @@ void add_generated_bones(const ModelData& model, const Body& body, const Playbac
   const std::vector<Patch> patches = patches_of(skin, body, count);
   for (int bone = 0; bone < count; ++bone) {
     const Vector3d place = origin + patches[bone].center;
-    bones.names.push_back(fmt::format("{}{:02}", free_prefix(body.driver->puppet), bone));
+    bones.names.push_back(fmt::format("{}{:02}", free_prefix(body.driver->skeleton), bone));
     bones.bind.push_back({.position = {place.x(), place.y(), place.z()}});
   }
   add_markers(patches, playback, moves, origin, 0.1 * body.size(), bones);

@@ -4,8 +4,8 @@
 
 #include "deploy/driver/joint_move.h"
 #include "deploy/tools/player.h"
-#include "host/driver/posture.h"
-#include "host/rig/puppet.h"
+#include "host/driver/skinning.h"
+#include "host/rig/skeleton.h"
 
 namespace lissom {
 namespace {
@@ -25,8 +25,8 @@ BoneMoves moves_of(const BoneData& bones, const std::vector<Pose>& poses, const 
 
 }  // namespace
 
-Points BoneSkin::unboned(const Posture& posture) const {
-  Points points = skin_points(others, posture, rest);
+Points BoneSkin::unboned(const SkinningMatrices& matrices) const {
+  Points points = skin_points(others, matrices, rest);
   for (int v = 0; v < rest.cols(); ++v) {
     for (const BoneWeight& entry : weights[v]) points.col(v) -= entry.weight * rest.col(v);
   }
@@ -111,9 +111,9 @@ double measure_bone_error(const ModelData& model, const BoneSkin& skin, const Ta
       const BoneMoves moves =
           moves_of(model.skeleton.bones, bones_in_frame(instance, pose), model.skeleton.bind[0].position);
       const Points x = played.cast<double>();
-      misses +=
-          (blend_bones(skin.rest, skin.weights, moves) + skin.unboned(posture_of(skin.others, pose)) - x)
-              .squaredNorm();
+      misses += (blend_bones(skin.rest, skin.weights, moves) +
+                 skin.unboned(skinning_matrices(skin.others, pose)) - x)
+                    .squaredNorm();
       sum += x;
       squares += x.squaredNorm();
     });

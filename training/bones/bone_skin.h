@@ -15,7 +15,7 @@ struct BoneSkin {
   Rigging others;  // what is left on the character's joints
 
   /// The part of each vertex that no bone moves.
-  Points unboned(const Posture& posture) const;
+  Points unboned(const SkinningMatrices& matrices) const;
 };
 
 /// The driver's joints that are the part's own, parents first. Empty unless they carry every free vertex.

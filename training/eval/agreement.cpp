@@ -1,10 +1,10 @@
-#include "training/eval/agreement.h"
+#include "training/eval/quality.h"
 
 #include <ATen/ops/arange.h>
 
 #include "deploy/runtime/instance.h"
 #include "deploy/tools/player.h"
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "training/networks/coarse_op.h"
 #include "training/networks/latent_model.h"
 #include "training/networks/threads.h"
@@ -98,7 +98,7 @@ double largest_step_disagreement(const ModelData& model, const Body& body, const
       finish_shape(model, rows[frame].frame, expected);
       if (body.rigging) {
         const Points bound = expected.cast<double>().reshaped(3, body.vertex_count());
-        expected = carry_points(*body.rigging, posture_of(*body.rigging, take.poses[frame]), bound)
+        expected = carry_points(*body.rigging, skinning_matrices(*body.rigging, take.poses[frame]), bound)
                        .reshaped()
                        .cast<float>();
       }

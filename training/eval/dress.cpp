@@ -1,4 +1,4 @@
-#include "training/eval/dress.h"
+#include "training/eval/export.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "training/eval/edge_lengths.h"
+#include "training/eval/quality.h"
 
 #include <set>
 

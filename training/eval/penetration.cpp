@@ -1,7 +1,7 @@
 #include "training/eval/penetration.h"
 
 #include "host/body/obstacles.h"
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 
 namespace lissom {
 namespace {
@@ -28,10 +28,10 @@ class PenetrationMeter {
 
  private:
   void pose_capsules(const Rigging& rigging, const DriverPose& pose) {
-    const Posture posture = posture_of(rigging, pose);
+    const SkinningMatrices matrices = skinning_matrices(rigging, pose);
     std::vector<Capsule>& capsules = obstacles_.colliders.capsules;
     capsules.resize(fixed_capsules_);
-    const Vec3<double>* posed = posture.data() + kValuesOfAJoint * rigging.pivots.size();
+    const Vec3<double>* posed = matrices.data() + kValuesOfAJoint * rigging.pivots.size();
     for (const float radius : rigging.radii) {
       capsules.push_back(
           {.start = broadcast<float>(posed[0]), .axis = broadcast<float>(posed[1]), .radius = radius});

@@ -1,8 +1,8 @@
 #include "training/eval/quality.h"
 
 #include "deploy/tools/player.h"
-#include "host/driver/posture.h"
-#include "training/eval/dress.h"
+#include "host/driver/skinning.h"
+#include "training/eval/export.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {
@@ -77,7 +77,7 @@ std::vector<double> errors_by_take(const Quality& quality, const Takes& takes) {
 
 Points skinned_shape(const Body& body, const DriverPose& pose) {
   const bool settles = body.vibration && body.vibration->settled.size() > 0;
-  return skin_points(*body.visible_rigging, posture_of(*body.visible_rigging, pose),
+  return skin_points(*body.visible_rigging, skinning_matrices(*body.visible_rigging, pose),
                      body.show(settles ? body.vibration->settled : body.rest.positions));
 }
 

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <lissom/lissom.hpp>
+#include <optional>
 #include <span>
-
 #include "datasets/motion_plan.h"
+#include "deploy/format/model_data.h"
 #include "host/body/body.h"
 
 namespace lissom {
@@ -65,5 +66,14 @@ Quality skinned_quality(const Body& body, const Takes& takes);
 
 /// The relative error of each take's twin, which is the one in `twins` with the same poses.
 double twin_error(const Body& body, const Takes& takes, const Takes& twins, Vertices vertices);
+
+/// How far the played edges of the user's cloth or strands are from their simulated lengths, as a share of
+/// those: the 95th percentile over edges and frames. Empty for a solid.
+std::optional<double> measure_length_error(const Model& model, const Body& body, const Takes& takes);
+
+/// Takes every step of the takes twice from the same state: in the runtime with `model` stored in half
+/// precision, and in LibTorch with its float32 weights. Returns the largest mass-weighted RMS distance
+/// between the two decoded meshes, in metres.
+double largest_step_disagreement(const ModelData& model, const Body& body, const Takes& takes);
 
 }  // namespace lissom

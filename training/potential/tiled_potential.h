@@ -16,7 +16,7 @@ class TiledPotential : public Potential {
       thread_local TileStep step;
       const int first = static_cast<int>(tile) * kTileSamples;
       step.load(batch, size(), first);
-      step.postures.load(batch.postures, posture_values(), first, batch.samples);
+      step.skinning.load(batch.skinning, skinning_values(), first, batch.samples);
       add_tile(step);
       step.store(batch, size(), first);
     });

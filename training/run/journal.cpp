@@ -13,8 +13,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kLatest = "checkpoint.lsc";
-constexpr const char* kPrevious = "checkpoint.previous.lsc";
 constexpr const char* kMetrics = "metrics.jsonl";
 constexpr const char* kAutoencoder = "autoencoder";
 
@@ -28,24 +26,53 @@ std::optional<Checkpoint> readable(const fs::path& path) {
   }
 }
 
-std::optional<Checkpoint> newest_readable(const fs::path& folder) {
-  std::optional<Checkpoint> latest = readable(folder / kLatest);
-  return latest ? latest : readable(folder / kPrevious);
+CheckpointFiles files_named(const fs::path& folder, const std::string& stem) {
+  return {.latest = folder / (stem + ".lsc"), .previous = folder / (stem + ".previous.lsc")};
+}
+
+std::optional<Checkpoint> newest_readable(const CheckpointFiles& files) {
+  std::optional<Checkpoint> latest = readable(files.latest);
+  return latest ? latest : readable(files.previous);
+}
+
+/// The usual ones, unless another run's checkpoint had them when this run began.
+CheckpointFiles files_of_run(const fs::path& folder, uint64_t inputs) {
+  const CheckpointFiles usual = files_named(folder, "checkpoint"),
+                        own = files_named(folder, fmt::format("checkpoint-{:016x}", inputs));
+  if (fs::exists(own.latest) || fs::exists(own.previous)) return own;
+  const std::optional<Checkpoint> found = newest_readable(usual);
+  return found && found->inputs != inputs ? own : usual;
+}
+
+/// How each line of a run's metrics begins.
+std::string metrics_prefix(uint64_t inputs) {
+  return fmt::format(R"({{"format_version": 1, "inputs": "{:016x}", )", inputs);
 }
 
 }  // namespace
 
-bool Journal::holds_unfinished_run(const fs::path& folder, uint64_t inputs, bool only_fresh) {
-  const std::optional<Checkpoint> found = newest_readable(folder);
-  return found && found->inputs == inputs && (found->fresh || !only_fresh);
+bool Journal::holds_unfinished_run(const fs::path& folder, uint64_t inputs) {
+  const std::optional<Checkpoint> found = newest_readable(files_of_run(folder, inputs));
+  return found && found->inputs == inputs;
+}
+
+void Journal::remove_partial_checkpoints(const fs::path& folder) {
+  for (const fs::path& file : unfinished_files(folder)) {
+    if (file.extension() == ".lsc" && file.filename().string().starts_with("checkpoint"))
+      remove_partial_files(folder, {file.filename()});
+  }
 }
 
 Journal::Journal(JournalOptions options, const Ranks& ranks, const Monitor& monitor)
     : options_(std::move(options)), leads_(ranks.leads()) {
-  if (leads_ && options_.fresh) {
-    const std::optional<Checkpoint> found = newest_readable(options_.folder);
-    if (!found || !found->fresh || found->inputs != options_.inputs) {
-      remove_checkpoints(options_.folder);
+  if (leads_) {
+    files_ = files_of_run(options_.folder, options_.inputs);
+    const std::optional<Checkpoint> found = newest_readable(files_);
+    if (!found && files_.latest.stem() != "checkpoint")
+      monitor.tell(NoticeKind::kStatus,
+                   "checkpoint.lsc is of other inputs; it is left in place, and training starts afresh");
+    if (options_.fresh && !(found && found->fresh)) {
+      remove_checkpoints();
       checkpoint_ = {.inputs = options_.inputs, .fresh = true};
       write_checkpoint();  // so that an older model does not pass for this run's, however soon it stops
     }
@@ -54,11 +81,7 @@ Journal::Journal(JournalOptions options, const Ranks& ranks, const Monitor& moni
   if (leads_) {
     bytes = newest_sound_checkpoint(monitor);
     if (!bytes.empty()) checkpoint_ = parse_checkpoint(bytes);
-    if (checkpoint_.inputs != options_.inputs) {
-      if (!bytes.empty())
-        monitor.tell(NoticeKind::kStatus, "the checkpoint is of other inputs, so training starts afresh");
-      checkpoint_ = {.inputs = options_.inputs};
-    }
+    if (checkpoint_.inputs != options_.inputs) checkpoint_ = {.inputs = options_.inputs};
     if (!options_.shared_autoencoder.empty() && !checkpoint_.fresh) adopt_shared_autoencoder(monitor);
     bytes = serialize_checkpoint(checkpoint_);
   }
@@ -66,28 +89,29 @@ Journal::Journal(JournalOptions options, const Ranks& ranks, const Monitor& moni
   ranks.broadcast(bytes);
   checkpoint_ = parse_checkpoint(bytes);
   if (!leads_ || !fs::exists(options_.folder / kMetrics)) return;
-  // The steps after the checkpoint will be logged again.
-  checkpoint_.metrics_bytes =
-      std::min<uint64_t>(checkpoint_.metrics_bytes, fs::file_size(options_.folder / kMetrics));
+  // The steps after the checkpoint will be logged again, and another run's log is not continued.
+  const std::string logged = read_file(options_.folder / kMetrics);
+  checkpoint_.metrics_bytes = std::min<uint64_t>(
+      checkpoint_.metrics_bytes, logged.starts_with(metrics_prefix(options_.inputs)) ? logged.size() : 0);
   fs::resize_file(options_.folder / kMetrics, checkpoint_.metrics_bytes);
 }
 
 std::string Journal::newest_sound_checkpoint(const Monitor& monitor) const {
   std::string fault;
-  for (const char* name : {kLatest, kPrevious}) {
-    if (!fs::exists(options_.folder / name)) continue;
-    std::string bytes = read_file(options_.folder / name);
+  for (const fs::path& file : {files_.latest, files_.previous}) {
+    if (!fs::exists(file)) continue;
+    std::string bytes = read_file(file);
     try {
       parse_checkpoint(bytes);
     } catch (const VersionError& error) {
-      throw InputError(options_.folder / name, error.what());
+      throw InputError(file, error.what());
     } catch (const FormatError& error) {
-      if (fault.empty()) fault = InputError(options_.folder / name, error.what()).what();
+      if (fault.empty()) fault = InputError(file, error.what()).what();
       continue;
     }
     if (!fault.empty()) {
       monitor.tell(NoticeKind::kFault, fault + "; resuming from the one before it");
-      fs::remove(options_.folder / kLatest);  // or the next save would put it in the sound one's place
+      fs::remove(files_.latest);  // or the next save would put it in the sound one's place
     }
     return bytes;
   }
@@ -125,10 +149,10 @@ void Journal::save(const std::string& stage, StageState state) {
 
 void Journal::write_checkpoint() {
   const std::string bytes = serialize_checkpoint(checkpoint_);
-  AtomicFile file(options_.folder / kLatest, Replaces::kOwnWork);
+  AtomicFile file(files_.latest, Replaces::kOwnWork);
   file.write(bytes.data(), bytes.size());
   std::error_code none_yet;
-  fs::rename(options_.folder / kLatest, options_.folder / kPrevious, none_yet);
+  fs::rename(files_.latest, files_.previous, none_yet);
   file.commit();
   since_save_ = {};
 }
@@ -136,8 +160,9 @@ void Journal::write_checkpoint() {
 void Journal::log(const std::string& stage, int64_t step, double seconds, const char* measure, double value) {
   if (!leads_) return;
   const std::string line =
-      fmt::format(R"({{"format_version": 1, "stage": "{}", "step": {}, "seconds": {:.3f}, "{}": {}}})", stage,
-                  step, seconds, measure, std::isfinite(value) ? fmt::format("{:.7g}", value) : "null");
+      metrics_prefix(options_.inputs) +
+      fmt::format(R"("stage": "{}", "step": {}, "seconds": {:.3f}, "{}": {}}})", stage, step, seconds,
+                  measure, std::isfinite(value) ? fmt::format("{:.7g}", value) : "null");
   std::ofstream file(options_.folder / kMetrics, std::ios::app);
   if (!(file << line + "\n" << std::flush))
     throw InputError(options_.folder / kMetrics,
@@ -145,8 +170,8 @@ void Journal::log(const std::string& stage, int64_t step, double seconds, const 
   checkpoint_.metrics_bytes += line.size() + 1;
 }
 
-void Journal::remove_checkpoints(const fs::path& folder) {
-  for (const char* name : {kPrevious, kLatest}) fs::remove(folder / name);
+void Journal::remove_checkpoints() const {
+  for (const fs::path& file : {files_.previous, files_.latest}) fs::remove(file);
 }
 
 }  // namespace lissom

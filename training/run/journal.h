@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "host/base/file_lock.h"
-#include "host/base/stopwatch.h"
+#include "host/base/progress.h"
 #include "training/cluster/ranks.h"
 #include "training/run/checkpoint.h"
 
@@ -19,8 +19,12 @@ struct JournalOptions {
   std::filesystem::path shared_autoencoder;
 };
 
-/// A training run's checkpoints and metrics in its folder. Only rank 0 touches the files. Faults throw
-/// InputError.
+struct CheckpointFiles {
+  std::filesystem::path latest, previous;
+};
+
+/// A training run's checkpoints and metrics in its folder. Those of other inputs are left alone. Only rank 0
+/// touches the files. Faults throw InputError.
 class Journal {
  public:
   /// Picks up the newest sound checkpoint of the same inputs. Every rank must construct one.
@@ -34,11 +38,13 @@ class Journal {
   void save(const std::string& stage, StageState state);
   /// Appends a line to metrics.jsonl.
   void log(const std::string& stage, int64_t step, double seconds, const char* measure, double value);
+  /// This run's, once its model is stored.
+  void remove_checkpoints() const;
 
   /// Whether a run of these inputs was begun there, and not finished.
-  static bool holds_unfinished_run(const std::filesystem::path& folder, uint64_t inputs,
-                                   bool only_fresh = false);
-  static void remove_checkpoints(const std::filesystem::path& folder);
+  static bool holds_unfinished_run(const std::filesystem::path& folder, uint64_t inputs);
+  /// What killed runs were writing. No run may be using the folder.
+  static void remove_partial_checkpoints(const std::filesystem::path& folder);
 
  private:
   /// Empty if there is none.
@@ -49,6 +55,7 @@ class Journal {
 
   JournalOptions options_;
   bool leads_;
+  CheckpointFiles files_;
   Checkpoint checkpoint_;
   std::optional<FileLock> autoencoder_claim_;
   Stopwatch since_save_;

@@ -4,7 +4,7 @@
 #include <Eigen/LU>
 
 #include "host/base/parallel.h"
-#include "host/body/softness.h"
+#include "host/body/damping.h"
 #include "host/math/random.h"
 #include "training/subspace/pca.h"
 
@@ -88,16 +88,16 @@ Eigen::MatrixXf node_projection(const Body& body, const NodeSubspace& subspace) 
 
 }  // namespace
 
-NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
+NodeSubspace fit_nodes(const CoarsePlan& plan, const Body& body, const Takes& takes,
                        const Eigen::VectorXf& mean, const CommonValues& common) {
   NodeSubspace result{.mean = mean};
   const auto find_functions = [&] {
     const Eigen::VectorXf shares = (body.masses / body.masses.sum()).cast<float>();
     const Eigen::SparseMatrix<float> strain =
-        (smoothness_matrix(body) * (std::pow(recipe.strain_length * body.size(), 2) / body.masses.sum()))
+        (smoothness_matrix(body) * (std::pow(plan.strain_length * body.size(), 2) / body.masses.sum()))
             .cast<float>();
     result.functions =
-        principal_components(axes_of_some_frames(takes, mean), shares, strain, recipe.nodes).basis;
+        principal_components(axes_of_some_frames(takes, mean), shares, strain, plan.nodes).basis;
   };
   common.once("nodes", find_functions, result.functions);
   const Eigen::MatrixXf projection = node_projection(body, result);
@@ -133,10 +133,10 @@ NetworkData projecting_decoder(const Body& body, const Subspace& subspace, const
           .linear = {linear.data(), linear.data() + linear.size()}};
 }
 
-CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, const NodeSubspace& subspace,
+CoarseStart start_coarse_body(const CoarsePlan& plan, const Body& body, const NodeSubspace& subspace,
                               double step) {
   const Eigen::Index nodes = subspace.functions.cols();
-  const int cells = recipe.cells;
+  const int cells = plan.cells;
   const auto mean = RowMatrix::Map(subspace.mean.data(), body.vertex_count(), 3);
   RowMatrix fields(body.vertex_count(), nodes + 3);
   fields << subspace.functions, mean;
@@ -167,7 +167,7 @@ CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, cons
   inertia << mean.transpose() * projection, projection.colwise().sum();
   start.body.inertia.assign(inertia.data(), inertia.data() + inertia.size());
 
-  const double rate = std::max(recipe.least_substep_rate, coarse_substep_rate(body));
+  const double rate = std::max(plan.least_substep_rate, coarse_substep_rate(body));
   start.body.substeps = static_cast<size_t>(std::ceil(step * rate - 1e-6));
   const double substep = step / static_cast<double>(start.body.substeps);
   start.laws *= (static_cast<float>(squared_wave_speed(body) * substep * substep) * sizes).asDiagonal();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "training/recipe/recipe.h"
+#include "training/plan/plan.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {
@@ -12,7 +12,7 @@ struct NodeSubspace {
   RowMatrix nodes;      // of each frame, as in a coarse body's latent
 };
 
-NodeSubspace fit_nodes(const CoarseRecipe& recipe, const Body& body, const Takes& takes,
+NodeSubspace fit_nodes(const CoarsePlan& plan, const Body& body, const Takes& takes,
                        const Eigen::VectorXf& mean, const CommonValues& common);
 
 /// From the nodes to the nearest shape in a mass-orthonormal subspace. A regression would lean on faint nodes
@@ -28,7 +28,7 @@ struct CoarseStart {
   RowMatrix damping;  // nodes x nodes: the square root of what a substep takes from their moves
 };
 
-CoarseStart start_coarse_body(const CoarseRecipe& recipe, const Body& body, const NodeSubspace& subspace,
+CoarseStart start_coarse_body(const CoarsePlan& plan, const Body& body, const NodeSubspace& subspace,
                               double step);
 
 }  // namespace lissom

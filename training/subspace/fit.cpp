@@ -69,10 +69,10 @@ void project_takes(const Body& body, const Takes& takes, const Subspace& subspac
   pca.variance = squares.mean();
 }
 
-Pca find_basis(const BasisRecipe& recipe, const Body& body, const Takes& takes, double step,
+Pca find_basis(const BasisPlan& plan, const Body& body, const Takes& takes, double step,
                const Subspace& subspace, const Eigen::VectorXf& weights) {
   Eigen::SparseMatrix<float> stiffness;
-  if (recipe.metric == BasisMetric::kMassAndStiffness) {
+  if (plan.metric == BasisMetric::kMassAndStiffness) {
     Body unlinked = body;
     unlinked.contact = nullptr;  // one frame's contacts say little about the others'
     unlinked.rigging = nullptr;
@@ -80,27 +80,27 @@ Pca find_basis(const BasisRecipe& recipe, const Body& body, const Takes& takes, 
     stiffness = scaled_stiffness(unlinked, bound_frame(body, takes.front(), 0), step);
   }
   const size_t stride =
-      recipe.most_frames ? (frame_count(takes) + *recipe.most_frames - 1) / *recipe.most_frames : 1;
-  Pca pca = principal_components(every_nth_shape(body, takes, subspace, stride), weights, stiffness,
-                                 recipe.vectors);
-  if (recipe.trim) pca.keep(pca.fewest_vectors(recipe.trim->fewest, recipe.vectors, recipe.trim->left_out));
+      plan.most_frames ? (frame_count(takes) + *plan.most_frames - 1) / *plan.most_frames : 1;
+  Pca pca =
+      principal_components(every_nth_shape(body, takes, subspace, stride), weights, stiffness, plan.vectors);
+  if (plan.trim) pca.keep(pca.fewest_vectors(plan.trim->fewest, plan.vectors, plan.trim->left_out));
   return pca;
 }
 
 }  // namespace
 
-Pca fit_subspace(const BasisRecipe& recipe, const Body& body, const Takes& takes, double step,
-                 Subspace& subspace, const CommonValues& common) {
-  subspace.encoding = recipe.encoding;
-  if (recipe.encoding == Encoding::kWorldAxes) subspace.anchors = choose_anchors(body);
+Pca fit_subspace(const BasisPlan& plan, const Body& body, const Takes& takes, double step, Subspace& subspace,
+                 const CommonValues& common) {
+  subspace.encoding = plan.encoding;
+  if (plan.encoding == Encoding::kWorldAxes) subspace.anchors = choose_anchors(body);
   Eigen::VectorXf weights =
       Eigen::VectorXf::Constant(body.rest.positions.size(), 1.0F / static_cast<float>(body.vertex_count()));
-  if (recipe.metric != BasisMetric::kUniform) weights = mass_shares(body);
+  if (plan.metric != BasisMetric::kUniform) weights = mass_shares(body);
 
   Pca pca;
   const auto compute = [&] {
-    if (recipe.strand_edges == StrandEdges::kRestoredToLength) subspace.links = find_links(body, takes);
-    pca = find_basis(recipe, body, takes, step, subspace, weights);
+    if (plan.strand_edges == StrandEdges::kRestoredToLength) subspace.links = find_links(body, takes);
+    pca = find_basis(plan, body, takes, step, subspace, weights);
   };
   common.once("basis", compute, subspace.links, pca.mean, pca.basis);
   project_takes(body, takes, subspace, weights, pca);

@@ -1,6 +1,6 @@
-#include "training/subspace/membrane.h"
+#include "training/subspace/fit.h"
 
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 #include "training/subspace/skeleton_fit.h"
 
 namespace lissom {
@@ -28,7 +28,7 @@ Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& ta
                            .cast<double>()
                            .reshaped(3, body.vertex_count());
       if (body.rigging)
-        nearest = carry_points(*body.rigging, posture_of(*body.rigging, take.poses[frame]), nearest);
+        nearest = carry_points(*body.rigging, skinning_matrices(*body.rigging, take.poses[frame]), nearest);
       projected += membrane_energy(nearest.reshaped().cast<float>());
     }
   }

@@ -1,7 +1,7 @@
 #include "training/subspace/skeleton_fit.h"
 
-#include "host/driver/posture.h"
-#include "host/rig/puppet.h"
+#include "host/driver/skinning.h"
+#include "host/rig/skeleton.h"
 #include "training/subspace/pca.h"
 
 namespace lissom {
@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kFittedPoses = 3000;
 
 struct PosedFrame {
-  Posture posture;
+  SkinningMatrices matrices;
   Points positions;
 };
 
@@ -19,8 +19,8 @@ std::vector<PosedFrame> sample_frames(const Rigging& rigging, const Takes& takes
   std::vector<PosedFrame> frames;
   for (const Take& take : takes) {
     for (size_t frame = frames.size() % stride; frame < take.poses.size(); frame += stride)
-      frames.push_back(
-          {.posture = posture_of(rigging, take.poses[frame]), .positions = frame_points(take, frame)});
+      frames.push_back({.matrices = skinning_matrices(rigging, take.poses[frame]),
+                        .positions = frame_points(take, frame)});
   }
   return frames;
 }
@@ -36,14 +36,14 @@ Touches count_touches(const Body& body, const std::vector<PosedFrame>& frames) {
   Touches touches{.by_leash = Eigen::VectorXd::Zero(rig.vertex_count),
                   .by_capsule = Eigen::VectorXd::Zero(rig.capsule_count)};
   const Eigen::VectorXd shares = body.masses / (body.masses.sum() * static_cast<double>(frames.size()));
-  for (const auto& [posture, positions] : frames) {
+  for (const auto& [matrices, positions] : frames) {
     for (int v = 0; v < rig.vertex_count; ++v) {
       if (body.attached[v]) continue;
       const Vec3<double>& x = as_vec3(positions)[v];
-      const Vec3<double> stray = x - as_vec3(body.rest.positions)[v] - skin_offset(rig, v, posture.data());
+      const Vec3<double> stray = x - as_vec3(body.rest.positions)[v] - skin_offset(rig, v, matrices.data());
       if (rig.leash > 0 && std::sqrt(dot(stray, stray)) > kLeashOnset * rig.leash)
         touches.by_leash[v] += shares[v];
-      const Vec3<double>* capsule = posture.data() + kValuesOfAJoint * rig.joint_count;
+      const Vec3<double>* capsule = matrices.data() + kValuesOfAJoint * rig.joint_count;
       for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule) {
         const Vec3<double> away = away_from_axis(capsule[0], capsule[1], x);
         if (std::sqrt(dot(away, away)) < rig.radii[i] + rig.law.margin) touches.by_capsule[i] += shares[v];
@@ -53,17 +53,17 @@ Touches count_touches(const Body& body, const std::vector<PosedFrame>& frames) {
   return touches;
 }
 
-/// A quadratic form on the joints' part of a posture: a weighted sum of how far it moves some points.
-class PostureMetric {
+/// A quadratic form on the skinning matrices: a weighted sum of how far it moves some points.
+class SkinningMetric {
  public:
-  explicit PostureMetric(size_t joints)
-      : form_(Eigen::MatrixXd::Zero(kPostureValues * joints, kPostureValues * joints)) {}
+  explicit SkinningMetric(size_t joints)
+      : form_(Eigen::MatrixXd::Zero(kMatrixValues * joints, kMatrixValues * joints)) {}
 
   void add(const Vec3<float>& point, std::span<const SkinWeight> entries, float SkinWeight::* kind,
            double weight) {
     const Eigen::Vector4d x(point.x, point.y, point.z, 1);
     const auto column = [](const SkinWeight& entry, int axis, int k) {
-      return static_cast<int>(kPostureValues) * entry.joint + (k < 3 ? 3 * axis + k : 9 + axis);
+      return static_cast<int>(kMatrixValues) * entry.joint + (k < 3 ? 3 * axis + k : 9 + axis);
     };
     for (const SkinWeight& a : entries) {
       for (const SkinWeight& b : entries) {
@@ -79,7 +79,7 @@ class PostureMetric {
   Eigen::MatrixXd form_;
 };
 
-Eigen::MatrixXd posture_metric(const Body& body, const std::vector<PosedFrame>& frames) {
+Eigen::MatrixXd skinning_metric(const Body& body, const std::vector<PosedFrame>& frames) {
   // Beside the free vertices' mass, which is 1. A small patch that is touched or held moves much more.
   constexpr double kTouchWeight = 5;
   constexpr double kSeamWeight = 3;
@@ -88,7 +88,7 @@ Eigen::MatrixXd posture_metric(const Body& body, const std::vector<PosedFrame>& 
   const RigView rig = rigging.view();
   const Touches touches = count_touches(body, frames);
   const auto attached = static_cast<double>(std::ranges::count(body.attached, true));
-  PostureMetric metric(rigging.pivots.size());
+  SkinningMetric metric(rigging.pivots.size());
   for (int v = 0; v < rig.vertex_count; ++v) {
     const std::span entries = rigging.weights_of(v);
     const Vec3<float>& rest = rig.vertices[v].rest;
@@ -112,33 +112,33 @@ Eigen::MatrixXd posture_metric(const Body& body, const std::vector<PosedFrame>& 
 void fit_pose_code(const Body& body, const Takes& takes, ModelData& model) {
   constexpr double kLeftOut = 0.03;  // of the joints' motion
   constexpr double kStill = 1e-4;    // of the body's size
-  const auto size = static_cast<Eigen::Index>(model.skeleton.posture_size());
+  const auto size = static_cast<Eigen::Index>(model.skeleton.skinning_size());
   if (size == 0) return;
   const std::vector<PosedFrame> frames = sample_frames(*body.rigging, takes);
-  const Eigen::SparseMatrix<double> metric = posture_metric(body, frames).sparseView();
-  Eigen::MatrixXd postures(size, std::ssize(frames));
-  for (Eigen::Index i = 0; i < postures.cols(); ++i)
-    postures.col(i) = Eigen::VectorXd::Map(&frames[i].posture[0].x, size);
-  postures.colwise() -= Eigen::VectorXd(postures.rowwise().mean());
+  const Eigen::SparseMatrix<double> metric = skinning_metric(body, frames).sparseView();
+  Eigen::MatrixXd skinning(size, std::ssize(frames));
+  for (Eigen::Index i = 0; i < skinning.cols(); ++i)
+    skinning.col(i) = Eigen::VectorXd::Map(&frames[i].matrices[0].x, size);
+  skinning.colwise() -= Eigen::VectorXd(skinning.rowwise().mean());
 
   // Principal components under the metric, one at a time by power iteration.
-  Eigen::MatrixXd weighted = metric * postures;
+  Eigen::MatrixXd weighted = metric * skinning;
   const auto variance = [&] {
-    return postures.cwiseProduct(weighted).sum() / static_cast<double>(postures.cols());
+    return skinning.cwiseProduct(weighted).sum() / static_cast<double>(skinning.cols());
   };
   const double enough = std::max(kLeftOut * kLeftOut * variance(), std::pow(kStill * body.size(), 2));
   for (; model.pose_code < kMaxPoseCode && variance() > enough; ++model.pose_code) {
     constexpr int kIterations = 30;
     Eigen::Index farthest = 0;
-    postures.cwiseProduct(weighted).colwise().sum().maxCoeff(&farthest);
-    Eigen::VectorXd direction = postures.col(farthest);
+    skinning.cwiseProduct(weighted).colwise().sum().maxCoeff(&farthest);
+    Eigen::VectorXd direction = skinning.col(farthest);
     for (int i = 0; i < kIterations; ++i) {
-      direction = postures * Eigen::VectorXd(weighted.transpose() * direction);
+      direction = skinning * Eigen::VectorXd(weighted.transpose() * direction);
       direction /= std::sqrt(direction.dot(metric * direction));
     }
     const Eigen::VectorXd row = metric * direction;
-    const Eigen::RowVectorXd values = row.transpose() * postures;
-    postures.noalias() -= direction * values;
+    const Eigen::RowVectorXd values = row.transpose() * skinning;
+    skinning.noalias() -= direction * values;
     weighted.noalias() -= row * values;
     for (const double value : row) model.skeleton.encoder.push_back(static_cast<float>(value));
   }
@@ -161,8 +161,8 @@ void fit_skeleton(const Body& body, const Takes& takes, ModelData& model, const 
   const SkeletonDriver& driver = *body.driver;
   SkeletonData& skeleton = model.skeleton;
   for (const int joint : driver.joints) {
-    skeleton.names.push_back(driver.puppet.names[joint]);
-    skeleton.bind.push_back(driver.puppet.bind[joint]);
+    skeleton.names.push_back(driver.skeleton.names[joint]);
+    skeleton.bind.push_back(driver.skeleton.bind[joint]);
     skeleton.carriers.push_back(std::ranges::find(driver.joints, driver.carrier_of(joint)) -
                                 driver.joints.begin());
   }
@@ -181,8 +181,8 @@ void fit_skeleton(const Body& body, const Takes& takes, ModelData& model, const 
 
 Eigen::VectorXf bound_frame(const Body& body, const Take& take, Eigen::Index frame) {
   if (!body.rigging) return take.frames.col(frame);
-  Points bound =
-      before_carrying(*body.rigging, posture_of(*body.rigging, take.poses[frame]), frame_points(take, frame));
+  Points bound = before_carrying(*body.rigging, skinning_matrices(*body.rigging, take.poses[frame]),
+                                 frame_points(take, frame));
   for (int v = 0; v < body.vertex_count(); ++v) {
     if (body.attached[v]) bound.col(v) = body.rest.positions.col(v);  // exactly, so that the basis is 0 there
   }

@@ -2,7 +2,7 @@
 
 #include <Eigen/SparseCore>
 
-#include "training/recipe/recipe.h"
+#include "training/plan/plan.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {

@@ -4,7 +4,7 @@
 
 #include "datasets/motion_plan.h"
 #include "deploy/format/model_data.h"
-#include "host/asset/link.h"
+#include "host/asset/embedding.h"
 #include "host/body/body.h"
 #include "training/cluster/common_values.h"
 

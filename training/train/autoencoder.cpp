@@ -11,38 +11,38 @@ namespace lissom {
 namespace {
 
 /// `codes` has each frame's pose code, or is undefined.
-void train_pca_decoder(const Recipe& recipe, const Pca& pca, int latent, const Tensor& codes,
+void train_pca_decoder(const TrainingPlan& plan, const Pca& pca, int latent, const Tensor& codes,
                        const TrainingContext& context, Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(context.hardware.cuda_index()));
   result.latents = coefficients.narrow(1, 0, latent).contiguous();
   const Tensor inputs =
       codes.defined() ? at::cat({result.latents, codes.to(coefficients.device())}, 1) : result.latents;
-  result.decoder = Network({.hidden = recipe.autoencoder.layers, .residual = true, .linear_start = true},
+  result.decoder = Network({.hidden = plan.autoencoder.layers, .residual = true, .linear_start = true},
                            inputs, coefficients);
   result.decoder.pass_inputs_through(latent);
   // Small coefficients are the stiff ones, so each counts by its relative error.
   const Tensor gain = (deviation(coefficients) + 1e-12).reciprocal();
   const auto loss = [&] {
-    const Tensor rows = random_rows(coefficients, recipe.autoencoder.batch);
+    const Tensor rows = random_rows(coefficients, plan.autoencoder.batch);
     const Tensor decoded = result.decoder.forward(inputs.index_select(0, rows));
     return ((decoded - coefficients.index_select(0, rows)) * gain).square().mean();
   };
   result.report = run_stage({.name = "autoencoder",
-                             .schedule = recipe.autoencoder.schedule,
+                             .schedule = plan.autoencoder.schedule,
                              .parameters = result.decoder.parameters(),
                              .loss = loss,
                              .constants = result.decoder.constants()},
                             context);
 }
 
-void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shapes, int latent,
+void train_both_halves(const TrainingPlan& plan, const Pca& pca, const Tensor& shapes, int latent,
                        const TrainingContext& context, Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(context.hardware.cuda_index()));
   const Tensor unit_latents = at::cat({at::ones({1, latent}), -at::ones({1, latent})}).to(shapes.device());
-  const std::vector<int> mirrored(recipe.autoencoder.layers.rbegin(), recipe.autoencoder.layers.rend());
+  const std::vector<int> mirrored(plan.autoencoder.layers.rbegin(), plan.autoencoder.layers.rend());
   const Network encoder({.hidden = mirrored, .residual = true, .batch_norm = true}, coefficients,
                         unit_latents);
-  result.decoder = Network({.hidden = recipe.autoencoder.layers, .residual = true, .batch_norm = true},
+  result.decoder = Network({.hidden = plan.autoencoder.layers, .residual = true, .batch_norm = true},
                            unit_latents, coefficients);
 
   // The outer layers. Rows of coordinates that never move stay zero, as their gradient is.
@@ -55,7 +55,7 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
   const Tensor squares = shapes.square().sum(1);
   // |batch - coefficients * expand'|^2, multiplied out, so that no decoded shape is ever stored.
   const auto loss = [&] {
-    const Tensor rows = random_rows(shapes, recipe.autoencoder.batch);
+    const Tensor rows = random_rows(shapes, plan.autoencoder.batch);
     const std::vector<Tensor> overlaps =
         shared_linear(shapes.index_select(0, rows), at::cat({project, expand}, 1).t()).chunk(2, 1);
     const Tensor decoded = result.decoder.forward(encoder.forward(overlaps[0] * per_vertex, true), true);
@@ -65,7 +65,7 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
     return misses.mean() / (pca.variance * static_cast<double>(shapes.size(1)));
   };
   Stage stage{.name = "autoencoder",
-              .schedule = recipe.autoencoder.schedule,
+              .schedule = plan.autoencoder.schedule,
               .parameters = parameters,
               .loss = loss,
               .statistics = encoder.statistics(),
@@ -81,18 +81,18 @@ void train_both_halves(const Recipe& recipe, const Pca& pca, const Tensor& shape
 
 }  // namespace
 
-Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes,
+Autoencoder train_autoencoder(const TrainingPlan& plan, const Body& body, const Takes& takes,
                               const ModelData& model, const TrainingContext& context) {
   Progress progress(context.monitor, "basis");
   Autoencoder result;
   Subspace& subspace = result.subspace;
   const CommonValues common = common_values(context);
-  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace, common);
+  const Pca pca = fit_subspace(plan.basis, body, takes, model.step, subspace, common);
   int latent = 0;
   const auto choose_latent = [&] {
     // Coordinates past the latent are so small that their inertia hardly matters.
-    const auto [fewest, most, left_out] = recipe.autoencoder.need;
-    latent = std::min(recipe.autoencoder.latent.value_or(pca.fewest_vectors(fewest, most, left_out)),
+    const auto [fewest, most, left_out] = plan.autoencoder.need;
+    latent = std::min(plan.autoencoder.latent.value_or(pca.fewest_vectors(fewest, most, left_out)),
                       subspace.size());
   };
   common.once("latent's size", choose_latent, latent);
@@ -100,16 +100,16 @@ Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Take
                               subspace.size(), pca.truncation_error(subspace.size()), latent,
                               pca.truncation_error(latent)));
 
-  if (recipe.autoencoder.encoder == Encoder::kLearned) {
+  if (plan.autoencoder.encoder == Encoder::kLearned) {
     Frames centered = shapes_along_world_axes(takes, subspace.anchors);
     centered.colwise() -= pca.mean;
-    train_both_halves(recipe, pca,
+    train_both_halves(plan, pca,
                       at::from_blob(centered.data(), {centered.cols(), centered.rows()})
                           .to(device_at(context.hardware.cuda_index())),
                       latent, context, result);
   } else {
     const Tensor codes = model.pose_code > 0 ? pose_codes_of(driver_table(model, takes), model) : Tensor();
-    train_pca_decoder(recipe, pca, latent, codes, context, result);
+    train_pca_decoder(plan, pca, latent, codes, context, result);
   }
   return result;
 }

@@ -14,7 +14,7 @@ struct Autoencoder {
 };
 
 /// `model` gives the settings and the skeleton.
-Autoencoder train_autoencoder(const Recipe& recipe, const Body& body, const Takes& takes,
+Autoencoder train_autoencoder(const TrainingPlan& plan, const Body& body, const Takes& takes,
                               const ModelData& model, const TrainingContext& context);
 
 }  // namespace lissom

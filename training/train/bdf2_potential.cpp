@@ -19,14 +19,14 @@ Bdf2Potential::Bdf2Potential(const Body& body, const Subspace& subspace, double 
 }
 
 PotentialValue Bdf2Potential::operator()(const Tensor& current, const std::vector<Tensor>& history,
-                                         const Tensor& drivers, const std::vector<Tensor>& postures) const {
+                                         const Tensor& drivers, const std::vector<Tensor>& skinning) const {
   const Tensor moved = current - (4 * history[0] - history[1]) / 3;  // the velocity times step_
   const Tensor resistance = step_ * (moved.mm(damping_) + damping_of(drivers) * moved);
   PotentialValue sum{.energy = 0.5 * (moved * resistance).sum(1), .gradient = resistance.detach()};
   for (size_t i = 0; i < halves_.size(); ++i) {
     const PotentialValue half = incremental_potential(
         *halves_[i], current, history[2 * i], history[2 * i + 1], bdf2_frames_of(drivers, i),
-        postures.empty() ? Tensor() : at::cat({postures[0], postures[2 * i + 1], postures[2 * i + 2]}, 1));
+        skinning.empty() ? Tensor() : at::cat({skinning[0], skinning[2 * i + 1], skinning[2 * i + 2]}, 1));
     sum = {.energy = sum.energy + half.energy, .gradient = sum.gradient + half.gradient};
   }
   return sum;

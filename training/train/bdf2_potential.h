@@ -12,10 +12,10 @@ class Bdf2Potential {
  public:
   Bdf2Potential(const Body& body, const Subspace& subspace, double step, const Hardware& hardware);
 
-  /// `history` holds the coefficients of the four steps before, latest first. On a skeleton, `postures` has
+  /// `history` holds the coefficients of the four steps before, latest first. On a skeleton, `skinning` has
   /// those of this step and of the same four.
   PotentialValue operator()(const Tensor& current, const std::vector<Tensor>& history, const Tensor& drivers,
-                            const std::vector<Tensor>& postures = {}) const;
+                            const std::vector<Tensor>& skinning = {}) const;
   const char* name() const { return halves_[0]->name(); }
 
  private:

@@ -1,4 +1,4 @@
-#include "training/train/coarse_trainer.h"
+#include "training/train/families.h"
 
 #include <fmt/format.h>
 
@@ -8,22 +8,23 @@
 #include "training/networks/latent_model.h"
 #include "training/subspace/fit.h"
 #include "training/train/rollout_windows.h"
+#include "training/train/stage.h"
 
 namespace lissom {
 namespace {
 
 /// Fills in the model's geometry and its linear decoder.
-NodeSubspace encode_nodes(const Recipe& recipe, const CoarseRecipe& coarse, const Body& body,
+NodeSubspace encode_nodes(const TrainingPlan& plan, const CoarsePlan& coarse, const Body& body,
                           const Takes& takes, const TrainingContext& context, ModelData& model) {
   const CommonValues common = common_values(context);
   Progress progress(context.monitor, "basis");
   Subspace subspace;
-  const Pca pca = fit_subspace(recipe.basis, body, takes, model.step, subspace, common);
+  const Pca pca = fit_subspace(plan.basis, body, takes, model.step, subspace, common);
   store_geometry(body, subspace, model);
   NodeSubspace nodes = fit_nodes(coarse, body, takes, subspace.mean, common);
   model.decoder = projecting_decoder(body, subspace, nodes, std::sqrt(pca.variance / 3));
   model.coefficient_range =
-      range_of(tensor_of(pca.coefficients), recipe.limits.value_or(RangeMargins{}).coefficient);
+      range_of(tensor_of(pca.coefficients), plan.limits.value_or(RangeMargins{}).coefficient);
   const double kept = nodes.nodes.cast<double>().squaredNorm() / static_cast<double>(nodes.nodes.rows());
   progress.finish(fmt::format("{} vectors leave {:.2g} of the motion, and {} nodes leave {:.2g}",
                               subspace.size(), pca.truncation_error(subspace.size()), nodes.functions.cols(),
@@ -58,9 +59,9 @@ CoarseRollouts coarse_rollouts(const ModelData& model, const Takes& takes, const
 /// How far the coarse body strays from the takes over several steps.
 class CoarseLoss {
  public:
-  CoarseLoss(const Recipe& recipe, const ModelData& model, const Takes& takes, const Tensor& nodes,
+  CoarseLoss(const TrainingPlan& plan, const ModelData& model, const Takes& takes, const Tensor& nodes,
              const Hardware& hardware)
-      : windows_(recipe.loss.rollouts.value_or(RolloutRecipe{}), recipe.sampling.batch, takes, model.step,
+      : windows_(plan.loss.rollouts.value_or(RolloutPlan{}), plan.sampling.batch, takes, model.step,
                  device_at(hardware.cuda_index()), kLeadFrames),
         ranks_(*hardware.ranks),
         nodes_(nodes.to(device_at(hardware.cuda_index()))),
@@ -104,12 +105,12 @@ class CoarseLoss {
 
 }  // namespace
 
-Trained train_coarse_body(const Recipe& recipe, ModelData data, const Body& body, const Takes& train,
+Trained train_coarse_body(const TrainingPlan& plan, ModelData data, const Body& body, const Takes& train,
                           const TrainingContext& context, const IntegratorRun& run_integrator) {
-  const CoarseRecipe coarse = recipe.coarse.value_or(CoarseRecipe{});
-  const NodeSubspace subspace = encode_nodes(recipe, coarse, body, train, context, data);
+  const CoarsePlan coarse = plan.coarse.value_or(CoarsePlan{});
+  const NodeSubspace subspace = encode_nodes(plan, coarse, body, train, context, data);
   const Tensor nodes = tensor_of(subspace.nodes);
-  const RangeMargins margins = recipe.limits.value_or(RangeMargins{});
+  const RangeMargins margins = plan.limits.value_or(RangeMargins{});
   data.rest_latent = to_vector(at::cat({nodes[0], 0 * nodes[0]}));
   data.latent_range = node_range(nodes, margins.latent);
   data.driver_range = range_of(features_of(driver_table(data, train), data), margins.driver);
@@ -119,7 +120,7 @@ Trained train_coarse_body(const Recipe& recipe, ModelData data, const Body& body
     data.coarse = cells.data();
     return data;
   };
-  CoarseLoss loss(recipe, snapshot(), train, nodes, context.hardware);
+  CoarseLoss loss(plan, snapshot(), train, nodes, context.hardware);
   const StageReport report =
       run_integrator({.parameters = cells.parameters(),
                       .loss = [&] { return loss(cells.weights()); },

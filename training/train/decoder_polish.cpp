@@ -45,14 +45,14 @@ void polish_decoder(const Schedule& schedule, const Body& body, const Subspace& 
   const Tensor frames = still_frames(sampler.batch_size(), latents.device());
   const auto loss = [&] {
     const Samples drawn = sampler.draw();
-    Tensor batch = drawn.last, postures;
+    Tensor batch = drawn.last, skinning;
     if (const SkeletonRows& skeleton = sampler.skeleton(); !skeleton.empty()) {
       batch = decoder_input(drawn.next, drawn.drivers, model.settings);
-      postures = skeleton.postures(drawn.drivers).repeat({1, 3});
+      skinning = skeleton.skinning(drawn.drivers).repeat({1, 3});
     }
     const Tensor start = plain.forward(batch);
     const Tensor energy =
-        incremental_potential(*potential, model.decoder.forward(batch), start, start, frames, postures)
+        incremental_potential(*potential, model.decoder.forward(batch), start, start, frames, skinning)
             .energy;
     // Without the root, a few violent samples would drown the rest.
     return (energy / variance + 0.01).sqrt().mean();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "training/device/replay.h"
-#include "training/recipe/recipe.h"
+#include "training/plan/plan.h"
 #include "training/tensor.h"
 
 namespace lissom {

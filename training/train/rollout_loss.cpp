@@ -4,17 +4,16 @@
 
 namespace lissom {
 
-RolloutLoss::RolloutLoss(const RolloutRecipe& recipe, const SamplingRecipe& sampling,
-                         const LatentModel& model, const Takes& takes, Samples simulated, Hardware hardware,
-                         Tensor strand_draws)
-    : recipe_(recipe),
+RolloutLoss::RolloutLoss(const RolloutPlan& plan, const SamplingPlan& sampling, const LatentModel& model,
+                         const Takes& takes, Samples simulated, Hardware hardware, Tensor strand_draws)
+    : plan_(plan),
       width_(simulated.next.size(1) / std::max<int64_t>(model.strands.data().count, 1)),
       sampling_(sampling),
       simulated_(std::move(simulated)),
       hardware_(std::move(hardware)),
       roll_out_(model),
       strand_draws_(std::move(strand_draws)),
-      windows_(recipe, sampling.batch, takes, model.settings.step, simulated_.next.device()),
+      windows_(plan, sampling.batch, takes, model.settings.step, simulated_.next.device()),
       spread_(deviation(simulated_.next).view({-1, width_})) {
   if (strand_draws_.defined()) spread_ = spread_.index_select(0, strand_draws_).square().mean(0).sqrt();
   spread_ = spread_.flatten();
@@ -33,7 +32,7 @@ Tensor RolloutLoss::operator()() {
           ? strand_draws_.index_select(0, random_rows(strand_draws_, sampling_.batch)).narrow(0, first, count)
           : at::zeros({count}, rows.options());
   // Both earlier latents get nearly the same noise, or it would be a jolt.
-  const Tensor strength = 2 * recipe_.noise * at::rand({sampling_.batch, 1}, spread_.options()) * spread_;
+  const Tensor strength = 2 * plan_.noise * at::rand({sampling_.batch, 1}, spread_.options()) * spread_;
   const Tensor noise = uniform_noise(strength.sizes(), strength) +
                        0.25 * uniform_noise({2, sampling_.batch, spread_.numel()}, strength);
   const Tensor starts =

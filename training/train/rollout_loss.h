@@ -12,7 +12,7 @@ class RolloutLoss {
  public:
   /// Keeps a reference to `model`. `simulated` has a row for each frame of `takes`. With strands,
   /// `strand_draws` lists each as often as it is to be drawn.
-  RolloutLoss(const RolloutRecipe& recipe, const SamplingRecipe& sampling, const LatentModel& model,
+  RolloutLoss(const RolloutPlan& plan, const SamplingPlan& sampling, const LatentModel& model,
               const Takes& takes, Samples simulated, Hardware hardware, Tensor strand_draws = {});
 
   bool lengthen(double share) { return windows_.lengthen(share); }
@@ -23,9 +23,9 @@ class RolloutLoss {
   /// Of those strands, in those rows of the simulated `latents`.
   Tensor pick(const Tensor& latents, const Tensor& rows, const Tensor& strands) const;
 
-  RolloutRecipe recipe_;
+  RolloutPlan plan_;
   int64_t width_;  // of the part of a latent that is rolled out
-  SamplingRecipe sampling_;
+  SamplingPlan sampling_;
   Samples simulated_;
   Hardware hardware_;
   RolloutOp roll_out_;

@@ -26,20 +26,16 @@ Tensor mean_square(const Tensor& values) { return values.square().sum(2).mean(0)
 
 }  // namespace
 
-RolloutWindows::RolloutWindows(const RolloutRecipe& recipe, int batch, const Takes& takes, double step,
+RolloutWindows::RolloutWindows(const RolloutPlan& plan, int batch, const Takes& takes, double step,
                                at::Device device, int lead)
-    : recipe_(recipe),
-      batch_(batch),
-      lead_(lead),
-      step_(step),
-      starts_(rollout_starts(takes, step).to(device)) {
+    : plan_(plan), batch_(batch), lead_(lead), step_(step), starts_(rollout_starts(takes, step).to(device)) {
   lengthen(0);
 }
 
 bool RolloutWindows::lengthen(double share) {
   const double seconds =
-      std::lerp(recipe_.first_seconds, recipe_.last_seconds, std::min(1.0, share / kLengtheningShare));
-  const int64_t steps = std::clamp<int64_t>(std::lround(seconds / step_), 2, recipe_.most_steps);
+      std::lerp(plan_.first_seconds, plan_.last_seconds, std::min(1.0, share / kLengtheningShare));
+  const int64_t steps = std::clamp<int64_t>(std::lround(seconds / step_), 2, plan_.most_steps);
   return std::exchange(steps_, steps) != steps;
 }
 
@@ -55,9 +51,9 @@ Tensor RolloutWindows::loss(const Tensor& played, const Tensor& truth, double va
   const auto speed = [&](const Tensor& values) { return (mean_square(values) + 1e-8 * variance).sqrt(); };
   const Tensor squares =
       mean_square(played - truth)
-          .add(mean_square(moves - true_moves), std::pow(recipe_.velocity_seconds / step_, 2))
-          .add((speed(moves) - speed(true_moves)).square(), std::pow(recipe_.speed_seconds / step_, 2));
-  return (squares / variance + recipe_.floor * recipe_.floor).sqrt().sum() / batch_;
+          .add(mean_square(moves - true_moves), std::pow(plan_.velocity_seconds / step_, 2))
+          .add((speed(moves) - speed(true_moves)).square(), std::pow(plan_.speed_seconds / step_, 2));
+  return (squares / variance + plan_.floor * plan_.floor).sqrt().sum() / batch_;
 }
 
 }  // namespace lissom

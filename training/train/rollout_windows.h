@@ -1,7 +1,7 @@
 #pragma once
 
 #include "datasets/motion_plan.h"
-#include "training/recipe/recipe.h"
+#include "training/plan/plan.h"
 #include "training/tensor.h"
 
 namespace lissom {
@@ -10,7 +10,7 @@ namespace lissom {
 class RolloutWindows {
  public:
   /// Each window has `lead` more frames before its rollout.
-  RolloutWindows(const RolloutRecipe& recipe, int batch, const Takes& takes, double step, at::Device device,
+  RolloutWindows(const RolloutPlan& plan, int batch, const Takes& takes, double step, at::Device device,
                  int lead = 0);
 
   /// For that share of training. True if the length of a rollout changed.
@@ -22,7 +22,7 @@ class RolloutWindows {
   Tensor loss(const Tensor& played, const Tensor& truth, double variance) const;
 
  private:
-  RolloutRecipe recipe_;
+  RolloutPlan plan_;
   int batch_, lead_;
   double step_;    // s
   Tensor starts_;  // for each: its row, and the first and last of its take

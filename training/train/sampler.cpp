@@ -38,10 +38,9 @@ Samples Samples::part(int64_t first, int64_t count) const {
           .fourth = fourth.defined() ? cut(fourth) : fourth};
 }
 
-Sampler::Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes,
-                 const Tensor& latents, const Takes& practice, const Hardware& hardware,
-                 const Rigging* rigging)
-    : recipe_(recipe), walking_(hardware) {
+Sampler::Sampler(const SamplingPlan& plan, const ModelData& model, const Takes& takes, const Tensor& latents,
+                 const Takes& practice, const Hardware& hardware, const Rigging* rigging)
+    : plan_(plan), walking_(hardware) {
   std::vector<Samples> parts;
   int64_t first = 0;
   for (const Take& take : takes) {
@@ -112,11 +111,11 @@ void Sampler::walk(const LatentModel& model) {
 }
 
 Samples Sampler::draw() const {
-  const int64_t size = recipe_.batch;
+  const int64_t size = plan_.batch;
   Samples batch = pool_.rows(random_rows(pool_.next, size));
-  if (recipe_.noise == 0) return batch;
-  Tensor reach = recipe_.noise * deviation(batch.last);
-  if (recipe_.noise_kind == NoiseKind::kOnCopyOfBatch) {
+  if (plan_.noise == 0) return batch;
+  Tensor reach = plan_.noise * deviation(batch.last);
+  if (plan_.noise_kind == NoiseKind::kOnCopyOfBatch) {
     batch = joined({batch, batch});
   } else {
     reach = reach * at::rand({size / 2, 1}, reach.options());

@@ -2,7 +2,7 @@
 
 #include "datasets/motion_plan.h"
 #include "training/device/replay.h"
-#include "training/recipe/recipe.h"
+#include "training/plan/plan.h"
 #include "training/train/skeleton_rows.h"
 
 namespace lissom {
@@ -23,13 +23,13 @@ struct Samples {
 class Sampler {
  public:
   /// `latents` has a row for each frame of `takes`. `rigging` is null for a rigid driver.
-  Sampler(const SamplingRecipe& recipe, const ModelData& model, const Takes& takes, const Tensor& latents,
+  Sampler(const SamplingPlan& plan, const ModelData& model, const Takes& takes, const Tensor& latents,
           const Takes& practice, const Hardware& hardware, const Rigging* rigging = nullptr);
 
   const Samples& simulated() const { return simulated_; }
   /// Empty for a rigid driver.
   const SkeletonRows& skeleton() const { return skeleton_; }
-  int batch_size() const { return recipe_.batch; }
+  int batch_size() const { return plan_.batch; }
   /// Every driver row that a batch can hold.
   Tensor all_drivers() const;
 
@@ -45,7 +45,7 @@ class Sampler {
   /// Fills in walked_ and reach_.
   void walk(const LatentModel& model);
 
-  SamplingRecipe recipe_;
+  SamplingPlan plan_;
   Replay walking_;
   Samples simulated_;
   Samples walked_;

@@ -2,7 +2,7 @@
 
 #include <ATen/ops/arange.h>
 
-#include "host/driver/posture.h"
+#include "host/driver/skinning.h"
 
 namespace lissom {
 namespace {
@@ -16,17 +16,17 @@ Tensor row_field(const Tensor& drivers, size_t byte_offset) {
 void SkeletonRows::add(const Rigging& rigging, const Takes& takes, const Tensor& drivers) {
   const int64_t first = empty() ? 0 : drivers_.size(0);
   row_field(drivers, offsetof(DriverRow, number)).copy_(at::arange(first, first + drivers.size(0)));
-  Tensor postures = at::empty({drivers.size(0), 3L * rigging.view().posture_size()});
-  float* value = postures.data_ptr<float>();
+  Tensor skinning = at::empty({drivers.size(0), 3L * rigging.view().skinning_size()});
+  float* value = skinning.data_ptr<float>();
   for (const Take& take : takes) {
     for (const DriverPose& pose : take.poses) {
-      for (const auto& [x, y, z] : posture_of(rigging, pose)) {
+      for (const auto& [x, y, z] : skinning_matrices(rigging, pose)) {
         for (const double part : {x, y, z}) *value++ = static_cast<float>(part);
       }
     }
   }
-  postures = postures.to(drivers.device());
-  postures_ = empty() ? postures : at::cat({postures_, postures});
+  skinning = skinning.to(drivers.device());
+  skinning_ = empty() ? skinning : at::cat({skinning_, skinning});
   drivers_ = empty() ? drivers : at::cat({drivers_, drivers});
 }
 
@@ -38,8 +38,8 @@ Tensor SkeletonRows::shifted(const Tensor& drivers, int steps) const {
   return drivers_.index_select(0, rows.to(at::kLong));
 }
 
-Tensor SkeletonRows::postures(const Tensor& drivers) const {
-  return postures_.index_select(0, row_field(drivers, offsetof(DriverRow, number)).to(at::kLong));
+Tensor SkeletonRows::skinning(const Tensor& drivers) const {
+  return skinning_.index_select(0, row_field(drivers, offsetof(DriverRow, number)).to(at::kLong));
 }
 
 }  // namespace lissom

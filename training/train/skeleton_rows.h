@@ -6,8 +6,8 @@ namespace lissom {
 
 struct Rigging;
 
-/// A skeleton's driver rows, with their postures. Cloth lies where the limbs have just been, so a state
-/// only makes sense with the rows around its own, and this finds them.
+/// A skeleton's driver rows, with their skinning matrices. Cloth lies where the limbs have just been, so a
+/// state only makes sense with the rows around its own, and this finds them.
 class SkeletonRows {
  public:
   /// Appends the takes, and numbers their `drivers` in place.
@@ -16,10 +16,10 @@ class SkeletonRows {
   bool empty() const { return !drivers_.defined(); }
   /// The rows that many steps later, or earlier, but within their clips.
   Tensor shifted(const Tensor& drivers, int steps) const;
-  Tensor postures(const Tensor& drivers) const;
+  Tensor skinning(const Tensor& drivers) const;
 
  private:
-  Tensor drivers_, postures_;
+  Tensor drivers_, skinning_;
 };
 
 }  // namespace lissom

@@ -17,9 +17,9 @@ Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
 
 }  // namespace
 
-StepLoss::StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& subspace, double step,
+StepLoss::StepLoss(const LossPlan& plan, const Body& body, const Subspace& subspace, double step,
                    const LatentModel& model, const Sampler& sampler, const Hardware& hardware)
-    : recipe_(recipe), hardware_(hardware), model_(model), skeleton_(sampler.skeleton()) {
+    : plan_(plan), hardware_(hardware), model_(model), skeleton_(sampler.skeleton()) {
   const Samples& simulated = sampler.simulated();
   const at::NoGradGuard no_grad;
   const at::Device device = simulated.next.device();
@@ -30,7 +30,7 @@ StepLoss::StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& s
   typical_travel_ = mean_travel(simulated, history).mean() + 1e-9;
   const Tensor spread = deviation(history[0]) + 1e-12;
   scale_ = 1 / spread.square().sum().item<double>();
-  if (recipe.kind == Loss::kSupervised) return;
+  if (plan.kind == Loss::kSupervised) return;
 
   if (model.settings.order == 2) {
     bdf2_.emplace(body, subspace, step, hardware);
@@ -67,11 +67,11 @@ std::vector<Tensor> StepLoss::decode_history(const Samples& batch) const {
   return model_.decoder.forward(at::cat(inputs)).chunk(count);
 }
 
-std::vector<Tensor> StepLoss::postures_of(const Samples& batch) const {
-  std::vector<Tensor> postures;
+std::vector<Tensor> StepLoss::batch_skinning(const Samples& batch) const {
+  std::vector<Tensor> skinning;
   for (int age = 0; age <= 4 && !skeleton_.empty(); ++age)
-    postures.push_back(skeleton_.postures(skeleton_.shifted(batch.drivers, -age)));
-  return postures;
+    skinning.push_back(skeleton_.skinning(skeleton_.shifted(batch.drivers, -age)));
+  return skinning;
 }
 
 const char* StepLoss::backend() const {
@@ -105,23 +105,23 @@ Tensor StepLoss::operator()(const Samples& whole_batch) const {
   const std::vector<Tensor> history = decode_history(batch);
   const auto misses = [&] { return (next - batch.next).square().sum(1); };
   Tensor losses;
-  if (recipe_.kind == Loss::kSupervised) {
+  if (plan_.kind == Loss::kSupervised) {
     losses = misses();
   } else {
     const Tensor current = model_.decode(next, batch.drivers);
-    const PotentialValue potential = bdf2_ ? (*bdf2_)(current, history, batch.drivers, postures_of(batch))
+    const PotentialValue potential = bdf2_ ? (*bdf2_)(current, history, batch.drivers, batch_skinning(batch))
                                            : incremental_potential(*potential_, current, history[0],
                                                                    history[1], step_frames_of(batch.drivers));
     losses = potential.energy;
-    if (recipe_.gradient_clip) {  // a few violent samples would otherwise drown the rest
+    if (plan_.gradient_clip) {  // a few violent samples would otherwise drown the rest
       const Tensor sizes = potential.gradient.norm(2, 1) + 1e-30;
-      losses = losses * (*recipe_.gradient_clip * median_over_ranks(sizes, total) / sizes).clamp_max(1);
+      losses = losses * (*plan_.gradient_clip * median_over_ranks(sizes, total) / sizes).clamp_max(1);
     }
     // A finite basis is stiffer than the mesh, most of all where elements collapse. The simulated frames show
     // by how much.
-    if (recipe_.guidance > 0) losses = losses.addcmul(batch.exact, misses(), recipe_.guidance);
+    if (plan_.guidance > 0) losses = losses.addcmul(batch.exact, misses(), plan_.guidance);
   }
-  if (recipe_.weights == SampleWeights::kInverseSpeed)
+  if (plan_.weights == SampleWeights::kInverseSpeed)
     losses = losses / (mean_travel(batch, history) / typical_travel_).clamp_min(kBalancingFloor);
   return (scale_ * (static_cast<double>(count) / static_cast<double>(total))) * losses.mean();
 }

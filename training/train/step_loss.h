@@ -11,7 +11,7 @@ namespace lissom {
 class StepLoss {
  public:
   /// Keeps references to `model` and `sampler`, whose simulated steps set the scales.
-  StepLoss(const LossRecipe& recipe, const Body& body, const Subspace& subspace, double step,
+  StepLoss(const LossPlan& plan, const Body& body, const Subspace& subspace, double step,
            const LatentModel& model, const Sampler& sampler, const Hardware& hardware);
 
   /// This rank's part of the batch's mean loss.
@@ -22,14 +22,14 @@ class StepLoss {
   /// Coefficients of the earlier frames that the potential needs, latest first and as constants.
   std::vector<Tensor> decode_history(const Samples& batch) const;
   /// Of this step and the four before; none for a rigid driver.
-  std::vector<Tensor> postures_of(const Samples& batch) const;
+  std::vector<Tensor> batch_skinning(const Samples& batch) const;
   /// How far the mean vertex moved through the world in the last step.
   Tensor mean_travel(const Samples& batch, const std::vector<Tensor>& history) const;
 
   /// The median of `values` and those of the other ranks, `total` in all.
   Tensor median_over_ranks(const Tensor& values, int64_t total) const;
 
-  LossRecipe recipe_;
+  LossPlan plan_;
   Hardware hardware_;
   const LatentModel& model_;
   const SkeletonRows& skeleton_;

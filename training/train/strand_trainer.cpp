@@ -1,4 +1,4 @@
-#include "training/train/strand_trainer.h"
+#include "training/train/families.h"
 
 #include <fmt/format.h>
 
@@ -7,6 +7,7 @@
 #include "host/base/progress.h"
 #include "training/subspace/strand_nodes.h"
 #include "training/train/rollout_loss.h"
+#include "training/train/stage.h"
 
 namespace lissom {
 namespace {
@@ -45,7 +46,7 @@ std::pair<Tensor, Tensor> encode_takes(const LatentNeed& nodes, const Body& body
   return {tensor_of(subspace.latents), list_draws(subspace.motions)};
 }
 
-Network fresh_integrator(const IntegratorRecipe& recipe, const LatentModel& model, const Samples& simulated,
+Network fresh_integrator(const IntegratorPlan& plan, const LatentModel& model, const Samples& simulated,
                          const Tensor& draws) {
   constexpr int64_t kSamples = 50'000;
   const auto count = static_cast<int64_t>(model.strands.data().count);
@@ -54,7 +55,7 @@ Network fresh_integrator(const IntegratorRecipe& recipe, const LatentModel& mode
   const auto pick = [&](const Tensor& latents) {
     return latents.view({latents.size(0) * count, -1}).index_select(0, strands.add(rows, count));
   };
-  return {{.hidden = recipe.layers, .residual = true, .linear_start = true},
+  return {{.hidden = plan.layers, .residual = true, .linear_start = true},
           model.integrator_input(pick(simulated.last), pick(simulated.before),
                                  simulated.drivers.index_select(0, rows), strands),
           pick(simulated.next)};
@@ -62,17 +63,17 @@ Network fresh_integrator(const IntegratorRecipe& recipe, const LatentModel& mode
 
 }  // namespace
 
-Trained train_strands(const Recipe& recipe, ModelData data, const Body& body, const Takes& train,
+Trained train_strands(const TrainingPlan& plan, ModelData data, const Body& body, const Takes& train,
                       const TrainingContext& context, const IntegratorRun& run_integrator) {
   const at::Device device = device_at(context.hardware.cuda_index());
-  auto [latents, draws] = encode_takes(recipe.strands.value_or(LatentNeed{}), body, train, context, data);
+  auto [latents, draws] = encode_takes(plan.strands.value_or(LatentNeed{}), body, train, context, data);
   draws = draws.to(device);
   data.rest_latent = to_vector(latents[0]);
-  const RangeMargins margins = recipe.limits.value_or(RangeMargins{});
+  const RangeMargins margins = plan.limits.value_or(RangeMargins{});
   data.latent_range =
       range_of(latents.view({-1, 3 * static_cast<int64_t>(data.strands.nodes)}), margins.latent);
   const Samples simulated =
-      Sampler(recipe.sampling, data, train, std::exchange(latents, {}).to(device), {}, context.hardware)
+      Sampler(plan.sampling, data, train, std::exchange(latents, {}).to(device), {}, context.hardware)
           .simulated();
   data.driver_range = range_of(features_of(simulated.drivers, data), margins.driver);
 
@@ -80,8 +81,8 @@ Trained train_strands(const Recipe& recipe, ModelData data, const Body& body, co
   model.settings = data;
   model.strands = StrandTable(data.strands, device);
   model.latent_range = SoftRange(data.latent_range, device);
-  model.integrator = fresh_integrator(recipe.integrator, model, simulated, draws);
-  RolloutLoss loss(recipe.loss.rollouts.value_or(RolloutRecipe{}), recipe.sampling, model, train, simulated,
+  model.integrator = fresh_integrator(plan.integrator, model, simulated, draws);
+  RolloutLoss loss(plan.loss.rollouts.value_or(RolloutPlan{}), plan.sampling, model, train, simulated,
                    context.hardware, draws);
   const auto snapshot = [&]() -> const ModelData& {
     data.integrator = model.integrator.data();

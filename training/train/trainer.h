@@ -1,8 +1,8 @@
 #pragma once
 
-#include "datasets/motion_plan.h"
-#include "deploy/format/model_data.h"
-#include "host/body/body.h"
+#include <functional>
+
+#include "training/plan/plan.h"
 #include "training/train/context.h"
 
 namespace lissom {
@@ -16,10 +16,18 @@ struct Trained {
   StageReport integrator;
 };
 
-/// The same seed and takes give the same model, unless the scene trains by the clock. A body on a
+/// Names, schedules and runs an integrator's stage, whose batch the ranks share. Validation plays what
+/// `snapshot` gives: the model at that moment.
+using IntegratorRun =
+    std::function<StageReport(Stage stage, const std::function<const ModelData&()>& snapshot)>;
+
+void seed_libtorch(int seed, const Hardware& hardware);
+
+/// The same plan and takes give the same model, unless it trains by the clock. A body on a
 /// skeleton needs that `skeleton`'s motion, to practise on.
-Trained train_model(const Scene& scene, const Body& body, const Takes& train, const Takes& validation,
-                    const TrainingContext& context, const SkeletonMotion& skeleton = {});
+Trained train_model(const TrainingPlan& plan, const Scene& scene, const Body& body, const Takes& train,
+                    const Takes& validation, const TrainingContext& context,
+                    const SkeletonMotion& skeleton = {});
 
 /// The same, but stops short of training the integrator and shows `visit` that stage instead.
 void visit_integrator_stage(const Scene& scene, const Body& body, const Takes& train,

@@ -16,7 +16,7 @@ function blended(a, b, share) {
 }
 
 /// Each joint on its carrier.
-function relativeStance({ clip, time }) {
+function relativeJoints({ clip, time }) {
   const intervals = clip.poses.length / jointCount - 1;
   const place = intervals * (clip.loops ? (time / clip.seconds) % 1 : Math.min(time / clip.seconds, 1));
   const earlier = Math.min(Math.floor(place), intervals - 1);
@@ -25,13 +25,13 @@ function relativeStance({ clip, time }) {
 }
 
 let current = { clip: clips[0], time: FADE_SECONDS };
-let fading = () => ({ stance: relativeStance(current), velocity: current.clip.velocity });
+let fading = () => ({ joints: relativeJoints(current), velocity: current.clip.velocity });
 function blendNow() {
   const along = Math.min(current.time / FADE_SECONDS, 1);
   const share = along * along * (3 - 2 * along);
-  const [from, to] = [fading(), relativeStance(current)];
+  const [from, to] = [fading(), relativeJoints(current)];
   return {
-    stance: to.map((pose, joint) => blended(from.stance[joint], pose, share)),
+    joints: to.map((pose, joint) => blended(from.joints[joint], pose, share)),
     velocity: current.clip.velocity.map((value, i) => (1 - share) * from.velocity[i] + share * value),
   };
 }
@@ -58,13 +58,13 @@ function walk(dt) {
   walker.rate += (1 - Math.exp(-20 * dt)) * (5 * (walker.goal - walker.heading) - walker.rate);
   walker.heading += walker.rate * dt;
   const facing = [0, Math.sin(walker.heading / 2), 0, Math.cos(walker.heading / 2)];
-  const { stance, velocity } = blendNow();
+  const { joints, velocity } = blendNow();
   rotated(facing, velocity).forEach((value, i) => (walker.place[i] += value * dt));
   const lift = Math.max(0, 4.9 * walker.sinceJump * (AIR_SECONDS - walker.sinceJump));
-  const pelvis = stance[skeleton.pelvis].map((value, i) => (i === 0 || i === 2 ? value - home[i] : value));
+  const pelvis = joints[skeleton.pelvis].map((value, i) => (i === 0 || i === 2 ? value - home[i] : value));
   const world = [];
   world[skeleton.pelvis] = carried([walker.place[0], lift, walker.place[2], ...facing], pelvis);
-  stance.forEach((pose, joint) => (world[joint] ??= carried(world[skeleton.carriers[joint]], pose)));
+  joints.forEach((pose, joint) => (world[joint] ??= carried(world[skeleton.carriers[joint]], pose)));
   return world;
 }
 
@@ -82,10 +82,10 @@ const view = new View(element("view"), camera, (dx, dy, event) => {
 });
 eachFrame((seconds) => {
   const dt = Math.min(seconds, 0.1);
-  const stance = walk(dt);
-  const reported = (joint) => [...stance[joint].slice(0, 3), ...composed(stance[joint].slice(3), skeleton.bind[joint].slice(3))];
+  const joints = walk(dt);
+  const reported = (joint) => [...joints[joint].slice(0, 3), ...composed(joints[joint].slice(3), skeleton.bind[joint].slice(3))];
   const positions = playFrame(dt, skeleton.driver.flatMap(reported), Space.WORLD);
-  followCharacter(camera, stance);
-  view.draw(positions, STILL, PLAYED, posedWearer(stance));
-  window.lissom = { pose: stance[skeleton.pelvis], heading: walker.heading, positions }; // for scripts and the console
+  followCharacter(camera, joints);
+  view.draw(positions, STILL, PLAYED, posedWearer(joints));
+  window.lissom = { pose: joints[skeleton.pelvis], heading: walker.heading, positions }; // for scripts and the console
 });

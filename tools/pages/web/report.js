@@ -56,8 +56,8 @@ const plots = {
 
 const camera = skeleton ? characterCamera() : new Camera(mesh.rest, shapeAt(0));
 camera.distance *= 1.15;
-const stances = unpack(Float32Array, data.stances);
-const stanceAt = (frame) => posesOf(stances.subarray((frame * stances.length) / frames, ((frame + 1) * stances.length) / frames));
+const allJoints = unpack(Float32Array, data.joints);
+const jointsAt = (frame) => posesOf(allJoints.subarray((frame * allJoints.length) / frames, ((frame + 1) * allJoints.length) / frames));
 for (const id of ["skinning", "clips"]) element(id).parentElement.hidden = !skeleton;
 const skinningView = skeleton && new View(element("skinning"), camera);
 const [simulationView, modelView] = ["simulation", "model"].map((id) => new View(element(id), camera));
@@ -94,10 +94,10 @@ eachFrame((seconds) => {
   camera.target = rotated(pose.subarray(3), camera.middle).map((value, i) => value + pose[i]);
   let backdrop = colliders;
   if (skeleton) {
-    const stance = stanceAt(frame);
-    backdrop = posedWearer(stance);
-    followCharacter(camera, stance);
-    skinningView.draw(skinned(skeleton.settled, skeleton.partWeights, stance), STILL, SKINNED, backdrop);
+    const joints = jointsAt(frame);
+    backdrop = posedWearer(joints);
+    followCharacter(camera, joints);
+    skinningView.draw(skinned(skeleton.settled, skeleton.partWeights, joints), STILL, SKINNED, backdrop);
   }
   simulationView.draw(shapeAt(frame), pose, SIMULATED, backdrop);
   modelView.draw(shapeAt(frames + frame), pose, PLAYED, backdrop);

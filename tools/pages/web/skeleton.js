@@ -1,4 +1,4 @@
-// Poses a character. A stance has a pose for each joint: its place, and how it has turned since the bind pose.
+// Poses a character. `joints` has a pose for each joint: its place, and how it has turned since the bind pose.
 
 const posesOf = (values) => Array.from({ length: values.length / 7 }, (_, i) => values.subarray(7 * i, 7 * i + 7));
 
@@ -26,9 +26,9 @@ const skeleton = data.skeleton && {
 };
 
 /// From points in the driver's frame at rest to the world.
-function skinned(points, weights, stance) {
+function skinned(points, weights, joints) {
   const origin = skeleton.bind[skeleton.driver[0]];
-  const moves = stance.map((pose, joint) => {
+  const moves = joints.map((pose, joint) => {
     const axes = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].flatMap((axis) => rotated(pose.slice(3), axis));
     return [...axes, ...carried(pose, STILL.map((value, i) => (i < 3 ? origin[i] - skeleton.bind[joint][i] : value)))];
   });
@@ -43,7 +43,7 @@ function skinned(points, weights, stance) {
 }
 
 /// What View.draw() takes as a backdrop.
-const posedWearer = (stance) => (wearer ? { ...wearer, rest: skinned(wearer.rest, skeleton.wearerWeights, stance), pose: STILL } : null);
+const posedWearer = (joints) => (wearer ? { ...wearer, rest: skinned(wearer.rest, skeleton.wearerWeights, joints), pose: STILL } : null);
 
 /// Frames the whole character, standing on the world's floor.
 function characterCamera() {
@@ -54,7 +54,7 @@ function characterCamera() {
   return camera;
 }
 
-function followCharacter(camera, stance) {
-  const [pelvis, home, origin] = [stance[skeleton.pelvis], skeleton.bind[skeleton.pelvis], skeleton.bind[skeleton.driver[0]]];
+function followCharacter(camera, joints) {
+  const [pelvis, home, origin] = [joints[skeleton.pelvis], skeleton.bind[skeleton.pelvis], skeleton.bind[skeleton.driver[0]]];
   camera.target = camera.middle.map((value, i) => value + origin[i] + (i === 1 ? 0.5 : 1) * (pelvis[i] - home[i]));
 }

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+
+#include "deploy/driver/features.h"
+#include "deploy/format/model_data.h"
+#include "deploy/runtime/kernels.h"
+
+namespace lissom {
+
+struct PackedModel;
+struct StepJob;
+
+/// An object that is awake, with what its driver does in the step.
+struct DrivenStep {
+  const StepJob* job;
+  PoseHistory history;
+  Coasting coasting;
+  Features features;
+};
+
+/// What the rest of the runtime needs to know of a kind of dynamics.
+struct DynamicsTraits {
+  List<float> calm_gain;     // 1 / the size that each latent's move is measured against
+  List<float> feature_gain;  // likewise for the driver's inputs
+  uint32_t full_detail = 0;  // what LISSOM_SETTING_DETAIL is a share of
+  /// An instance that shows at most so many basis vectors takes short cuts that they hardly feel.
+  size_t rough_latents = 0;
+  bool counts_caught_steps = false;  // so a saved state holds them
+};
+
+/// How a model's latent is stepped. deploy/dynamics has a type for each kind. Immutable.
+class Dynamics {
+ public:
+  explicit Dynamics(DynamicsTraits own) : traits(std::move(own)) {}
+  Dynamics(const Dynamics&) = delete;
+  virtual ~Dynamics() = default;
+
+  /// One step for each of at most kGroup objects.
+  virtual void step(const PackedModel& model, std::span<const DrivenStep> group) const = 0;
+  /// Zeroes whatever part of a latent holds speeds.
+  virtual void stop(float*) const {}
+
+  const DynamicsTraits traits;
+};
+
+/// The kind that the model's data calls for.
+Owned<Dynamics> make_dynamics(const ModelData& data, const Kernels& kernels);
+
+}  // namespace lissom
