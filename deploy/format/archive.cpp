@@ -95,10 +95,10 @@ ArchiveReader::ArchiveReader(std::string_view bytes, const ArchiveKind& kind) {
   if (is_lfs_pointer(bytes)) throw FormatError(kLfsPointerCause);
   if (!bytes.starts_with(kind.magic)) throw FormatError(std::string("is not a Lissom ") + kind.name);
   take(bytes, kind.magic.size());
-  version_ = take<uint32_t>(bytes);
-  if (version_ == 0) throw FormatError("is damaged: its format version is 0");
-  if (version_ > kind.version) {
-    throw VersionError("has format version " + std::to_string(version_) + ", but this release reads up to " +
+  const auto version = take<uint32_t>(bytes);
+  if (version == 0) throw FormatError("is damaged: its format version is 0");
+  if (version > kind.version) {
+    throw VersionError("has format version " + std::to_string(version) + ", but this release reads up to " +
                        std::to_string(kind.version) + "; update Lissom");
   }
   const auto size = take<uint64_t>(bytes);

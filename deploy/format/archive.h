@@ -53,7 +53,6 @@ class ArchiveReader {
  public:
   ArchiveReader(std::string_view bytes, const ArchiveKind& kind);
 
-  uint32_t version() const { return version_; }
   /// An absent array is empty. Floating-point values are checked to be finite.
   List<float> floats(std::string_view name) const;
   List<double> doubles(std::string_view name) const;
@@ -67,7 +66,6 @@ class ArchiveReader {
   template <class Value>
   List<Value> values(std::string_view name, Scalar scalar) const;
 
-  uint32_t version_ = 0;
   std::map<std::string_view, Record, std::less<>, Allocator<std::pair<const std::string_view, Record>>>
       records_;
 };

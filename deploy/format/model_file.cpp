@@ -188,6 +188,7 @@ String serialize_model(const ModelData& model, Precision precision) {
 }
 
 ModelData parse_model(std::string_view bytes) {
+  // Each version only added arrays, and the checksum leaves the version out, so the arrays alone decide.
   const ArchiveReader reader(bytes, kModelFile);
   const List<double> step = reader.doubles("step");
   const List<double> gravity = reader.doubles("gravity");
@@ -199,11 +200,11 @@ ModelData parse_model(std::string_view bytes) {
   model.encoding = static_cast<Encoding>(encoding[0]);
   model.integrator.layers = empty_layers(reader.integers("integrator.layers"));
   model.decoder.layers = empty_layers(reader.integers("decoder.layers"));
-  if (const List<double> c = reader.doubles("controls"); reader.version() >= 2) {
+  if (const List<double> c = reader.doubles("controls"); !c.empty()) {
     require(c.size() == 6, "controls");
     model.controls = {.stiffness = {c[0], c[1]}, .damping = {c[2], c[3]}, .wind = c[4], .drag = c[5]};
   }
-  if (const List<uint32_t> order = reader.integers("order"); reader.version() >= 3) {
+  if (const List<uint32_t> order = reader.integers("order"); !order.empty()) {
     require(order.size() == 1 && order[0] <= 2, "order");
     model.order = static_cast<int>(order[0]);
   }
@@ -212,8 +213,8 @@ ModelData parse_model(std::string_view bytes) {
     model.strands = {.count = sizes[0], .nodes = sizes[1]};
     model.guides = reader.integers("guides");
   }
-  if (reader.version() >= 4) read_skeleton(reader, model);
-  if (reader.version() >= 5) model.coarse = read_coarse_body(reader);
+  read_skeleton(reader, model);
+  model.coarse = read_coarse_body(reader);
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");
   model.scene_stamp = reader.integers("scene");

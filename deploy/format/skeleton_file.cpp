@@ -119,7 +119,7 @@ void write_skeleton(const ModelData& model, bool half, ArchiveWriter& writer) {
 
 void read_skeleton(const ArchiveReader& reader, ModelData& model) {
   const List<uint32_t> size = reader.integers("pose_code");
-  if (size.empty() && reader.version() > 4) return;
+  if (size.empty()) return;
   require(size.size() == 1 && size[0] <= kMaxPoseCode, "pose code");
   model.pose_code = size[0];
   for_each_skeleton_array(model.skeleton,

@@ -47,7 +47,7 @@ TEST(ModelFile, EveryStoredModelIsWrittenInTheNewestVersionAndPlaysTheSame) {
       pose.position[0] = 0.002 * frame * frame;
       EXPECT_EQ(lissom_step(instance.get(), &pose), LISSOM_OK);
     }
-    const lissom_output output{.positions = positions.data()};
+    const lissom_output output{.positions = positions.data(), .vertex_capacity = positions.size() / 3};
     EXPECT_EQ(lissom_decode(instance.get(), &output), LISSOM_OK);
     return positions;
   };
@@ -69,10 +69,19 @@ TEST(ModelFile, RefusesEveryTruncationAndEveryFlippedBit) {
   for (size_t bit = 0; bit < 8 * bytes.size(); bit += bit < 8 * kArchiveHeaderBytes ? 1 : 7) {
     std::string damaged = bytes;
     damaged[bit / 8] = static_cast<char>(damaged[bit / 8] ^ 1 << bit % 8);
+    if (damaged[4] > 0 && damaged[4] < bytes[4]) continue;  // an earlier version: see the next test
     ASSERT_NE(load(damaged), LISSOM_OK) << bit;
   }
   bytes[4] = static_cast<char>(kModelFile.version + 1);
   EXPECT_EQ(load(bytes), LISSOM_ERROR_VERSION);
+}
+
+TEST(ModelFile, AVersionThatDamageLoweredChangesNothing) {
+  for (const char* name : {"controls-v2.lsm", "strands-v3.lsm", "skirt-v4.lsm", "coarse-v5.lsm"}) {
+    const std::string sound = serialize_model(read_model_data(fixture(name)), Precision::kHalf);
+    for (std::string damaged = sound; --damaged[4] > 0;)
+      EXPECT_TRUE(serialize_model(parse_model(damaged), Precision::kHalf) == sound) << name;
+  }
 }
 
 using Faults = std::vector<std::pair<const char*, void (*)(ModelData&)>>;
@@ -156,10 +165,9 @@ TEST(ModelFile, OneThatWouldNotLoadIsNotWritten) {
   EXPECT_FALSE(std::filesystem::exists(folder / "a.lsm"));
 }
 
-TEST(ModelFile, OnlyASecondOrderModelNeedsVersion3) {
+TEST(ModelFile, TheOrderMustFitTheNetwork) {
   ModelData model = read_model_data(fixture("lively-v3.lsm"));
   EXPECT_EQ(model.order, 2);
-  EXPECT_EQ(serialize_model(model, Precision::kHalf)[4], 3);
   for (const int wrong : {0, 1, 3}) {
     model.order = wrong;
     EXPECT_THROW(parse_model(serialize_model(model, Precision::kHalf)), FormatError) << wrong;
