@@ -62,10 +62,28 @@ double step_for(const Vibration& vibration) {
   return 1.0 / 120;
 }
 
+/// Leaves each held vertex that attached corners mostly carry to those alone. Holding its other corners too
+/// would add a layer of tets to the attachment, which stiffens what sticks out of it.
+void carry_by_attached(const Mesh& simulated, const std::vector<bool>& held,
+                       const std::vector<bool>& attached, Embedding& embedding) {
+  const Eigen::VectorXd on_driver = Eigen::VectorXd::NullaryExpr(
+      simulated.vertex_count(), [&](Eigen::Index corner) { return attached[corner] ? 1.0 : 0.0; });
+  for (int vertex = 0; vertex < embedding.mesh.vertex_count(); ++vertex) {
+    const double share = embedding.weights.row(vertex).dot(on_driver);
+    if (!held[vertex] || share < 0.5) continue;
+    for (decltype(embedding.weights)::InnerIterator entry(embedding.weights, vertex); entry; ++entry)
+      entry.valueRef() *= on_driver[entry.col()] / share;
+  }
+  embedding.weights.prune(0.0);
+  embedding.offsets = embedding.mesh.positions - simulated.positions * embedding.weights.transpose();
+}
+
 /// A user's vertex is exactly on the driver only if all that carry it are.
-std::vector<bool> attach_proxy(const Scene& scene, const Embedding& embedding, const Mesh& simulated,
+std::vector<bool> attach_proxy(const Scene& scene, Embedding& embedding, const Mesh& simulated,
                                const std::vector<bool>& held) {
   std::vector<bool> attached = chosen_by_place(scene, embedding.mesh, simulated);
+  // Not on a character, where the offsets that this leaves would not turn with the skin.
+  if (!simulated.tets.empty() && !scene.character) carry_by_attached(simulated, held, attached, embedding);
   for (int vertex = 0; vertex < embedding.mesh.vertex_count(); ++vertex) {
     for (decltype(embedding.weights)::InnerIterator entry(embedding.weights, vertex); entry && held[vertex];
          ++entry)

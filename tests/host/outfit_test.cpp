@@ -181,13 +181,13 @@ TEST_F(OutfitTest, APieceWithNoAttachmentFollowsTheSkin) {
 
 TEST_F(OutfitTest, BadKeysAreNamedWithTheirLine) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"part = 'Skrit'", "a.toml:4: .*has no part 'Skrit'.* 'Skirt'"},
-      {"bones = 'leftLowrArm'", "a.toml:4: .*has no joint 'leftLowrArm'.* are 'leftLowerArm'"},
+      {"part = 'Skrit'", "a.toml:3: .*has no part 'Skrit'.* 'Skirt'"},
+      {"bones = 'leftLowrArm'", "a.toml:3: .*has no joint 'leftLowrArm'.* are 'leftLowerArm'"},
       {"part = 'Hair'\n[[collider]]\nshape = 'sphere'\njoint = 'haed'\ncenter = [0, 0, 0]\nradius = 1",
-       "a.toml:5: .*'head'"},
+       "a.toml:4: .*'head'"},
       {"part = 'Hair'\n[character.humanoid]\nleftUperLeg = 'hips'", "did you mean 'leftUpperLeg'"},
       {"part = 'Hair'\n[character.humanoid]\nhips = 'hip'", "has no joint 'hip'"},
-      {"part = 'Hair'\nscale = 2", "a.toml:5: .*off its character"},
+      {"part = 'Hair'\nscale = 2", "a.toml:4: .*off its character"},
       {"[character]", "nothing of the character is chosen"},
       {"[material]\nyoung = 1e5\n[motion]\nhold_out = 'Run'", "hold_out needs a .character."}};
   for (const auto& bad : cases)

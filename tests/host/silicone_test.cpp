@@ -61,7 +61,7 @@ INSTANTIATE_TEST_SUITE_P(TetsAndFilledSurface, SiliconeBeamTest, testing::Bool()
 
 TEST(Silicone, ASqueezedBlockKeepsItsVolume) {
   Specimen block = silicone_beam(make_beam(kBeamWidth, kBeamWidth, 7, 7));
-  block.scene.simulation.gravity = {-2500, 0, 0};  // onto the face that holds it
+  block.scene.simulation.gravity = {-4000, 0, 0};  // onto the face that holds it
   block.body = make_body(block.scene, block.body.rest);
   Take take{"still", Clip(2)};
   take.frames = simulated(block, take);
