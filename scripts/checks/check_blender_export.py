@@ -79,7 +79,7 @@ def check_example(folder: Path) -> None:
     bpy.ops.export_scene.fbx(filepath=str(folder / "character.fbx"))
     run("lissom", "init", folder / "character.fbx", "--part", "Skirt", "-o", folder / "fbx.toml", "--json")
     for scene in (folder / "scene.toml", folder / "fbx.toml"):
-        run("lissom", "bake", scene, "-o", folder, "--json", *BRIEF)
+        run("lissom", "bake", scene, "-o", folder, "--force", "--json", *BRIEF)
         run("lissom", "motion", scene, "--seconds", 4, "--held-out", "-o", folder / "held.csv", "--json")
         check(scene, folder / "model.lsm", folder / "held.csv", folder)
         load(folder / "model.glb", 30)

@@ -37,8 +37,8 @@ std::optional<Checkpoint> newest_readable(const CheckpointFiles& files) {
 
 /// The usual ones, unless another run's checkpoint had them when this run began.
 CheckpointFiles files_of_run(const fs::path& folder, uint64_t inputs) {
-  const CheckpointFiles usual = files_named(folder, "checkpoint"),
-                        own = files_named(folder, fmt::format("checkpoint-{:016x}", inputs));
+  CheckpointFiles usual = files_named(folder, "checkpoint"),
+                  own = files_named(folder, fmt::format("checkpoint-{:016x}", inputs));
   if (fs::exists(own.latest) || fs::exists(own.previous)) return own;
   const std::optional<Checkpoint> found = newest_readable(usual);
   return found && found->inputs != inputs ? own : usual;
