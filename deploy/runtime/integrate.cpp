@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <new>
 #include <utility>
 
 #include "deploy/runtime/instance.h"
@@ -33,20 +34,28 @@ bool sleeps(const PackedModel& model, InstanceState& state, const float* feature
   return state.calm_steps == enough;
 }
 
+/// Left unset until one is used, because clearing them all costs a tenth of a small model's step.
+union StepSlots {
+  StepSlots() {}
+  DrivenStep steps[kGroup];
+};
+
 }  // namespace
 
 void integrate(const PackedModel& model, std::span<const StepJob> group) {
-  std::array<DrivenStep, kGroup> awake;
+  StepSlots awake;
   size_t count = 0;
   for (const StepJob& job : group) {
     InstanceState& state = *job.state;
     auto& [last, before, third] = state.step_poses;
-    DrivenStep& driven = awake[count];
-    driven.job = &job;
-    driven.history = {job.pose.frame, last.frame, before.frame, third.frame};
-    driven.coasting = Coasting(model.controls, *job.controls, model.step);
-    Features& features = driven.features =
-        driver_features(model, driven.history, *job.controls, driven.coasting);
+    const PoseHistory history{job.pose.frame, last.frame, before.frame, third.frame};
+    const Coasting coasting(model.controls, *job.controls, model.step);
+    auto* driven = new (&awake.steps[count])
+        DrivenStep{.job = &job,
+                   .history = history,
+                   .coasting = coasting,
+                   .features = driver_features(model, history, *job.controls, coasting)};
+    Features& features = driven->features;
     add_pose_features(model, job.pose.code, last.code, before.code, features);
     const bool limited = hold_within(model.driver_range, features.values.data());
     if (job.trial == nullptr) third = std::exchange(before, std::exchange(last, job.pose));
@@ -59,7 +68,7 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
       ++count;
     }
   }
-  if (count > 0) model.dynamics->step(model, {awake.data(), count});
+  if (count > 0) model.dynamics->step(model, {awake.steps, count});
 }
 
 InstanceState settle(const PackedModel& model, const Controls& controls, const Placement& pose,
