@@ -55,7 +55,7 @@ class BatchGpu {
   /// A clip's steps follow each other, so blocks are widened only while that leaves no more of them waiting.
   template <class Kernel, class... Arguments>
   void launch_blocks(Kernel kernel, const BlockWork& work, Arguments... arguments) const {
-    constexpr int kFewestThreads = 128, kMostThreads = 512;
+    constexpr int kFewestThreads = 128;
     check(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize, shared_limit_));
     const auto running = [&](int threads) {
       int each = 0;
@@ -63,7 +63,7 @@ class BatchGpu {
       return std::min(each * processors_, work.blocks);
     };
     int threads = kFewestThreads;
-    while (threads < std::min(work.items, kMostThreads) && running(2 * threads) == running(threads))
+    while (threads < std::min(work.items, kMostClipThreads) && running(2 * threads) == running(threads))
       threads *= 2;
     kernel<<<work.blocks, threads, work.shared_bytes, stream_>>>(arguments...);
     check(cudaGetLastError());

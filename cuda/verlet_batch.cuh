@@ -7,24 +7,46 @@
 // - wait(), for all that is enqueued.
 // - shared_limit(), the bytes that a block may share, and shared_memory(), where a kernel finds them.
 
-#include <numeric>
+#include <set>
+#include <utility>
 
-#include "cuda/colouring.h"
 #include "cuda/verlet_kernels.cuh"
 #include "host/verlet/batch.h"
 
 namespace lissom::cuda {
 
-/// For each free vertex, the longest chain of others that its row of L waits for.
-inline std::vector<int> elimination_levels(const VerletBody& body) {
-  std::vector<int> levels;
-  int entry = 0;
-  for (const FreeVertex& vertex : body.vertices) {
-    int level = 0;
-    for (; entry < vertex.lower_end; ++entry) level = std::max(level, levels[body.lower[entry].column] + 1);
-    levels.push_back(level);
+/// The rows of the inverse of L^T. Inertia is felt only nearby, so most entries are lost in rounding, and are
+/// left out.
+inline SparseRows inverse_of_upper(const VerletBody& body) {
+  constexpr double kNegligible = 1e-8;
+  const int count = static_cast<int>(body.vertices.size());
+  SparseRows rows(body.strand_ends.empty() ? count : 0);
+  std::vector<double> left(count);
+  for (int row = 0; row < std::ssize(rows); ++row) {
+    left[row] = 1;
+    for (std::set<int> open{row}; !open.empty(); open.erase(open.begin())) {
+      const int v = *open.begin();
+      const double value = std::exchange(left[v], 0);
+      if (std::abs(value) * std::sqrt(body.vertices[v].pivot / body.vertices[row].pivot) < kNegligible)
+        continue;
+      rows[row].push_back({.column = v, .value = static_cast<float>(value)});
+      for (int i = v == 0 ? 0 : body.vertices[v - 1].upper_end; i < body.vertices[v].upper_end; ++i) {
+        const MatrixEntry& entry = body.upper[i];
+        if (left[entry.column] == 0) open.insert(entry.column);
+        left[entry.column] -= entry.value * value;
+      }
+    }
   }
-  return levels;
+  return rows;
+}
+
+/// Of a square matrix.
+inline SparseRows transposed(const SparseRows& rows) {
+  SparseRows columns(rows.size());
+  for (int row = 0; row < std::ssize(rows); ++row) {
+    for (const MatrixEntry& entry : rows[row]) columns[entry.column].push_back({row, entry.value});
+  }
+  return columns;
 }
 
 struct BlockWork {
@@ -55,11 +77,25 @@ class DeviceBatch : public Batch {
         view_(view_of(body, [this](const auto& values) { return upload(values); })) {
     if (state_bytes() > device_->shared_limit())
       states_ = static_cast<Vec3<float>*>(own(Device::allocate(clips * state_bytes())));
-    team_.levels = schedule(elimination_levels(body));
+    const auto place = [this](const auto& values) { return upload(values); };
+    SparseRows slots(body.vertices.size());
     for_each_kind(body.elements, [&]<class Element>(const std::vector<Element>& list) {
-      static_cast<ElementSchedule<Element>&>(team_.kinds) = {
-          .elements = upload(list), .colours = schedule(colour_elements(list, body.body_vertices.size()))};
+      static_cast<ElementList<Element>&>(team_.kinds) = {.elements = upload(list),
+                                                         .count = static_cast<int>(list.size()),
+                                                         .first_slot = static_cast<int>(team_.slot_count)};
+      for (int corner = 0; corner < Element::kVertices; ++corner) {
+        for (const Element& element : list) {
+          const MatrixEntry slot{.column = static_cast<int>(team_.slot_count++), .value = 1};
+          if (element.vertices[corner] < view_.free_count) slots[element.vertices[corner]].push_back(slot);
+        }
+      }
     });
+    team_.slots =
+        static_cast<Vec3<float>*>(own(Device::allocate(clips * team_.slot_count * sizeof(Vec3<float>))));
+    team_.gathering = {slots, place};
+    const SparseRows backward = inverse_of_upper(body);
+    team_.backward = {backward, place};
+    team_.forward = {transposed(backward), place};
   }
 
   void advance(size_t clips) override {
@@ -85,16 +121,6 @@ class DeviceBatch : public Batch {
     device_->copy(there, values.data(), values.size());
     device_->wait();
     return there;
-  }
-
-  /// From each item's group. No group may be empty.
-  Schedule schedule(const std::vector<int>& groups) {
-    std::vector<int> items(groups.size());
-    std::iota(items.begin(), items.end(), 0);
-    std::stable_sort(items.begin(), items.end(), [&](int a, int b) { return groups[a] < groups[b]; });
-    std::vector<int> ends(items.empty() ? 0 : groups[items.back()] + 1);
-    for (size_t i = 0; i < items.size(); ++i) ends[groups[items[i]]] = static_cast<int>(i + 1);
-    return {.items = upload(items), .group_ends = upload(ends), .groups = static_cast<int>(ends.size())};
   }
 
   std::shared_ptr<const Device> device_;

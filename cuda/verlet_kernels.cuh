@@ -3,31 +3,45 @@
 // The batch simulator, with one clip in each block. No two threads write one value, so results are
 // deterministic.
 
-#include "cuda/block.cuh"
+#include "cuda/sliced_matrix.cuh"
 #include "host/verlet/batch.h"
 #include "host/verlet/substep.h"
 
 namespace lissom::cuda {
 
-/// Items in groups that can each be worked on at once.
-struct Schedule {
-  const int* items;
-  const int* group_ends;
-  int groups;
-};
+inline constexpr int kMostClipThreads = 512;
 
+/// The forces on corner i of element e have the slot first_slot + i * count + e.
 template <class Element>
-struct ElementSchedule {
+struct ElementList {
   const Element* elements;
-  Schedule colours;
+  int count;
+  int first_slot;
+
+  __device__ void write_forces(const Vec3<float>* positions, Vec3<float>* slots) const {
+    for (int e = static_cast<int>(threadIdx.x); e < count; e += static_cast<int>(blockDim.x)) {
+      const Element& element = elements[e];
+      Vec3<float> sums[Element::kVertices]{};
+      const auto add = [&](int corner, const Vec3<float>& value) {
+        LISSOM_UNROLL
+        for (int i = 0; i < Element::kVertices; ++i) {  // registers cannot be indexed
+          const float share = i == corner ? 1 : 0;
+          if (Element::kSite == Site::kCluster || i == corner) sums[i] = sums[i] + share * value;
+        }
+      };
+      add_gradient<float>(element, [&](int i) { return positions[element.vertices[i]]; }, add);
+      LISSOM_UNROLL
+      for (int i = 0; i < Element::kVertices; ++i) slots[first_slot + i * count + e] = sums[i];
+    }
+  }
 };
 
 template <class Tuple>
-struct ElementSchedules;
+struct ElementLists;
 
 /// Unlike a tuple, a kernel can take and unpack this.
 template <class... Kind>
-struct ElementSchedules<std::tuple<Kind...>> : Kind... {
+struct ElementLists<std::tuple<Kind...>> : Kind... {
   template <class Visit>
   __device__ void for_each(const Visit& visit) const {
     (visit(static_cast<const Kind&>(*this)), ...);
@@ -35,42 +49,46 @@ struct ElementSchedules<std::tuple<Kind...>> : Kind... {
 };
 
 /// The team of verlet_substep(). Every thread of the block must make every call.
+///
+/// A barrier costs about as much as an element, and colours or a triangular solve would need hundreds. So
+/// elements write to slots of their own, which the vertices gather, and the solve is two products.
 struct BlockTeam {
   static constexpr bool kAlone = false;
-  ElementSchedules<PerEnergy<ElementSchedule, float>> kinds;
-  Schedule levels;  // of the elimination tree, from its leaves
+  ElementLists<PerEnergy<ElementList, float>> kinds;
+  SlicedMatrix gathering;          // from the slots to the free vertices
+  SlicedMatrix forward, backward;  // the inverses of L and L^T
+  Vec3<float>* slots;              // `slot_count` for each block
+  size_t slot_count;
 
   template <class Work>
   __device__ void each(int count, const Work& work) const {
     each_in_block(count, work);
   }
-  template <class Work>
-  __device__ void each_in(const Schedule& schedule, int group, const Work& work) const {
-    const int first = group == 0 ? 0 : schedule.group_ends[group - 1];
-    each(schedule.group_ends[group] - first, [&](int i) { work(schedule.items[first + i]); });
+  __device__ void find_gradient(const VerletState<float>& state) const {
+    Vec3<float>* own = slots + blockIdx.x * slot_count;
+    kinds.for_each([&](const auto& kind) { kind.write_forces(state.positions, own); });
+    __syncthreads();
+    gathering.times(own, [&](int v, const Vec3<float>& sum) { state.changes[v] = sum; });
   }
-  template <class Work>
-  __device__ void each_element(const Work& work) const {
-    kinds.for_each([&](const auto& kind) {
-      for (int colour = 0; colour < kind.colours.groups; ++colour)
-        each_in(kind.colours, colour, [&](int i) { work(kind.elements[i]); });
+  template <class Right, class Move>
+  __device__ void solve(const VerletView& body, const VerletState<float>& state, const Right& right,
+                        const Move& move) const {
+    each(body.free_count, [&](int v) { state.changes[v] = right(v); });
+    forward.times(state.changes,
+                  [&](int v, const Vec3<float>& sum) { state.scratch[v] = body.vertices[v].pivot * sum; });
+    backward.times(state.scratch, [&](int v, const Vec3<float>& sum) {
+      state.changes[v] = sum;
+      move(v);
     });
-  }
-  template <class Work>
-  __device__ void forwards(const Work& work) const {
-    for (int level = 0; level < levels.groups; ++level) each_in(levels, level, work);
-  }
-  template <class Work>
-  __device__ void backwards(const Work& work) const {
-    for (int level = levels.groups - 1; level >= 0; --level) each_in(levels, level, work);
   }
 };
 
 /// Takes each clip through its steps, or until it blows up. Its state is `state_values` of `states`, or in
 /// shared memory if that is null.
 template <class Device>
-__global__ void advance_clips(BlockTeam team, VerletView body, BatchArrays arrays, size_t state_values,
-                              Vec3<float>* states) {
+__global__ void __launch_bounds__(kMostClipThreads)
+    advance_clips(BlockTeam team, VerletView body, BatchArrays arrays, size_t state_values,
+                  Vec3<float>* states) {
   const size_t clip = blockIdx.x;
   const auto state = VerletState<float>::at(
       states == nullptr ? static_cast<Vec3<float>*>(Device::shared_memory()) : states + clip * state_values,

@@ -53,17 +53,17 @@ LISSOM_ELEMENT void follow_skeleton(const Team& team, const VerletView& body, co
   });
 }
 
-/// One substep. The `team` is one thread or a block of them, and each of its loops ends before the next
+/// One substep. The `team` is one thread or a block of them, and each of its calls ends before the next
 /// begins:
 /// - each(count, work) takes items in any order.
-/// - each_element(work) never takes two at once that share a vertex.
-/// - forwards(work) and backwards(work) take a free vertex after those that its row of L, or of L^T, names.
+/// - find_gradient(state) puts each free vertex's elastic gradient in `changes`.
+/// - solve(view, state, right, move) replaces that by the inertia's inverse times right(vertex), and calls
+///   move(vertex) once no right side is left to find.
 template <class T, class Team>
 LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, const VerletFrame<T>& frame,
                                    const VerletState<T>& state) {
   if (body.rig.vertex_count > 0) follow_skeleton(team, body, frame, state);
-  team.each(body.vertex_count, [&](int v) { state.changes[v] = {0.0F, 0.0F, 0.0F}; });
-  team.each_element([&](const auto& element) { accumulate(element, state.positions, state.changes); });
+  team.find_gradient(state);
   const T step = body.step * frame.pace;
   const auto move = [&](int v) {
     state.velocities[v] = state.velocities[v] + state.changes[v];
@@ -78,17 +78,11 @@ LISSOM_ELEMENT void verlet_substep(const Team& team, const VerletView& body, con
     });
     return;
   }
-  team.forwards([&](int v) {
-    state.changes[v] =
-        impulse(v) -
-        frame.pace * row_times<&FreeVertex::damping_end>(body, body.damping, v, state.velocities) -
-        row_times<&FreeVertex::lower_end>(body, body.lower, v, state.changes);
-  });
-  team.backwards([&](int v) {
-    state.changes[v] = body.vertices[v].pivot * state.changes[v] -
-                       row_times<&FreeVertex::upper_end>(body, body.upper, v, state.changes);
-    move(v);
-  });
+  const auto damped = [&](int v) {
+    return impulse(v) -
+           frame.pace * row_times<&FreeVertex::damping_end>(body, body.damping, v, state.velocities);
+  };
+  team.solve(body, state, damped, move);
 }
 
 /// Of a free vertex's last change of velocity.
@@ -105,17 +99,22 @@ struct SoloTeam {
   void each(int count, const Work& work) const {
     for (int i = 0; i < count; ++i) work(i);
   }
-  template <class Work>
-  void each_element(const Work& work) const {
-    for_each_element(body.elements, work);
+  template <class T>
+  void find_gradient(const VerletState<T>& state) const {
+    std::fill_n(state.changes, body.body_vertices.size(), Vec3<T>{0.0F, 0.0F, 0.0F});
+    for_each_element(body.elements,
+                     [&](const auto& element) { accumulate(element, state.positions, state.changes); });
   }
-  template <class Work>
-  void forwards(const Work& work) const {
-    each(static_cast<int>(body.vertices.size()), work);
-  }
-  template <class Work>
-  void backwards(const Work& work) const {
-    for (int i = static_cast<int>(body.vertices.size()) - 1; i >= 0; --i) work(i);
+  template <class T, class Right, class Move>
+  void solve(const VerletView& view, const VerletState<T>& state, const Right& right,
+             const Move& move) const {
+    for (int v = 0; v < view.free_count; ++v)
+      state.changes[v] = right(v) - row_times<&FreeVertex::lower_end>(view, view.lower, v, state.changes);
+    for (int v = view.free_count - 1; v >= 0; --v) {
+      state.changes[v] = view.vertices[v].pivot * state.changes[v] -
+                         row_times<&FreeVertex::upper_end>(view, view.upper, v, state.changes);
+      move(v);
+    }
   }
 };
 

@@ -124,7 +124,7 @@ struct VerletState {
   /// The first skinning matrices, the change from there to the last, and then the substep's own.
   Vec3<T>* skinning;
   Vec3<T>* matrices;
-  Vec3<T>* scratch;  // kStrandScratch for each of strand_edges
+  Vec3<T>* scratch;  // kStrandScratch for each of strand_edges, or else one for each free vertex
 
   /// In one block of state_values() values.
   static LISSOM_ELEMENT VerletState at(Vec3<T>* block, const VerletView& body) {
@@ -140,7 +140,7 @@ struct VerletState {
 
 inline size_t state_values(const VerletBody& body) {
   return 3 * (body.body_vertices.size() + body.rigging.view().skinning_size()) +
-         kStrandScratch * body.strand_edges.size();
+         std::max(kStrandScratch * body.strand_edges.size(), body.vertices.size());
 }
 
 }  // namespace lissom

@@ -18,6 +18,9 @@ std::unique_ptr<Potential> make_shim_potential(const ReducedBody& body);
 /// The CUDA batch simulator on the CPU shim, where a block may share that many bytes.
 BatchBackend shim_backend(size_t shared_limit);
 
+/// How often the shim's blocks have waited for their threads, so far.
+int shim_barriers();
+
 /// A coarse body's CUDA kernels, run on the CPU.
 CoarseKernels shim_coarse_kernels();
 

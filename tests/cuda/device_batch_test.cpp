@@ -82,6 +82,19 @@ auto kinds_at(auto... places) {
 INSTANTIATE_TEST_SUITE_P(Shim, DeviceBatchTest, kinds_at(Where::kShimSharedMemory, Where::kShimGlobalMemory));
 INSTANTIATE_TEST_SUITE_P(Gpu, DeviceBatchTest, kinds_at(Where::kGpu));
 
+using BatchScheduleTest = DeviceBatchTest;
+
+// A GPU's substep takes as long as its chain of barriers, however few items lie between them.
+TEST_P(BatchScheduleTest, ASubstepHasOnlyAFewBarriers) {
+  const int before = shim_barriers();
+  on_device({nudge(0.01)});
+  const int substeps = 2 * specimen.scene.simulation.substeps.value_or(0);
+  EXPECT_GE(shim_barriers() - before, 3 * substeps);
+  EXPECT_LE(shim_barriers() - before, 6 * substeps);
+}
+
+INSTANTIATE_TEST_SUITE_P(Shim, BatchScheduleTest, kinds_at(Where::kShimSharedMemory));
+
 /// What would take the shim minutes.
 using FullBatchTest = DeviceBatchTest;
 

@@ -14,6 +14,7 @@
 
 #define __global__
 #define __device__
+#define __launch_bounds__(threads)
 #define __shared__ static
 
 struct dim3 {
@@ -43,7 +44,11 @@ class ShimBarrier {
 
 inline thread_local ShimBarrier* block_barrier;
 inline thread_local unsigned block_turn;
-inline void __syncthreads() { block_barrier->wait(block_turn); }
+inline int barriers_passed = 0;  // by the first thread of any block
+inline void __syncthreads() {
+  if (threadIdx.x + threadIdx.y == 0) ++barriers_passed;
+  block_barrier->wait(block_turn);
+}
 inline int __syncthreads_or(int predicate) {
   static std::atomic<int> votes = 0;
   votes += predicate;

@@ -49,6 +49,8 @@ class BatchShim : public cuda::ShimDevice {
 
 }  // namespace
 
+int shim_barriers() { return barriers_passed; }
+
 BatchBackend shim_backend(size_t shared_limit) {
   const auto start = [shared_limit](const VerletBody& body, size_t clips) {
     return std::make_unique<cuda::DeviceBatch<BatchShim>>(std::make_shared<const BatchShim>(shared_limit),
