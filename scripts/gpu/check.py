@@ -73,7 +73,8 @@ def main() -> None:
         stand_ins = {"LD_PRELOAD": str(folder / STAND_INS)}
     else:
         folder, build = KIT / "bin", (KIT / "build.txt").read_text().strip()
-        stand_ins = {"LISSOM_PRELOAD": STAND_INS}
+        architecture = (KIT / "libexec/stand-in-sm").read_text().strip()
+        stand_ins = {"LISSOM_PRELOAD": STAND_INS, "STAND_IN_SM": architecture}
     programs = Programs(folder, stand_ins, options.mpirun, options.package)
     parts = parts_of(programs)
     if unknown := [name for name in options.parts if name not in parts]:
