@@ -1,15 +1,11 @@
 #pragma once
 
-// Written against a Device, as pipeline.cuh is. It has:
-// - allocate(bytes) and allocate_on_host(bytes).
-// - copy(to, from, count) between those two, which is enqueued.
-// - launch_blocks(kernel, work, arguments...), likewise.
-// - wait(), for all that is enqueued.
-// - shared_limit(), the bytes that a block may share, and shared_memory(), where a kernel finds them.
+// Written against the Device of block_device.cuh.
 
 #include <set>
 #include <utility>
 
+#include "cuda/block_device.cuh"
 #include "cuda/verlet_kernels.cuh"
 #include "host/verlet/batch.h"
 
@@ -49,12 +45,6 @@ inline SparseRows transposed(const SparseRows& rows) {
   return columns;
 }
 
-struct BlockWork {
-  int blocks;
-  int items;  // that a block's threads share in a loop
-  size_t shared_bytes;
-};
-
 /// The arrays for as many steps as are worth planning and fit in memory.
 inline BatchArrays deepest_arrays(const VerletBody& body, size_t clips) {
   constexpr size_t kMostSteps = 32;  // a blow-up wastes the rest of them, and a launch cannot be cancelled
@@ -74,28 +64,15 @@ class DeviceBatch : public Batch {
         device_(std::move(device)),
         there_(allocated(arrays(), clips, Device::allocate)),
         state_values_(state_values(body)),
-        view_(view_of(body, [this](const auto& values) { return upload(values); })) {
+        view_(view_of(body, copies_.placer())) {
     if (state_bytes() > device_->shared_limit())
       states_ = static_cast<Vec3<float>*>(own(Device::allocate(clips * state_bytes())));
-    const auto place = [this](const auto& values) { return upload(values); };
-    SparseRows slots(body.vertices.size());
-    for_each_kind(body.elements, [&]<class Element>(const std::vector<Element>& list) {
-      static_cast<ElementList<Element>&>(team_.kinds) = {.elements = upload(list),
-                                                         .count = static_cast<int>(list.size()),
-                                                         .first_slot = static_cast<int>(team_.slot_count)};
-      for (int corner = 0; corner < Element::kVertices; ++corner) {
-        for (const Element& element : list) {
-          const MatrixEntry slot{.column = static_cast<int>(team_.slot_count++), .value = 1};
-          if (element.vertices[corner] < view_.free_count) slots[element.vertices[corner]].push_back(slot);
-        }
-      }
-    });
-    team_.slots =
-        static_cast<Vec3<float>*>(own(Device::allocate(clips * team_.slot_count * sizeof(Vec3<float>))));
-    team_.gathering = {slots, place};
+    team_.elements = {body.elements, view_.free_count, copies_.placer()};
+    team_.slots = static_cast<Vec3<float>*>(
+        own(Device::allocate(clips * team_.elements.slot_count() * sizeof(Vec3<float>))));
     const SparseRows backward = inverse_of_upper(body);
-    team_.backward = {backward, place};
-    team_.forward = {transposed(backward), place};
+    team_.backward = {backward, copies_.placer()};
+    team_.forward = {transposed(backward), copies_.placer()};
   }
 
   void advance(size_t clips) override {
@@ -114,16 +91,8 @@ class DeviceBatch : public Batch {
  private:
   size_t state_bytes() const { return state_values_ * sizeof(Vec3<float>); }
 
-  template <class T>
-  T* upload(const std::vector<T>& values) {
-    if (values.empty()) return nullptr;
-    T* there = static_cast<T*>(own(Device::allocate(values.size() * sizeof(T))));
-    device_->copy(there, values.data(), values.size());
-    device_->wait();
-    return there;
-  }
-
   std::shared_ptr<const Device> device_;
+  DeviceCopies<Device> copies_{*device_};
   BatchArrays there_;
   size_t state_values_;
   VerletView view_;

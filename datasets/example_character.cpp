@@ -22,7 +22,7 @@ struct Figure {
   Mesh mesh;
   std::vector<Shares> shares;
 
-  void add_grid(const std::array<int, 2>& points, const Placement& place,
+  void add_grid(const std::array<int, 2>& points, const GridMap& place,
                 const std::function<Shares(const Vector3d&)>& shares_at) {
     add_triangle_grid(mesh, points, place);
     for (auto v = std::ssize(shares); v < mesh.vertex_count(); ++v)

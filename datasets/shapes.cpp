@@ -12,7 +12,7 @@ using Eigen::Vector3d;
 using std::numbers::pi;
 
 /// Returns the first new vertex.
-int add_grid_points(Mesh& mesh, const std::array<int, 3>& points, const Placement& place) {
+int add_grid_points(Mesh& mesh, const std::array<int, 3>& points, const GridMap& place) {
   const int first = mesh.vertex_count();
   const int count = points[0] * points[1] * points[2];
   const Eigen::Array3d last = (Eigen::Array3i::Map(points.data()) - 1).max(1).cast<double>();
@@ -33,7 +33,7 @@ Eigen::Vector2d rounded(const Vector3d& cube) {
 
 }  // namespace
 
-void add_tet_grid(Mesh& mesh, const std::array<int, 3>& points, const Placement& place) {
+void add_tet_grid(Mesh& mesh, const std::array<int, 3>& points, const GridMap& place) {
   const int first = add_grid_points(mesh, points, place);
   const std::array strides{1, points[0], points[0] * points[1]};
   for (int i = 0; i < mesh.vertex_count() - first; ++i) {
@@ -61,7 +61,7 @@ void add_tet_grid(Mesh& mesh, const std::array<int, 3>& points, const Placement&
   }
 }
 
-void add_triangle_grid(Mesh& mesh, const std::array<int, 2>& points, const Placement& place) {
+void add_triangle_grid(Mesh& mesh, const std::array<int, 2>& points, const GridMap& place) {
   const int first = add_grid_points(mesh, {points[0], points[1], 1}, place);
   for (int row = 0; row + 1 < points[1]; ++row) {
     for (int column = 0; column + 1 < points[0]; ++column) {

@@ -7,11 +7,11 @@
 namespace lissom {
 
 /// Maps the unit cube or square into space.
-using Placement = std::function<Eigen::Vector3d(const Eigen::Vector3d&)>;
+using GridMap = std::function<Eigen::Vector3d(const Eigen::Vector3d&)>;
 
 /// Each adds one connected piece to `mesh`, with `points` vertices along each axis, the first axis fastest.
-void add_tet_grid(Mesh& mesh, const std::array<int, 3>& points, const Placement& place);
-void add_triangle_grid(Mesh& mesh, const std::array<int, 2>& points, const Placement& place);
+void add_tet_grid(Mesh& mesh, const std::array<int, 3>& points, const GridMap& place);
+void add_triangle_grid(Mesh& mesh, const std::array<int, 2>& points, const GridMap& place);
 
 /// A tapering, curled solid 0.4 m long that hangs from y = 0.
 Mesh make_tail(int across, int along);

@@ -9,17 +9,27 @@ endif()
 find_package(hwy 1.0.3 REQUIRED GLOBAL)
 
 set(runtime_sources
-  driver/coarse_step.cpp driver/features.cpp
-  dynamics/coarse_body.cpp dynamics/kinds.cpp dynamics/network.cpp dynamics/packed_coarse.cpp dynamics/strands.cpp
-  format/archive.cpp format/coarse_file.cpp format/model_file.cpp format/skeleton_file.cpp math/normals.cpp
+  driver/coarse_step.cpp driver/features.cpp driver/node_step.cpp
+  dynamics/coarse_body.cpp dynamics/kinds.cpp dynamics/network.cpp dynamics/nodes.cpp
+  dynamics/packed_coarse.cpp dynamics/packed_nodes.cpp dynamics/strands.cpp
+  format/archive.cpp format/coarse_file.cpp format/model_file.cpp format/node_file.cpp format/skeleton_file.cpp
+  math/normals.cpp
   runtime/c_api.cpp runtime/c_api_lifetimes.cpp runtime/c_api_poses.cpp runtime/c_api_settings.cpp
-  runtime/coefficients.cpp runtime/decode.cpp runtime/decode_bones.cpp runtime/driving.cpp runtime/integrate.cpp
+  runtime/coefficients.cpp runtime/decode.cpp runtime/decode_bones.cpp runtime/decode_nodes.cpp
+  runtime/driving.cpp runtime/integrate.cpp
   runtime/kernels.cpp runtime/packed_matrix.cpp runtime/packed_model.cpp runtime/packed_network.cpp
   runtime/packed_shape.cpp runtime/packed_skeleton.cpp runtime/playback.cpp runtime/pose_filter.cpp
   runtime/ride.cpp runtime/saved_state.cpp runtime/settled_shape.cpp runtime/tick_path.cpp runtime/twins.cpp
   system/allocator.cpp system/open_file.cpp)
 # The first includes itself once for each SIMD target, and the second windows.h.
 set_source_files_properties(runtime/kernels.cpp system/open_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# These run only as a model loads, so their size matters more than their speed.
+set_source_files_properties(
+  dynamics/packed_nodes.cpp format/coarse_file.cpp format/model_file.cpp format/node_file.cpp format/skeleton_file.cpp
+  runtime/c_api_lifetimes.cpp runtime/packed_matrix.cpp runtime/packed_model.cpp runtime/packed_shape.cpp
+  runtime/twins.cpp
+  PROPERTIES COMPILE_OPTIONS "$<$<AND:$<NOT:$<CONFIG:Debug>>,$<CXX_COMPILER_ID:GNU,Clang>>:-Os>")
 
 # What the commands link.
 lissom_library(lissom_runtime ${runtime_sources} PRIVATE hwy::hwy)
@@ -35,6 +45,10 @@ set_target_properties(lissom_shared PROPERTIES OUTPUT_NAME lissom EXPORT_NAME li
   DEFINE_SYMBOL LISSOM_BUILDING_LIBRARY EXPORT_COMPILE_COMMANDS OFF)
 set_target_properties(lissom_runtime lissom_shared PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+if(LINUX)  # it writes no files
+  target_compile_options(lissom_shared PRIVATE -ffunction-sections)
+  target_link_options(lissom_shared PRIVATE LINKER:--gc-sections)
+endif()
 if(WIN32)
   set_target_properties(lissom_shared PROPERTIES PREFIX "")
 endif()

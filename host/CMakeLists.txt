@@ -70,6 +70,8 @@ target_include_directories(lissom_reference SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR
 
 lissom_library(lissom_lanes batch/simd_batch.cpp)
 lissom_tune_for_this_machine(lissom_lanes)
+lissom_library(lissom_node_lanes batch/simd_nodes.cpp PUBLIC lissom_bodies)
+target_compile_options(lissom_node_lanes PRIVATE -O2)
 
 lissom_library(lissom_host
   batch/added_inertia.cpp batch/batch_runner.cpp batch/take_simulator.cpp batch/untangler.cpp

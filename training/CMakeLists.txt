@@ -10,6 +10,13 @@ lissom_library(lissom_reduced
   subspace/strand_nodes.cpp subspace/subspace.cpp
   PUBLIC lissom_datasets lissom_player nlohmann_json::nlohmann_json)
 
+lissom_library(lissom_nodes
+  nodes/layout.cpp nodes/node_body.cpp nodes/node_guess.cpp nodes/node_mesh.cpp nodes/node_morphs.cpp nodes/node_store.cpp
+  nodes/node_weights.cpp nodes/reel_tables.cpp
+  PUBLIC lissom_reduced lissom_node_lanes)
+target_compile_options(lissom_nodes PRIVATE -O2)
+target_link_libraries(lissom_reduced PUBLIC lissom_nodes)
+
 lissom_library(lissom_bones bones/bone_fit.cpp bones/bone_skin.cpp bones/decomposition.cpp PUBLIC lissom_reduced)
 target_compile_options(lissom_bones PRIVATE -O2)
 
@@ -23,10 +30,11 @@ lissom_library(lissom_run_state
 lissom_library(lissom_training
   eval/agreement.cpp
   networks/coarse_cells.cpp networks/coarse_op.cpp networks/device_coarse_op.cpp networks/latent_model.cpp
-  networks/network.cpp networks/rollout_op.cpp networks/threads.cpp
+  networks/lesson_op.cpp networks/network.cpp networks/node_laws.cpp networks/rollout_op.cpp networks/threads.cpp
   potential/potential_op.cpp
   train/autoencoder.cpp train/bdf2_potential.cpp train/coarse_trainer.cpp train/decoder_polish.cpp
-  train/network_trainer.cpp train/optimizer.cpp train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp
+  train/network_trainer.cpp train/node_trainer.cpp train/optimizer.cpp
+  train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp
   train/skeleton_rows.cpp train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp
   train/trainer.cpp
   PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)

@@ -16,10 +16,10 @@ DynamicsTraits coarse_body_traits(const ModelData& data) {
   return traits;
 }
 
-class CoarseBodyDynamics final : public Dynamics {
+class CoarseBodyDynamics final : public SteppedDynamics {
  public:
   explicit CoarseBodyDynamics(const ModelData& data)
-      : Dynamics(coarse_body_traits(data)), body_(data.coarse) {}
+      : SteppedDynamics(coarse_body_traits(data)), body_(data.coarse) {}
 
   void step(const PackedModel& model, std::span<const DrivenStep> group) const override {
     for (const DrivenStep& driven : group) step_coarse_body(model, driven);

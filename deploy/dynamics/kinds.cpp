@@ -3,6 +3,7 @@
 namespace lissom {
 
 Owned<Dynamics> make_dynamics(const ModelData& data, const Kernels& kernels) {
+  if (!data.nodes.empty()) return make_node_dynamics(data, kernels);
   if (data.strands.count > 0) return make_strand_dynamics(data, kernels);
   if (!data.coarse.empty()) return make_coarse_body_dynamics(data, kernels);
   return make_network_dynamics(data, kernels);

@@ -4,6 +4,8 @@
 
 namespace lissom {
 
+/// Nodes on springs take explicit substeps, and a network adds a force.
+Owned<Dynamics> make_node_dynamics(const ModelData& data, const Kernels& kernels);
 /// One network steps the whole body's latent.
 Owned<Dynamics> make_network_dynamics(const ModelData& data, const Kernels& kernels);
 /// One network steps each strand's nodes in turn.

@@ -53,10 +53,10 @@ void begin_inertial_target(const DrivenStep& driven, size_t turned, MomentTerms&
   std::ranges::fill(target.subspan(last.size()), 0.0F);
 }
 
-class NetworkDynamics final : public Dynamics {
+class NetworkDynamics final : public SteppedDynamics {
  public:
   NetworkDynamics(const ModelData& data, const Kernels& kernels)
-      : Dynamics(network_traits(data)),
+      : SteppedDynamics(network_traits(data)),
         integrator_(data.integrator, kernels),
         moments_(pack_float(data.moments, moment_count(data.latent()))),
         rough_moments_(pack_leading_moments(data, traits.rough_latents)) {}

@@ -43,10 +43,10 @@ DynamicsTraits strand_traits(const ModelData& data) {
   return traits;
 }
 
-class StrandDynamics final : public Dynamics {
+class StrandDynamics final : public SteppedDynamics {
  public:
   StrandDynamics(const ModelData& data, const Kernels& kernels)
-      : Dynamics(strand_traits(data)),
+      : SteppedDynamics(strand_traits(data)),
         integrator_(data.integrator, kernels, Weights::kFloat),
         strands_(data.strands),
         ranks_(rank_strands(data)) {}

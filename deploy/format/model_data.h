@@ -6,6 +6,7 @@
 
 #include "deploy/format/coarse_data.h"
 #include "deploy/format/controls.h"
+#include "deploy/format/node_data.h"
 #include "deploy/format/range.h"
 #include "deploy/format/skeleton_data.h"
 #include "deploy/system/allocator.h"
@@ -86,6 +87,7 @@ struct ModelData : ModelSettings {
       moments;  // of a whole body's integrator in kDriverFrame: row-major, latent x moment_count(latent)
   StrandData strands;
   CoarseData coarse;
+  NodeData nodes;
   SkeletonData skeleton;
   Range driver_range;
   Range latent_range;  // of the integrator's outputs
@@ -106,8 +108,11 @@ struct ModelData : ModelSettings {
   List<uint32_t> source;       // the checksum of the trained model that it was exported from
 
   size_t vertices() const { return mean.size() / 3; }
-  size_t latent() const { return rest_latent.size(); }
-  size_t coefficients() const { return strands.count > 0 ? latent() : decoder.outputs(); }
+  size_t latent() const { return nodes.empty() ? rest_latent.size() : 6 * nodes.free_count; }
+  size_t coefficients() const {
+    if (!nodes.empty()) return nodes.morph_count();
+    return strands.count > 0 ? latent() : decoder.outputs();
+  }
 };
 
 }  // namespace lissom

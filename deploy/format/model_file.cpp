@@ -108,14 +108,7 @@ void check_strands(const ModelData& model) {
   require(model.basis.size() == uint64_t{model.guides.size()} * strands.nodes, "basis");
 }
 
-void check_model(const ModelData& model) {
-  check_controls(model);
-  const bool local = model.encoding == Encoding::kDriverFrame;
-  require(model.step >= kShortestStep && model.step <= kLongestStep, "time step");
-  require(model.order == 1 || (local && model.order == 2), "order");
-  require(length(model.gravity) <= 1e4, "gravity");
-  require(model.latent() > 0, "latent size");
-  require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
+void check_latent_model(const ModelData& model) {
   const bool coarse = !model.coarse.empty();
   if (coarse) check_coarse_body(model);
   model.strands.count > 0 ? check_strands(model) : check_whole_body(model);
@@ -125,6 +118,26 @@ void check_model(const ModelData& model) {
                                                model.strands.trait_count());
   check_range(model.driver_range, FeatureLayout(model).size());
   check_range(model.latent_range, stepped);
+}
+
+void check_model(const ModelData& model) {
+  check_controls(model);
+  const bool local = model.encoding == Encoding::kDriverFrame;
+  require(model.step >= kShortestStep && model.step <= kLongestStep, "time step");
+  require(model.order == 1 || (local && model.order == 2), "order");
+  require(length(model.gravity) <= 1e4, "gravity");
+  require(model.latent() > 0, "latent size");
+  require(!model.mean.empty() && model.mean.size() % 3 == 0, "mean");
+  if (model.nodes.empty()) {
+    check_latent_model(model);
+  } else {
+    check_nodes(model);
+    const size_t outputs = model.integrator.outputs();
+    check_network(model.integrator, outputs == 0 ? 0 : 2 * (outputs + model.pose_code) + kNodeFeatures);
+    check_network(model.decoder, 0);
+    check_range(model.driver_range, 0);
+    check_range(model.latent_range, 0);
+  }
   check_range(model.coefficient_range, model.coefficients());
   require(model.anchors.size() == (local ? 0 : model.mean.size()), "anchors");
   const auto is_vertex = [&](uint32_t index) { return index < model.vertices(); };
@@ -184,6 +197,7 @@ String serialize_model(const ModelData& model, Precision precision) {
   }
   if (!model.skeleton.empty()) write_skeleton(model, precision == Precision::kHalf, writer);
   if (!model.coarse.empty()) write_coarse_body(model.coarse, writer);
+  if (!model.nodes.empty()) write_nodes(model.nodes, precision == Precision::kHalf, writer);
   return writer.finish(kModelFile);
 }
 
@@ -215,6 +229,7 @@ ModelData parse_model(std::string_view bytes) {
   }
   read_skeleton(reader, model);
   model.coarse = read_coarse_body(reader);
+  model.nodes = read_nodes(reader);
   model.links = reader.integers("links");
   model.triangles = reader.integers("triangles");
   model.scene_stamp = reader.integers("scene");

@@ -80,24 +80,12 @@ void load(const ArchiveReader& reader, const char* name, List<Pose>& poses) {
   }
 }
 
-bool all_below(const List<uint32_t>& indices, size_t count) {
-  return std::ranges::all_of(indices, [&](uint32_t index) { return index < count; });
-}
-
-void check_skin(const SkinData& skin, size_t points, size_t joints) {
-  require(skin.entries.size() % 2 == 0 && skin.weights.size() == skin.entries.size(), "skin");
-  for (size_t i = 0; i < skin.entries.size(); i += 2) {
-    require(skin.entries[i] < points && (i == 0 || skin.entries[i - 2] <= skin.entries[i]), "skin");
-    require(skin.entries[i + 1] > 0 && skin.entries[i + 1] < joints, "skin");
-  }
-}
-
 void check_bones(const ModelData& model) {
   const BoneData& bones = model.skeleton.bones;
   const size_t count = bones.names.size();
   require(bones.bind.size() == count && bones.levers.size() == 3 * count, "bones");
   require(bones.mean.size() == 3 * kMarkersOfABone * count &&
-              bones.basis.size() == bones.mean.size() * model.coefficients(),
+              bones.basis.size() == (model.nodes.empty() ? bones.mean.size() * model.coefficients() : 0),
           "bones");
   check_skin(bones.skin, kMarkersOfABone * count, model.skeleton.names.size());
   require(bones.vertex_bones.empty() || bones.vertex_bones.size() == kBonesOfAVertex * model.vertices(),
@@ -107,6 +95,20 @@ void check_bones(const ModelData& model) {
 }
 
 }  // namespace
+
+void check_skin(const SkinData& skin, size_t points, size_t joints) {
+  require(skin.entries.size() % 2 == 0 && skin.weights.size() == skin.entries.size(), "skin");
+  for (size_t i = 0; i < skin.entries.size(); i += 2) {
+    require(skin.entries[i] < points && (i == 0 || skin.entries[i - 2] <= skin.entries[i]), "skin");
+    require(skin.entries[i + 1] > 0 && skin.entries[i + 1] < joints, "skin");
+  }
+}
+
+void check_capsules(const List<uint32_t>& carriers, const List<float>& capsules, size_t joints) {
+  require(carriers.size() <= kMaxCapsules && all_below(carriers, joints) &&
+              capsules.size() == kCapsuleValues * carriers.size(),
+          "capsules");
+}
 
 void write_skeleton(const ModelData& model, bool half, ArchiveWriter& writer) {
   writer.add("pose_code", std::array{static_cast<uint32_t>(model.pose_code)});
@@ -133,16 +135,16 @@ void check_skeleton(const ModelData& model) {
   const SkeletonData& skeleton = model.skeleton;
   const size_t joints = skeleton.names.size();
   require(model.order == 2 && model.strands.count == 0 && model.links.empty(), "joints");
-  require(!model.driver_range.low.empty() && !model.coefficient_range.low.empty(), "range size");
+  require(model.driver_range.low.empty() != model.nodes.empty() &&
+              model.coefficient_range.low.size() == model.coefficients(),
+          "range size");
   require(skeleton.bind.size() == joints && skeleton.carriers.size() == joints &&
               all_below(skeleton.carriers, joints) && skeleton.carriers[0] == 0,
           "joints");
   for (const uint32_t carrier : skeleton.carriers) require(skeleton.carriers[carrier] == carrier, "joints");
   require(skeleton.encoder.size() == model.pose_code * skeleton.skinning_size(), "pose code");
   check_skin(skeleton.skin, model.vertices(), joints);
-  require(skeleton.capsule_joints.size() <= kMaxCapsules && all_below(skeleton.capsule_joints, joints) &&
-              skeleton.capsules.size() == kCapsuleValues * skeleton.capsule_joints.size(),
-          "capsules");
+  check_capsules(skeleton.capsule_joints, skeleton.capsules, joints);
   check_bones(model);
 }
 

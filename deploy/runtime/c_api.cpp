@@ -110,11 +110,15 @@ lissom_result lissom_decode_coefficients(const lissom_instance* instance, float*
   const lissom_model& model = *instance->model;
   if (!model.skeleton.present || capacity < model.morph_gain.size()) return LISSOM_ERROR_ARGUMENT;
   lissom::Activations values;
-  lissom::decode_coefficients(std::array{instance}, &values);
+  if (model.has_nodes()) {
+    lissom::decode_node_coefficients(*instance, values);
+  } else {
+    lissom::decode_coefficients(std::array{instance}, &values);
+    for (size_t i = 0; i < model.coefficients; ++i) values[i] -= model.usual_settled[i];
+  }
   for (size_t i = 0; i < model.coefficients; ++i) {
     for (const size_t target : {2 * i, 2 * i + 1})
-      weights[target] =
-          std::clamp((values[i] - model.usual_settled[i]) * model.morph_gain[target], 0.0F, 1.0F);
+      weights[target] = std::clamp(values[i] * model.morph_gain[target], 0.0F, 1.0F);
   }
   return LISSOM_OK;
 }

@@ -70,7 +70,8 @@ lissom_result lissom_instance_create(const lissom_model* model, lissom_instance*
     made.state.latents.fill(model->rest_latent);
     made.glide_ends.resize(2 * model->usual_settled.size());
     made.matrices.resize(model->skeleton.skinning_size());
-    if (model->skeleton.present) made.ahead = model->rest_latent;
+    if (model->looks_ahead()) made.ahead = model->rest_latent;
+    made.scratch.resize(model->dynamics->traits.scratch);
     *instance = lissom::create_object<lissom_instance>(std::move(made));
     return LISSOM_OK;
   });

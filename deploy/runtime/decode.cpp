@@ -63,7 +63,30 @@ void write_normals(const lissom_instance& instance, const ShapeJob& job, const l
       instance.settings.axes == LISSOM_AXES_MODEL ? Winding::kCounterclockwise : Winding::kClockwise);
 }
 
-void decode_from_nodes(const lissom_instance& instance, const lissom_output& output) {
+/// `capsules` must outlast the job.
+void add_last_pass(const lissom_instance& instance, std::array<PosedCapsule, kMaxCapsules>& capsules,
+                   ShapeJob& job) {
+  const PackedSkeleton& skeleton = instance.model->skeleton;
+  job.pushes_attached = instance.settings.push_out == 2 || skeleton.garment;
+  if (instance.settings.push_out > 0)
+    job.capsules =
+        pose_capsules(skeleton.capsule_joints, skeleton.capsules, instance.matrices.data(), capsules);
+}
+
+void decode_node_model(const lissom_instance& instance, const lissom_output& output) {
+  const lissom_model& model = *instance.model;
+  NodeRows shown;
+  std::array<PosedCapsule, kMaxCapsules> capsules;
+  ShapeJob job;
+  load_node_job(instance, model.shape, shown, job);
+  aim_job(instance, output, job);
+  add_last_pass(instance, capsules, job);
+  model.kernels.node_shape(model.shape, job);
+  chain_links(model.links, job);
+  write_normals(instance, job, output);
+}
+
+void decode_strands(const lissom_instance& instance, const lissom_output& output) {
   const lissom_model& model = *instance.model;
   std::array<float, size_t{4} * kMaxNodes * kMaxStrands> nodes;
   blend_latents(instance, nodes.data());
@@ -116,12 +139,12 @@ List<float> settled_points(const lissom_model& model) {
 
 /// Many importers hold weights to 0..1, so each coefficient has a target for each way from the settled shape.
 void scale_morph_targets(lissom_model& model) {
-  const List<float>& settled = model.usual_settled;
   const auto& [low, high] = model.coefficient_range;
   for (size_t i = 0; i < model.coefficients; ++i) {
     const float slack = kRangeSlack * (high[i] - low[i]) + 1e-9F;
+    const float settled = model.has_nodes() ? 0 : model.usual_settled[i];
     model.morph_gain.insert(model.morph_gain.end(),
-                            {1 / (high[i] + slack - settled[i]), 1 / (low[i] - slack - settled[i])});
+                            {1 / (high[i] + slack - settled), 1 / (low[i] - slack - settled)});
   }
 }
 
@@ -140,7 +163,8 @@ void load_shape_job(const lissom_instance& instance, const PackedShape& shape,
 void decode(std::span<const lissom_instance* const> group, const lissom_output* outputs) {
   const lissom_model& model = *group.front()->model;
   if (!model.has_decoder()) {
-    for (size_t n = 0; n < group.size(); ++n) decode_from_nodes(*group[n], outputs[n]);
+    for (size_t n = 0; n < group.size(); ++n)
+      (model.has_nodes() ? decode_node_model : decode_strands)(*group[n], outputs[n]);
     return;
   }
   Activations values[kGroup];
@@ -156,9 +180,7 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
       load_shape_job(instance, model.shape, values[n], jobs[n]);
     }
     aim_job(instance, outputs[n], jobs[n]);
-    jobs[n].pushes_attached = instance.settings.push_out == 2 || model.skeleton.garment;
-    if (instance.settings.push_out > 0)
-      jobs[n].capsules = model.skeleton.pose_capsules(instance.matrices.data(), capsules[n]);
+    add_last_pass(instance, capsules[n], jobs[n]);
   }
   model.kernels.shapes(model.shape, jobs, group.size());
   for (size_t n = 0; n < group.size(); ++n) {

@@ -35,15 +35,21 @@ Quaternion rotation_along(const Triple& along_x, const Triple& along_y) {
 
 void decode_bones(const lissom_instance& instance, lissom_pose* world) {
   const PackedSkeleton& skeleton = instance.model->skeleton;
-  Activations coefficients;
-  decode_coefficients(std::array{&instance}, &coefficients);
   std::array<float, 3 * kMarkersOfABone * kMaxBones> markers;
   ShapeJob job;
-  load_shape_job(instance, skeleton.markers, coefficients, job);
   job.shape_to_output = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
   job.positions = markers.data();
   job.stride = 3;
-  instance.model->kernels.shapes(skeleton.markers, &job, 1);
+  if (instance.model->has_nodes()) {
+    NodeRows shown;
+    load_node_job(instance, skeleton.markers, shown, job);
+    instance.model->kernels.node_shape(skeleton.markers, job);
+  } else {
+    Activations coefficients;
+    decode_coefficients(std::array{&instance}, &coefficients);
+    load_shape_job(instance, skeleton.markers, coefficients, job);
+    instance.model->kernels.shapes(skeleton.markers, &job, 1);
+  }
 
   const Pose& frame = instance.given.frame;
   const auto point = [](const float* values) { return Triple{values[0], values[1], values[2]}; };

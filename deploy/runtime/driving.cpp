@@ -93,7 +93,10 @@ void start_at(lissom_instance& instance, const Placement& pose, bool settles) {
   const Placement felt = sense(instance, pose);
   instance.filter.start(instance.settings.filter, felt);
   state.latents[0] = model.settled.usual_latent();
-  if (settles) state.latents = settle(model, instance.felt_controls, felt, std::move(state.latents)).latents;
+  StepJob job = job_of(instance, felt, true);
+  job.detail = nullptr;
+  if (settles) state.latents = settle(model, job, std::move(state.latents)).latents;
+  model.dynamics->jump(model, job);
   model.dynamics->stop(state.latents[0].data());
   restart(state, felt);
 }
@@ -118,6 +121,8 @@ void teleport(lissom_instance& instance, const Placement& pose) {
   adjust_ride(instance);
   const Placement before = sensed(instance);
   carry_all(instance, {before, sense(instance, pose)});
+  if (pose.code != before.code)
+    instance.model->dynamics->jump(*instance.model, job_of(instance, pose, false));
 }
 
 void step(lissom_instance& instance, const Placement& pose) {

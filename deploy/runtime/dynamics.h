@@ -27,6 +27,10 @@ struct DynamicsTraits {
   /// An instance that shows at most so many basis vectors takes short cuts that they hardly feel.
   size_t rough_latents = 0;
   bool counts_caught_steps = false;  // so a saved state holds them
+  /// In each step. If there are any, its clock counts those, and a frame takes as many as fall in it.
+  size_t substeps = 0;
+  size_t scratch = 0;       // floats that each instance must keep for it
+  List<float> rest_latent;  // if it is not the file's
 };
 
 /// How a model's latent is stepped. deploy/dynamics has a type for each kind. Immutable.
@@ -36,12 +40,26 @@ class Dynamics {
   Dynamics(const Dynamics&) = delete;
   virtual ~Dynamics() = default;
 
-  /// One step for each of at most kGroup objects.
-  virtual void step(const PackedModel& model, std::span<const DrivenStep> group) const = 0;
+  /// Advances each of at most kGroup objects.
+  virtual void integrate(const PackedModel& model, std::span<const StepJob> group) const = 0;
+  /// The skeleton is now in the job's pose, with no motion in between.
+  virtual void jump(const PackedModel&, const StepJob&) const {}
   /// Zeroes whatever part of a latent holds speeds.
   virtual void stop(float*) const {}
 
   const DynamicsTraits traits;
+};
+
+/// The kinds that take whole steps, on the driver's features.
+class SteppedDynamics : public Dynamics {
+ public:
+  using Dynamics::Dynamics;
+
+  void integrate(const PackedModel& model, std::span<const StepJob> group) const final;
+
+ private:
+  /// One step for each object that is awake.
+  virtual void step(const PackedModel& model, std::span<const DrivenStep> group) const = 0;
 };
 
 /// The kind that the model's data calls for.

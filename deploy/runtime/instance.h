@@ -82,6 +82,7 @@ struct lissom_instance {
   /// The latent that the next step is expected to give. Cloth that trailed its limbs would pass through them,
   /// so decode blends towards this by the phase.
   lissom::List<float> ahead;
+  lissom::Aligned<float> scratch;
   lissom::PoseFilter filter;  // last, because most instances never read beyond its settings
 };
 
@@ -109,13 +110,30 @@ struct StepJob {
   bool may_sleep;
   const Detail* detail = nullptr;  // of strands; all of them if it is null
   float* trial = nullptr;          // if set, it gets the next latent, and the state is left alone
+
+  // For dynamics that have substeps.
+  size_t substeps = 0;
+  const float* matrices = nullptr;  // as last given; null for the bind pose
+  PoseCode filtered{};              // what the filter has added to their code
+  float ahead = 0;  // the share of the way from the last substep to those that comes after these substeps
+  float* scratch = nullptr;
 };
 
-/// integrate.cpp
-void integrate(const PackedModel& model, std::span<const StepJob> group);
-/// At rest at `pose`, with the status of its last step. It reuses the memory of `latents`.
-InstanceState settle(const PackedModel& model, const Controls& controls, const Placement& pose,
-                     Latents latents);
+/// With all that the instance itself supplies.
+inline StepJob job_of(lissom_instance& instance, const Placement& pose, bool may_sleep) {
+  return {.state = &instance.state,
+          .controls = &instance.felt_controls,
+          .pose = pose,
+          .may_sleep = may_sleep,
+          .detail = &instance.detail,
+          .substeps = instance.model->dynamics->traits.substeps,
+          .matrices = instance.matrices.data(),
+          .scratch = instance.scratch.data()};
+}
+
+/// integrate.cpp: at rest in the job's pose, with the status of its last step. It reuses the memory of
+/// `latents`.
+InstanceState settle(const PackedModel& model, StepJob job, Latents latents);
 
 /// One object's part in an update of the dynamics, which ends with the felt driver at `pose`.
 struct Update {
@@ -154,6 +172,15 @@ void decode(std::span<const lissom_instance* const> group, const lissom_output* 
 /// Sets all of `job` but its transforms, capsules and output.
 void load_shape_job(const lissom_instance& instance, const PackedShape& shape,
                     const Activations& coefficients, ShapeJob& job);
+
+/// decode_nodes.cpp: for a node model.
+using NodeRows = std::array<float, 3 * (kMaxNodeCount + kMaxLanes)>;
+/// The nodes as they are shown, measured from `origin`.
+void show_nodes(const lissom_instance& instance, const List<float>& origin, NodeRows& shown);
+/// As load_shape_job().
+void load_node_job(const lissom_instance& instance, const PackedShape& shape, NodeRows& shown, ShapeJob& job);
+/// Measured from the settled shape.
+void decode_node_coefficients(const lissom_instance& instance, Activations& values);
 
 /// decode_bones.cpp: for a model that has some.
 void decode_bones(const lissom_instance& instance, lissom_pose* world);

@@ -42,7 +42,7 @@ union StepSlots {
 
 }  // namespace
 
-void integrate(const PackedModel& model, std::span<const StepJob> group) {
+void SteppedDynamics::integrate(const PackedModel& model, std::span<const StepJob> group) const {
   StepSlots awake;
   size_t count = 0;
   for (const StepJob& job : group) {
@@ -68,17 +68,24 @@ void integrate(const PackedModel& model, std::span<const StepJob> group) {
       ++count;
     }
   }
-  if (count > 0) model.dynamics->step(model, {awake.steps, count});
+  if (count > 0) step(model, {awake.steps, count});
 }
 
-InstanceState settle(const PackedModel& model, const Controls& controls, const Placement& pose,
-                     Latents latents) {
+InstanceState settle(const PackedModel& model, StepJob job, Latents latents) {
   InstanceState state{.latents = std::move(latents)};
   state.latents.fill(model.rest_latent);
-  state.step_poses.fill(pose);
-  const std::array group{StepJob{.state = &state, .controls = &controls, .pose = pose, .may_sleep = true}};
+  state.step_poses.fill(job.pose);
+  job.state = &state;
+  job.may_sleep = true;
+  job.substeps = model.dynamics->traits.substeps;
+  model.dynamics->jump(model, job);
+  // Nodes come to the same rest under any damping, and sooner under this.
+  constexpr double kCalming = 6;  // 1/s
+  Controls controls = *job.controls;
+  if (model.has_nodes()) controls.damping += kCalming;
+  job.controls = &controls;
   for (int i = 0; i < kSettlingSteps * model.pace && (state.status & LISSOM_STATUS_ASLEEP) == 0; ++i)
-    integrate(model, group);
+    model.dynamics->integrate(model, {&job, 1});
   return state;
 }
 

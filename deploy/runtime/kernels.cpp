@@ -14,6 +14,7 @@
 #include <hwy/highway.h>
 
 #include "deploy/runtime/coarse_kernel-inl.h"
+#include "deploy/runtime/node_kernel-inl.h"
 #include "deploy/runtime/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -382,6 +383,32 @@ void strand_shape(const PackedShape& shape, const ShapeJob& job) {
   strand_panels<Nodes>(shape, job);
 }
 
+HWY_INLINE void add_node(const PackedShape& shape, const ShapeJob& job, size_t entry, Vector (&sum)[3]) {
+  const hn::Rebind<int16_t, Floats> shorts;
+  const Vector weight =
+      hn::ConvertTo(kFloats, hn::PromoteTo(kInts, hn::Load(shorts, &shape.node_units[entry * kLanes])));
+  const float* node = job.nodes + shape.nodes[entry];
+  for (size_t k = 0; k < 3; ++k)
+    sum[k] = hn::MulAdd(weight, hn::Set(kFloats, node[k * shape.node_stride]), sum[k]);
+}
+
+void node_shape(const PackedShape& shape, const ShapeJob& job) {
+  const Vector zero = hn::Zero(kFloats);
+  for (size_t first = 0, entry = 0; first < shape.vertices; first += kLanes) {
+    Vector point[3] = {zero, zero, zero},
+           odd[3] = {zero, zero, zero};  // two sums hide the multiply-add latency
+    const size_t end = shape.node_starts[first / kLanes + 1];
+    for (; entry + 1 < end; entry += 2) {
+      hwy::Prefetch(shape.node_units.data() + entry * kLanes + kPrefetchDistance);
+      add_node(shape, job, entry, point);
+      add_node(shape, job, entry + 1, odd);
+    }
+    if (entry < end) add_node(shape, job, entry++, point);
+    for (size_t k = 0; k < 3; ++k) point[k] = hn::Add(point[k], odd[k]);
+    place_panel(shape, job, first, point);
+  }
+}
+
 const Kernels* target_kernels() {
   static const Kernels kKernels{.lanes = kLanes,
                                 .name = hwy::TargetName(HWY_TARGET),
@@ -391,7 +418,10 @@ const Kernels* target_kernels() {
                                 .multiply_add = multiply_add,
                                 .shapes = shapes,
                                 .strand_shape = strand_shape<>,
-                                .coarse_substep = coarse_substep};
+                                .coarse_substep = coarse_substep,
+                                .node_substeps = node_substeps,
+                                .carry_nodes = carry_nodes,
+                                .node_shape = node_shape};
   return &kKernels;
 }
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "deploy/format/model_data.h"
-#include "deploy/runtime/packed_matrix.h"
+#include "deploy/runtime/node_kernel.h"
 
 namespace lissom {
 
@@ -45,6 +45,12 @@ struct PackedShape {
   List<float> node_weights;
   size_t guides_each = 0;
   size_t nodes_each = 0;
+  /// In a node model: where each panel's entries begin, and then their end. An entry has a node, and a vector
+  /// of weights in that unit.
+  List<uint32_t> node_starts, nodes;
+  Aligned<int16_t> node_units;
+  float node_unit = 0;
+  size_t node_stride = 0;  // between the rows of x, y and z
   Aligned<float> mean;
   Aligned<float> settled;       // likewise, for coefficients that are measured from the settled shape
   Aligned<float> anchors;       // may be empty
@@ -57,14 +63,6 @@ struct PackedShape {
   Aligned<float> freedom;  // on a skeleton, per vertex: 0 if it only follows the skin, else 1
 };
 
-/// In the driver's frame.
-struct PosedCapsule {
-  std::array<float, 3> start;
-  std::array<float, 3> axis;
-  float inverse_squared_length;
-  float radius;
-};
-
 /// Row-major 3 x 4.
 using Affine = std::array<float, 12>;
 
@@ -75,7 +73,7 @@ struct ShapeJob {
   float scale;
   size_t pairs;           // of those; the others are 0
   const float* mean;      // one of the shape's two
-  const float* nodes;     // with strands, in place of the coefficients: x, y, z and a finite spare
+  const float* nodes;     // in place of the coefficients. With strands, x, y, z and a finite spare for each
   const float* matrices;  // on a skeleton, like the next two
   float skin_fade;        // from the model's weights at 0 to the character's at 1
   std::span<const PosedCapsule> capsules;  // that push the free vertices out
@@ -117,6 +115,10 @@ struct Kernels {
   void (*shapes)(const PackedShape& shape, const ShapeJob* jobs, size_t count);
   void (*strand_shape)(const PackedShape& shape, const ShapeJob& job);
   void (*coarse_substep)(const CoarseMatrices& body, const CoarseSubstep& substep, CoarseState& state);
+  void (*node_substeps)(const NodeBlocks& nodes, const NodeRun& run);
+  /// Moves the places as the homes move, from the run's first matrices to its last.
+  void (*carry_nodes)(const NodeBlocks& nodes, const NodeRun& run);
+  void (*node_shape)(const PackedShape& shape, const ShapeJob& job);
 };
 
 /// For the best target that this CPU has.

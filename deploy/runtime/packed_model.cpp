@@ -34,7 +34,6 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       fingerprint(identity),
       pace(static_cast<int>(std::ceil(1 / (30 * data.step) - 0.01))),
       features(FeatureLayout(data).size()),
-      latent(data.latent()),
       coefficients(data.coefficients()),
       dynamics(make_dynamics(data, kernels)),
       decoder(data.decoder, kernels),
@@ -44,7 +43,10 @@ PackedModel::PackedModel(const ModelData& data, uint32_t identity)
       shape(pack_vertices(data, kernels.lanes)),
       links(data.links),
       skeleton(data, kernels.lanes),
-      rest_latent(data.rest_latent),
+      node_rest(node_rows(data.nodes, data.nodes.rest)),
+      morphs(pack_float(node_rows(data.nodes, data.nodes.morphs), node_rest.size())),
+      rest_latent(has_nodes() ? dynamics->traits.rest_latent : data.rest_latent),
+      latent(rest_latent.size()),
       size(mean_shape_size(data)) {}
 
 }  // namespace lissom

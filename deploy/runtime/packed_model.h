@@ -13,7 +13,12 @@ struct PackedModel : ModelSettings {
 
   uint32_t full_detail() const { return dynamics->traits.full_detail; }
   /// Otherwise the latent is nodes that the vertices follow, with no coefficients to glide between.
-  bool has_decoder() const { return shape.guides.empty(); }
+  bool has_decoder() const { return shape.guides.empty() && !has_nodes(); }
+  bool has_nodes() const { return !node_rest.empty(); }
+  /// s: what the clock of the dynamics counts in.
+  double tick() const { return step / static_cast<double>(std::max<size_t>(1, dynamics->traits.substeps)); }
+  /// Whether it tries the next step, so as not to trail its limbs.
+  bool looks_ahead() const { return skeleton.present && !has_nodes(); }
   /// By how much the limits of a teleport widen, because a long frame predicts less well.
   double allowance(double dt) const { return std::max(1.0, dt / (pace * step)); }
 
@@ -29,7 +34,6 @@ struct PackedModel : ModelSettings {
   /// mean the same time at a shorter step.
   int pace;
   size_t features;
-  size_t latent;
   size_t coefficients;
   Owned<Dynamics> dynamics;
   PackedNetwork decoder;
@@ -40,7 +44,11 @@ struct PackedModel : ModelSettings {
   List<uint32_t> links;
   PackedSkeleton skeleton;
 
+  List<float> node_rest;  // as the latent of a node model begins: a row of x, of y and of z
+  FloatMatrix morphs;     // of those
+
   List<float> rest_latent;
+  size_t latent;
   double size;  // m, the mean shape's bounding diagonal
 };
 

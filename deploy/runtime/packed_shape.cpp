@@ -22,6 +22,26 @@ FixedMatrix pack_basis(const List<float>& basis, size_t columns, size_t lanes) {
   return pack_fixed(by_panel(basis, columns, lanes), columns, lanes, kBasisPanel, true);
 }
 
+void add_node_weights(const NodeData& nodes, const NodeWeightRows& rows, size_t lanes, PackedShape& shape) {
+  shape.node_unit = weight_unit(rows);
+  shape.node_stride = node_stride(nodes);
+  shape.node_starts = {0};
+  shape.freedom.resize(round_up(shape.vertices, lanes));
+  for (size_t point = 0, next = 0; point < shape.vertices; ++point) {
+    for (; next < rows.ends[point]; ++next) {
+      size_t entry = shape.node_starts.back();
+      while (entry < shape.nodes.size() && shape.nodes[entry] != rows.nodes[next]) ++entry;
+      if (entry == shape.nodes.size()) shape.nodes.push_back(rows.nodes[next]);
+      shape.node_units.resize(lanes * shape.nodes.size());
+      shape.node_units[entry * lanes + point % lanes] =
+          static_cast<int16_t>(std::lround(rows.values[next] / shape.node_unit));
+      shape.freedom[point] = 1;
+    }
+    if ((point + 1) % lanes == 0 || point + 1 == shape.vertices)
+      shape.node_starts.push_back(static_cast<uint32_t>(shape.nodes.size()));
+  }
+}
+
 void add_skin(const SkinData& skin, const List<float>& basis, size_t lanes, PackedShape& shape) {
   shape.skin_starts = {0};
   size_t next = 0;
@@ -51,7 +71,9 @@ PackedShape pack_vertices(const ModelData& data, size_t lanes) {
   PackedShape shape{.vertices = data.vertices(),
                     .mean = by_panel(data.mean, 1, lanes),
                     .anchors = by_panel(data.anchors, 1, lanes)};
-  if (data.strands.count > 0) {
+  if (!data.nodes.empty()) {
+    add_node_weights(data.nodes, data.nodes.vertices, lanes, shape);
+  } else if (data.strands.count > 0) {
     shape.guides_each = data.guides.size() / data.vertices();
     shape.nodes_each = data.strands.nodes;
     shape.guides = data.guides;
@@ -77,12 +99,23 @@ Aligned<float> pack_mean_with(const ModelData& data, const List<float>& coeffici
   return by_panel(shape, 1, lanes);
 }
 
+List<float> node_rows(const NodeData& nodes, const List<float>& points) {
+  if (points.empty()) return {};
+  const size_t each = 3 * nodes.count(), stride = node_stride(nodes);
+  List<float> rows(points.size() / each * 3 * stride);
+  for (size_t i = 0; i < points.size(); ++i) rows[(i / each * 3 + i % 3) * stride + i % each / 3] = points[i];
+  return rows;
+}
+
 PackedShape pack_markers(const ModelData& data, size_t lanes) {
   const BoneData& bones = data.skeleton.bones;
   if (bones.names.empty()) return {};
-  PackedShape shape{.vertices = bones.mean.size() / 3,
-                    .basis = pack_basis(bones.basis, data.coefficients(), lanes),
-                    .mean = by_panel(bones.mean, 1, lanes)};
+  PackedShape shape{.vertices = bones.mean.size() / 3, .mean = by_panel(bones.mean, 1, lanes)};
+  if (data.nodes.empty()) {
+    shape.basis = pack_basis(bones.basis, data.coefficients(), lanes);
+  } else {
+    add_node_weights(data.nodes, data.nodes.markers, lanes, shape);
+  }
   add_skin(bones.skin, bones.basis, lanes, shape);
   return shape;
 }

@@ -16,4 +16,9 @@ Aligned<float> pack_mean_with(const ModelData& data, const List<float>& coeffici
 /// along UV seams. `points` is any one shape of the model, and `size` is the model's, in metres.
 List<uint32_t> find_model_twins(const ModelData& model, const List<float>& points, double size);
 
+/// The length of a row of the nodes' x, y or z, which has a vector to spare.
+inline size_t node_stride(const NodeData& nodes) { return nodes.count() + kMaxLanes; }
+/// Turns each set of x, y, z for every node into those three rows.
+List<float> node_rows(const NodeData& nodes, const List<float>& points);
+
 }  // namespace lissom

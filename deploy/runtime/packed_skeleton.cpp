@@ -10,13 +10,14 @@ PackedSkeleton::PackedSkeleton(const ModelData& data, size_t lanes)
       names(present ? data.skeleton.names : List<String>{"driver"}),
       bind(present ? data.skeleton.bind : List<Pose>(1)),
       encoder(pack_float(data.skeleton.encoder, skinning_size())),
+      code_size(data.pose_code),
       capsule_joints(data.skeleton.capsule_joints),
       capsules(data.skeleton.capsules),
       bone_names(data.skeleton.bones.names),
       levers(data.skeleton.bones.levers),
       markers(pack_markers(data, lanes)) {
   const auto [first, count] = FeatureLayout(data).pose();
-  for (size_t i = first; i < first + count; ++i) {
+  for (size_t i = first; i < std::min(first + count, data.driver_range.low.size()); ++i) {
     code_range.low.push_back(data.driver_range.low[i]);
     code_range.high.push_back(data.driver_range.high[i]);
   }
@@ -28,17 +29,17 @@ PoseCode PackedSkeleton::encode(const Kernels& kernels, const float* matrices) c
   alignas(64) std::array<float, round_up(kMaxPoseCode, kMaxLanes)> sums{};
   const Product product{.input = matrices, .output = sums.data()};
   kernels.multiply_add(encoder, &product, 1);
-  std::copy_n(sums.begin(), code_range.low.size(), code.begin());
+  std::copy_n(sums.begin(), code_size, code.begin());
   return code;
 }
 
-std::span<const PosedCapsule> PackedSkeleton::pose_capsules(
-    const float* matrices, std::array<PosedCapsule, kMaxCapsules>& posed) const {
+std::span<const PosedCapsule> pose_capsules(const List<uint32_t>& joints, const List<float>& capsules,
+                                            const float* matrices,
+                                            std::array<PosedCapsule, kMaxCapsules>& posed) {
   constexpr std::array<float, kMatrixValues> kStill{};
-  for (size_t i = 0; i < capsule_joints.size(); ++i) {
+  for (size_t i = 0; i < joints.size(); ++i) {
     const float* rest = &capsules[kCapsuleValues * i];
-    const float* move =
-        capsule_joints[i] == 0 ? kStill.data() : matrices + kMatrixValues * (capsule_joints[i] - 1);
+    const float* move = joints[i] == 0 ? kStill.data() : matrices + kMatrixValues * (joints[i] - 1);
     const auto turned = [&](const float* v, size_t k) {
       return v[k] + move[3 * k] * v[0] + move[3 * k + 1] * v[1] + move[3 * k + 2] * v[2];
     };
@@ -51,7 +52,7 @@ std::span<const PosedCapsule> PackedSkeleton::pose_capsules(
     posed[i].inverse_squared_length = 1 / squares;
     posed[i].radius = rest[6];
   }
-  return {posed.data(), capsule_joints.size()};
+  return {posed.data(), joints.size()};
 }
 
 }  // namespace lissom

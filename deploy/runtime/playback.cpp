@@ -29,7 +29,13 @@ void absorb_teleport(lissom_instance& instance, const Change& expected, double d
   const Placement heading = changed(state.frame_poses[0], expected);
   if (instance.settings.teleport.is_jump(state.frame_poses[0], heading, pose,
                                          instance.model->allowance(dt))) {
+    // Limbs that are about where they were heading have moved as usual, and cloth should feel that.
+    constexpr double kCut = 0.1;  // of the object's size
+    const PoseCode surprise = mixed(pose.code, 1, heading.code, -1);
     carry(state, {heading, pose});
+    if (std::ranges::any_of(surprise,
+                            [&](float value) { return std::abs(value) > kCut * instance.model->size; }))
+      instance.model->dynamics->jump(*instance.model, job_of(instance, pose, false));
     state.status |= LISSOM_STATUS_TELEPORTED;
   }
 }
@@ -38,13 +44,13 @@ FramePlan plan_frame(const Update& due) {
   lissom_instance& instance = *due.instance;
   InstanceState& state = instance.state;
   const Placement& pose = due.pose;
-  const double step = instance.model->step;
+  const double step = instance.model->tick();
   double dt = due.dt;
   // A second jump in a row is fast motion. Absorbing it too would keep the old velocity for ever.
   const bool just_jumped = (state.status & LISSOM_STATUS_TELEPORTED) != 0;
   state.status = (state.status & LISSOM_STATUS_ASLEEP) | due.status;
   if (dt < kShortestFrame) return {};
-  if (const double longest = instance.settings.max_steps * step; dt > longest) {
+  if (const double longest = instance.settings.max_steps * instance.model->step; dt > longest) {
     const Placement& last = state.frame_poses[0];
     carry(state, {last,
                   {.frame = interpolate(last.frame, pose.frame, 1 - longest / dt),
@@ -108,7 +114,20 @@ void look_ahead(std::span<const Update> group, const FramePlan* plans) {
                     .may_sleep = false,
                     .trial = instance.ahead.data()};
   }
-  if (count > 0) integrate(*group.front().instance->model, {due.data(), count});
+  const PackedModel& model = *group.front().instance->model;
+  if (count > 0) model.dynamics->integrate(model, {due.data(), count});
+}
+
+/// All the frame's substeps at once.
+void take_substeps(const Update& due, const FramePlan& plan) {
+  lissom_instance& instance = *due.instance;
+  if (plan.steps == 0) return;
+  StepJob job = job_of(instance, plan.pose_at_step(plan.steps - 1), instance.settings.sleep);
+  const double left = std::max(instance.state.phase, 0.0);
+  job.substeps = plan.steps;
+  job.ahead = static_cast<float>(left / (left + plan.steps));
+  job.filtered = mixed(due.pose.code, 1, instance.given.code, -1);
+  instance.model->dynamics->integrate(*instance.model, {&job, 1});
 }
 
 }  // namespace
@@ -131,12 +150,9 @@ void step_once(lissom_instance& instance, const Placement& pose) {
   InstanceState& state = instance.state;
   state.status = 0;
   state.calm_steps = 0;
-  integrate(*instance.model, std::array{StepJob{.state = &state,
-                                                .controls = &instance.felt_controls,
-                                                .pose = pose,
-                                                .may_sleep = false,
-                                                .detail = &instance.detail}});
-  state.frame_poses = {pose, state.step_poses[1]};
+  const Placement before = state.step_poses[0];
+  instance.model->dynamics->integrate(*instance.model, std::array{job_of(instance, pose, false)});
+  state.frame_poses = {pose, before};
   state.frame_dt = instance.model->step;
   state.phase = 0;
   state.shown = 1;
@@ -147,22 +163,22 @@ void update(std::span<const Update> group) {
   const PackedModel& model = *group.front().instance->model;
   std::array<FramePlan, kGroup> plans;
   for (size_t n = 0; n < group.size(); ++n) plans[n] = plan_frame(group[n]);
+  if (model.dynamics->traits.substeps > 0) {
+    for (size_t n = 0; n < group.size(); ++n) take_substeps(group[n], plans[n]);
+    return;
+  }
   std::array<StepJob, kGroup> due;
   for (int index = 0;; ++index) {
     size_t count = 0;
     for (size_t n = 0; n < group.size(); ++n) {
       if (index >= plans[n].steps) continue;
       lissom_instance& instance = *group[n].instance;
-      due[count++] = {.state = &instance.state,
-                      .controls = &instance.felt_controls,
-                      .pose = plans[n].pose_at_step(index),
-                      .may_sleep = instance.settings.sleep,
-                      .detail = &instance.detail};
+      due[count++] = job_of(instance, plans[n].pose_at_step(index), instance.settings.sleep);
     }
     if (count == 0) break;
-    integrate(model, {due.data(), count});
+    model.dynamics->integrate(model, {due.data(), count});
   }
-  if (model.skeleton.present) look_ahead(group, plans.data());
+  if (model.looks_ahead()) look_ahead(group, plans.data());
   aim_glides(group);
 }
 

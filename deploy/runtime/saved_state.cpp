@@ -59,7 +59,7 @@ void for_each_field(Instance& instance, uint32_t version, const Visit& visit) {
 }
 
 size_t vector_bytes(const lissom_model& model, uint32_t version) {
-  return sizeof(float) * ((model.skeleton.present ? 3 : 2) * model.latent + model.skeleton.skinning_size() +
+  return sizeof(float) * ((model.looks_ahead() ? 3 : 2) * model.latent + model.skeleton.skinning_size() +
                           (version < 3 ? 0 : 2 * model.usual_settled.size()));
 }
 
@@ -121,6 +121,7 @@ lissom_result restore_state(lissom_instance& instance, std::string_view bytes) {
   if (!is_sound(restored)) return LISSOM_ERROR_FORMAT;
   restored.state.latents.swap(instance.state.latents);
   restored.ahead.swap(instance.ahead);
+  restored.scratch.swap(instance.scratch);
   restored.matrices.swap(instance.matrices);
   restored.glide_ends.swap(instance.glide_ends);
   instance = std::move(restored);

@@ -11,12 +11,14 @@ constexpr int kSamplesEachWay = 6;  // from the usual stiffness to each end of t
 List<float> settled_latent(const PackedModel& model, double stiffness) {
   Controls controls = model.controls.usual();
   controls.stiffness = stiffness;
-  const InstanceState settled = settle(model, controls, {}, {});
+  Aligned<float> scratch(model.dynamics->traits.scratch);
+  const InstanceState settled = settle(model, {.controls = &controls, .scratch = scratch.data()}, {});
   const bool known = (settled.status & LISSOM_STATUS_INPUT_LIMITED) == 0;
   return known ? settled.latents[0] : model.rest_latent;
 }
 
 List<float> coefficients_of(const PackedModel& model, const List<float>& latent) {
+  if (model.has_nodes()) return {latent.data(), latent.data() + model.node_rest.size()};
   if (!model.has_decoder()) return latent;
   Activations values{};  // a skeleton's pose code is 0
   std::ranges::copy(latent, values.begin());

@@ -1,28 +1,11 @@
 #include "host/batch/simd_batch.h"
 
+#include "host/base/denormals.h"
 #include "host/math/pack.h"
 #include "host/verlet/substep.h"
 
-#ifdef __SSE__
-#include <xmmintrin.h>
-#endif
-
 namespace lissom {
 namespace {
-
-/// A disturbance fades to denormal numbers as a solve carries it through the body, and those can be a hundred
-/// times slower.
-class DenormalsAsZero {
-#ifdef __SSE__
- public:
-  DenormalsAsZero() { _mm_setcsr(before_ | 0x8040); }
-  DenormalsAsZero(const DenormalsAsZero&) = delete;
-  ~DenormalsAsZero() { _mm_setcsr(before_); }
-
- private:
-  unsigned before_ = _mm_getcsr();
-#endif
-};
 
 class SimdBatch : public Batch {
  public:

@@ -17,6 +17,12 @@ inline constexpr int kPackLanes = Pack::size();
 template <>
 struct ScalarOps<Pack> {
   static LISSOM_ELEMENT Pack at_least(const Pack& value, const Pack& floor) { return max(value, floor); }
+  static LISSOM_ELEMENT Pack at_most(const Pack& value, const Pack& ceiling) { return min(value, ceiling); }
+  static LISSOM_ELEMENT Pack if_positive(const Pack& value, const Pack& yes, Pack no) {
+    where(value > 0.0F, no) = yes;
+    return no;
+  }
+  static LISSOM_ELEMENT Pack inverse_root(const Pack& value) { return 1.0F / sqrt(value); }
   static LISSOM_ELEMENT bool is_below(const Pack& value, float limit) { return any_of(value < limit); }
 
   // The library's atan2 and log are not vectorised.

@@ -21,6 +21,20 @@ namespace lissom {
 template <class T>
 struct ScalarOps {
   static LISSOM_ELEMENT T at_least(const T& value, const T& floor) { return value < floor ? floor : value; }
+  static LISSOM_ELEMENT T at_most(const T& value, const T& ceiling) {
+    return ceiling < value ? ceiling : value;
+  }
+  static LISSOM_ELEMENT T if_positive(const T& value, const T& yes, const T& no) {
+    return T(0) < value ? yes : no;
+  }
+  static LISSOM_ELEMENT T inverse_root(const T& value) {
+#ifdef __CUDA_ARCH__
+    return rsqrtf(value);
+#else
+    using std::sqrt;
+    return T(1) / sqrt(value);
+#endif
+  }
   /// In any lane.
   static LISSOM_ELEMENT bool is_below(const T& value, float limit) { return value < limit; }
   static LISSOM_ELEMENT T angle(const T& sine, const T& cosine) {
@@ -33,61 +47,7 @@ struct ScalarOps {
   }
 };
 
-template <class T>
-struct Vec3 {
-  Vec3() = default;
-  LISSOM_ELEMENT Vec3(const T& first, const T& second, const T& third) : x(first), y(second), z(third) {}
-
-  Vec3(const Vec3&)
-    requires std::is_arithmetic_v<T>
-  = default;
-  Vec3& operator=(const Vec3&)
-    requires std::is_arithmetic_v<T>
-  = default;
-  // GCC would copy SIMD packs in halves, and stall when it next loads one whole.
-  LISSOM_ELEMENT Vec3(const Vec3& other)
-    requires(!std::is_arithmetic_v<T>)
-      : x(other.x), y(other.y), z(other.z) {}
-  LISSOM_ELEMENT Vec3& operator=(const Vec3& other)
-    requires(!std::is_arithmetic_v<T>)
-  {
-    x = other.x;
-    y = other.y;
-    z = other.z;
-    return *this;
-  }
-
-  T x, y, z;
-};
-
-template <class T>
-LISSOM_ELEMENT Vec3<T> operator+(const Vec3<T>& a, const Vec3<T>& b) {
-  return {a.x + b.x, a.y + b.y, a.z + b.z};
-}
-template <class T>
-LISSOM_ELEMENT Vec3<T> operator-(const Vec3<T>& a, const Vec3<T>& b) {
-  return {a.x - b.x, a.y - b.y, a.z - b.z};
-}
-template <class T>
-LISSOM_ELEMENT Vec3<T> operator-(const Vec3<T>& a) {
-  return {-a.x, -a.y, -a.z};
-}
-template <class S, class T>
-LISSOM_ELEMENT Vec3<T> operator*(const S& s, const Vec3<T>& a) {
-  return {s * a.x, s * a.y, s * a.z};
-}
-template <class T>
-LISSOM_ELEMENT T dot(const Vec3<T>& a, const Vec3<T>& b) {
-  return a.x * b.x + a.y * b.y + a.z * b.z;
-}
-template <class T>
-LISSOM_ELEMENT Vec3<T> cross(const Vec3<T>& a, const Vec3<T>& b) {
-  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-template <class T, class Real>
-LISSOM_ELEMENT Vec3<T> broadcast(const Vec3<Real>& a) {
-  return {T(a.x), T(a.y), T(a.z)};
-}
+#include "deploy/math/vec3-inl.h"
 
 /// Specialise for a SIMD pack, whose lanes each read other samples.
 template <class T>

@@ -146,6 +146,7 @@ void read_train_table(Scene& scene, const toml::table& root) {
                           {"model",
                            "recipe",
                            "seed",
+                           "nodes",
                            "latent",
                            "basis",
                            "decoder_layers",
@@ -168,12 +169,15 @@ void read_train_table(Scene& scene, const toml::table& root) {
       table.choice<RecipeName>("recipe", {{"default", RecipeName::kDefault}, {"paper", RecipeName::kPaper}})
           .value_or(train.recipe);
   const bool paper = train.recipe == RecipeName::kPaper;
-  train.model =
-      table.choice<ModelName>("model", {{"default", ModelName::kDefault}, {"network", ModelName::kNetwork}})
-          .value_or(paper ? ModelName::kNetwork : train.model);
+  train.model = table
+                    .choice<ModelName>("model", {{"default", ModelName::kDefault},
+                                                 {"network", ModelName::kNetwork},
+                                                 {"nodes", ModelName::kNodes}})
+                    .value_or(paper ? ModelName::kNetwork : train.model);
   if (paper && train.model != ModelName::kNetwork)
     table.fail("model", "must be \"network\" with the paper's recipe");
   train.seed = table.integer("seed", {0, 2e9}).value_or(train.seed);
+  train.nodes = table.integer("nodes", {1, kMaxNodeCount / 2.0});
   train.latent = table.integer("latent", {1, kMaxLatent});
   train.basis = table.integer("basis", {1, kMaxBasis});
   if (train.latent && train.basis && *train.latent > *train.basis)

@@ -5,7 +5,7 @@
 
 namespace lissom {
 
-enum class ModelName { kDefault, kNetwork };
+enum class ModelName { kDefault, kNetwork, kNodes };
 enum class RecipeName { kDefault, kPaper };
 enum class Loss { kPotential, kSupervised, kBoth };
 
@@ -14,6 +14,7 @@ struct TrainSettings {
   ModelName model = ModelName::kDefault;
   RecipeName recipe = RecipeName::kDefault;
   int seed = 0;
+  std::optional<int> nodes;
   std::optional<int> latent;
   std::optional<int> basis;
   std::optional<std::vector<int>> decoder_layers;

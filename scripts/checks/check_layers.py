@@ -10,7 +10,7 @@ from pathlib import Path
 MAY_USE = {
     "deploy": [],
     "host": ["deploy"],
-    "cuda": ["host/energy", "host/math", "host/verlet"],
+    "cuda": ["host/energy", "host/math", "host/nodes", "host/verlet"],
     "datasets": ["deploy", "host"],
     "training": ["deploy", "host", "cuda", "datasets"],
     "tools": ["deploy", "host", "cuda", "datasets", "training"],

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include "host/energy/coarse_batch.h"
+#include "host/nodes/backend.h"
 #include "host/verlet/batch.h"
 #include "training/potential/backend.h"
 
@@ -17,6 +18,9 @@ std::unique_ptr<Potential> make_shim_potential(const ReducedBody& body);
 
 /// The CUDA batch simulator on the CPU shim, where a block may share that many bytes.
 BatchBackend shim_backend(size_t shared_limit);
+
+/// The node model's CUDA kernels, likewise.
+std::unique_ptr<NodeBackend> shim_node_backend(const NodeBody& nodes, size_t shared_limit);
 
 /// How often the shim's blocks have waited for their threads, so far.
 int shim_barriers();

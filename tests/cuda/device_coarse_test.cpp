@@ -90,6 +90,9 @@ class ShimAccelerator : public Accelerator {
   std::unique_ptr<Potential> make_potential(const ReducedBody&) const override { return {}; }
   BatchBackend batch_backend() const override { return {}; }
   CoarseKernels coarse_kernels() const override { return shim_coarse_kernels(); }
+  std::unique_ptr<NodeBackend> node_backend(const NodeBody& nodes) const override {
+    return shim_node_backend(nodes, SIZE_MAX);
+  }
   std::function<void()> capture(const std::function<void()>& enqueue) const override { return enqueue; }
   void join(const Ranks&) const override {}
   void sum_over_ranks(std::span<float>) const override {}

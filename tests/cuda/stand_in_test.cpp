@@ -94,6 +94,27 @@ TEST_P(StandInRanksTest, ACoarseBodyTrainsThereWithAtMostTenLaunchesAStep) {
   expect_few_launches("coarse body", (launches_of(920) - brief) / 600);
 }
 
+TEST_P(StandInRanksTest, ANodeModelTrainsThereWithAtMostTenLaunchesAStep) {
+  const int ranks = GetParam();
+  run("lissom example character -o .");
+  const auto launches_of = [&](const char* options, int steps) {
+    const nlohmann::json result = result_of(lissom("STAND_IN_GPUS=2", ranks) +
+                                            fmt::format("train scene.toml -o a --force --device cuda --set "
+                                                        "\"train.model='nodes'\" --set motion.frames=600 "
+                                                        "--set train.integrator_steps={} {}",
+                                                        steps, options));
+    EXPECT_EQ(result["backend"], "nodes CUDA");
+    EXPECT_EQ(counted("reductions") > 0, ranks > 1);
+    EXPECT_THAT(err, Not(HasSubstr("deterministic")));
+    return work(ranks);
+  };
+  launches_of("", 5);
+  for (const auto& [stage, options] : {std::pair{"nodes' rollouts", ""}, {"nodes' potential", "--draft"}}) {
+    const Eigen::Array2d brief = launches_of(options, 320);
+    expect_few_launches(stage, (launches_of(options, 920) - brief) / 600);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
 
 TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {

@@ -22,8 +22,8 @@ void* operator new(size_t size) { return operator new(size, std::align_val_t{16}
 namespace lissom {
 namespace {
 
-constexpr std::array kEveryKind{"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "strands-v3.lsm",
-                                "skirt-v4.lsm"};
+constexpr std::array kEveryKind{"solid-v1.lsm",   "hair-v1.lsm",  "paper-v1.lsm",
+                                "strands-v3.lsm", "skirt-v4.lsm", "node-skirt-v6.lsm"};
 
 /// The hook, for as long as it lives.
 struct Arena {
@@ -74,7 +74,7 @@ TEST(Runtime, TakesAllItsMemoryFromTheHook) {
 }
 
 TEST(Runtime, ReportsAnyAllocationThatFailsAndLeaksNothing) {
-  for (const char* name : {"strands-v3.lsm", "skirt-v4.lsm"}) {
+  for (const char* name : {"strands-v3.lsm", "skirt-v4.lsm", "node-skirt-v6.lsm"}) {
     for (size_t failing = 0;; ++failing) {
       Arena arena;
       arena.failing_call = failing;

@@ -22,7 +22,19 @@ class DetailTest : public DancerTest {
   }
 };
 
-TEST_P(DetailTest, EachLowerLevelKeepsLessOfTheMotion) {
+using NodeDetailTest = DetailTest;
+
+TEST_P(NodeDetailTest, ItsLevelsAreWithTheNetworkWithoutItAndOff) {
+  EXPECT_EQ(loss_at(0.6, 0), 0);
+  EXPECT_GT(loss_at(0.5, 0), 0);
+  EXPECT_LT(loss_at(0.5, 0), 0.5);
+  EXPECT_EQ(loss_at(0.2, 0), loss_at(0.5, 0));
+  EXPECT_LT(loss_at(0.5, 0), loss_at(0, 0));
+}
+
+using GradedDetailTest = DetailTest;
+
+TEST_P(GradedDetailTest, EachLowerLevelKeepsLessOfTheMotion) {
   EXPECT_EQ(loss_at(1, 0), 0);
   EXPECT_GT(loss_at(0.5, 0), 0);
   EXPECT_LT(loss_at(0.5, 0), loss_at(0.2, 0));
@@ -105,6 +117,9 @@ TEST_P(DetailTest, SettingsOutOfRangeAreRefused) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Fixtures, DetailTest, kDancers);
+INSTANTIATE_TEST_SUITE_P(Fixtures, GradedDetailTest, kDancers);
+INSTANTIATE_TEST_SUITE_P(Nodes, DetailTest, kNodeDancers);
+INSTANTIATE_TEST_SUITE_P(Nodes, NodeDetailTest, kNodeDancers);
 
 }  // namespace
 }  // namespace lissom

@@ -51,9 +51,9 @@ TEST(ModelFile, EveryStoredModelIsWrittenInTheNewestVersionAndPlaysTheSame) {
     EXPECT_EQ(lissom_decode(instance.get(), &output), LISSOM_OK);
     return positions;
   };
-  for (const char* name :
-       {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm", "lively-v3.lsm",
-        "strands-v3.lsm", "skirt-v4.lsm", "coarse-v5.lsm", "flap-v6.lsm"}) {
+  for (const char* name : {"solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "controls-v2.lsm",
+                           "lively-v3.lsm", "strands-v3.lsm", "skirt-v4.lsm", "coarse-v5.lsm", "flap-v6.lsm",
+                           "node-tail-v6.lsm", "node-skirt-v6.lsm"}) {
     const std::string stored = read_file(fixture(name)),
                       written = serialize_model(parse_model(stored), Precision::kHalf);
     EXPECT_EQ(written[4], kModelFile.version) << name;
@@ -157,6 +157,30 @@ TEST(ModelFile, TheLoaderRefusesEachInconsistencyOfACoarseBody) {
   expect_refusals(read_model_data(fixture("coarse-v5.lsm")), faults);
 }
 
+TEST(ModelFile, TheLoaderRefusesEachInconsistencyOfNodes) {
+  const Faults faults{{"nodes", [](ModelData& m) { m.nodes.free_count = m.nodes.count() + 1; }},
+                      {"nodes", [](ModelData& m) { m.nodes.arms = 2; }},
+                      {"nodes", [](ModelData& m) { m.nodes.rest.pop_back(); }},
+                      {"nodes", [](ModelData& m) { m.basis = {1}; }},
+                      {"substeps", [](ModelData& m) { m.nodes.substeps = 1000; }},
+                      {"node limits", [](ModelData& m) { m.nodes.reach = 0; }},
+                      {"node links", [](ModelData& m) { m.nodes.neighbours[0] = m.nodes.count(); }},
+                      {"node links", [](ModelData& m) { m.nodes.near_ends[0] = m.nodes.link_starts[1] + 1; }},
+                      {"node links", [](ModelData& m) { m.nodes.link_starts.pop_back(); }},
+                      {"node laws", [](ModelData& m) { m.nodes.laws.pop_back(); }},
+                      {"skin", [](ModelData& m) { m.nodes.skin.entries[1] = m.skeleton.names.size(); }},
+                      {"capsules", [](ModelData& m) { m.nodes.capsule_joints[0] = m.skeleton.names.size(); }},
+                      {"planes", [](ModelData& m) { m.nodes.planes = {1}; }},
+                      {"pose code", [](ModelData& m) { m.nodes.pose_decoder.pop_back(); }},
+                      {"force network", [](ModelData& m) { m.nodes.force_basis.pop_back(); }},
+                      {"network inputs", [](ModelData& m) { m.integrator.input_center.pop_back(); }},
+                      {"node weights", [](ModelData& m) { m.nodes.vertices.nodes[0] = m.nodes.count(); }},
+                      {"node weights", [](ModelData& m) { ++m.nodes.markers.ends.back(); }},
+                      {"morph targets", [](ModelData& m) { m.nodes.morphs.pop_back(); }},
+                      {"range size", [](ModelData& m) { m.coefficient_range = {}; }}};
+  expect_refusals(read_model_data(fixture("node-skirt-v6.lsm")), faults);
+}
+
 TEST(ModelFile, OneThatWouldNotLoadIsNotWritten) {
   const TempFolder folder;
   ModelData model = tiny_model();
@@ -177,8 +201,8 @@ TEST(ModelFile, TheOrderMustFitTheNetwork) {
 /// Each fixture is a trained model and the trajectory that it played for sway.csv when its format was
 /// released.
 TEST(ModelFile, StoredVersionsPlayAsTheyDid) {
-  for (const std::string name :
-       {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3", "coarse-v5", "flap-v6"}) {
+  for (const std::string name : {"solid-v1", "cloth-v1", "hair-v1", "paper-v1", "lively-v3", "strands-v3",
+                                 "coarse-v5", "flap-v6", "node-tail-v6"}) {
     const Model model = read_model(fixture(name + ".lsm"));
     const std::string stored = read_file(fixture(name + ".npy")).substr(128);
     std::vector<float> expected(stored.size() / sizeof(float));

@@ -67,7 +67,13 @@ TEST_P(GameTest, RepeatedPosesGiveTheSameDanceOneRefreshLaterAndThenRest) {
   EXPECT_NE(stepped.status() & LISSOM_STATUS_ASLEEP, 0);
 }
 
-TEST_P(GameTest, SmoothingTakesOutJitterAndKeepsTheDance) {
+/// Not for nodes on a skeleton. They feel at once what the pose code leaves out, as it does the dance's
+/// sliding joints.
+using SmoothingTest = GameTest;
+INSTANTIATE_TEST_SUITE_P(Fixtures, SmoothingTest, kDancers);
+INSTANTIATE_TEST_SUITE_P(Nodes, SmoothingTest, testing::Values("node-tail-v6.lsm"));
+
+TEST_P(SmoothingTest, SmoothingTakesOutJitterAndKeepsTheDance) {
   std::mt19937 engine(2);
   std::normal_distribution noise(0.0, 0.003);
   Instance raw(model), smoothed = with({{LISSOM_SETTING_SMOOTHING, 0.04}}),
@@ -263,6 +269,7 @@ TEST_P(GameTest, AnyMixOfSettingsStaysFiniteReplaysFromASavedStateAndEqualsACrow
 }
 
 INSTANTIATE_TEST_SUITE_P(Fixtures, GameTest, kDancers);
+INSTANTIATE_TEST_SUITE_P(Nodes, GameTest, kNodeDancers);
 
 TEST(Game, AVersion3StateContinuesAsTheRunThatSavedIt) {
   const Model model = read_model(fixture("skirt-v4.lsm"));

@@ -67,8 +67,8 @@ TEST(Kernels, EveryTargetSkinsAndPushesOutAsTheScalarOneDoes) {
 
 TEST(Kernels, EveryTargetAgreesWithTheScalarOne) {
   const int64_t supported = hwy::SupportedTargets();
-  for (const char* name :
-       {"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "strands-v3.lsm", "coarse-v5.lsm"}) {
+  for (const char* name : {"solid-v1.lsm", "hair-v1.lsm", "paper-v1.lsm", "strands-v3.lsm", "coarse-v5.lsm",
+                           "node-tail-v6.lsm", "node-skirt-v6.lsm"}) {
     const ModelData data = read_model_data(fixture(name));
     hwy::SetSupportedTargetsForTest(HWY_SCALAR | HWY_EMU128);
     ASSERT_THAT(best_kernels().name, testing::ContainsRegex("SCALAR|EMU128"));

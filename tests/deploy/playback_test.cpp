@@ -41,6 +41,7 @@ class PlaybackTest : public testing::TestWithParam<const char*> {
   static float gap(const Shape& a, const Shape& b) { return (a - b).colwise().norm().maxCoeff(); }
 
   Model model = read_model(fixture(GetParam()));
+  NodeData nodes = read_model_data(fixture(GetParam())).nodes;
   Shape rest = shape(settled());
   float size = (rest.rowwise().maxCoeff() - rest.rowwise().minCoeff()).norm();
 };
@@ -74,14 +75,15 @@ TEST_P(PlaybackTest, EveryFrameRateGivesTheSameMotion) {
   EXPECT_LT(worst, 0.03);
 }
 
-TEST_P(PlaybackTest, AdvanceTrailsStepByOneTimeStep) {
+TEST_P(PlaybackTest, AdvanceTrailsStepByOneTimeStepUnlessItHasNodes) {
   Instance stepped = settled();
   Instance advanced = settled();
   advanced.set(LISSOM_SETTING_INHERIT_VELOCITY, 0);
   for (int frame = 1; frame < 40; ++frame) {
     advanced.advance(static_cast<float>(model.time_step()), dance(frame * model.time_step()));
-    ASSERT_LT(gap(shape(advanced), shape(stepped)), 1e-3 * size);
+    const Shape before = shape(stepped);
     stepped.step(dance(frame * model.time_step()));
+    ASSERT_LT(gap(shape(advanced), nodes.empty() ? before : shape(stepped)), 1e-3 * size);
   }
 }
 
@@ -253,7 +255,8 @@ TEST_P(PlaybackTest, SurvivesAbuseAndSettlesAfterwards) {
     seen |= instance.status();
     const Shape now = shape(instance);
     ASSERT_TRUE(now.allFinite());
-    ASSERT_LT(gap(now, rest), 2 * size) << frame;
+    // Nodes have no trained range. They stretch as far as they are pulled, up to their reach.
+    ASSERT_LT(gap(now, rest), nodes.empty() ? 2 * size : 2 * nodes.reach) << frame;
     if (frame % 5000 != 4999) continue;
     pose.rotation = Pose().rotation;
     for (int calm = 0; calm < 600; ++calm) instance.advance(1.0 / 30, to_c_pose(pose));
@@ -266,7 +269,7 @@ TEST_P(PlaybackTest, SurvivesAbuseAndSettlesAfterwards) {
 
 INSTANTIATE_TEST_SUITE_P(Models, PlaybackTest,
                          testing::Values("solid-v1.lsm", "cloth-v1.lsm", "hair-v1.lsm", "strands-v3.lsm",
-                                         "coarse-v5.lsm"));
+                                         "coarse-v5.lsm", "node-tail-v6.lsm"));
 
 }  // namespace
 }  // namespace lissom

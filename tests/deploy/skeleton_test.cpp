@@ -26,6 +26,9 @@ Eigen::Isometry3d isometry(const lissom_pose& pose) {
 
 class SkeletonTest : public testing::Test {
  protected:
+  explicit SkeletonTest(const char* file = "skirt-v4.lsm")
+      : data(read_model_data(fixture(file))), model(read_model(fixture(file))) {}
+
   /// Smooth and from the bind pose: the hips bob and turn, and each leg swings about its hip.
   Joints stride(double t, double x = 0) const {
     const double fade = 1 - std::exp(-2 * t * t);
@@ -99,13 +102,21 @@ class SkeletonTest : public testing::Test {
   static float gap(const Cloud& a, const Cloud& b) { return (a - b).colwise().norm().maxCoeff(); }
 
   static constexpr Eigen::Index kWaist = 16;  // the first vertices, which are attached
-  ModelData data = read_model_data(fixture("skirt-v4.lsm"));
+  ModelData data;
   const SkeletonData& skeleton = data.skeleton;
-  Model model = read_model(fixture("skirt-v4.lsm"));
+  Model model;
 };
 
-TEST_F(SkeletonTest, Version4PlaysAsItDid) {
-  const std::string stored = read_file(fixture("skirt-v4.npy")).substr(128);
+/// What holds for a network and for nodes alike.
+class AnySkeletonTest : public SkeletonTest, public testing::WithParamInterface<const char*> {
+ protected:
+  AnySkeletonTest() : SkeletonTest(GetParam()) {}
+};
+
+INSTANTIATE_TEST_SUITE_P(Fixtures, AnySkeletonTest, testing::Values("skirt-v4.lsm", "node-skirt-v6.lsm"));
+
+TEST_P(AnySkeletonTest, ItPlaysAsItDidWhenItWasStored) {
+  const std::string stored = read_file(fixture(GetParam()).replace_extension(".npy")).substr(128);
   std::vector<float> expected(stored.size() / sizeof(float)), played;
   std::memcpy(expected.data(), stored.data(), stored.size());
   play(model, resample(read_joint_track(fixture("stride.csv"), skeleton, {}), model.time_step()), {},
@@ -113,6 +124,9 @@ TEST_F(SkeletonTest, Version4PlaysAsItDid) {
          played.insert(played.end(), positions.begin(), positions.end());
        });
   EXPECT_THAT(played, testing::Pointwise(testing::FloatNear(1e-3F), expected));
+}
+
+TEST_F(SkeletonTest, Version4IsWrittenAsItWas) {
   const std::string bytes = read_file(fixture("skirt-v4.lsm"));
   EXPECT_TRUE(
       serialize_model(parse_model(bytes), Precision::kHalf).ends_with(bytes.substr(kArchiveHeaderBytes)));
@@ -146,7 +160,7 @@ TEST_F(SkeletonTest, JointsAreNamedAndCounted) {
   EXPECT_EQ(a, b);
 }
 
-TEST_F(SkeletonTest, TheSeamIsSkinnedAndSoIsEverythingAtAWeightOfZero) {
+TEST_P(AnySkeletonTest, TheSeamIsSkinnedAndSoIsEverythingAtAWeightOfZero) {
   const Cloud settled = settled_on_character();
   Instance instance(model);
   float swing = 0;
@@ -164,7 +178,7 @@ TEST_F(SkeletonTest, TheSeamIsSkinnedAndSoIsEverythingAtAWeightOfZero) {
   EXPECT_GT(swing, 0.05);
 }
 
-TEST_F(SkeletonTest, EveryFrameRateGivesTheMotionOfStepsWithoutTrailingIt) {
+TEST_P(AnySkeletonTest, EveryFrameRateGivesTheMotionOfStepsWithoutTrailingIt) {
   constexpr int kSamples = 30;  // one every 1/6 s
   const auto run = [&](int frames, double offset) {
     Cloud all(3, kSamples * model.vertex_count());
@@ -191,7 +205,7 @@ TEST_F(SkeletonTest, EveryFrameRateGivesTheMotionOfStepsWithoutTrailingIt) {
   }
 }
 
-TEST_F(SkeletonTest, TheShapeDoesNotJumpAtAStep) {
+TEST_P(AnySkeletonTest, TheShapeDoesNotJumpAtAStep) {
   Instance instance = striding();
   Cloud last = cloud(instance);
   float largest = 0, total = 0;
@@ -204,7 +218,7 @@ TEST_F(SkeletonTest, TheShapeDoesNotJumpAtAStep) {
   EXPECT_LT(largest, 3 * total / 1000);
 }
 
-TEST_F(SkeletonTest, TeleportsPausesAndRejectedPosesAreNotFelt) {
+TEST_P(AnySkeletonTest, TeleportsPausesAndRejectedPosesAreNotFelt) {
   Instance plain = striding(), told = striding(), surprised = striding();
   const Joints far = stride(1, 1e4);
   told.teleport(far[0]);
@@ -221,7 +235,7 @@ TEST_F(SkeletonTest, TeleportsPausesAndRejectedPosesAreNotFelt) {
   }
 }
 
-TEST_F(SkeletonTest, ItSleepsAndALegAloneWakesIt) {
+TEST_P(AnySkeletonTest, ItSleepsAndALegAloneWakesIt) {
   Instance instance = striding();
   Joints joints = stride(0);
   for (int frame = 0; frame < 1200; ++frame) advance(instance, 1.0 / 60, joints);
@@ -234,7 +248,7 @@ TEST_F(SkeletonTest, ItSleepsAndALegAloneWakesIt) {
   EXPECT_EQ(instance.status() & LISSOM_STATUS_ASLEEP, 0);
 }
 
-TEST_F(SkeletonTest, ImpossiblePosesLeaveItBoundedAndItComesToRest) {
+TEST_P(AnySkeletonTest, ImpossiblePosesLeaveItBoundedAndItComesToRest) {
   const char* wanted = std::getenv("LISSOM_ABUSE_FRAMES");
   const int frames = wanted != nullptr ? std::atoi(wanted) : 100'000;
   std::mt19937 engine(3);
@@ -268,7 +282,7 @@ TEST_F(SkeletonTest, ImpossiblePosesLeaveItBoundedAndItComesToRest) {
   EXPECT_EQ(cloud(instance), cloud(calm));
 }
 
-TEST_F(SkeletonTest, ACrowdEqualsSingleCalls) {
+TEST_P(AnySkeletonTest, ACrowdEqualsSingleCalls) {
   constexpr size_t kCount = 6;
   std::vector<Instance> crowd, singles;
   std::vector<lissom_instance*> handles;

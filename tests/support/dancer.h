@@ -69,5 +69,6 @@ class DancerTest : public testing::TestWithParam<const char*> {
 
 inline const auto kDancers = testing::Values("solid-v1.lsm", "hair-v1.lsm", "lively-v3.lsm", "strands-v3.lsm",
                                              "skirt-v4.lsm", "coarse-v5.lsm");
+inline const auto kNodeDancers = testing::Values("node-tail-v6.lsm", "node-skirt-v6.lsm");
 
 }  // namespace lissom

@@ -137,6 +137,26 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   EXPECT_EQ(read_file(folder / "character.glb"), character);
 }
 
+TEST_F(CharacterBakeTest, ANodeModelsMorphTargetsAndBonesReproduceItsVertices) {
+  json("lissom example character -o .");
+  const nlohmann::json report = json(
+      "lissom bake scene.toml -o . --endurance 3000 --set \"train.model='nodes'\" --set motion.frames=3600"
+      " --set train.integrator_steps=200");
+  EXPECT_LT(report["relative_error"], 0.5 * report["skinned_error"].get<double>());
+  EXPECT_GT(report["contact"]["share_clear"], 0.99);
+  EXPECT_EQ(report["endurance"]["asleep"], true);
+  const double size = report["motion_size_m"];
+  json("lissom motion scene.toml --seconds 3 --held-out -o a.csv");
+  json("lissom-run model.lsm --motion a.csv -o a.npy");
+  json("lissom animate scene.toml --model model.lsm --motion a.csv -o morphs.glb");
+  json("lissom animate scene.toml --model model.lsm --motion a.csv --bones -o bones.glb");
+  EXPECT_LT(gap("morphs.glb", "Skirt", "a.npy", report["vertices"]), 0.04 * size);
+  EXPECT_LT(gap("bones.glb", "Skirt", "a.npy", report["vertices"]), 0.15 * size);
+  EXPECT_LE(read_model(folder / "model.lsm").coefficient_count(), 192);
+  for (const char* file : {"model.glb", "model-bones.glb", "morphs.glb", "bones.glb"})
+    EXPECT_THAT(CheckedGlb(folder / file).broken_rules(), testing::IsEmpty()) << file;
+}
+
 TEST_F(CharacterBakeTest, APartsOwnBonesAreDrivenAndItsTrianglesLeaveTheBody) {
   write_character(folder / "a.glb",
                   [](nlohmann::json& gltf) { gltf["nodes"][7]["name"] = "<b>\"tip\", $(x)"; });

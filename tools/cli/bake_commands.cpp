@@ -133,6 +133,8 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     scene.train.draft = arguments->draft;
     if (model != kTrains && std::filesystem::exists(options.folder / model))
       adopt_step(read_model_data(options.folder / model), scene);
+    if (arguments->onnx && scene.train.model == ModelName::kNodes)
+      scene.fail("train.model", "--onnx does not cover the node model");
     if (scene.character) {
       if (arguments->onnx) scene.fail("character", "--onnx does not cover a part of a character");
       for (const char* file : {kMorphCharacter, kBoneCharacter})

@@ -67,6 +67,12 @@ Json inspect_model(const ModelData& model) {
              {"gravity", model.gravity},
              {"encoding", model.encoding == Encoding::kDriverFrame ? "driver frame" : "world axes"}};
   if (model.strands.count > 0) facts["strands"] = model.strands.count;
+  if (const NodeData& nodes = model.nodes; !nodes.empty()) {
+    facts["nodes"] = {{"free", nodes.free_count},
+                      {"pins", nodes.count() - nodes.free_count},
+                      {"springs", nodes.neighbours.size() / 2},
+                      {"substeps", nodes.substeps}};
+  }
   if (const CoarseData& coarse = model.coarse; !coarse.empty())
     facts["coarse_body"] = {{"nodes", coarse.nodes}, {"cells", coarse.cells}, {"substeps", coarse.substeps}};
   if (!model.skeleton.empty()) {

@@ -9,6 +9,8 @@
 #include "tools/export/character_glb.h"
 #include "tools/export/flipbook.h"
 #include "training/bones/bone_skin.h"
+#include "training/nodes/node_morphs.h"
+#include "training/nodes/node_store.h"
 
 namespace lissom {
 namespace {
@@ -39,14 +41,13 @@ Eigen::VectorXf on_character(const WornPart& part, const Points& in_frame) {
   return (in_frame.colwise() + part.outfit.origin()).reshaped().cast<float>();
 }
 
-void add_morphed_part(CharacterGlb& glb, const WornPart& part, const Points& base,
+void add_morphed_part(CharacterGlb& glb, const WornPart& part, const Rigging& rigging, const Points& base,
                       std::vector<Eigen::VectorXf> targets) {
-  glb.replace_part(
-      {.mesh = part.body.visible(),
-       .base = on_character(part, base),
-       .targets = std::move(targets),
-       .usual_weight = 0.2F,
-       .skin = skin_matrix(part.outfit.driver, *part.body.visible_rigging, &SkinWeight::carrying)});
+  glb.replace_part({.mesh = part.body.visible(),
+                    .base = on_character(part, base),
+                    .targets = std::move(targets),
+                    .usual_weight = 0.2F,
+                    .skin = skin_matrix(part.outfit.driver, rigging, &SkinWeight::carrying)});
 }
 
 /// They come before the generated ones.
@@ -62,10 +63,13 @@ void add_model_part(CharacterGlb& glb, const WornPart& part, const ModelData& mo
   if (deformer == Deformer::kMorphTargets) {
     const Model runtime = load_model(model, Precision::kHalf);
     const auto count = static_cast<Eigen::Index>(model.coefficients());
-    const auto basis = RowMatrix::Map(model.basis.data(), std::ssize(model.mean), count);
+    const RowMatrix basis = model.nodes.empty()
+                                ? RowMatrix::Map(model.basis.data(), std::ssize(model.mean), count)
+                                : morph_basis(model);
     std::vector<Eigen::VectorXf> targets(2 * count);
     for (Eigen::Index i = 0; i < 2 * count; ++i) targets[i] = basis.col(i / 2) / runtime.get()->morph_gain[i];
-    add_morphed_part(glb, part, settled_vertices(model), std::move(targets));
+    add_morphed_part(glb, part, visible_rigging_of(model, part.body), settled_vertices(model),
+                     std::move(targets));
   } else if (const ptrdiff_t own = own_bone_count(model); own < std::ssize(bones.names)) {
     BoneSkin skin = bone_skin_of(model, part.body);
     for (std::vector<BoneWeight>& entries : skin.weights) {
@@ -199,7 +203,8 @@ double write_recorded_character(const std::filesystem::path& path, const WornPar
   const BlendShapes shapes(book);
   CharacterGlb glb(part.scene, part.outfit);
   glb.drop_clips();
-  add_morphed_part(glb, part, book.mean.cast<double>().reshaped(3, rest.cols()), shapes.offsets);
+  add_morphed_part(glb, part, *part.body.visible_rigging, book.mean.cast<double>().reshaped(3, rest.cols()),
+                   shapes.offsets);
   Eigen::Index first = 0;
   for (const Performance& clip : clips) {
     const auto count = std::ssize(clip.keys().times);

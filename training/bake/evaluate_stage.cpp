@@ -92,7 +92,7 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
   if (body.rigging ? body.contact || !body.rigging->capsules.empty() : body.obstacles != nullptr)
     result.contact = measure_contact(workspace, model);
   if (body.rigging) result.skeleton = measure_skeleton(workspace, data, quality);
-  if (exact)
+  if (exact && exact->nodes.empty())
     result.runtime_disagreement = largest_step_disagreement(*exact, body, takes) / quality.motion_size;
   if (options.endurance_frames > 0) {
     result.endurance =

@@ -5,18 +5,20 @@
 #include "training/bake/stages.h"
 #include "training/bones/bone_fit.h"
 #include "training/eval/export.h"
+#include "training/nodes/node_morphs.h"
 
 namespace lissom {
 
 ExportResult export_stage(Workspace& workspace) {
   const ModelData trained = workspace.trained_model();
-  workspace.simulate({Purpose::kValidation});
+  if (trained.nodes.empty()) workspace.simulate({Purpose::kValidation});
   Progress progress(workspace.monitor(), "export");
   ModelData model = dress_model(
       compact_model(trained, workspace.body(), workspace.motion().validation, workspace.monitor()),
       workspace.body());
   if (!model.skeleton.empty()) {
-    model.skeleton.bones = fit_bones(model, workspace.body(), workspace.motion().train, workspace.monitor());
+    if (!model.nodes.empty()) fit_node_morphs(workspace.motion().train, model);
+    model = with_bones(std::move(model), workspace.body(), workspace.motion().train, workspace.monitor());
     model.skeleton.garment = workspace.cast()->outfit.garment;
   }
   model.source = {crc32(read_file(workspace.folder() / kTrainedFile))};

@@ -28,7 +28,7 @@ std::span<const float> floats_of(const std::vector<Item>& items) {
 
 /// Without a stamp: a vertex that the scene attaches must be where the model holds it still.
 bool holds_attachment(const ModelData& model, const Body& body, Vertices vertices) {
-  if (model.encoding != Encoding::kDriverFrame || model.strands.count > 0 ||
+  if (model.encoding != Encoding::kDriverFrame || model.basis.empty() || model.strands.count > 0 ||
       (body.embedding && vertices == Vertices::kVisible))
     return true;
   const auto mean = Eigen::Matrix3Xf::Map(model.mean.data(), 3, body.vertex_count());

@@ -36,6 +36,11 @@ std::filesystem::path shared_autoencoder(const Workspace& workspace) {
                                                                 workspace.body(), workspace.motion()));
 }
 
+std::vector<Purpose> purposes_of_training(const Workspace& workspace) {
+  if (!workspace.plan().needs_takes()) return {};
+  return {Purpose::kTrain, Purpose::kValidation};
+}
+
 }  // namespace
 
 std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptions& options) {
@@ -64,10 +69,12 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
                    .seconds_between_saves = options.checkpoint_seconds,
                    .shared_autoencoder = shared_autoencoder(workspace)},
                   *hardware.ranks, monitor);
-  const double simulation_seconds = workspace.simulate({Purpose::kTrain, Purpose::kValidation}).seconds;
-  require_agreement(*hardware.ranks, hash_of_endings(motion.train), "the simulated takes");
-  for (const std::string& warning : plausibility_warnings(body, frame_points(motion.train.front(), 0)))
-    monitor.tell(NoticeKind::kWarning, warning);
+  const double simulation_seconds = workspace.simulate(purposes_of_training(workspace)).seconds;
+  if (workspace.plan().needs_takes()) {
+    require_agreement(*hardware.ranks, hash_of_endings(motion.train), "the simulated takes");
+    for (const std::string& warning : plausibility_warnings(body, frame_points(motion.train.front(), 0)))
+      monitor.tell(NoticeKind::kWarning, warning);
+  }
 
   const Stopwatch watch;
   Trained trained =
@@ -105,7 +112,9 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
 std::optional<Evaluation> bake(Workspace& workspace, const TrainOptions& training,
                                const EvaluateOptions& evaluation) {
   refuse_to_replace_model(workspace);  // before any long work
-  workspace.simulate({Purpose::kTrain, Purpose::kValidation, Purpose::kTest});
+  std::vector<Purpose> purposes = purposes_of_training(workspace);
+  purposes.push_back(Purpose::kTest);
+  workspace.simulate(purposes);
   if (!train_stage(workspace, training)) return std::nullopt;
   workspace.monitor().stop_if_cancelled();
   export_stage(workspace);

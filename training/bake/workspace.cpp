@@ -27,12 +27,13 @@ std::optional<Cast> cast_of(const Scene& scene, const Monitor& monitor) {
 
 void warn_of_unused_keys(const Scene& scene, ModelFamily family, const Monitor& monitor) {
   TrainSettings settings = scene.train;
-  if (const std::vector<std::string> keys = drop_unused_keys(family, settings); !keys.empty())
-    monitor.tell(
-        NoticeKind::kWarning,
-        fmt::format("this body's default model has no use for [train] {}; set train.model = \"network\" "
-                    "for one that has",
-                    fmt::join(keys, ", ")));
+  const std::vector<std::string> keys = drop_unused_keys(family, settings);
+  if (keys.empty()) return;
+  monitor.tell(
+      NoticeKind::kWarning,
+      fmt::format("this body's {}model has no use for [train] {}; set train.model = \"{}\" for one that has",
+                  settings.model == ModelName::kDefault ? "default " : "", fmt::join(keys, ", "),
+                  keys.front() == "nodes" ? "nodes" : "network"));
 }
 
 }  // namespace

@@ -10,6 +10,8 @@
 #include "host/driver/skinning.h"
 #include "host/rig/skeleton.h"
 #include "training/bones/bone_skin.h"
+#include "training/nodes/node_morphs.h"
+#include "training/nodes/node_store.h"
 #include "training/subspace/skeleton_fit.h"
 #include "training/subspace/subspace.h"
 
@@ -24,7 +26,8 @@ constexpr int kMostGenerated = 24;
 struct Playback {
   std::vector<SkinningMatrices> skinning;
   std::vector<Points> frames;
-  Eigen::MatrixXd coefficients;  // a column for each frame, with a 1 first
+  /// A column for each frame, with a 1 first. Those of a node model are its nodes' displacements.
+  Eigen::MatrixXd coefficients;
 };
 
 Playback sample_playback(const ModelData& model, const Body& body, const Takes& takes) {
@@ -33,16 +36,21 @@ Playback sample_playback(const ModelData& model, const Body& body, const Takes& 
   const size_t stride = std::max<size_t>(
       1, std::min<size_t>(std::lround(kSecondsApart / model.step), frame_count(takes) / most));
   const Model runtime = load_model(model, Precision::kHalf);
-  Playback playback{.coefficients = Eigen::MatrixXd::Ones(std::ssize(model.decoder.output_center) + 1,
-                                                          static_cast<Eigen::Index>(most))};
+  const std::vector<float>& inputs = model.nodes.empty() ? model.decoder.output_center : model.nodes.rest;
+  Playback playback{.coefficients =
+                        Eigen::MatrixXd::Ones(std::ssize(inputs) + 1, static_cast<Eigen::Index>(most))};
   Eigen::Matrix3Xf points(3, model.vertices());
   for (size_t i = 0; i < takes.size() && playback.frames.size() < most; ++i) {
     step_through(runtime, takes[i].poses, takes[i].controls, [&](size_t frame, const Instance& instance) {
       if (frame % stride != 0 || playback.frames.size() == most) return;
-      Activations values;
-      decode_coefficients(std::array<const lissom_instance*, 1>{instance.get()}, &values);
-      std::copy_n(values.begin(), model.coefficients(),
-                  playback.coefficients.col(std::ssize(playback.frames)).data() + 1);
+      auto column = playback.coefficients.col(std::ssize(playback.frames)).tail(std::ssize(inputs));
+      if (model.nodes.empty()) {
+        Activations values;
+        decode_coefficients(std::array<const lissom_instance*, 1>{instance.get()}, &values);
+        std::copy_n(values.begin(), model.coefficients(), column.begin());
+      } else {
+        column = shown_nodes(instance, runtime.get()->node_rest);
+      }
       decode_to(instance, LISSOM_SPACE_DRIVER, {points.data(), 3 * model.vertices()});
       playback.frames.emplace_back(points.cast<double>());
       playback.skinning.push_back(skinning_matrices(*body.rigging, takes[i].poses[frame]));
@@ -96,10 +104,41 @@ std::vector<Patch> patches_of(const BoneSkin& skin, const Body& body, int count)
   return patches;
 }
 
+/// `bound` has a column of the markers' coordinates for each frame.
+void fit_marker_basis(const Eigen::MatrixXd& inputs, const Eigen::MatrixXd& bound, BoneData& bones) {
+  Eigen::MatrixXd gram = inputs * inputs.transpose();
+  auto variances = gram.diagonal().tail(gram.rows() - 1).array();
+  variances += 1e-4 * variances + 1e-7 * variances.sum() + 1e-20;
+  const RowMatrix fitted = gram.ldlt().solve(inputs * bound.transpose()).transpose().cast<float>();
+  for (const auto& row : fitted.rowwise()) {
+    bones.mean.push_back(row[0]);
+    bones.basis.insert(bones.basis.end(), row.begin() + 1, row.end());
+  }
+}
+
+/// The same for a node model, whose weights act alike on x, y and z, and so hold under any turn.
+void fit_marker_weights(const Eigen::MatrixXd& inputs, const Eigen::MatrixXd& bound, ModelData& model) {
+  const auto by_point = [](const Eigen::MatrixXd& frames) {
+    return Eigen::MatrixXd(
+        shapes_of((frames.colwise() - frames.rowwise().mean()).cast<float>()).cast<double>());
+  };
+  const Eigen::MatrixXd displacements = inputs.bottomRows(inputs.rows() - 1), nodes = by_point(displacements);
+  Eigen::MatrixXd gram = nodes * nodes.transpose();
+  gram.diagonal().array() += 1e-4 * gram.diagonal().mean() + 1e-20;
+  const Eigen::MatrixXd weights = gram.ldlt().solve(nodes * by_point(bound).transpose());
+  const Eigen::MatrixXd mean = bound.rowwise().mean().eval().reshaped(3, weights.cols()) -
+                               displacements.rowwise().mean().eval().reshaped(3, weights.rows()) * weights;
+  std::vector<float>& means = model.skeleton.bones.mean;
+  means.insert(means.end(), mean.data(), mean.data() + mean.size());
+  append_rows(weights.transpose().cast<float>().sparseView(), model.nodes.markers);
+}
+
 /// For the last bones, which have their names and bind poses. The markers' basis is the least-squares fit to
 /// those moves.
 void add_markers(const std::vector<Patch>& patches, const Playback& playback,
-                 const std::vector<BoneMoves>& moves, const Vector3d& origin, double reach, BoneData& bones) {
+                 const std::vector<BoneMoves>& moves, double reach, ModelData& model) {
+  BoneData& bones = model.skeleton.bones;
+  const Vector3d origin(model.skeleton.bind[0].position.data());
   const size_t first = bones.names.size() - patches.size();
   Rigging markers;
   Points rest(3, kMarkersOfABone * patches.size());
@@ -115,7 +154,7 @@ void add_markers(const std::vector<Patch>& patches, const Playback& playback,
       for (const auto& [joint, weights] : patches[bone].skin)
         markers.weights.push_back({.joint = joint,
                                    .weight = static_cast<float>(weights[0]),
-                                   .carrying = static_cast<float>(weights[1])});
+                                   .carrying = model.nodes.empty() ? static_cast<float>(weights[1]) : 0});
       rest.col(std::ssize(markers.vertices)) = place;
       markers.vertices.push_back(
           {broadcast<float>(*as_vec3(place)), static_cast<int>(markers.weights.size())});
@@ -128,15 +167,8 @@ void add_markers(const std::vector<Patch>& patches, const Playback& playback,
       posed.col(i) = moves[frame][i / kMarkersOfABone] * Vector3d(rest.col(i));
     bound.col(frame) = before_carrying(markers, playback.skinning[frame], posed).reshaped();
   }
-  const Eigen::MatrixXd& inputs = playback.coefficients;
-  Eigen::MatrixXd gram = inputs * inputs.transpose();
-  auto variances = gram.diagonal().tail(gram.rows() - 1).array();
-  variances += 1e-4 * variances + 1e-7 * variances.sum() + 1e-20;
-  const RowMatrix fitted = gram.ldlt().solve(inputs * bound.transpose()).transpose().cast<float>();
-  for (const auto& row : fitted.rowwise()) {
-    bones.mean.push_back(row[0]);
-    bones.basis.insert(bones.basis.end(), row.begin() + 1, row.end());
-  }
+  model.nodes.empty() ? fit_marker_basis(playback.coefficients, bound, bones)
+                      : fit_marker_weights(playback.coefficients, bound, model);
   const SkinData skin = skin_data(markers);
   for (size_t i = 0; i < skin.entries.size(); ++i)
     bones.skin.entries.push_back(skin.entries[i] + (i % 2 == 0 ? kMarkersOfABone * first : 0));
@@ -184,7 +216,8 @@ std::string free_prefix(const Skeleton& skeleton) {
   return prefix;
 }
 
-void add_own_bones(const ModelData& model, const Body& body, const Playback& playback, BoneData& bones) {
+void add_own_bones(const Body& body, const Playback& playback, ModelData& model) {
+  BoneData& bones = model.skeleton.bones;
   const SkeletonData& skeleton = model.skeleton;
   const std::vector<int> own = own_bones(body);
   const BoneSkin skin = own_bone_skin(body);
@@ -199,11 +232,12 @@ void add_own_bones(const ModelData& model, const Body& body, const Playback& pla
     bones.names.push_back(skeleton.names[joint]);
     bones.bind.push_back(skeleton.bind[joint]);
   }
-  add_markers(patches, playback, moves, Vector3d(skeleton.bind[0].position.data()), 0.1 * body.size(), bones);
+  add_markers(patches, playback, moves, 0.1 * body.size(), model);
 }
 
-void add_generated_bones(const ModelData& model, const Body& body, const Playback& playback,
-                         const Monitor& monitor, BoneData& bones) {
+void add_generated_bones(const Body& body, const Playback& playback, const Monitor& monitor,
+                         ModelData& model) {
+  BoneData& bones = model.skeleton.bones;
   const Vector3d origin(model.skeleton.bind[0].position.data());
   std::vector<BoneMoves> moves;
   const BoneSkin skin = generate_skin(model, body, playback, moves, monitor);
@@ -216,28 +250,27 @@ void add_generated_bones(const ModelData& model, const Body& body, const Playbac
     bones.names.push_back(fmt::format("{}{:02}", free_prefix(body.driver->skeleton), bone));
     bones.bind.push_back({.position = {place.x(), place.y(), place.z()}});
   }
-  add_markers(patches, playback, moves, origin, 0.1 * body.size(), bones);
+  add_markers(patches, playback, moves, 0.1 * body.size(), model);
 }
 
 }  // namespace
 
-BoneData fit_bones(ModelData model, const Body& body, const Takes& takes, const Monitor& monitor) {
+ModelData with_bones(ModelData model, const Body& body, const Takes& takes, const Monitor& monitor) {
   constexpr double kCloseEnough = 0.1;  // of the motion
   constexpr size_t kTakesCompared = 12;
   const Playback playback = sample_playback(model, body, takes);
-  BoneData& bones = model.skeleton.bones;
+  const BoneData& bones = model.skeleton.bones;
   if (!own_bones(body).empty()) {
-    add_own_bones(model, body, playback, bones);
+    add_own_bones(body, playback, model);
     Takes few;
     for (const Take& take : std::span(takes).first(std::min(takes.size(), kTakesCompared)))
       few.push_back({.poses = take.poses, .controls = take.controls});
     if (bones.names.size() + kMostGenerated > kMaxBones ||
         measure_bone_error(model, own_bone_skin(body), few) < kCloseEnough)
-      return bones;
+      return model;
   }
-  BoneData all = bones;
-  add_generated_bones(model, body, playback, monitor, all);
-  return all;
+  add_generated_bones(body, playback, monitor, model);
+  return model;
 }
 
 }  // namespace lissom

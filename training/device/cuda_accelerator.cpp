@@ -9,6 +9,7 @@
 
 #include "cuda/device_batch.h"
 #include "cuda/device_coarse.h"
+#include "cuda/device_nodes.h"
 #include "cuda/device_potential.h"
 #include "host/base/hash.h"
 #include "training/device/accelerator.h"
@@ -37,6 +38,8 @@ class CudaPotential : public Potential {
   c10::DeviceIndex index_;
   cuda::DevicePotential kernels_;
 };
+
+cudaStream_t current_stream() { return c10::cuda::getCurrentCUDAStream().stream(); }
 
 /// Whatever the environment says.
 void ask_for_exact_arithmetic() {
@@ -130,8 +133,10 @@ class CudaAccelerator : public Accelerator {
 
   BatchBackend batch_backend() const override { return cuda::device_backend(index_); }
 
-  CoarseKernels coarse_kernels() const override {
-    return cuda::device_coarse_kernels([] { return c10::cuda::getCurrentCUDAStream().stream(); });
+  CoarseKernels coarse_kernels() const override { return cuda::device_coarse_kernels(current_stream); }
+
+  std::unique_ptr<NodeBackend> node_backend(const NodeBody& body) const override {
+    return cuda::device_node_backend(index_, current_stream, body);
   }
 
   std::function<void()> capture(const std::function<void()>& enqueue) const override {

@@ -4,6 +4,7 @@
 
 #include "deploy/io/files.h"
 #include "host/asset/embedding.h"
+#include "training/nodes/node_store.h"
 #include "training/subspace/skeleton_fit.h"
 #include "training/subspace/strand_nodes.h"
 
@@ -48,7 +49,7 @@ RowMatrix spread(const ModelData& model, const Embedding& embedding, const std::
 ModelData dress_model(ModelData model, const Body& body) {
   if (!body.embedding) return model;
   const Embedding& embedding = *body.embedding;
-  const bool dense = model.strands.count == 0;
+  const bool dense = model.strands.count == 0 && model.nodes.empty();
   if (const size_t vertices = embedding.mesh.vertex_count();
       dense && vertices * (6 * model.coefficients() + 64) > kMaxFileBytes) {
     throw std::runtime_error(
@@ -67,13 +68,15 @@ ModelData dress_model(ModelData model, const Body& body) {
   };
   if (dense) {
     model.basis = with_edges(spread(model, embedding, model.basis));
+  } else if (!model.nodes.empty()) {
+    model.nodes.vertices = stored_rows(embedding.weights.cast<float>() * vertex_weights(model), links);
   } else {
     store_node_weights(NodeWeights(embedding.weights.cast<float>()) * node_weights(model), links, model);
   }
   model.mean = with_edges(std::move(mean));
   model.anchors.assign(anchors.data(), anchors.data() + anchors.size());
   store_topology(embedding.mesh, links, model);
-  if (body.rigging) model.skeleton.skin = skin_data(*body.visible_rigging);
+  if (body.rigging) model.skeleton.skin = skin_data(visible_rigging_of(model, body));
   return model;
 }
 

@@ -7,7 +7,7 @@
 namespace lissom {
 
 ModelData truncate_basis(ModelData model, size_t size) {
-  if (model.strands.count > 0) return model;
+  if (model.strands.count > 0 || !model.nodes.empty()) return model;
   const RowMatrix basis = RowMatrix::Map(model.basis.data(), std::ssize(model.mean),
                                          static_cast<Eigen::Index>(model.coefficients()))
                               .leftCols(size);
@@ -32,7 +32,8 @@ ModelData truncate_basis(ModelData model, size_t size) {
 ModelData compact_model(const ModelData& trained, const Body& body, const Takes& validation,
                         const Monitor& monitor) {
   // Neither a trained basis nor that of strands is in order of importance.
-  if (trained.encoding != Encoding::kDriverFrame || trained.strands.count > 0) return trained;
+  if (trained.encoding != Encoding::kDriverFrame || trained.strands.count > 0 || !trained.nodes.empty())
+    return trained;
   constexpr size_t kEnoughFrames = 900;
   Takes whole;
   for (const Take& take : validation) {

@@ -28,24 +28,23 @@ bool suits_coarse_body(const Body& body) {
 
 ModelFamily model_family(ModelName name, const Body& body) {
   if (name == ModelName::kNetwork) return ModelFamily::kNetwork;
+  if (name == ModelName::kNodes) return ModelFamily::kNodes;
   if (body.rigging) return ModelFamily::kSkeleton;
   if (suits_coarse_body(body)) return ModelFamily::kCoarseBody;
   return suits_strands(body) ? ModelFamily::kStrands : ModelFamily::kNetwork;
 }
 
 std::vector<std::string> drop_unused_keys(ModelFamily family, TrainSettings& settings) {
-  if (family != ModelFamily::kStrands && family != ModelFamily::kCoarseBody) return {};
   std::vector<std::string> names;
   const auto drop = [&](const char* name, auto& key) {
     if (key) names.emplace_back(name);
     key.reset();
   };
+  if (family != ModelFamily::kNodes) drop("nodes", settings.nodes);
+  if (family == ModelFamily::kNetwork || family == ModelFamily::kSkeleton) return names;
   drop("latent", settings.latent);
-  if (family == ModelFamily::kStrands) {
-    drop("basis", settings.basis);
-  } else {
-    drop("integrator_layers", settings.integrator_layers);
-  }
+  if (family != ModelFamily::kCoarseBody) drop("basis", settings.basis);
+  if (family != ModelFamily::kStrands) drop("integrator_layers", settings.integrator_layers);
   drop("decoder_layers", settings.decoder_layers);
   drop("autoencoder_steps", settings.autoencoder_steps);
   drop("noise", settings.noise);

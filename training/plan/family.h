@@ -5,7 +5,7 @@
 namespace lissom {
 
 /// docs/training.md describes each.
-enum class ModelFamily { kNetwork, kStrands, kCoarseBody, kSkeleton };
+enum class ModelFamily { kNetwork, kStrands, kCoarseBody, kSkeleton, kNodes };
 
 /// `train.model` names it, or leaves it to the body. No other key of [train] has a say.
 ModelFamily model_family(ModelName name, const Body& body);

@@ -96,6 +96,63 @@ TrainingPlan coarse_body_plan(const Body& body) {
   return plan;
 }
 
+TrainingPlan node_model_plan(const Body& body) {
+  const auto pieces = static_cast<int>(free_components(body).size());
+  NodePlan nodes{.first_stage = {.steps = 600, .rate = 0.05, .clips_spikes = true}};
+  TrainingPlan plan{
+      .integrator = {.order = 2,
+                     .schedule = {.steps = 6000,
+                                  .rate = 0.06,
+                                  .weight_decay = 0.01,
+                                  .validation_slack = 1.4,
+                                  .clips_spikes = true}},
+      .loss = {.kind = Loss::kSupervised,
+               .rollouts = RolloutPlan{.first_seconds = 0.3, .last_seconds = 0.3, .speed_seconds = 0.07}},
+      .sampling = {.batch = 32}};
+  if (body.kind == MeshKind::kShell) {
+    nodes.layout = {.nodes = std::max(48, 3 * pieces), .second_ring = true};
+    nodes.potential = {.eddy_viscosity = 0.5};
+  } else if (body.kind == MeshKind::kSolid) {
+    constexpr int kFineMesh = 1500;  // vertices
+    nodes.layout = {.nodes = std::max(body.vertex_count() < kFineMesh ? 24 : 48, 4 * pieces)};
+    nodes.potential = {.relaxations = 8, .smoothing = 3};
+    nodes.first_stage.steps = 300;
+    nodes.nudge = 0.5;
+  } else {
+    nodes.layout = {.nodes = std::max(16, 4 * pieces), .most_rate = 480};
+    nodes.potential = {.firmest_stretch = 1.5, .smoothing = 3};
+    nodes.nudge = 0.2;
+  }
+  // Few vectors describe many pieces badly, and each of their steps costs more.
+  constexpr int kManyNodes = 128;
+  if (nodes.layout.nodes <= kManyNodes) {
+    nodes.force = ForcePlan{};
+  } else {
+    nodes.first_stage.steps = 300;
+    plan.integrator.schedule.steps = 2000;
+  }
+  plan.nodes = nodes;
+  return plan;
+}
+
+/// After the schedules are set. The keys of the integrator are those of the last stage.
+void settle_node_plan(const TrainSettings& settings, TrainingPlan& plan, NodePlan& nodes) {
+  nodes.layout.nodes = settings.nodes.value_or(nodes.layout.nodes);
+  plan.autoencoder = {};
+  Schedule& last = settings.draft ? nodes.first_stage : plan.integrator.schedule;
+  if (settings.seconds) last.seconds = (settings.draft ? 1 : 0.9) * *settings.seconds;
+  if (settings.seconds && !settings.draft) nodes.first_stage.seconds = 0.1 * *settings.seconds;
+  if (!settings.draft) return;
+  last.steps = settings.integrator_steps.value_or(last.steps);
+  last.rate = settings.integrator_rate.value_or(settings.rate.value_or(last.rate));
+  nodes.first_batch = settings.integrator_batch.value_or(settings.batch.value_or(nodes.first_batch));
+  nodes.follows_takes = false;
+  nodes.force.reset();
+  plan.integrator.schedule = nodes.first_stage;
+  plan.sampling.batch = nodes.first_batch;
+  plan.loss = {};
+}
+
 /// The sizes of the paper's table 2, by the example there that the body most resembles.
 TrainingPlan paper_plan(const Body& body) {
   const Schedule adam{.rate = 1e-4, .curve = RateCurve::kConstant, .optimizer = OptimizerKind::kAdam};
@@ -126,7 +183,7 @@ void set_schedules(const TrainSettings& settings, size_t training_frames, Traini
   const bool paper = settings.recipe == RecipeName::kPaper;
   Schedule& autoencoder = plan.autoencoder.schedule;
   Schedule& integrator = plan.integrator.schedule;
-  if (plan.integrator.order == 2 && !plan.strands && !plan.coarse) {
+  if (plan.integrator.order == 2 && !plan.strands && !plan.coarse && !plan.nodes) {
     // More steps on the same frames would only overfit.
     constexpr size_t kFramesForAStep = 12;
     integrator.steps = static_cast<int>(std::clamp<size_t>(training_frames / kFramesForAStep,
@@ -175,6 +232,8 @@ TrainingPlan usual_plan(const Scene& scene, const Body& body, ModelFamily family
       return coarse_body_plan(body);
     case ModelFamily::kSkeleton:
       return skeleton_plan(body);
+    case ModelFamily::kNodes:
+      return node_model_plan(body);
     case ModelFamily::kNetwork:
       break;
   }
@@ -190,7 +249,8 @@ double affordable_seconds(const Scene& scene, const Body& body) {
   constexpr double kMostSkeletonFrames = 96'000;  // each has skinning matrices too
   const SimulationSettings& settings = scene.simulation;
   const ModelFamily family = model_family(scene.train.model, body);
-  double longest = family == ModelFamily::kCoarseBody ? kLeastTrainingSeconds : kLongest;
+  double longest =
+      family == ModelFamily::kCoarseBody || family == ModelFamily::kNodes ? kLeastTrainingSeconds : kLongest;
   if (family == ModelFamily::kSkeleton)
     longest = std::clamp(kMostSkeletonFrames * settings.step, kLeastTrainingSeconds, kLongest);
   // Solids are the ones that more motion helps.
@@ -222,7 +282,7 @@ TrainingPlan make_plan(const Scene& scene, const Body& body, size_t training_fra
   drop_unused_keys(chosen, settings);
   TrainingPlan plan = usual_plan(scene, body, chosen);
   auto& [family, recipe, seed, integrator_seed, motion, basis, autoencoder, integrator, loss, sampling,
-         limits, strands, coarse] = plan;
+         limits, strands, coarse, nodes] = plan;
 
   family = chosen;
   recipe = settings.recipe;
@@ -249,6 +309,7 @@ TrainingPlan make_plan(const Scene& scene, const Body& body, size_t training_fra
     integrator.trains = TrainedNetworks::kIntegrator;
   }
   set_schedules(settings, training_frames, plan);
+  if (nodes) settle_node_plan(settings, plan, *nodes);
   return plan;
 }
 

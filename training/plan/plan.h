@@ -6,6 +6,7 @@
 #include "datasets/motion_plan.h"
 #include "deploy/format/model_data.h"
 #include "training/plan/family.h"
+#include "training/plan/node_plan.h"
 
 namespace lissom {
 
@@ -139,6 +140,20 @@ struct CoarsePlan {
   double strain_length = 0.03;
 };
 
+/// The node model. Its second stage, which a draft leaves out, is the plan's integrator.
+struct NodePlan {
+  NodeLayoutPlan layout;
+  NodePotentialPlan potential;
+  Schedule first_stage;
+  int first_batch = 256;
+  double practice_seconds = 300;  // of motion that is never simulated
+  bool follows_takes = true;
+  /// The share of their distance from the take that the states which rollouts start from lose in a thirtieth
+  /// of a second. At 0 they are the model's own.
+  double nudge = 0;
+  std::optional<ForcePlan> force;
+};
+
 struct TrainingPlan {
   ModelFamily family = ModelFamily::kNetwork;
   RecipeName recipe = RecipeName::kDefault;
@@ -154,6 +169,9 @@ struct TrainingPlan {
   /// How many nodes each strand gets, in a model of strands. It has no use for `basis` and `autoencoder`.
   std::optional<LatentNeed> strands;
   std::optional<CoarsePlan> coarse;  // it has no use for `autoencoder`
+  std::optional<NodePlan> nodes;     // nor has this, or for `basis`
+
+  bool needs_takes() const { return !nodes || nodes->follows_takes; }
 };
 
 /// s of generated training motion under the `verlet` integrator, unless they would not fit in memory.

@@ -43,7 +43,7 @@ void put_fields(PlanJson& json, const char* names, const Values&... values) {
     json = std::array{__VA_ARGS__}.at(static_cast<size_t>(value)); \
   }
 
-LISSOM_PLAN_NAMES(ModelFamily, "network", "strands", "coarse body", "skeleton")
+LISSOM_PLAN_NAMES(ModelFamily, "network", "strands", "coarse body", "skeleton", "nodes")
 LISSOM_PLAN_NAMES(RecipeName, "default", "paper")
 LISSOM_PLAN_NAMES(TrainedStiffnesses, "five", "any")
 LISSOM_PLAN_NAMES(OptimizerKind, "adam", "soap")
@@ -74,8 +74,13 @@ LISSOM_PLAN_FIELDS(Practice, frames, from_share, steps_per_rollout)
 LISSOM_PLAN_FIELDS(SamplingPlan, batch, noise, noise_kind, practice)
 LISSOM_PLAN_FIELDS(RangeMargins, driver, latent, coefficient)
 LISSOM_PLAN_FIELDS(CoarsePlan, nodes, cells, least_substep_rate, strain_length)
+LISSOM_PLAN_FIELDS(NodeLayoutPlan, nodes, second_ring, least_rate, most_rate)
+LISSOM_PLAN_FIELDS(NodePotentialPlan, firmest_stretch, eddy_viscosity, relaxations, slip_gain, smoothing)
+LISSOM_PLAN_FIELDS(ForcePlan, latent, hidden, strongest, familiar_share, dropout, pace)
+LISSOM_PLAN_FIELDS(NodePlan, layout, potential, first_stage, first_batch, practice_seconds, follows_takes,
+                   nudge, force)
 LISSOM_PLAN_FIELDS(TrainingPlan, family, recipe, seed, integrator_seed, motion, basis, autoencoder,
-                   integrator, loss, sampling, limits, strands, coarse)
+                   integrator, loss, sampling, limits, strands, coarse, nodes)
 
 #undef LISSOM_PLAN_FIELDS
 #undef LISSOM_PLAN_NAMES
@@ -88,7 +93,10 @@ std::string plan_summary(const TrainingPlan& plan) {
   std::vector<std::string> parts{"model " + name(plan.family), "recipe " + name(plan.recipe),
                                  fmt::format("order {}", order), "loss " + name(plan.loss.kind)};
   if (plan.loss.guidance > 0) parts.push_back(fmt::format("guidance {}", plan.loss.guidance));
-  if (plan.coarse) {
+  if (plan.nodes) {
+    if (plan.nodes->follows_takes) parts.back() = "loss potential and then supervised";
+    parts.push_back(fmt::format("up to {} nodes", plan.nodes->layout.nodes));
+  } else if (plan.coarse) {
     parts.push_back(fmt::format("up to {} nodes and {} cells", plan.coarse->nodes, plan.coarse->cells));
   } else if (plan.strands) {
     parts.push_back(fmt::format("{} to {} nodes a strand", plan.strands->fewest, plan.strands->most));
@@ -97,7 +105,7 @@ std::string plan_summary(const TrainingPlan& plan) {
   } else {
     parts.push_back(fmt::format("latent {}", *plan.autoencoder.latent));
   }
-  if (!plan.strands) parts.push_back(fmt::format("basis up to {}", plan.basis.vectors));
+  if (!plan.strands && !plan.nodes) parts.push_back(fmt::format("basis up to {}", plan.basis.vectors));
   if (!layers.empty()) parts.push_back(fmt::format("layers {}", fmt::join(layers, "-")));
   parts.push_back(schedule.seconds ? fmt::format("{:.4g} s", *schedule.seconds)
                                    : fmt::format("{} steps", schedule.steps));

@@ -20,7 +20,7 @@ std::vector<PosedFrame> sample_frames(const Rigging& rigging, const Takes& takes
   for (const Take& take : takes) {
     for (size_t frame = frames.size() % stride; frame < take.poses.size(); frame += stride)
       frames.push_back({.matrices = skinning_matrices(rigging, take.poses[frame]),
-                        .positions = frame_points(take, frame)});
+                        .positions = take.frames.size() > 0 ? frame_points(take, frame) : Points()});
   }
   return frames;
 }
@@ -35,6 +35,11 @@ Touches count_touches(const Body& body, const std::vector<PosedFrame>& frames) {
   const RigView rig = body.rigging->view();
   Touches touches{.by_leash = Eigen::VectorXd::Zero(rig.vertex_count),
                   .by_capsule = Eigen::VectorXd::Zero(rig.capsule_count)};
+  if (frames.front().positions.size() == 0) {  // nothing is simulated, so any capsule may touch
+    constexpr double kUsualTouch = 0.05;
+    touches.by_capsule.setConstant(kUsualTouch);
+    return touches;
+  }
   const Eigen::VectorXd shares = body.masses / (body.masses.sum() * static_cast<double>(frames.size()));
   for (const auto& [matrices, positions] : frames) {
     for (int v = 0; v < rig.vertex_count; ++v) {
@@ -127,6 +132,7 @@ void fit_pose_code(const Body& body, const Takes& takes, ModelData& model) {
     return skinning.cwiseProduct(weighted).sum() / static_cast<double>(skinning.cols());
   };
   const double enough = std::max(kLeftOut * kLeftOut * variance(), std::pow(kStill * body.size(), 2));
+  Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> directions(size, kMaxPoseCode);
   for (; model.pose_code < kMaxPoseCode && variance() > enough; ++model.pose_code) {
     constexpr int kIterations = 30;
     Eigen::Index farthest = 0;
@@ -141,7 +147,10 @@ void fit_pose_code(const Body& body, const Takes& takes, ModelData& model) {
     skinning.noalias() -= direction * values;
     weighted.noalias() -= row * values;
     for (const double value : row) model.skeleton.encoder.push_back(static_cast<float>(value));
+    directions.col(static_cast<Eigen::Index>(model.pose_code)) = direction.cast<float>();
   }
+  for (const auto& row : directions.leftCols(model.pose_code).rowwise())
+    model.nodes.pose_decoder.insert(model.nodes.pose_decoder.end(), row.begin(), row.end());
 }
 
 }  // namespace
@@ -176,7 +185,9 @@ void fit_skeleton(const Body& body, const Takes& takes, ModelData& model, const 
   for (const auto& [joint, capsule] : body.rigging->capsules) add_capsule(joint, capsule);
   for (const Capsule& capsule : body.contact ? body.contact->capsules : std::vector<Capsule>())
     add_capsule(-1, capsule);
-  common.once("pose code", [&] { fit_pose_code(body, takes, model); }, model.pose_code, skeleton.encoder);
+  common.once(
+      "pose code", [&] { fit_pose_code(body, takes, model); }, model.pose_code, skeleton.encoder,
+      model.nodes.pose_decoder);
 }
 
 Eigen::VectorXf bound_frame(const Body& body, const Take& take, Eigen::Index frame) {

@@ -12,6 +12,11 @@ Trained train_networks(const TrainingPlan& plan, ModelData data, const Body& bod
                        const TrainingContext& context, const IntegratorRun& run_integrator,
                        const std::function<Takes(size_t)>& make_practice);
 
+/// For a plan with `nodes`. `run` takes the first stage as it is. Without a second, `train` needs no frames.
+Trained train_nodes(const TrainingPlan& plan, ModelData data, const Body& body, const Takes& train,
+                    const TrainingContext& context, const std::function<StageReport(const Stage&)>& run,
+                    const IntegratorRun& run_integrator, const std::function<Takes(size_t)>& make_practice);
+
 /// For a plan with `strands`. `data` holds the model's settings.
 Trained train_strands(const TrainingPlan& plan, ModelData data, const Body& body, const Takes& train,
                       const TrainingContext& context, const IntegratorRun& run_integrator);

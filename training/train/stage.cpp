@@ -96,7 +96,7 @@ class StageRun {
                             .share = now.share,
                             .weights = to_vector(flattened(weights_)),
                             .random = std::move(random)};
-        differentiating_.forget();
+        if (!stage_.refreshes_in_place) differentiating_.forget();
       }
     }
     differentiating_([this] {

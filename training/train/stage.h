@@ -20,6 +20,8 @@ struct Stage {
   /// Optional; runs before each step, with the share of the stage that is done. True if it replaced a tensor
   /// that `loss` reads.
   std::function<bool(int64_t step, double share)> refresh;
+  /// It refills those tensors, so a graph that reads them stays valid.
+  bool refreshes_in_place = false;
   /// Whether `loss` is this rank's part of the batch's. Otherwise every rank computes all of it.
   bool splits_batch = false;
   std::vector<Tensor> statistics;  // what `loss` updates by itself, which a checkpoint must hold too

@@ -30,7 +30,11 @@ Trained train_with(const TrainingPlan& plan, const Scene& scene, const Body& bod
     };
     return run(stage);
   };
+  const auto make_practice = [&](size_t frames) { return practice_takes(scene, train, frames, skeleton); };
   switch (plan.family) {
+    case ModelFamily::kNodes:
+      seed_libtorch(plan.integrator_seed.value_or(plan.seed), context.hardware);
+      return train_nodes(plan, data, body, train, context, run, run_integrator, make_practice);
     case ModelFamily::kStrands:
       seed_libtorch(plan.integrator_seed.value_or(plan.seed), context.hardware);
       return train_strands(plan, data, body, train, context, run_integrator);
@@ -42,8 +46,7 @@ Trained train_with(const TrainingPlan& plan, const Scene& scene, const Body& bod
       break;
   }
   seed_libtorch(plan.seed, context.hardware);
-  return train_networks(plan, data, body, train, context, run_integrator,
-                        [&](size_t frames) { return practice_takes(scene, train, frames, skeleton); });
+  return train_networks(plan, data, body, train, context, run_integrator, make_practice);
 }
 
 }  // namespace
