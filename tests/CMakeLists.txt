@@ -33,6 +33,8 @@ function(lissom_sanitized test sanitizer filter)
   add_executable(${name} $<TARGET_OBJECTS:${name}_sources> $<TARGET_OBJECTS:${test}>)
   target_link_libraries(${name} PRIVATE ${libraries})
   target_link_options(${name} PRIVATE -fsanitize=${sanitizer})
+  # A plain object may still be drawn in for a template of the standard library. The first definition counts.
+  target_link_options(${name} PRIVATE LINKER:--allow-multiple-definition)
   add_test(NAME ${name} COMMAND ${fixed_addresses} $<TARGET_FILE:${name}> --gtest_filter=${filter})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "LISSOM_ABUSE_FRAMES=10000;OMP_NUM_THREADS=1")
 endfunction()

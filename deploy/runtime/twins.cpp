@@ -15,6 +15,24 @@ float squared_distance(const float* a, const float* b, size_t count) {
   return sum;
 }
 
+/// Copies of a vertex get their weights from the same simulated ones, and so in the same order.
+bool follow_the_same_nodes(const NodeWeightRows& rows, size_t a, size_t b) {
+  const size_t first = a == 0 ? 0 : rows.ends[a - 1], other = rows.ends[b - 1], count = rows.ends[a] - first;
+  const uint32_t* nodes = rows.nodes.data();
+  return std::equal(nodes + first, nodes + first + count, nodes + other, nodes + rows.ends[b]) &&
+         squared_distance(rows.values.data() + first, rows.values.data() + other, count) <=
+             kSameMotion * kSameMotion;
+}
+
+/// `a` is the lower.
+bool move_alike(const ModelData& model, size_t a, size_t b) {
+  if (!model.nodes.empty()) return follow_the_same_nodes(model.nodes.vertices, a, b);
+  const size_t width = 3 * model.coefficients();
+  const float* motion = &model.basis[a * width];
+  return squared_distance(motion, &model.basis[b * width], width) <=
+         kSameMotion * kSameMotion * std::inner_product(motion, motion + width, motion, 0.0F);
+}
+
 }  // namespace
 
 List<uint32_t> find_model_twins(const ModelData& model, const List<float>& points, double size) {
@@ -22,11 +40,8 @@ List<uint32_t> find_model_twins(const ModelData& model, const List<float>& point
   std::iota(twins.begin(), twins.end(), 0);
   if (model.triangles.empty()) return twins;
   const double reach = kSamePlace * size;
-  const auto are_twins = [&, width = 3 * model.coefficients()](size_t a, size_t b) {
-    const float* motion = &model.basis[a * width];
-    return squared_distance(&points[3 * a], &points[3 * b], 3) <= reach * reach &&
-           squared_distance(motion, &model.basis[b * width], width) <=
-               kSameMotion * kSameMotion * std::inner_product(motion, motion + width, motion, 0.0F);
+  const auto are_twins = [&](size_t a, size_t b) {
+    return squared_distance(&points[3 * a], &points[3 * b], 3) <= reach * reach && move_alike(model, a, b);
   };
   // Twins are neighbours along any direction. This one is askew to the planes that meshes tend to lie in.
   List<std::pair<double, uint32_t>> order;

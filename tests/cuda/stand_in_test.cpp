@@ -104,6 +104,7 @@ TEST_P(StandInRanksTest, ANodeModelTrainsThereWithAtMostTenLaunchesAStep) {
                                                         "--set train.integrator_steps={} {}",
                                                         steps, options));
     EXPECT_EQ(result["backend"], "nodes CUDA");
+    EXPECT_THAT(err, Not(HasSubstr("Warning")));
     EXPECT_EQ(counted("reductions") > 0, ranks > 1);
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));
     return work(ranks);

@@ -152,7 +152,23 @@ TEST_F(CharacterBakeTest, ANodeModelsMorphTargetsAndBonesReproduceItsVertices) {
   json("lissom animate scene.toml --model model.lsm --motion a.csv --bones -o bones.glb");
   EXPECT_LT(gap("morphs.glb", "Skirt", "a.npy", report["vertices"]), 0.04 * size);
   EXPECT_LT(gap("bones.glb", "Skirt", "a.npy", report["vertices"]), 0.15 * size);
-  EXPECT_LE(read_model(folder / "model.lsm").coefficient_count(), 192);
+  const Model model = read_model(folder / "model.lsm");
+  EXPECT_LE(model.coefficient_count(), 192);
+  Instance instance(model);
+  teleport_to(instance, {});
+  Eigen::Matrix3Xf points(3, model.vertex_count()), normals = points;
+  const lissom_output output{
+      .positions = points.data(), .normals = normals.data(), .vertex_capacity = model.vertex_count()};
+  ASSERT_EQ(lissom_decode(instance.get(), &output), LISSOM_OK);
+  int copies = 0;  // along the skirt's UV seam
+  for (int a = 0; a < points.cols(); ++a) {
+    for (int b = 0; b < a; ++b) {
+      if ((points.col(a) - points.col(b)).norm() > 1e-5) continue;
+      EXPECT_EQ(normals.col(a), normals.col(b));
+      ++copies;
+    }
+  }
+  EXPECT_EQ(copies, 15);
   for (const char* file : {"model.glb", "model-bones.glb", "morphs.glb", "bones.glb"})
     EXPECT_THAT(CheckedGlb(folder / file).broken_rules(), testing::IsEmpty()) << file;
 }

@@ -50,6 +50,8 @@ TEST_F(NodeCommandTest, WhatDoesNotApplyIsSaid) {
   ASSERT_EQ(run("lissom train scene.toml -o a --draft --set train.latent=8 --set train.integrator_steps=2"),
             0);
   EXPECT_THAT(err, testing::HasSubstr("has no use for [train] latent"));
+  EXPECT_EQ(run("lissom export scene.toml -o a --onnx --set \"train.model='default'\""), 1);
+  EXPECT_THAT(err, testing::HasSubstr("model.lsm: --onnx does not cover the node model"));
 }
 
 }  // namespace

@@ -93,9 +93,14 @@ class NodeLessonTest : public testing::TestWithParam<std::tuple<LessonPlace, Mes
           own.copy_(start + step / slope * gradient);
           return room.loss(settings).item<double>();
         };
-        const double difference = (loss_at(kStep) - loss_at(-kStep)) / (2 * kStep);
+        // A step can cross the onset of a contact, where the slope jumps. A shorter one has more rounding.
+        const auto excess_at = [&](double share) {
+          const double step = share * kStep, difference = (loss_at(step) - loss_at(-step)) / (2 * step);
+          return std::abs(difference - slope) - rounding / share;
+        };
+        EXPECT_LT(std::min(excess_at(1), excess_at(0.25)), 0.05 * slope)
+            << "column " << column << " of kind " << kind;
         own.copy_(start);
-        EXPECT_NEAR(difference, slope, 0.05 * slope + rounding) << "column " << column << " of kind " << kind;
         ++checked;
       }
     }

@@ -64,8 +64,13 @@ Json write_characters(const Workspace& workspace) {
   return {{"character", morphs.string()}, {"bone_character", bones.string()}};
 }
 
+constexpr const char* kNoNodeOnnx = "--onnx does not cover the node model";
+
 void write_onnx(const Workspace& workspace) {
-  write_file(workspace.folder() / kOnnxFile, to_onnx(read_model_data(workspace.folder() / kExportedFile)));
+  const std::filesystem::path path = workspace.folder() / kExportedFile;
+  const ModelData model = read_model_data(path);
+  if (!model.nodes.empty()) throw InputError(path, kNoNodeOnnx);  // the scene need not name it
+  write_file(workspace.folder() / kOnnxFile, to_onnx(model));
 }
 
 Json write_live_page(const Workspace& workspace) {
@@ -133,8 +138,7 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     scene.train.draft = arguments->draft;
     if (model != kTrains && std::filesystem::exists(options.folder / model))
       adopt_step(read_model_data(options.folder / model), scene);
-    if (arguments->onnx && scene.train.model == ModelName::kNodes)
-      scene.fail("train.model", "--onnx does not cover the node model");
+    if (arguments->onnx && scene.train.model == ModelName::kNodes) scene.fail("train.model", kNoNodeOnnx);
     if (scene.character) {
       if (arguments->onnx) scene.fail("character", "--onnx does not cover a part of a character");
       for (const char* file : {kMorphCharacter, kBoneCharacter})

@@ -87,8 +87,9 @@ bool Optimizer::turns_next() const {
 
 void Optimizer::step(double rate) {
   const at::NoGradGuard no_grad;
-  if (precondition_ && steps_ % kTrackInterval == 0) tracking_([this] { track_covariances(); });
-  if (precondition_ && turns_next()) turn_bases();
+  const bool has_bases = std::ranges::any_of(bases_, [](const auto& basis) { return basis.has_value(); });
+  if (has_bases && steps_ % kTrackInterval == 0) tracking_([this] { track_covariances(); });
+  if (has_bases && turns_next()) turn_bases();
   rate_.fill_(rate);
   updating_([this] { update(); });
   ++steps_;
