@@ -1,10 +1,14 @@
 #include "training/run/checkpoint.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
+#include <stdexcept>
 
 namespace lissom {
 namespace {
+
+constexpr std::array kStages{"autoencoder", "potential", "integrator", "decoder"};
 
 /// Each name and then its value: the count of its bytes, and those, padded to whole words.
 std::vector<uint32_t> as_words(const StoredValues& values) {
@@ -48,6 +52,8 @@ std::string serialize_checkpoint(const Checkpoint& checkpoint) {
     writer.add(name + ".random", moment.random);
   };
   for (const auto& [name, stage] : checkpoint.stages) {
+    if (std::ranges::count(kStages, name) == 0)
+      throw std::logic_error("a checkpoint could not resume the stage " + name);
     add_moment(name + ".now", stage.now);
     add_moment(name + ".refreshed", stage.refreshed);
     writer.add(name + ".optimizer", stage.optimizer);
@@ -74,7 +80,7 @@ Checkpoint parse_checkpoint(std::string_view bytes) {
                   .weights = reader.floats(name + ".weights"),
                   .random = reader.integers(name + ".random")};
   };
-  for (const std::string name : {"autoencoder", "integrator", "decoder"}) {
+  for (const std::string name : kStages) {
     const std::vector<double> progress = reader.doubles(name + ".progress");
     if (progress.size() != 2) continue;
     checkpoint.stages[name] = {.now = moment(name + ".now"),
