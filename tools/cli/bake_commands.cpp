@@ -195,13 +195,15 @@ void add_bake_commands(CLI::App& app, Invocation& invocation) {
   const auto arguments = std::make_shared<BakeArguments>();
   const auto add = [&](auto... description) { return add_stage(app, invocation, arguments, description...); };
   CLI::App* whole = add("bake", "Simulate, train, export and evaluate", kTrains, run_bake);
-  add("train", "Simulate, then train trained.lsm", kTrains, run_train);
+  CLI::App* train = add("train", "Simulate, then train trained.lsm", kTrains, run_train);
   CLI::App* shrink = add("export", "Shrink trained.lsm into model.lsm, and write a character's GLBs",
                          kTrainedFile, run_export);
   CLI::App* eval = add("eval", "Measure model.lsm on the test motion", kExportedFile, run_eval);
   add("live", "Write live.html, where you drag the model about", kExportedFile, run_live);
-  whole->add_flag("--draft", arguments->draft,
-                  "A rough model, quickly; a later bake in the same folder reuses its takes");
+  for (CLI::App* command : {whole, train}) {
+    command->add_flag("--draft", arguments->draft,
+                      "A rough model, quickly; a later bake in the same folder reuses its takes");
+  }
   for (CLI::App* command : {whole, shrink})
     command->add_flag("--onnx", arguments->onnx, "Also write model.onnx");
   for (CLI::App* command : {whole, eval}) {
