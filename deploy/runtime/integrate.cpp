@@ -82,10 +82,18 @@ InstanceState settle(const PackedModel& model, StepJob job, Latents latents) {
   // Nodes come to the same rest under any damping, and sooner under this.
   constexpr double kCalming = 6;  // 1/s
   Controls controls = *job.controls;
+  const auto damping = controls.damping;
   if (model.has_nodes()) controls.damping += kCalming;
   job.controls = &controls;
-  for (int i = 0; i < kSettlingSteps * model.pace && (state.status & LISSOM_STATUS_ASLEEP) == 0; ++i)
+  // They still creep when they first fall asleep, and finish that sooner without it.
+  int sleeps = model.has_nodes() ? 3 : 1;
+  for (int i = 0; i < kSettlingSteps * model.pace; ++i) {
     model.dynamics->integrate(model, {&job, 1});
+    if ((state.status & LISSOM_STATUS_ASLEEP) == 0) continue;
+    if (--sleeps == 0) break;
+    state.calm_steps = 0;
+    controls.damping = damping;
+  }
   return state;
 }
 

@@ -116,7 +116,10 @@ TrainingPlan node_model_plan(const Body& body) {
     constexpr int kFineMesh = 1500;  // vertices
     nodes.layout = {.nodes = std::max(body.vertex_count() < kFineMesh ? 24 : 48, 4 * pieces)};
     nodes.potential = {.relaxations = 8, .smoothing = 3};
-    nodes.first_stage.steps = 300;
+    // A solid's first guess is far off, and its stiff modes bound each step, so it takes many small ones.
+    nodes.first_stage.steps = 2400;
+    nodes.first_stage.rate = 0.03;
+    nodes.first_batch = 32;
     nodes.nudge = 0.5;
   } else {
     nodes.layout = {.nodes = std::max(16, 4 * pieces), .most_rate = 480};
