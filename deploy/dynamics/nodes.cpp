@@ -61,8 +61,8 @@ class NodeNetwork {
     if (latent_ == 0 || share == 0) return;
     alignas(64) float sums[2][kMaxForceLatent]{};
     for (size_t axis = 0; axis < 3; ++axis) {
-      const std::array products{Product{state + axis * stride_, sums[0]},
-                                Product{state + (3 + axis) * stride_, sums[1]}};
+      const std::array products{Product{.input = state + axis * stride_, .output = sums[0]},
+                                Product{.input = state + (3 + axis) * stride_, .output = sums[1]}};
       kernels_.multiply_add(encoders_[axis], products.data(), products.size());
     }
     Activations values;

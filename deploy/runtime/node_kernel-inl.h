@@ -137,7 +137,9 @@ HWY_INLINE void run_substeps(const NodeBlocks& nodes, const NodeRun& run) {
     world.homes[block] = home_of(nodes, block, run.matrices[0]);
     world.home_changes[block] = home_of(nodes, block, run.matrices[1]) - world.homes[block];
   }
-  const NodeTeam team{nodes.source_starts.data(), nodes.sources.data(), nodes.places.data()};
+  const NodeTeam team{.source_starts = nodes.source_starts.data(),
+                      .sources = nodes.sources.data(),
+                      .places = nodes.places.data()};
   size_t index = 0;
   run.step->for_each_substep(
       run.end, [&](const auto& by_position, const auto& by_move, const auto& shift) HWY_ATTR {

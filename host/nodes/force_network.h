@@ -17,7 +17,7 @@ struct Arena {
   template <class Value>
   LISSOM_ELEMENT Value* take(size_t count) {
     Value* values = block == nullptr ? nullptr : reinterpret_cast<Value*>(block + used);
-    used += count * (sizeof(Value) / sizeof(T));
+    used += count * sizeof(Value) / sizeof(T);
     return values;
   }
 };

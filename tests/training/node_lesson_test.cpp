@@ -59,7 +59,7 @@ class NodeLessonTest : public testing::TestWithParam<std::tuple<LessonPlace, Mes
       hardware = open_hardware();
       if (!hardware.accelerator) GTEST_SKIP() << "no CUDA GPU";
     }
-    small.emplace(std::get<1>(GetParam()), std::get<2>(GetParam()));
+    small = std::make_unique<SmallNodes>(std::get<1>(GetParam()), std::get<2>(GetParam()));
   }
 
   Classroom classroom() const {
@@ -109,7 +109,7 @@ class NodeLessonTest : public testing::TestWithParam<std::tuple<LessonPlace, Mes
 
   LessonPlace place = std::get<0>(GetParam());
   Hardware hardware;
-  std::optional<SmallNodes> small;
+  std::unique_ptr<SmallNodes> small;
 };
 
 using NodeGradientTest = NodeLessonTest;

@@ -88,8 +88,15 @@ class NodeLaws::CurveBuilder {
       return columns_of(values).to(device);
     };
     const auto zeros = [&](int64_t size) { return at::zeros({size}, device).set_requires_grad(true); };
-    return {zeros(rows_ * count), zeros(count), stacked(0), stacked(1), stacked(2),
-            stacked(3),           stacked(4),   stacked(5), stacked(6)};
+    return {.own = zeros(rows_ * count),
+            .shared = zeros(count),
+            .start = stacked(0),
+            .linear = stacked(1),
+            .grown = stacked(2),
+            .bounded = stacked(3),
+            .pace = stacked(4),
+            .bias = stacked(5),
+            .widest = stacked(6)};
   }
 
  private:

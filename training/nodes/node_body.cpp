@@ -52,6 +52,7 @@ std::vector<Capsule> spheres_inside(const DistanceField& field, const float* sam
       };
     };
     std::vector<ptrdiff_t> counts;
+    counts.reserve(inside.size());
     for (const Capsule& sphere : inside) counts.push_back(std::ranges::count_if(bare, covered_by(sphere)));
     spheres.push_back(inside[std::ranges::max_element(counts) - counts.begin()]);
     if (std::erase_if(bare, covered_by(spheres.back())) == 0) break;
