@@ -123,6 +123,7 @@ struct LessonSettings {
   // kPotential: rounds in which the vertices slip from their decoded places, against a spring of that gain.
   int relaxations = 0;
   float slip_gain = 0;
+  float longest_slip = 1;  // m in a round
 };
 
 struct LessonBatch {

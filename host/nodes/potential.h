@@ -77,6 +77,7 @@ template <class T, class Team>
 LISSOM_ELEMENT T relaxed_strain_energy(const Team& team, const NodeMesh& mesh, const LessonSettings& settings,
                                        const MeshWork<T>& work) {
   constexpr float kMomentum = 0.6F, kPace = 2;  // of a heavy ball
+  const float bound = 1 / (settings.longest_slip * settings.longest_slip);
   T slipping(0.0F);
   for (int round = 0;; ++round) {
     const T energy = strain_energy(team, mesh, work);
@@ -87,8 +88,11 @@ LISSOM_ELEMENT T relaxed_strain_energy(const Team& team, const NodeMesh& mesh, c
       if (vertex.mass == 0) return;
       const float spring = settings.slip_gain * vertex.mass;
       const Vec3<T> none{0.0F, 0.0F, 0.0F}, slip = round == 0 ? none : work.slips[v];
-      const Vec3<T> change = kMomentum * (round == 0 ? none : work.changes[v]) -
+      const Vec3<T> wanted = kMomentum * (round == 0 ? none : work.changes[v]) -
                              (kPace / (vertex.firmness + spring)) * (work.gradient[v] + spring * slip);
+      // The firmness is that at rest. A crushed element is far firmer, and its vertices would overshoot
+      // without end.
+      const Vec3<T> change = ScalarOps<T>::inverse_root(1.0F + dot(wanted, wanted) * bound) * wanted;
       work.changes[v] = change;
       work.slips[v] = slip + change;
       work.positions[v] = work.positions[v] + change;

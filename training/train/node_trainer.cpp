@@ -113,7 +113,8 @@ class NodeTrainer {
                           make_reels(data_, meshed, practice), device_);
     const LessonSettings settings{.kind = Lesson::kPotential,
                                   .relaxations = own_.potential.relaxations,
-                                  .slip_gain = static_cast<float>(own_.potential.slip_gain)};
+                                  .slip_gain = static_cast<float>(own_.potential.slip_gain),
+                                  .longest_slip = static_cast<float>(0.03 * layout_.spacing)};
     const double fall = 9.81 * h_ * h_;  // in a substep
     Stage stage = stage_of(lessons, settings, own_.first_batch, fall * fall, kStepsBetweenPlays, 0);
     stage.name = "potential";

@@ -143,6 +143,7 @@ class StageRun {
   void check() {
     std::vector<float> weights = finite_values(weights_);
     if (!stage_.validate) {
+      if (state_.now.share >= 1) finite_values({loss_});
       state_.score = loss_.item<double>();
       return;
     }
