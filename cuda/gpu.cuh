@@ -15,10 +15,9 @@ inline void check(cublasStatus_t status) {
     throw std::runtime_error(std::string("cuBLAS: ") + cublasGetStatusString(status));
 }
 
-/// The Device of pipeline.cuh and coarse_kernels.cuh.
+/// The Device of pipeline.cuh.
 struct Gpu {
   static constexpr int kMaxItemBlocks = 128;
-  static constexpr int kClipThreads = 128;
 
   template <class T>
   using Buffer = thrust::device_vector<T>;

@@ -78,28 +78,6 @@ static __global__ void chain_links(int count, const Chain* chains, const LinkTer
   });
 }
 
-/// A sample's skinning matrices are `stride` values after the last one's.
-struct BatchSkinning {
-  const Vec3<float>* values;
-  int stride;
-
-  __device__ const Vec3<float>* of(int sample) const { return values + static_cast<size_t>(sample) * stride; }
-};
-
-static __global__ void add_skinning(int count, RigView rig, BatchSkinning skinning, Field shape) {
-  for_each_item(count, shape.samples, [&](int vertex, int sample) {
-    shape.store(vertex, sample, carried_point(rig, vertex, skinning.of(sample), shape.load(vertex, sample)));
-  });
-}
-
-/// The reverse of add_skinning, for the gradient.
-static __global__ void pull_back_skinning(int count, RigView rig, BatchSkinning skinning, Field gradient) {
-  for_each_item(count, gradient.samples, [&](int vertex, int sample) {
-    gradient.store(vertex, sample,
-                   pull_back_carrying(rig, vertex, skinning.of(sample), gradient.load(vertex, sample)));
-  });
-}
-
 /// Inertia, gravity and the boundary penalty. Overwrites `shape` with positions, and `last` with the
 /// gradient.
 static __global__ void vertex_energies(int count, const VertexTerms* vertices, const StepFrame<float>* frames,
@@ -122,18 +100,6 @@ static __global__ void contact_energies(int count, const VertexTerms* vertices, 
   for_each_item(count, positions.samples, [&](int vertex, int sample) {
     Vec3<float> total = gradient.load(vertex, sample);
     sum += contact_energy(colliders, vertices[vertex].contact, positions.load(vertex, sample), total);
-    gradient.store(vertex, sample, total);
-  });
-  add_block_energy(sum, partials);
-}
-
-static __global__ void rig_energies(int count, const VertexTerms* vertices, RigView rig,
-                                    BatchSkinning skinning, Field positions, Field gradient, Field partials) {
-  float sum = 0;
-  for_each_item(count, positions.samples, [&](int vertex, int sample) {
-    Vec3<float> total = gradient.load(vertex, sample);
-    sum += rig_energy(rig, vertex, skinning.of(sample), vertices[vertex].contact,
-                      positions.load(vertex, sample), total);
     gradient.store(vertex, sample, total);
   });
   add_block_energy(sum, partials);

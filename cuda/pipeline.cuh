@@ -40,14 +40,7 @@ class Pipeline {
         planes_(body.colliders.planes),
         fields_(body.colliders.fields),
         samples_(body.colliders.samples),
-        law_(body.colliders.law),
-        skin_(body.rigging.vertices),
-        skin_weights_(body.rigging.weights),
-        radii_(body.rigging.radii),
-        rig_(body.rigging.view()) {
-    rig_.vertices = Device::pointer(skin_);
-    rig_.weights = Device::pointer(skin_weights_);
-    rig_.radii = Device::pointer(radii_);
+        law_(body.colliders.law) {
     for_each_kind(body.elements, [&](const auto& list) { upload(list); });
   }
 
@@ -71,24 +64,19 @@ class Pipeline {
     const auto launch = [&](auto kernel, int items, auto... arguments) {
       launch_blocks(kernel, kMaxItemBlocks, items, arguments...);
     };
-    const auto skinning = [&](int age) {
-      return BatchSkinning{reinterpret_cast<const Vec3<float>*>(batch.skinning) + age * rig_.skinning_size(),
-                           3 * rig_.skinning_size()};
-    };
-    const auto decode = [&](const float* coefficients, int age, const Field& edges) {
+    const auto decode = [&](const float* coefficients, const Field& edges) {
       const Field shape = take(rows);
       launch(fill_rows, rows, Device::pointer(mean_), shape);
       device.gemm(true, false, samples, rows, size_, coefficients, size_, Device::pointer(basis_), size_, 1,
                   shape.values, samples);
       launch(chain_links, count(chains_), Device::pointer(chains_), Device::pointer(links_), shape, edges);
-      launch(add_skinning, rig_.vertex_count, rig_, skinning(age), shape);
       return shape;
     };
 
     const Field edges = take(3 * count(links_));
-    const Field positions = decode(batch.current, 0, edges);
-    const Field gradient = decode(batch.last, 1, {});
-    const Field before = decode(batch.before, 2, {});
+    const Field positions = decode(batch.current, edges);
+    const Field gradient = decode(batch.last, {});
+    const Field before = decode(batch.before, {});
     const Field partials = take(kMaxItemBlocks);
     const Field total{batch.energy, samples};
     const auto* frames = reinterpret_cast<const StepFrame<float>*>(batch.frames);
@@ -109,8 +97,6 @@ class Pipeline {
       launch(contact_energies, count(vertices_), Device::pointer(vertices_), colliders, positions, gradient,
              partials);
     }
-    launch(rig_energies, rig_.vertex_count, Device::pointer(vertices_), rig_, skinning(0), positions,
-           gradient, partials);
     const auto launch_colours = [&](const auto& coloured) {
       using Element = typename std::decay_t<decltype(coloured)>::Kind;
       const Element* next = Device::pointer(coloured.elements);
@@ -121,7 +107,6 @@ class Pipeline {
     };
     std::apply([&](const auto&... kinds) { (launch_colours(kinds), ...); }, elements_);
     launch(turn_gradient, count(vertices_), frames, gradient);
-    launch(pull_back_skinning, rig_.vertex_count, rig_, skinning(0), gradient);
     launch(pull_back_links, count(chains_), Device::pointer(chains_), Device::pointer(links_), edges,
            gradient, partials);
     launch_blocks(sum_rows, 1, kMaxItemBlocks, partials, total);
@@ -171,10 +156,6 @@ class Pipeline {
   Buffer<DistanceField> fields_;
   Buffer<float> samples_;
   ContactLaw law_;
-  Buffer<SkinnedVertex> skin_;
-  Buffer<SkinWeight> skin_weights_;
-  Buffer<float> radii_;
-  RigView rig_;
   PerEnergy<Coloured, float> elements_;
 };
 

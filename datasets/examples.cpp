@@ -42,12 +42,13 @@ damping = 0
 integrator = "implicit-euler"
 step = 0.03333333333333333
 
-)" + more;
+)" + more +
+         "\n[train]\nmodel = \"network\"\n";
 }
 
 std::string paper_solid(const std::string& young, const std::string& box) {
   return paper_settings("young = " + young + "\npoisson = 0.48\ndensity = 1000\n",
-                        "[attach]\nbox = " + box + "\n\n[train]\nmodel = \"network\"\n");
+                        "[attach]\nbox = " + box + "\n");
 }
 
 std::string paper_hair() {

@@ -10,8 +10,8 @@ find_package(hwy 1.0.3 REQUIRED GLOBAL)
 
 set(runtime_sources
   driver/coarse_step.cpp driver/features.cpp driver/node_step.cpp
-  dynamics/coarse_body.cpp dynamics/kinds.cpp dynamics/network.cpp dynamics/nodes.cpp
-  dynamics/packed_coarse.cpp dynamics/packed_nodes.cpp dynamics/strands.cpp
+  dynamics/kinds.cpp dynamics/network.cpp dynamics/node_net.cpp dynamics/nodes.cpp dynamics/packed_nodes.cpp
+  dynamics/stored/coarse_body.cpp dynamics/stored/packed_coarse.cpp dynamics/stored/strands.cpp
   format/archive.cpp format/coarse_file.cpp format/model_file.cpp format/node_file.cpp format/skeleton_file.cpp
   math/normals.cpp
   runtime/c_api.cpp runtime/c_api_lifetimes.cpp runtime/c_api_poses.cpp runtime/c_api_settings.cpp

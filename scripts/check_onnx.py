@@ -16,6 +16,17 @@ GRAVITY = np.array([0, -9.81, 0])
 STIFFNESS, DAMPING, WIND, DRAG = 1.5, 4.0, np.array([1.0, 0, -0.5]), 2.0
 CONTROLS = f"[controls]\nstiffness = [1, 2]\ndamping = [0, 6]\nwind = 2\ndrag = {DRAG}\n"
 THIN = "[material]\nyoung = 2e7\nthickness = 0.002\nradius = 0.001\n"
+COLLIDERS = """
+[[collider]]
+shape = "capsule"
+from = [-0.1, -0.2, 0.09]
+to = [0.5, -0.2, 0.09]
+radius = 0.04
+[[collider]]
+shape = "plane"
+point = [0, 0, -0.03]
+normal = [0, 0, 1]
+"""
 SETTINGS = """
 [attach]
 box = [[-1, -0.06, -1], [1, 1, 1]]
@@ -50,7 +61,8 @@ def write_scene(folder: Path, kind: str, controls: bool, first_order: bool) -> N
     else:
         write_mesh(folder / "mesh.obj", kind)
         mesh = f"'mesh.obj'\n{THIN}"
-        keys = "model = 'network'\nautoencoder_steps = 100\nbasis = 16\n" * (kind != "groom")
+        keys = "model = 'network'\nautoencoder_steps = 100\nbasis = 16\n" * first_order
+        keys += COLLIDERS * (kind == "strip" and not first_order)
     settings = SETTINGS.format(integrator="implicit-euler" if first_order else "verlet")
     (folder / "scene.toml").write_text(f"[mesh]\nfile = {mesh}{settings}{keys}{CONTROLS * controls}")
 
@@ -125,7 +137,7 @@ def disagreement(folder: Path, kind: str, recipe: str, controls: bool, first_ord
         if controls:
             given = with_controls(given, positions[recent], angles[frame])
         inputs = {"last": last, "before": before, "features": given.astype(np.float32)[None]}
-        if kind == "tail":
+        if not first_order:
             inputs["jolt"] = jolt(positions[recent], angles[frame]).astype(np.float32)[None]
         outputs = session.run(["next", "shape", "anchors"], inputs)
         (last, shape, anchors), before = outputs, last

@@ -87,20 +87,19 @@ if(LISSOM_TOOLS)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
 
   # Alone, so that a sanitized object can take their place.
-  set(shims cuda/shim_batch.cpp cuda/shim_coarse.cpp cuda/shim_nodes.cpp cuda/shim_potential.cpp)
+  set(shims cuda/shim_batch.cpp cuda/shim_nodes.cpp cuda/shim_potential.cpp)
   set_source_files_properties(${shims} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   lissom_library(lissom_cases cuda/gpu_potential.cpp ${shims} training/reduced_cases.cpp PUBLIC lissom_training)
   target_compile_options(lissom_cases PRIVATE -O1)
-  lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/coarse_body_test.cpp
-    training/node_model_test.cpp
-    training/second_order_test.cpp training/subspace_test.cpp
+  lissom_test(training_test training/autograd_test.cpp training/bones_test.cpp training/node_model_test.cpp
+    training/subspace_test.cpp
     PRIVATE lissom_cases lissom_bones)
   # The GPU kit runs those whose names begin with Gpu/.
-  lissom_test(backend_test cuda/device_batch_test.cpp cuda/device_coarse_test.cpp training/node_lesson_test.cpp
+  lissom_test(backend_test cuda/device_batch_test.cpp training/node_lesson_test.cpp
     training/potential_test.cpp
     PRIVATE lissom_cases)
   lissom_sanitized(backend_test address,undefined Shim/* ${shims})
-  lissom_sanitized(backend_test thread Shim/*Differences*:Shim/*Coarse*:Shim/*Lesson*:Shim/*Batch* ${shims})
+  lissom_sanitized(backend_test thread Shim/*Differences*:Shim/*Lesson*:Shim/*Batch* ${shims})
 
   lissom_test(command_test cuda/check_gpu_test.cpp release/build_test.cpp release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp

@@ -9,7 +9,8 @@ set_target_properties(lissom_web_files PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 # Apart from the rest, because LibTorch's headers include another protobuf's.
 find_library(ONNX_PROTO_LIBRARY onnx_proto REQUIRED)
 find_library(PROTOBUF_LIBRARY protobuf REQUIRED)
-lissom_library(lissom_onnx onnx/coarse_graph.cpp onnx/graph.cpp onnx/onnx_export.cpp
+lissom_library(lissom_onnx onnx/coarse_graph.cpp onnx/graph.cpp onnx/node_graph.cpp onnx/onnx_export.cpp
+  onnx/substep_drive.cpp
   PRIVATE ${ONNX_PROTO_LIBRARY} ${PROTOBUF_LIBRARY})
 target_compile_definitions(lissom_onnx PRIVATE ONNX_ML=1 ONNX_NAMESPACE=onnx)
 

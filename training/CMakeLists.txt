@@ -3,16 +3,16 @@ lissom_library(lissom_reduced
   cluster/common_values.cpp
   eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
   eval/verdict.cpp
-  plan/family.cpp plan/plan.cpp plan/plan_text.cpp
+  networks/product.cpp
+  plan/plan.cpp plan/plan_text.cpp
   potential/boundary_penalty.cpp potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp
   potential/quartic_potential.cpp potential/reduced_inertia.cpp potential/tile.cpp
-  subspace/coarse_fit.cpp subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/skeleton_fit.cpp
-  subspace/strand_nodes.cpp subspace/subspace.cpp
+  subspace/fit.cpp subspace/membrane.cpp subspace/pca.cpp subspace/subspace.cpp
   PUBLIC lissom_datasets lissom_player nlohmann_json::nlohmann_json)
 
 lissom_library(lissom_nodes
   nodes/layout.cpp nodes/node_body.cpp nodes/node_guess.cpp nodes/node_mesh.cpp nodes/node_morphs.cpp nodes/node_store.cpp
-  nodes/node_weights.cpp nodes/reel_tables.cpp
+  nodes/node_weights.cpp nodes/reel_tables.cpp nodes/skeleton_fit.cpp
   PUBLIC lissom_reduced lissom_node_lanes)
 target_compile_options(lissom_nodes PRIVATE -O2)
 target_link_libraries(lissom_reduced PUBLIC lissom_nodes)
@@ -20,24 +20,17 @@ target_link_libraries(lissom_reduced PUBLIC lissom_nodes)
 lissom_library(lissom_bones bones/bone_fit.cpp bones/bone_skin.cpp bones/decomposition.cpp PUBLIC lissom_reduced)
 target_compile_options(lissom_bones PRIVATE -O2)
 
-lissom_library(lissom_rollouts rollout/coarse_rollout.cpp rollout/fused_rollout.cpp rollout/product.cpp
-  rollout/rows.cpp PUBLIC lissom_bodies)
-
 lissom_library(lissom_run_state
   cluster/cores.cpp cluster/ranks.cpp device/accelerator.cpp run/checkpoint.cpp run/journal.cpp
   PUBLIC lissom_reduced ${CMAKE_DL_LIBS})
 
 lissom_library(lissom_training
   eval/agreement.cpp
-  networks/coarse_cells.cpp networks/coarse_op.cpp networks/device_coarse_op.cpp networks/latent_model.cpp
-  networks/lesson_op.cpp networks/network.cpp networks/node_laws.cpp networks/rollout_op.cpp networks/threads.cpp
+  networks/latent_model.cpp networks/lesson_op.cpp networks/network.cpp networks/node_laws.cpp networks/threads.cpp
   potential/potential_op.cpp
-  train/autoencoder.cpp train/bdf2_potential.cpp train/coarse_trainer.cpp train/decoder_polish.cpp
-  train/network_trainer.cpp train/node_trainer.cpp train/optimizer.cpp
-  train/rollout_loss.cpp train/rollout_windows.cpp train/sampler.cpp
-  train/skeleton_rows.cpp train/stage.cpp train/step_loss.cpp train/strand_trainer.cpp train/tensor_state.cpp
-  train/trainer.cpp
-  PUBLIC lissom_run_state lissom_rollouts LibTorch::cpu)
+  train/autoencoder.cpp train/network_trainer.cpp train/node_trainer.cpp train/optimizer.cpp train/sampler.cpp
+  train/stage.cpp train/step_loss.cpp train/tensor_state.cpp train/trainer.cpp
+  PUBLIC lissom_run_state LibTorch::cpu)
 
 lissom_library(lissom_bake
   bake/earlier_model.cpp bake/evaluate_stage.cpp bake/export_stage.cpp bake/results.cpp

@@ -1,5 +1,7 @@
 #include "deploy/dynamics/kinds.h"
 
+#include "deploy/dynamics/stored/kinds.h"
+
 namespace lissom {
 
 Owned<Dynamics> make_dynamics(const ModelData& data, const Kernels& kernels) {

@@ -4,6 +4,8 @@
 
 #include "deploy/driver/node_step.h"
 #include "deploy/dynamics/kinds.h"
+#include "deploy/dynamics/node_net.h"
+#include "deploy/dynamics/node_network.h"
 #include "deploy/dynamics/packed_nodes.h"
 #include "deploy/runtime/instance.h"
 #include "deploy/runtime/packed_shape.h"
@@ -19,83 +21,22 @@ struct NodeMemory {
   PoseCode code;              // when the network last ran
   std::array<float, 4> calm;  // the pull and the stiffness that calm steps are counted under
   float substeps;             // since the network last ran
+  float watched;              // the capsule that is next looked at
+  float pierced_seconds;      // for which it has been through the net, and then been let out
+  float freed;                // 1 if one was let out since all were last clear
+  PoseCode freed_code;        // when that was
 };
 constexpr size_t kMemoryValues = sizeof(NodeMemory) / sizeof(float);
 
 DynamicsTraits node_traits(const ModelData& data, size_t scratch) {
   DynamicsTraits traits{.full_detail = kNodeDetails,
                         .substeps = data.nodes.substeps,
+                        .calming = 6,
                         .scratch = scratch > kStackScratch ? scratch : 0,
                         .rest_latent = node_rows(data.nodes, data.nodes.rest)};
   traits.rest_latent.resize(3 * traits.rest_latent.size() + kMemoryValues + data.skeleton.skinning_size());
   return traits;
 }
-
-/// Gives the force, once in each step.
-class NodeNetwork {
- public:
-  NodeNetwork(const ModelData& data, const Kernels& kernels)
-      : kernels_(kernels),
-        network_(data.integrator, kernels),
-        latent_(data.integrator.outputs()),
-        centers_(data.integrator.input_center),
-        gains_(data.integrator.input_gain),
-        strongest_(data.nodes.strongest),
-        familiar_(data.nodes.familiar),
-        stride_(node_stride(data.nodes)) {
-    const size_t free = data.nodes.free_count;
-    for (size_t axis = 0; axis < 3 && latent_ > 0; ++axis) {
-      List<float> by_node(free * latent_), by_vector(by_node.size());
-      for (size_t i = 0; i < by_node.size(); ++i)
-        by_node[i] = by_vector[i % latent_ * free + i / latent_] =
-            data.nodes.force_basis[(3 * (i / latent_) + axis) * latent_ + i % latent_];
-      encoders_[axis] = pack_float(by_vector, free);
-      spreaders_[axis] = pack_float(by_node, latent_);
-    }
-  }
-
-  /// Sets the loads of `state`. `features` are the driver's.
-  void run(float* state, const float* features, float share, float* scratch) const {
-    float* loads = state + 6 * stride_;
-    std::fill_n(loads, 3 * stride_, 0.0F);
-    if (latent_ == 0 || share == 0) return;
-    alignas(64) float sums[2][kMaxForceLatent]{};
-    for (size_t axis = 0; axis < 3; ++axis) {
-      const std::array products{Product{.input = state + axis * stride_, .output = sums[0]},
-                                Product{.input = state + (3 + axis) * stride_, .output = sums[1]}};
-      kernels_.multiply_add(encoders_[axis], products.data(), products.size());
-    }
-    Activations values;
-    std::copy_n(features, centers_.size() - 2 * latent_,
-                std::copy_n(sums[1], latent_, std::copy_n(sums[0], latent_, values.begin())));
-    float squares = 0;
-    for (size_t i = 0; i < centers_.size(); ++i) {
-      const float scaled = (values[i] - centers_[i]) * gains_[i];
-      squares += scaled * scaled;
-    }
-    const float gate = std::min(2 - squares / familiar_, 1.0F);
-    if (!(gate > 0)) return;
-    network_.run(&values, 1);
-    const float limit = share * gate * strongest_;
-    for (size_t axis = 0; axis < 3; ++axis) {
-      const size_t rows = spreaders_[axis].rows;
-      std::fill_n(scratch, rows, 0.0F);
-      const Product product{.input = values.data(), .output = scratch};
-      kernels_.multiply_add(spreaders_[axis], &product, 1);
-      for (size_t i = 0; i < rows; ++i)
-        loads[axis * stride_ + i] = limit * scratch[i] / std::sqrt(1 + scratch[i] * scratch[i]);
-    }
-  }
-
- private:
-  const Kernels& kernels_;
-  PackedNetwork network_;
-  size_t latent_;
-  List<float> centers_, gains_;
-  float strongest_, familiar_;
-  size_t stride_;
-  std::array<FloatMatrix, 3> encoders_, spreaders_;  // for each axis
-};
 
 class NodeDynamics final : public Dynamics {
  public:
@@ -103,6 +44,7 @@ class NodeDynamics final : public Dynamics {
       : Dynamics(node_traits(data, std::max(blocks.scratch_floats(kernels.lanes), node_stride(data.nodes)))),
         blocks_(std::move(blocks)),
         network_(data, kernels),
+        net_(data.nodes),
         count_(data.nodes.count()),
         stride_(node_stride(data.nodes)),
         capsule_joints_(data.nodes.capsule_joints),
@@ -114,15 +56,15 @@ class NodeDynamics final : public Dynamics {
   }
   void stop(float* latent) const override { std::fill_n(latent + 3 * stride_, 3 * stride_, 0.0F); }
 
+  void carry(const PackedModel& model, float* rows, const float* from, const float* to) const override {
+    model.kernels.carry_nodes(blocks_, rows, stride_, from, to);
+  }
+
   void jump(const PackedModel& model, const StepJob& job) const override {
-    alignas(64) float stack[kStackScratch];
     Matrices now;
     felt_matrices(model, job, now);
     float* state = job.state->latents[0].data();
-    model.kernels.carry_nodes(blocks_, {.matrices = {matrices_of(state), now.data()},
-                                        .state = state,
-                                        .stride = stride_,
-                                        .scratch = traits.scratch > 0 ? job.scratch : stack});
+    carry(model, state, matrices_of(state), now.data());
     std::copy_n(now.begin(), model.skeleton.skinning_size(), matrices_of(state));
     std::ranges::copy(job.pose.code, state + 9 * stride_);
   }
@@ -182,6 +124,66 @@ class NodeDynamics final : public Dynamics {
     return racing != 0;
   }
 
+  /// In the first of the run's scratch.
+  const float* find_homes(const PackedModel& model, const NodeRun& run) const {
+    std::ranges::copy(model.node_rest, run.scratch);
+    carry(model, run.scratch, nullptr, run.matrices[0]);
+    return run.scratch;
+  }
+
+  /// Looks at one capsule, or a few of many. True if it passes through the nodes, and not through their
+  /// homes.
+  bool finds_limb_caught(const PackedModel& model, const NodeRun& run, const PoseCode& code,
+                         NodeMemory& memory) const {
+    constexpr float kOtherPose = 0.1F;  // of the object's size
+    const size_t count = capsule_joints_.size();
+    float* scratch = run.scratch + 3 * stride_;
+    for (size_t looks = (count + 15) / 16; looks > 0; --looks) {
+      const size_t watched = memory.watched > 0 && memory.watched < static_cast<float>(count)
+                                 ? static_cast<size_t>(memory.watched)
+                                 : 0;
+      const PosedCapsule& capsule = run.capsules[0][watched];
+      if (net_.is_pierced(capsule, run.state, stride_, scratch) &&
+          !net_.is_pierced(capsule, find_homes(model, run), stride_, scratch)) {
+        // Where letting it out did not help, trying again in the same pose would only make it twitch.
+        return memory.freed == 0 ||
+               std::ranges::any_of(mixed(code, 1, memory.freed_code, -1),
+                                   [&](float change) { return std::abs(change) > kOtherPose * model.size; });
+      }
+      memory.watched = static_cast<float>(watched + 1);
+      if (watched + 1 == count) memory.freed = 0;
+    }
+    return false;
+  }
+
+  /// A cut or an impossible pose can drag a limb through the part. If it stays there, the nodes are drawn to
+  /// their homes, through the capsules.
+  void free_limbs(const PackedModel& model, const StepJob& job, bool looks, NodeMemory& memory,
+                  NodeRun& run) const {
+    constexpr float kCaught = 0.4F, kFree = kCaught + 0.25F;  // s
+    const auto seconds = static_cast<float>(model.tick() * static_cast<double>(run.total));
+    if (!(memory.pierced_seconds >= kCaught)) {
+      if (!looks) return;
+      const bool caught = finds_limb_caught(model, run, job.pose.code, memory);
+      const float counted =
+          std::min(memory.pierced_seconds + std::max(seconds, static_cast<float>(model.step)), kCaught);
+      memory.pierced_seconds = caught ? counted : 0;
+      if (caught) job.state->calm_steps = 0;
+      return;
+    }
+    const float* homes = find_homes(model, run);
+    const float share = seconds / std::max(seconds, kFree - memory.pierced_seconds);
+    for (size_t i = 0; i < 3 * stride_; ++i) run.state[i] += share * (homes[i] - run.state[i]);
+    stop(run.state);
+    memory.pierced_seconds = share < 1 ? memory.pierced_seconds + seconds : 0;
+    if (share < 1) run.capsules = {};
+    memory.watched = 0;
+    memory.freed = 1;
+    memory.freed_code = job.pose.code;
+    job.state->calm_steps = 0;
+    job.state->status |= LISSOM_STATUS_STATE_LIMITED;
+  }
+
   /// Takes the job's substeps, over which the driver moves at a steady rate.
   void flow(const PackedModel& model, const StepJob& job) const {
     InstanceState& state = *job.state;
@@ -227,6 +229,7 @@ class NodeDynamics final : public Dynamics {
     auto since = memory.substeps > 0 && memory.substeps < static_cast<float>(traits.substeps)
                      ? static_cast<size_t>(memory.substeps)
                      : 0;
+    free_limbs(model, job, since == 0 || since + total > traits.substeps, memory, run);
     for (; run.first < total; run.first = run.end) {
       if (since == 0) {
         const double share = static_cast<double>(run.first) / static_cast<double>(total);
@@ -250,6 +253,7 @@ class NodeDynamics final : public Dynamics {
 
   NodeBlocks blocks_;
   NodeNetwork network_;
+  NodeNet net_;
   size_t count_, stride_;
   List<uint32_t> capsule_joints_;
   List<float> capsules_, pose_decoder_;

@@ -163,8 +163,10 @@ LISSOM_ELEMENT SpringState<T> spring_state(const LinkLaw<Real, Arms>& law, const
   spring.tangent = spring.inverse_length * way;
   spring.parting = parting;
   spring.extension = dot(way, way) * spring.inverse_length - T(law.rest);
-  spring.rate = dot(spring.tangent, parting);
-  spring.strain = stiffness * spring.extension + T(law.lead) * spring.rate;
+  spring.rate = dot(way, parting) * spring.inverse_length;
+  // That is stiffness extension + lead rate, with little left to do after the root.
+  spring.strain = (stiffness * dot(way, way) + T(law.lead) * dot(way, parting)) * spring.inverse_length -
+                  stiffness * T(law.rest);
   spring.gain = ScalarOps<T>::if_positive(spring.strain, T(law.pull), T(law.push));
   return spring;
 }
@@ -238,13 +240,14 @@ LISSOM_ELEMENT void for_each_touch(const Team& team, const NodeGraph<Real, Arms>
   }
   if (graph.capsule_count == 0) return;
   const int first = graph.link_starts[node], end = graph.near_ends[node];
-  T widest(law.margin);  // no further capsule can touch any of those points
+  T margin(law.margin), squares(1e-14F);
   for (int link = first; link < end; ++link) {
     const Vec3<T> way = team.across(link, world.aims) - aim;
-    const T squares = dot(way, way) + T(1e-14F);
-    widest = ScalarOps<T>::at_least(
-        widest, T(graph.links[link].margin) + T(0.5F) * squares * ScalarOps<T>::inverse_root(squares));
+    squares = ScalarOps<T>::at_least(squares, dot(way, way));
+    margin = ScalarOps<T>::at_least(margin, T(graph.links[link].margin));
   }
+  // No further capsule can touch any of those points.
+  const T widest = margin + T(0.5F) * squares * ScalarOps<T>::inverse_root(squares);
   for (int i = 0; i < graph.capsule_count; ++i) {
     const NodeCapsule<Place>& given = world.capsules[i];
     const NodeCapsule<T> capsule{broadcast<T>(given.start), broadcast<T>(given.axis),

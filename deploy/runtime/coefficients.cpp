@@ -70,9 +70,13 @@ void decode_coefficients(std::span<const lissom_instance* const> group, Activati
 }
 
 void begin_glide(lissom_instance& instance, double duration) {
-  Activations shown;
-  whole_coefficients(std::array<const lissom_instance*, 1>{&instance}, &shown);
-  std::copy_n(shown.begin(), instance.model->coefficients, instance.glide_ends.begin());
+  if (instance.model->has_nodes()) {
+    begin_node_glide(instance);
+  } else {
+    Activations shown;
+    whole_coefficients(std::array<const lissom_instance*, 1>{&instance}, &shown);
+    std::copy_n(shown.begin(), instance.model->coefficients, instance.glide_ends.begin());
+  }
   instance.glide.elapsed = 0;
   instance.glide.duration = duration;
 }
@@ -86,6 +90,10 @@ void aim_glides(std::span<const Update> group) {
     lissom_instance& instance = *due.instance;
     if (!instance.glide.aimed) continue;
     const InstanceState& state = instance.state;
+    if (model.has_nodes()) {
+      aim_node_glide(instance, reach_ahead(state.phase * model.tick() + instance.glide.until_update));
+      continue;
+    }
     const double since_step = (instance.ahead.empty() ? state.shown - 1 : state.phase) * model.step;
     const auto steps = static_cast<float>(reach_ahead(since_step + instance.glide.until_update) / model.step);
     const auto& [last, before] = state.latents;

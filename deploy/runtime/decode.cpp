@@ -116,7 +116,7 @@ void load_partial_shape_job(const lissom_instance& instance, Activations& coeffi
 }
 
 List<float> usual_settled_coefficients(const lissom_model& model) {
-  List<float> coefficients(model.has_decoder() ? model.coefficients : 0);
+  List<float> coefficients(model.has_decoder() ? model.coefficients : model.node_rest.size());
   if (!coefficients.empty())
     model.settled.fade_towards(coefficients.data(), 1, model.controls.usual().stiffness);
   return coefficients;

@@ -68,7 +68,7 @@ double stagger_at(const Triple& place) {
 bool is_update_due(lissom_instance& instance, double dt) {
   constexpr double kSecondsToLand = 0.1;
   Glide& glide = instance.glide;
-  const double rate = instance.model->has_decoder() ? instance.settings.update_rate : 0;
+  const double rate = instance.model->glides() ? instance.settings.update_rate : 0;
   glide.until_update -= dt;
   const bool due = rate == 0 || !glide.aimed || glide.until_update < kShortestFrame;
   if (rate > 0 && due) {

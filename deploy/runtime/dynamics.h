@@ -29,6 +29,8 @@ struct DynamicsTraits {
   bool counts_caught_steps = false;  // so a saved state holds them
   /// In each step. If there are any, its clock counts those, and a frame takes as many as fall in it.
   size_t substeps = 0;
+  /// 1/s: damping under which it comes to the same rest, and sooner.
+  double calming = 0;
   size_t scratch = 0;       // floats that each instance must keep for it
   List<float> rest_latent;  // if it is not the file's
 };
@@ -44,6 +46,8 @@ class Dynamics {
   virtual void integrate(const PackedModel& model, std::span<const StepJob> group) const = 0;
   /// The skeleton is now in the job's pose, with no motion in between.
   virtual void jump(const PackedModel&, const StepJob&) const {}
+  /// Moves rows of nodes as their homes move between those skinning matrices. Null is the bind pose.
+  virtual void carry(const PackedModel&, float*, const float*, const float*) const {}
   /// Zeroes whatever part of a latent holds speeds.
   virtual void stop(float*) const {}
 
@@ -64,5 +68,8 @@ class SteppedDynamics : public Dynamics {
 
 /// The kind that the model's data calls for.
 Owned<Dynamics> make_dynamics(const ModelData& data, const Kernels& kernels);
+
+/// The gains of an integrator network for the driver's inputs.
+List<float> network_feature_gains(const ModelData& data);
 
 }  // namespace lissom

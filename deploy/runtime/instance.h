@@ -56,7 +56,7 @@ struct lissom_model : lissom::PackedModel {
   lissom_model(const lissom::ModelData& data, uint32_t identity);
 
   lissom::SettledShape settled;
-  lissom::List<float> usual_settled;  // its coefficients at the usual stiffness; none with strands
+  lissom::List<float> usual_settled;  // its coefficients or nodes at the usual stiffness; none with strands
   /// That shape in the driver's frame, for a model along world axes, whose coefficients do not turn with the
   /// driver.
   lissom::List<float> rigid_points;
@@ -179,6 +179,10 @@ using NodeRows = std::array<float, 3 * (kMaxNodeCount + kMaxLanes)>;
 void show_nodes(const lissom_instance& instance, const List<float>& origin, NodeRows& shown);
 /// As load_shape_job().
 void load_node_job(const lissom_instance& instance, const PackedShape& shape, NodeRows& shown, ShapeJob& job);
+/// Their glide is of the nodes carried to the bind pose, so that they keep up with the limbs. These set its
+/// ends.
+void begin_node_glide(lissom_instance& instance);
+void aim_node_glide(lissom_instance& instance, double seconds_ahead);
 /// Measured from the settled shape.
 void decode_node_coefficients(const lissom_instance& instance, Activations& values);
 

@@ -79,14 +79,13 @@ InstanceState settle(const PackedModel& model, StepJob job, Latents latents) {
   job.may_sleep = true;
   job.substeps = model.dynamics->traits.substeps;
   model.dynamics->jump(model, job);
-  // Nodes come to the same rest under any damping, and sooner under this.
-  constexpr double kCalming = 6;  // 1/s
+  const double calming = model.dynamics->traits.calming;
   Controls controls = *job.controls;
   const auto damping = controls.damping;
-  if (model.has_nodes()) controls.damping += kCalming;
+  controls.damping += calming;
   job.controls = &controls;
-  // They still creep when they first fall asleep, and finish that sooner without it.
-  int sleeps = model.has_nodes() ? 3 : 1;
+  // It still creeps when it first falls asleep, and finishes that sooner without it.
+  int sleeps = calming > 0 ? 3 : 1;
   for (int i = 0; i < kSettlingSteps * model.pace; ++i) {
     model.dynamics->integrate(model, {&job, 1});
     if ((state.status & LISSOM_STATUS_ASLEEP) == 0) continue;

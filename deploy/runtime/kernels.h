@@ -116,8 +116,9 @@ struct Kernels {
   void (*strand_shape)(const PackedShape& shape, const ShapeJob& job);
   void (*coarse_substep)(const CoarseMatrices& body, const CoarseSubstep& substep, CoarseState& state);
   void (*node_substeps)(const NodeBlocks& nodes, const NodeRun& run);
-  /// Moves the places as the homes move, from the run's first matrices to its last.
-  void (*carry_nodes)(const NodeBlocks& nodes, const NodeRun& run);
+  /// As Dynamics::carry().
+  void (*carry_nodes)(const NodeBlocks& nodes, float* rows, size_t stride, const float* from,
+                      const float* to);
   void (*node_shape)(const PackedShape& shape, const ShapeJob& job);
 };
 

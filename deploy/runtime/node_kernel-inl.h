@@ -87,6 +87,7 @@ HWY_INLINE Mat3<Lane> in_all_lanes(const CoarseStep::Matrix& m) {
 HWY_INLINE Vec3<Lane> home_of(const NodeBlocks& nodes, int block, const float* matrices) {
   const Vec3<Lane>& rest = reinterpret_cast<const Vec3<Lane>*>(nodes.rest.data())[block];
   Vec3<Lane> home = rest;
+  if (matrices == nullptr) return home;
   for (size_t entry = nodes.skin_starts[block]; entry < nodes.skin_starts[block + 1]; ++entry) {
     const float* move = matrices + nodes.skin_joints[entry];
     const Mat3<Lane> turn{{in_all_lanes(move), in_all_lanes(move + 3), in_all_lanes(move + 6)}};
@@ -169,14 +170,14 @@ inline void node_substeps(const NodeBlocks& nodes, const NodeRun& run) {
   nodes.arms == 1 ? run_substeps<1>(nodes, run) : run_substeps<kMostArms>(nodes, run);
 }
 
-inline void carry_nodes(const NodeBlocks& nodes, const NodeRun& run) {
-  auto* moved = reinterpret_cast<Vec3<Lane>*>(run.scratch);
+/// A block's spare lanes have homes that never move.
+inline void carry_nodes(const NodeBlocks& nodes, float* rows, size_t stride, const float* from,
+                        const float* to) {
   for (int block = 0; block < nodes.blocks; ++block) {
-    moved[block] = load_block(run.state + nodes.first_nodes[block], run.stride) +
-                   (home_of(nodes, block, run.matrices[1]) - home_of(nodes, block, run.matrices[0]));
+    float* own = rows + nodes.first_nodes[block];
+    store_block(load_block(own, stride) + (home_of(nodes, block, to) - home_of(nodes, block, from)), own,
+                stride);
   }
-  for (int block = 0; block < nodes.blocks; ++block)
-    store_block(moved[block], run.state + nodes.first_nodes[block], run.stride);
 }
 
 }  // namespace HWY_NAMESPACE

@@ -12,13 +12,14 @@ struct PackedModel : ModelSettings {
   PackedModel(const ModelData& data, uint32_t identity);
 
   uint32_t full_detail() const { return dynamics->traits.full_detail; }
-  /// Otherwise the latent is nodes that the vertices follow, with no coefficients to glide between.
+  /// Otherwise the latent is nodes that the vertices follow.
   bool has_decoder() const { return shape.guides.empty() && !has_nodes(); }
+  bool glides() const { return shape.guides.empty(); }
   bool has_nodes() const { return !node_rest.empty(); }
   /// s: what the clock of the dynamics counts in.
   double tick() const { return step / static_cast<double>(std::max<size_t>(1, dynamics->traits.substeps)); }
   /// Whether it tries the next step, so as not to trail its limbs.
-  bool looks_ahead() const { return skeleton.present && !has_nodes(); }
+  bool looks_ahead() const { return skeleton.present && dynamics->traits.substeps == 0; }
   /// By how much the limits of a teleport widen, because a long frame predicts less well.
   double allowance(double dt) const { return std::max(1.0, dt / (pace * step)); }
 

@@ -165,7 +165,7 @@ void update(std::span<const Update> group) {
   for (size_t n = 0; n < group.size(); ++n) plans[n] = plan_frame(group[n]);
   if (model.dynamics->traits.substeps > 0) {
     for (size_t n = 0; n < group.size(); ++n) take_substeps(group[n], plans[n]);
-    return;
+    return aim_glides(group);
   }
   std::array<StepJob, kGroup> due;
   for (int index = 0;; ++index) {

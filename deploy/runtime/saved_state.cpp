@@ -74,7 +74,7 @@ bool is_sound(const lissom_instance& instance) {
   const Glide& glide = instance.glide;
   return std::abs(instance.state.phase) <= 1 && instance.state.stage <= InstanceStage::kRunning &&
          instance.detail.count() <= instance.model->full_detail() && glide.owed >= 0 &&
-         (!glide.is_on() || instance.model->has_decoder());
+         (!glide.is_on() || instance.model->glides());
 }
 
 }  // namespace

@@ -55,13 +55,6 @@ Points skin_points(const Rigging& rigging, const SkinningMatrices& matrices, Poi
   return bound;
 }
 
-Points carry_points(const Rigging& rigging, const SkinningMatrices& matrices, Points bound) {
-  const RigView rig = rigging.view();
-  for (int v = 0; v < rig.vertex_count; ++v)
-    as_vec3(bound)[v] = carried_point(rig, v, matrices.data(), as_vec3(bound)[v]);
-  return bound;
-}
-
 Points before_carrying(const Rigging& rigging, const SkinningMatrices& matrices, const Points& posed) {
   // Joints that turn opposite ways flatten the blend of their matrices.
   constexpr double kRidge = 0.01;

@@ -16,9 +16,7 @@ SkinningMatrices matrices_between(const SkinningMatrices& from, const SkinningMa
 Points skin_offsets(const Rigging& rigging, const SkinningMatrices& matrices);
 /// Any shape in the bind pose, under the character's own weights.
 Points skin_points(const Rigging& rigging, const SkinningMatrices& matrices, Points bound);
-/// The same under a model's weights.
-Points carry_points(const Rigging& rigging, const SkinningMatrices& matrices, Points bound);
-/// The shape that carry_points() takes nearest to `posed`.
+/// The shape that a model's weights take nearest to `posed`.
 Points before_carrying(const Rigging& rigging, const SkinningMatrices& matrices, const Points& posed);
 /// The skeleton in its bind pose, upright, with the frame's joint at that place.
 DriverPose bind_pose_at(const Rigging& rigging, const Triple& position);

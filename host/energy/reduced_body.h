@@ -2,7 +2,6 @@
 
 #include "host/energy/colliders.h"
 #include "host/energy/elements.h"
-#include "host/energy/rigging.h"
 #include "host/energy/step_terms.h"
 
 namespace lissom {
@@ -17,17 +16,15 @@ struct ReducedBody {
   std::vector<LinkTerms> links;  // parents first
   Elements<float> elements;
   Colliders colliders;
-  Rigging rigging;  // if it is not empty, the decoded shape is then skinned
 };
 
 /// Row-major arrays with one row per sample, in the back end's own memory.
 struct PotentialBatch {
   int samples;
-  const float* current;             // coefficients at t
-  const float* last;                // at t - 1
-  const float* before;              // at t - 2
-  const float* frames;              // a StepFrame<float> each
-  const float* skinning = nullptr;  // of a skeleton, at those three times
+  const float* current;  // coefficients at t
+  const float* last;     // at t - 1
+  const float* before;   // at t - 2
+  const float* frames;   // a StepFrame<float> each
   float* energy;
   float* gradient;  // with respect to `current`
 };

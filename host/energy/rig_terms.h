@@ -75,19 +75,6 @@ LISSOM_ELEMENT Vec3<T> carried_point(const RigView& rig, int vertex, const Vec3<
   return sum;
 }
 
-/// From the gradient by that point to the gradient by `bound`.
-template <class T>
-LISSOM_ELEMENT Vec3<T> pull_back_carrying(const RigView& rig, int vertex, const Vec3<T>* matrices,
-                                          const Vec3<T>& gradient) {
-  Vec3<T> sum = gradient;
-  for (int i = first_weight(rig, vertex); i < rig.vertices[vertex].weights_end; ++i) {
-    const Vec3<T>* move = matrices + kValuesOfAJoint * rig.weights[i].joint;
-    sum = sum +
-          T(rig.weights[i].carrying) * (gradient.x * move[0] + gradient.y * move[1] + gradient.z * move[2]);
-  }
-  return sum;
-}
-
 /// Calls visit(signed distance, its gradient) for each moving capsule that is near enough to push, and
 /// likewise for the end of the leash.
 template <class T, class Visit>

@@ -128,8 +128,7 @@ void add_physics(const Scene& scene, const MeshSettings& placement, Body& body, 
   body.controls = scene.controls;
   add_elements(body, scene);
   body.contact = fixed_colliders(scene, placement, body);
-  const bool plan_needs_it = body.kind == MeshKind::kSolid && scene.train.model == ModelName::kDefault;
-  if (scene.automatic_step || body.material.damping > 0 || plan_needs_it ||
+  if (scene.automatic_step || body.material.damping > 0 ||
       scene.simulation.integrator == Integrator::kVerlet) {
     body.vibration = std::make_shared<const Vibration>(study_vibration(body, scene.simulation, monitor));
     body.damping = fit_damping(body, body.vibration->mode, body.vibration->frequency);

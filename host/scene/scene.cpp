@@ -170,7 +170,7 @@ void read_train_table(Scene& scene, const toml::table& root) {
           .value_or(train.recipe);
   const bool paper = train.recipe == RecipeName::kPaper;
   train.model = table
-                    .choice<ModelName>("model", {{"default", ModelName::kDefault},
+                    .choice<ModelName>("model", {{"default", ModelName::kNodes},
                                                  {"network", ModelName::kNetwork},
                                                  {"nodes", ModelName::kNodes}})
                     .value_or(paper ? ModelName::kNetwork : train.model);

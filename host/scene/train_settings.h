@@ -5,13 +5,13 @@
 
 namespace lissom {
 
-enum class ModelName { kDefault, kNetwork, kNodes };
+enum class ModelName { kNodes, kNetwork };
 enum class RecipeName { kDefault, kPaper };
 enum class Loss { kPotential, kSupervised, kBoth };
 
 /// The scene's [train] table. The plan supplies whatever is left empty; docs/training.md has the meanings.
 struct TrainSettings {
-  ModelName model = ModelName::kDefault;
+  ModelName model = ModelName::kNodes;
   RecipeName recipe = RecipeName::kDefault;
   int seed = 0;
   std::optional<int> nodes;

@@ -97,7 +97,7 @@ def bake_under_stand_ins(trial: Trial) -> None:
     """The CUDA path, where nothing is computed."""
     lissom = trial.program("lissom")
     trial.run([lissom, "example", "character", "-o", "."])
-    keys = ("motion.frames=600", "train.autoencoder_steps=20", "train.integrator_steps=20")
+    keys = ("motion.frames=600", "train.integrator_steps=20")
     brief = [word for key in keys for word in ("--set", key)]
     for way in ("no-graphs", "graphs"):
         with trial.step():
@@ -118,15 +118,12 @@ def bake_on_gpu(trial: Trial, lissom: Sequence[str | Path]) -> None:
 def parts_of(programs: Programs) -> dict[str, Part]:
     """The quickest and most telling come first."""
     paper = (*SHORT, "--recipe", "paper", "--set", "train.autoencoder_steps=2000")
-    nodes = ("--set", "train.model='nodes'", "--set", "train.integrator_steps=1000")
     parts: dict[str, Part] = {
         "machine": describe_machine,
         "gradients": partial(run_tests, chosen="Gpu/*Differences*"),
         "kernels": partial(run_tests, chosen="Gpu/*-*Differences*:*BatchTest*"),
         "simulator": partial(run_tests, chosen="Gpu/*BatchTest*"),
         "benchmarks": run_benchmarks,
-        "nodes": partial(compare_bakes, example="character", options=nodes),
-        "solid-nodes": partial(compare_bakes, example="tail", options=nodes),
         "character": partial(compare_bakes, example="character"),
         "tail": partial(compare_bakes, example="tail"),
         "cloth": partial(compare_bakes, example="cloth"),

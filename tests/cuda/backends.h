@@ -3,7 +3,6 @@
 // The CUDA back ends, as the tests run them.
 
 #include <memory>
-#include "host/energy/coarse_batch.h"
 #include "host/nodes/backend.h"
 #include "host/verlet/batch.h"
 #include "training/potential/backend.h"
@@ -24,8 +23,5 @@ std::unique_ptr<NodeBackend> shim_node_backend(const NodeBody& nodes, size_t sha
 
 /// How often the shim's blocks have waited for their threads, so far.
 int shim_barriers();
-
-/// A coarse body's CUDA kernels, run on the CPU.
-CoarseKernels shim_coarse_kernels();
 
 }  // namespace lissom

@@ -9,7 +9,7 @@ namespace {
 class GpuPotential : public Potential {
  public:
   GpuPotential(std::shared_ptr<const Accelerator> gpu, const ReducedBody& body)
-      : Potential(body), gpu_(std::move(gpu)), potential_(gpu_->make_potential(body)) {}
+      : Potential(body.size), gpu_(std::move(gpu)), potential_(gpu_->make_potential(body)) {}
 
   void evaluate(const PotentialBatch& batch) const override {
     const auto upload = [&](const float* values, int width) {
@@ -18,8 +18,7 @@ class GpuPotential : public Potential {
     const Tensor current = upload(batch.current, size()).set_requires_grad(true);
     const Tensor energy =
         incremental_potential(*potential_, current, upload(batch.last, size()), upload(batch.before, size()),
-                              upload(batch.frames, kStepFrameValues),
-                              upload(batch.skinning, skinning_values()))
+                              upload(batch.frames, kStepFrameValues))
             .energy;
     energy.sum().backward();
     std::ranges::copy(to_vector(energy), batch.energy);

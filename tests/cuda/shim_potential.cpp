@@ -9,7 +9,7 @@ namespace {
 
 class ShimPotential : public Potential {
  public:
-  explicit ShimPotential(const ReducedBody& body) : Potential(body), pipeline_(body) {}
+  explicit ShimPotential(const ReducedBody& body) : Potential(body.size), pipeline_(body) {}
 
   void evaluate(const PotentialBatch& batch) const override {
     std::vector<float> workspace(pipeline_.workspace_floats(batch.samples),

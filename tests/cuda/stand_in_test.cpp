@@ -55,65 +55,42 @@ class StandInRanksTest : public StandInTest, public testing::WithParamInterface<
 TEST_P(StandInRanksTest, ACharacterBakesWithAtMostTenLaunchesAStep) {
   const int ranks = GetParam();
   run("lissom example character -o .");
-  const auto launches_of = [&](int autoencoder, int integrator) {
-    const nlohmann::json report = result_of(
-        lissom("STAND_IN_GPUS=2", ranks) +
-        fmt::format(
-            "bake scene.toml -o a --device cuda --set motion.frames=600 --set train.autoencoder_steps={} "
-            "--set train.integrator_steps={}",
-            autoencoder, integrator));
-    EXPECT_EQ(report["training"]["device"], "stand-in");
-    EXPECT_EQ(counted("reductions") > 0, ranks > 1);
-    EXPECT_THAT(err, Not(HasSubstr("deterministic")));
-    return work(ranks);
-  };
-  launches_of(5, 5);
-  EXPECT_GT(counted("simulations"), 0);
-  // What a stage launches once drops out. The polish takes as many steps as the autoencoder.
-  const Eigen::Array2d brief = launches_of(320, 320);
-  expect_few_launches("integrator", (launches_of(320, 920) - brief) / 600);
-  expect_few_launches("decoder", (launches_of(920, 320) - brief) / 1200);
-}
-
-TEST_P(StandInRanksTest, ACoarseBodyTrainsThereWithAtMostTenLaunchesAStep) {
-  const int ranks = GetParam();
-  run("lissom example tail -o .");
-  const auto launches_of = [&](int steps) {
-    result_of(
-        lissom("STAND_IN_GPUS=2", ranks) +
-        fmt::format(
-            "train scene.toml -o a --device cuda --set motion.frames=600 --set train.integrator_steps={}",
-            steps));
-    EXPECT_GT(counted("coarse_rollouts"), 0);
-    EXPECT_EQ(counted("reductions") > 0, ranks > 1);
-    EXPECT_THAT(err, Not(HasSubstr("deterministic")));
-    return work(ranks);
-  };
-  launches_of(5);
-  const Eigen::Array2d brief = launches_of(320);
-  expect_few_launches("coarse body", (launches_of(920) - brief) / 600);
-}
-
-TEST_P(StandInRanksTest, ANodeModelTrainsThereWithAtMostTenLaunchesAStep) {
-  const int ranks = GetParam();
-  run("lissom example character -o .");
   const auto launches_of = [&](const char* options, int steps) {
-    const nlohmann::json result = result_of(lissom("STAND_IN_GPUS=2", ranks) +
-                                            fmt::format("train scene.toml -o a --force --device cuda --set "
-                                                        "\"train.model='nodes'\" --set motion.frames=600 "
-                                                        "--set train.integrator_steps={} {}",
-                                                        steps, options));
-    EXPECT_EQ(result["backend"], "nodes CUDA");
-    EXPECT_THAT(err, Not(HasSubstr("Warning")));
+    const nlohmann::json report = result_of(
+        lissom("STAND_IN_GPUS=2", ranks) + fmt::format("bake scene.toml -o a --force --device cuda --set "
+                                                       "motion.frames=600 --set train.integrator_steps={} {}",
+                                                       steps, options));
+    EXPECT_EQ(report["training"]["device"], "stand-in");
+    EXPECT_EQ(report["training"]["backend"], "nodes CUDA");
+    EXPECT_GT(counted("lessons"), 0);
     EXPECT_EQ(counted("reductions") > 0, ranks > 1);
+    EXPECT_THAT(err, Not(HasSubstr("Warning")));
     EXPECT_THAT(err, Not(HasSubstr("deterministic")));
     return work(ranks);
   };
   launches_of("", 5);
+  EXPECT_GT(counted("simulations"), 0);
+  launches_of("--draft", 5);
   for (const auto& [stage, options] : {std::pair{"nodes' rollouts", ""}, {"nodes' potential", "--draft"}}) {
-    const Eigen::Array2d brief = launches_of(options, 320);
+    const Eigen::Array2d brief = launches_of(options, 320);  // what a stage launches once drops out
     expect_few_launches(stage, (launches_of(options, 920) - brief) / 600);
   }
+}
+
+TEST_P(StandInRanksTest, ANetworkTrainsThereWithAtMostTenLaunchesAStep) {
+  const int ranks = GetParam();
+  run("lissom example cloth -o .");
+  const auto launches_of = [&](int autoencoder, int integrator) {
+    result_of(lissom("STAND_IN_GPUS=2", ranks) +
+              fmt::format("train scene.toml -o a --device cuda --set train.autoencoder_steps={} --set "
+                          "train.integrator_steps={}",
+                          autoencoder, integrator));
+    EXPECT_EQ(counted("reductions") > 0, ranks > 1);
+    return work(ranks);
+  };
+  const Eigen::Array2d brief = launches_of(320, 1000);
+  expect_few_launches("integrator", (launches_of(320, 1600) - brief) / 600);
+  expect_few_launches("autoencoder", (launches_of(920, 1000) - brief) / 600);
 }
 
 INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
@@ -121,11 +98,9 @@ INSTANTIATE_TEST_SUITE_P(OneAndTwo, StandInRanksTest, testing::Values(1, 2));
 TEST_F(StandInTest, EveryRecipeIsCapturedAndIgnoresTheEnvironmentsTf32) {
   run("lissom example cloth -o cloth && lissom example hair-on-head -o hair && lissom example cape -o cape");
   for (const char* options :
-       {"cloth/scene.toml --set train.autoencoder_steps=5 --set train.guidance=1 --set "
-        "\"train.model='network'\"",
+       {"cloth/scene.toml --set train.autoencoder_steps=5 --set train.guidance=1",
         "cloth/scene.toml --set train.autoencoder_steps=5 --recipe paper",
-        "cape/scene.toml --set motion.frames=300 --set train.autoencoder_steps=5 --set \"train.loss='both'\"",
-        "hair/scene.toml --set motion.frames=300"}) {
+        "cape/scene.toml --set motion.frames=300", "hair/scene.toml --set motion.frames=300"}) {
     result_of(lissom("TORCH_ALLOW_TF32_CUBLAS_OVERRIDE=1 NVIDIA_TF32_OVERRIDE=1") +
               "train -o a --force --device cuda --set train.integrator_steps=410 " + options);
     EXPECT_GT(counted("replays"), 800) << options;
@@ -148,7 +123,7 @@ TEST_F(StandInTest, SimulatingWaitsForTheGpuOnceInAHundredFramesAtMost) {
   const std::string train =
       lissom() +
       "train scene.toml -o a --fresh --device cuda --threads 4 --set motion.frames=15000 "
-      "--set train.autoencoder_steps=1 --set train.integrator_steps=1";
+      "--set train.integrator_steps=1";
   const int64_t frames = result_of(train)["training_frames"];
   const int64_t with_simulation = counted("synchronisations");
   EXPECT_GT(counted("simulations"), 0);

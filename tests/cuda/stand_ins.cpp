@@ -25,7 +25,7 @@ namespace {
 constexpr size_t kMemory = size_t{64} << 30;
 char* const kFirstByte =
     static_cast<char*>(mmap(nullptr, kMemory, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
-std::atomic<size_t> allocated, replays, captures, reductions, simulations, coarse_rollouts, inexact;
+std::atomic<size_t> allocated, replays, captures, reductions, simulations, lessons, inexact;
 std::atomic<size_t> launches;    // by the host, for which a graph is one
 std::atomic<size_t> operations;  // the same, with a graph's kernels, copies and library calls in its place
 std::atomic<size_t> synchronisations;  // a free is one too
@@ -129,7 +129,7 @@ int enqueue(void* stream) {
 int launch(const void* kernel, void* stream) {
   const std::string_view name = kernels().at(kernel).name;
   simulations += name.find("advance_clips") != name.npos ? 1 : 0;
-  coarse_rollouts += name.find("pull_back_coarse") != name.npos ? 1 : 0;
+  lessons += name.find("take_lessons") != name.npos ? 1 : 0;
   inexact += name.find("Multinomial") != name.npos ? 1 : 0;
   return enqueue(stream);
 }
@@ -149,9 +149,9 @@ __attribute__((destructor)) void report() {
   std::fprintf(
       stderr,
       "stand-ins: launches=%zu operations=%zu synchronisations=%zu replays=%zu captures=%zu reductions=%zu "
-      "simulations=%zu coarse_rollouts=%zu inexact=%zu\n",
+      "simulations=%zu lessons=%zu inexact=%zu\n",
       launches.load(), operations.load(), synchronisations.load(), replays.load(), captures.load(),
-      reductions.load(), simulations.load(), coarse_rollouts.load(), inexact.load());
+      reductions.load(), simulations.load(), lessons.load(), inexact.load());
 }
 
 struct Dimensions {

@@ -30,6 +30,7 @@ TEST_P(NodeDetailTest, ItsLevelsAreWithTheNetworkWithoutItAndOff) {
   EXPECT_LT(loss_at(0.5, 0), 0.5);
   EXPECT_EQ(loss_at(0.2, 0), loss_at(0.5, 0));
   EXPECT_LT(loss_at(0.5, 0), loss_at(0, 0));
+  EXPECT_GT(loss_at(1, 10), 0);
 }
 
 using GradedDetailTest = DetailTest;
@@ -40,6 +41,9 @@ TEST_P(GradedDetailTest, EachLowerLevelKeepsLessOfTheMotion) {
   EXPECT_LT(loss_at(0.5, 0), loss_at(0.2, 0));
   EXPECT_LT(loss_at(0.2, 0), loss_at(0, 0));
   EXPECT_LT(loss_at(0.5, 0), 0.5);
+}
+
+TEST_P(DetailTest, ALowerUpdateRateKeepsMostOfTheMotion) {
   EXPECT_LE(loss_at(1, 30), loss_at(1, 10));
   EXPECT_LT(loss_at(1, 20), 0.3);
 }

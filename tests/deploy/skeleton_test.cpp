@@ -278,12 +278,38 @@ TEST_P(AnySkeletonTest, ImpossiblePosesLeaveItBoundedAndItComesToRest) {
   for (int frame = 0; frame < 600; ++frame) advance(instance, 1.0 / 30, stride(0));
   EXPECT_EQ(instance.status(), LISSOM_STATUS_ASLEEP);
   // So coarse a skirt can rest in several ways, in the simulator too. A reset gives the usual one.
-  // Nodes can also stay caught behind a leg until then.
-  if (data.nodes.empty()) {
-    EXPECT_LT(gap(cloud(instance), cloud(calm)), 0.3);
-  }
+  EXPECT_LT(gap(cloud(instance), cloud(calm)), 0.3);
   instance.reset_joints(stride(0).data(), model.joint_count());
   EXPECT_EQ(cloud(instance), cloud(calm));
+}
+
+class NodeSkeletonTest : public SkeletonTest {
+ protected:
+  NodeSkeletonTest() : SkeletonTest("node-skirt-v6.lsm") {}
+};
+
+TEST_F(NodeSkeletonTest, ALegThatCutsHaveDraggedThroughTheSkirtIsLetOut) {
+  const Instance calm = striding(0);
+  int freed = 0;
+  for (int seed = 0; seed < 40; ++seed) {
+    std::mt19937 engine(seed);
+    const auto any = [&] { return std::uniform_real_distribution(-1.0, 1.0)(engine); };
+    Instance instance = striding(0);
+    for (int frame = 0; frame < 30; ++frame) {
+      Joints joints = stride(0);
+      for (lissom_pose& pose : std::span(joints).subspan(1)) std::ranges::generate(pose.rotation, any);
+      advance(instance, 1.0 / 30, joints);
+    }
+    bool limited = false;
+    for (int frame = 0; frame < 600; ++frame) {
+      advance(instance, 1.0 / 60, stride(0));
+      limited = limited || (frame > 20 && (instance.status() & LISSOM_STATUS_STATE_LIMITED) != 0);
+    }
+    freed += int{limited};
+    EXPECT_EQ(instance.status(), LISSOM_STATUS_ASLEEP) << "seed " << seed;
+    EXPECT_LT(gap(cloud(instance), cloud(calm)), 0.1) << "seed " << seed;
+  }
+  EXPECT_GT(freed, 0);
 }
 
 TEST_P(AnySkeletonTest, ACrowdEqualsSingleCalls) {

@@ -4,7 +4,6 @@
 
 #include "datasets/motion_plan.h"
 #include "host/motion/motion_file.h"
-#include "training/plan/plan.h"
 
 namespace lissom {
 namespace {
@@ -32,7 +31,7 @@ std::vector<Sensed> training_frames(int seed) {
   Scene scene;
   scene.motion.seed = seed;
   std::vector<Sensed> frames;
-  for (const Take& take : plan_motion(scene, {}, {.seconds = kLeastTrainingSeconds}).train)
+  for (const Take& take : plan_motion(scene, {}, {.seconds = 600}).train)
     std::ranges::copy(sensed(take.poses), std::back_inserter(frames));
   return frames;
 }

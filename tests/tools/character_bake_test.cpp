@@ -10,9 +10,7 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr const char* kSmallBake =
-    " --set motion.frames=3600 --set train.autoencoder_steps=150 --set train.integrator_steps=500"
-    " --set train.basis=24 --set train.latent=12";
+constexpr const char* kSmallBake = " --set motion.frames=3600 --set train.integrator_steps=200";
 
 /// Evaluates one node's mesh in a GLB by the glTF specification alone.
 class GlbPlayer {
@@ -75,11 +73,13 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   json("lissom example character -o .");
   const nlohmann::json report =
       json(std::string("lissom bake scene.toml -o . --endurance 3000") + kSmallBake);
-  EXPECT_LT(report["relative_error"], 0.6 * report["skinned_error"].get<double>());
+  EXPECT_LT(report["relative_error"], 0.5 * report["skinned_error"].get<double>());
   EXPECT_LT(report["runtime_disagreement"], 0.005);
   EXPECT_LT(report["bone_error"], 0.15);
   EXPECT_GT(report["contact"]["pushed_share_clear"], report["contact"]["share_clear"]);
+  EXPECT_GT(report["contact"]["share_clear"], 0.99);
   EXPECT_EQ(report["endurance"]["finite"], true);
+  EXPECT_EQ(report["endurance"]["asleep"], true);
   EXPECT_EQ(report["held_out"], true);
   EXPECT_GE(report["clips"].size(), 2);
   const double size = report["motion_size_m"];
@@ -89,7 +89,7 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   json("lissom-run model.lsm --motion a.csv -o a.npy");
   json("lissom animate scene.toml --model model.lsm --motion a.csv -o morphs.glb");
   json("lissom animate scene.toml --model model.lsm --motion a.csv --bones -o bones.glb");
-  EXPECT_LT(gap("morphs.glb", "Skirt", "a.npy", vertices), 0.002 * size);
+  EXPECT_LT(gap("morphs.glb", "Skirt", "a.npy", vertices), 0.04 * size);
   EXPECT_LT(gap("bones.glb", "Skirt", "a.npy", vertices), 0.15 * size);
   json("lissom simulate scene.toml --motion a.csv -o b.npy");
   json("lissom animate scene.toml --motion a.csv -o simulated.glb");
@@ -112,6 +112,22 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   const Model model = read_model(folder / "model.lsm");
   EXPECT_EQ(GlbPlayer(folder / "model.glb", "Skirt").model().meshes.back().weights.size(),
             model.coefficient_count());
+  EXPECT_LE(model.coefficient_count(), 192);
+  Instance instance(model);
+  teleport_to(instance, {});
+  Eigen::Matrix3Xf points(3, model.vertex_count()), normals = points;
+  const lissom_output output{
+      .positions = points.data(), .normals = normals.data(), .vertex_capacity = model.vertex_count()};
+  ASSERT_EQ(lissom_decode(instance.get(), &output), LISSOM_OK);
+  int copies = 0;  // along the skirt's UV seam
+  for (int a = 0; a < points.cols(); ++a) {
+    for (int b = 0; b < a; ++b) {
+      if ((points.col(a) - points.col(b)).norm() > 1e-5) continue;
+      EXPECT_EQ(normals.col(a), normals.col(b));
+      ++copies;
+    }
+  }
+  EXPECT_EQ(copies, 15);
   const nlohmann::json boned = json("lissom inspect model-bones.glb");
   EXPECT_EQ(boned["parts"].size(), 3);
   EXPECT_EQ(boned["joints"].size(),
@@ -137,52 +153,15 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   EXPECT_EQ(read_file(folder / "character.glb"), character);
 }
 
-TEST_F(CharacterBakeTest, ANodeModelsMorphTargetsAndBonesReproduceItsVertices) {
-  json("lissom example character -o .");
-  const nlohmann::json report = json(
-      "lissom bake scene.toml -o . --endurance 3000 --set \"train.model='nodes'\" --set motion.frames=3600"
-      " --set train.integrator_steps=200");
-  EXPECT_LT(report["relative_error"], 0.5 * report["skinned_error"].get<double>());
-  EXPECT_GT(report["contact"]["share_clear"], 0.99);
-  EXPECT_EQ(report["endurance"]["asleep"], true);
-  const double size = report["motion_size_m"];
-  json("lissom motion scene.toml --seconds 3 --held-out -o a.csv");
-  json("lissom-run model.lsm --motion a.csv -o a.npy");
-  json("lissom animate scene.toml --model model.lsm --motion a.csv -o morphs.glb");
-  json("lissom animate scene.toml --model model.lsm --motion a.csv --bones -o bones.glb");
-  EXPECT_LT(gap("morphs.glb", "Skirt", "a.npy", report["vertices"]), 0.04 * size);
-  EXPECT_LT(gap("bones.glb", "Skirt", "a.npy", report["vertices"]), 0.15 * size);
-  const Model model = read_model(folder / "model.lsm");
-  EXPECT_LE(model.coefficient_count(), 192);
-  Instance instance(model);
-  teleport_to(instance, {});
-  Eigen::Matrix3Xf points(3, model.vertex_count()), normals = points;
-  const lissom_output output{
-      .positions = points.data(), .normals = normals.data(), .vertex_capacity = model.vertex_count()};
-  ASSERT_EQ(lissom_decode(instance.get(), &output), LISSOM_OK);
-  int copies = 0;  // along the skirt's UV seam
-  for (int a = 0; a < points.cols(); ++a) {
-    for (int b = 0; b < a; ++b) {
-      if ((points.col(a) - points.col(b)).norm() > 1e-5) continue;
-      EXPECT_EQ(normals.col(a), normals.col(b));
-      ++copies;
-    }
-  }
-  EXPECT_EQ(copies, 15);
-  for (const char* file : {"model.glb", "model-bones.glb", "morphs.glb", "bones.glb"})
-    EXPECT_THAT(CheckedGlb(folder / file).broken_rules(), testing::IsEmpty()) << file;
-}
-
 TEST_F(CharacterBakeTest, APartsOwnBonesAreDrivenAndItsTrianglesLeaveTheBody) {
   write_character(folder / "a.glb",
                   [](nlohmann::json& gltf) { gltf["nodes"][7]["name"] = "<b>\"tip\", $(x)"; });
   folder.write("a.toml",
                "[mesh]\nfile = 'a.glb'\nbones = 'leftLowerArm'\nbudget = 100\n"
                "[character]\nscale = 2\n[simulation]\nstep = 0.03");
-  const nlohmann::json report =
-      json(std::string("lissom bake a.toml -o . --set \"train.loss='both'\"") + kSmallBake);
+  const nlohmann::json report = json(std::string("lissom bake a.toml -o .") + kSmallBake);
   EXPECT_LT(report["relative_error"], report["skinned_error"]);
-  EXPECT_EQ(report["training"]["backend"], "full-space CPU");
+  EXPECT_EQ(report["training"]["backend"], "nodes CPU");
   EXPECT_STREQ(read_model(folder / "model.lsm").bone_name(0), "leftLowerArm");
   const nlohmann::json before = json("lissom inspect a.glb"), after = json("lissom inspect model-bones.glb");
   EXPECT_EQ(after["joints"].size(), before["joints"].size() + report["bones"].get<size_t>() - 2);
@@ -192,7 +171,7 @@ TEST_F(CharacterBakeTest, APartsOwnBonesAreDrivenAndItsTrianglesLeaveTheBody) {
 
   json("lissom motion a.toml --seconds 3 -o a.csv");
   json("lissom-run model.lsm --motion a.csv -o a.npy");
-  for (const auto& [flag, share] : {std::pair{"", 0.002}, {"--bones", 0.15}}) {
+  for (const auto& [flag, share] : {std::pair{"", 0.04}, {"--bones", 0.15}}) {
     json(std::string("lissom animate a.toml --model model.lsm --motion a.csv -o b.glb ") + flag);
     EXPECT_LT(gap("b.glb", "LissomPart", "a.npy", report["vertices"]),
               share * report["motion_size_m"].get<double>())

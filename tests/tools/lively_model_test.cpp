@@ -17,9 +17,6 @@ class LivelyModelTest : public CommandFixture {
     write_mesh(folder / "tail.mesh", make_tail(3, 7));
     const std::string tail = "[mesh]\nfile = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05\n";
     folder.write("tail.toml", tail + kSmall);
-    folder.write(
-        "plain.toml",
-        tail + "[motion]\nframes = 6000\nacceleration = 10\ntilt = 25\n[train]\nintegrator_steps = 800\n");
   }
 
   struct Ringing {
@@ -45,10 +42,7 @@ class LivelyModelTest : public CommandFixture {
   }
 
   static constexpr const char* kSmall =
-      "[motion]\nframes = 18000\nacceleration = 8\ntilt = 20\n[train]\nmodel = 'network'\nbasis = "
-      "24\ndecoder_layers = [32, "
-      "32]\n"
-      "integrator_layers = [32, 32]\nautoencoder_steps = 300\nintegrator_steps = 1200\nbatch = 48\n";
+      "[motion]\nframes = 6000\nacceleration = 8\ntilt = 20\n[train]\nintegrator_steps = 600\n";
 };
 
 TEST_F(LivelyModelTest, ATailRingsLikeItsSimulationAndThenSleeps) {
@@ -67,19 +61,19 @@ TEST_F(LivelyModelTest, ATailRingsLikeItsSimulationAndThenSleeps) {
   EXPECT_NEAR(played.decay / simulated.decay, 1, 0.2);
 }
 
-TEST_F(LivelyModelTest, ASoftSolidGetsACoarseBodyThatRingsRightUnderEachControlAndSleeps) {
+TEST_F(LivelyModelTest, ATailRingsRightUnderEachControlAndSleeps) {
   const std::string ranges =
       " --set 'controls.stiffness=[0.5,1.5]' --set 'controls.damping=[0,3]' --set controls.wind=3 --set "
       "controls.drag=0.5";
-  const nlohmann::json report = json("lissom bake plain.toml -o a --endurance 20000" + ranges);
-  EXPECT_EQ(json("lissom inspect a/model.lsm")["coarse_body"]["nodes"], 24);
+  const nlohmann::json report = json("lissom bake tail.toml -o a --endurance 20000" + ranges);
+  EXPECT_EQ(json("lissom inspect a/model.lsm")["nodes"]["free"], 24);
   EXPECT_GT(report["motion_size_m"], 0.02);
   EXPECT_LT(report["relative_error"], 0.05);
   EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.05);
   EXPECT_LT(report["runtime_disagreement"], 0.005);
   EXPECT_EQ(report["endurance"]["asleep"], true);
   EXPECT_LT(report["endurance"]["rest_error"], 0.01);
-  const std::string simulate = "lissom simulate plain.toml" + ranges;
+  const std::string simulate = "lissom simulate tail.toml" + ranges;
   for (const std::string flags : {"", " --stiffness 0.6", " --stiffness 1.4 --damping 2"}) {
     const Ringing played = ringing_after_a_push("lissom-run a/model.lsm" + flags);
     const Ringing simulated = ringing_after_a_push(simulate + flags);
@@ -88,49 +82,25 @@ TEST_F(LivelyModelTest, ASoftSolidGetsACoarseBodyThatRingsRightUnderEachControlA
   }
 }
 
-TEST_F(LivelyModelTest, AStiffSolidAColliderOrItsNameGetsANetwork) {
-  const std::string brief = " -o a --force --set motion.frames=120 --set train.integrator_steps=10";
-  folder.write("wall.toml", read_file(folder / "plain.toml") +
-                                "[[collider]]\nshape = 'plane'\npoint = [0, 0, -0.2]\nnormal = [0, 0, 1]\n");
-  for (const char* scene :
-       {"plain.toml --set material.young=3e6", "wall.toml", "plain.toml --set 'train.model=\"network\"'"}) {
-    json(fmt::format("lissom train {}{}", scene, brief));
-    EXPECT_FALSE(json("lissom inspect a/trained.lsm").contains("coarse_body")) << scene;
-  }
+TEST_F(LivelyModelTest, AStiffSolidIsNotSoftened) {
+  const nlohmann::json report =
+      json("lissom bake tail.toml -o a --set material.young=3e6 --set motion.frames=3000");
+  EXPECT_LT(report["relative_error"], 0.15);
 }
 
-TEST_F(LivelyModelTest, ThePotentialTeachesAloneOrBesideTheTakes) {
-  for (const auto& [loss, most] : {std::pair{"potential", 0.3}, {"both", 0.1}}) {
-    const nlohmann::json report =
-        json(fmt::format("lissom bake tail.toml -o a --set 'train.loss=\"{}\"'", loss));
-    EXPECT_LT(report["relative_error"], most) << loss;
-    EXPECT_NE(report["training"]["backend"], "none");
-  }
+TEST_F(LivelyModelTest, ThePotentialTeachesAlone) {
+  const nlohmann::json report =
+      json("lissom bake tail.toml -o a --set 'train.loss=\"potential\"' --set train.integrator_steps=2400");
+  EXPECT_LT(report["relative_error"], 0.3);
+  EXPECT_TRUE(report["training"]["validation_error"].is_null());
 }
 
-TEST_F(LivelyModelTest, StiffnessAndDampingChangeTheRingingAsInTheSimulation) {
-  const std::string ranges = " --set 'controls.stiffness=[0.5,2]' --set 'controls.damping=[0,3]'";
-  json("lissom bake tail.toml -o a --set train.integrator_steps=3000" + ranges);
-  const std::string simulate = "lissom simulate tail.toml" + ranges;
-  for (const std::string flags : {" --stiffness 0.6", " --stiffness 1.7 --damping 2"}) {
-    const Ringing played = ringing_after_a_push("lissom-run a/model.lsm" + flags);
-    const Ringing simulated = ringing_after_a_push(simulate + flags);
-    EXPECT_NEAR(played.frequency / simulated.frequency, 1, 0.03) << flags;
-    EXPECT_NEAR(played.decay / simulated.decay, 1, 0.2) << flags;
-  }
-}
-
-TEST_F(LivelyModelTest, ABakeSimulatesNoTrainingClipThatItsDraftDid) {
-  const nlohmann::json draft = json("lissom bake tail.toml -o a --draft");
-  EXPECT_EQ(draft["draft"], true);
-  EXPECT_LT(draft["relative_error"], 0.5);
-  EXPECT_EQ(json("lissom eval tail.toml -o a --cache other")["draft"], true);
-  const nlohmann::json full = json("lissom bake tail.toml -o a");
-  EXPECT_THAT(
-      err, testing::HasSubstr(fmt::format(", {} reused", draft["training"]["training_frames"].get<int>())));
-  EXPECT_EQ(full["draft"], false);
-  EXPECT_EQ(json("lissom eval tail.toml -o a")["draft"], false);
-  EXPECT_GT(full["training"]["integrator_steps"], draft["training"]["integrator_steps"]);
+TEST_F(LivelyModelTest, ADraftIsMarkedUntilABakeReplacesIt) {
+  const std::string brief = " --set motion.frames=600 --set train.integrator_steps=20";
+  EXPECT_EQ(json("lissom bake tail.toml -o a --draft" + brief)["draft"], true);
+  EXPECT_EQ(json("lissom eval tail.toml -o a --cache other" + brief)["draft"], true);
+  EXPECT_EQ(json("lissom bake tail.toml -o a" + brief)["draft"], false);
+  EXPECT_EQ(json("lissom eval tail.toml -o a" + brief)["draft"], false);
 }
 
 TEST_F(LivelyModelTest, ClothInTheWindKeepsItsLengthsAndStaysOutOfACollider) {
@@ -147,16 +117,16 @@ TEST_F(LivelyModelTest, ClothInTheWindKeepsItsLengthsAndStaysOutOfACollider) {
   EXPECT_LT(report["contact"]["deepest_m"], 0.01);
 }
 
-TEST_F(LivelyModelTest, HairIsLearntStrandByStrandOnItsOwnPointsOrOnGuides) {
+TEST_F(LivelyModelTest, HairIsLearntOnItsOwnPointsOrOnGuides) {
   write_mesh(folder / "hair.obj", make_combed_hair(14, 8));
   folder.write("hair.toml",
                "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[controls]\nwind = 2\n"
                "stiffness = [0.7, 1.5]\n[motion]\nframes = 6000\nacceleration = 8\ntilt = 20\n[train]\n"
-               "integrator_steps = 2500\nbatch = 48\n");
+               "integrator_steps = 600\n");
   for (const auto& [budget, strands] : {std::pair{1200, 14}, {60, 5}}) {
     const nlohmann::json report =
         json(fmt::format("lissom bake hair.toml -o a --endurance 20000 --set mesh.budget={}", budget));
-    EXPECT_EQ(json("lissom inspect a/model.lsm")["strands"], strands);
+    EXPECT_GE(json("lissom inspect a/model.lsm")["nodes"]["free"], 3 * strands);
     EXPECT_GT(report["motion_size_m"], 0.01);
     EXPECT_LT(report["relative_error"], 0.15);
     EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.1);
@@ -177,11 +147,11 @@ TEST_F(LivelyModelTest, RecordedHairUnderImplicitEulerLearnsFromRolloutsUnlessTh
                                 "[motion]\ntrain = ['train.csv']\n"
                                 "test = ['test.csv']\n[train]\nintegrator_steps = 1000\n");
   const nlohmann::json plain = json("lissom bake hair.toml -o a");
-  EXPECT_EQ(json("lissom inspect a/model.lsm")["strands"], 6);
+  EXPECT_EQ(plain["training"]["plan"]["family"], "nodes");
   EXPECT_GE(plain["training"]["training_frames"], 3000);
   const nlohmann::json tuned =
       json("lissom bake hair.toml -o b --set train.autoencoder_steps=300 --set 'train.model=\"network\"'");
-  EXPECT_EQ(tuned["training"]["plan"]["integrator"]["order"], 1);
+  EXPECT_EQ(tuned["training"]["plan"]["family"], "network");
   EXPECT_EQ(tuned["training"]["training_frames"], 300);
   EXPECT_LT(plain["relative_error"], 0.1);
   EXPECT_LT(plain["relative_error"], tuned["relative_error"]);

@@ -8,10 +8,9 @@ namespace {
 class NodeCommandTest : public SmallBakeFixture {
  protected:
   NodeCommandTest() {
-    folder.write(
-        "scene.toml",
-        "[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n"
-        "[motion]\nframes = 1800\nacceleration = 6\ntilt = 15\n[train]\nmodel = 'nodes'\nnodes = 16\n");
+    folder.write("scene.toml",
+                 "[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n"
+                 "[motion]\nframes = 1800\nacceleration = 6\ntilt = 15\n[train]\nnodes = 16\n");
   }
 };
 
@@ -36,7 +35,7 @@ TEST_F(NodeCommandTest, ADraftSimulatesNothingAndTakesThenImproveOnIt) {
 TEST_F(NodeCommandTest, StrandsKeepTheirLengthsAndStayOutOfAHead) {
   json("lissom example hair-on-head -o hair");
   const nlohmann::json report = json(
-      "lissom bake hair/scene.toml -o a --set \"train.model='nodes'\" --set mesh.budget=200 --set "
+      "lissom bake hair/scene.toml -o a --set mesh.budget=200 --set "
       "motion.frames=900"
       " --set train.integrator_steps=100 --endurance 600");
   EXPECT_LT(report["relative_error"], 0.9);
@@ -44,14 +43,23 @@ TEST_F(NodeCommandTest, StrandsKeepTheirLengthsAndStayOutOfAHead) {
   EXPECT_LT(report["endurance"]["largest_strand_strain"], 1e-3);
 }
 
+TEST_F(NodeCommandTest, ADraftOfHairIsNotFrozen) {
+  write_mesh(folder / "hair.obj", make_combed_hair(14, 8));
+  folder.write(
+      "hair.toml",
+      "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[motion]\nacceleration = 8\ntilt = 20\n");
+  const nlohmann::json report = json("lissom bake hair.toml -o a --draft");
+  EXPECT_LT(report["relative_error"], 0.4);
+  EXPECT_GT(report["kinetic_energy_ratio"], 0.6);
+}
+
 TEST_F(NodeCommandTest, WhatDoesNotApplyIsSaid) {
-  EXPECT_EQ(run("lissom bake scene.toml -o a --onnx"), 1);
-  EXPECT_THAT(err, testing::HasSubstr("--onnx does not cover the node model"));
-  ASSERT_EQ(run("lissom train scene.toml -o a --draft --set train.latent=8 --set train.integrator_steps=2"),
-            0);
-  EXPECT_THAT(err, testing::HasSubstr("has no use for [train] latent"));
-  EXPECT_EQ(run("lissom export scene.toml -o a --onnx --set \"train.model='default'\""), 1);
-  EXPECT_THAT(err, testing::HasSubstr("model.lsm: --onnx does not cover the node model"));
+  const std::string train = "lissom train scene.toml -o a --draft --set train.integrator_steps=2";
+  ASSERT_EQ(run(train + " --set train.latent=8"), 0);
+  EXPECT_THAT(err, testing::HasSubstr("the node model has no use for [train] latent"));
+  ASSERT_EQ(run(train + " --set \"train.model='network'\" --set train.autoencoder_steps=2"), 0);
+  EXPECT_THAT(err, testing::AllOf(testing::HasSubstr("no use for [train] nodes"),
+                                  testing::HasSubstr("implicit Euler")));
 }
 
 }  // namespace

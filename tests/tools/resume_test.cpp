@@ -64,24 +64,11 @@ TEST_F(ResumeTest, TwentyKillsAtRandomMomentsChangeNothing) {
   EXPECT_EQ(logged_values("a"), logged_values("b"));
 }
 
-TEST_F(ResumeTest, ACoarseBodyResumesAndTrainsOnTwoRanks) {
-  folder.write(
-      "scene.toml",
-      "[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n"
-      "[motion]\nframes = 900\nacceleration = 6\ntilt = 15\n[train]\nbatch = 12\nintegrator_steps = 500\n");
-  const double alone = json(kBake + std::string("a"))["relative_error"];
-  EXPECT_EQ(stop_midway(), 143);
-  json(kBake + std::string("b"));
-  EXPECT_THAT(err, HasSubstr("integrator  resumed at step"));
-  EXPECT_TRUE(same_model("a", "b"));
-  EXPECT_LT(json(on_two_ranks(kBake + std::string("c")))["relative_error"], 2 * alone);
-}
-
 TEST_F(ResumeTest, ANodeModelResumesInEitherStageAndTrainsOnTwoRanks) {
   folder.write(
       "scene.toml",
       "[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n[motion]\nframes = 900\n"
-      "acceleration = 6\ntilt = 15\n[train]\nmodel = 'nodes'\nnodes = 12\nintegrator_steps = 500\n");
+      "acceleration = 6\ntilt = 15\n[train]\nnodes = 12\nintegrator_steps = 500\n");
   const double alone = json(kBake + std::string("a"))["relative_error"];
   EXPECT_EQ(disturb(kBake + std::string("b"), R"(potential", "step": 100)", "kill -TERM $!"), 143);
   EXPECT_EQ(stop_midway(), 143);

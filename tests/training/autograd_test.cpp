@@ -6,6 +6,7 @@
 #include "training/networks/threads.h"
 #include "training/potential/potential_op.h"
 #include "training/train/optimizer.h"
+#include "training/train/stage.h"
 #include "training/train/tensor_state.h"
 
 namespace lissom {
@@ -37,6 +38,15 @@ TEST(PotentialOp, RefusesTensorsOfTheWrongShapeOrType) {
   EXPECT_THROW(incremental_potential(*potential, q, q.narrow(0, 0, 1), q, frames), c10::Error);
   EXPECT_THROW(incremental_potential(*potential, q, q, q, q), c10::Error);
   EXPECT_THROW(incremental_potential(*potential, q.to(at::kDouble), q, q, frames), c10::Error);
+}
+
+TEST(Stage, ThatEndsOnALossWhichIsNotFiniteFails) {
+  const Tensor weights = at::zeros({2}).set_requires_grad(true);
+  Stage stage{.name = "test", .schedule = {.steps = 3, .rate = 0.1}, .parameters = {weights}};
+  stage.loss = [&] { return weights.sum(); };
+  EXPECT_EQ(run_stage(stage, {}).steps, 3);
+  stage.loss = [&] { return weights.sum() + INFINITY; };
+  EXPECT_THROW(run_stage(stage, {}), std::runtime_error);
 }
 
 TEST(SharedLinear, HasTheValuesAndGradientsOfLinear) {

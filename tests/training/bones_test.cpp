@@ -62,15 +62,16 @@ TEST(Decomposition, NoClusterIsEmpty) {
   for (const int vertex : {1, 2, 4}) EXPECT_EQ(weights[vertex].at(0).bone, 0);
 }
 
-TEST(Skinning, IsUndoneBeforeABasisIsFitted) {
+TEST(Skinning, AModelsIsUndone) {
   Rigging rigging{.vertices = {{{0.1F, 0.2F, 0}, 1}}, .weights = {{0, 1, 0.5F}}, .pivots = {{0, 0.3, 0}}};
   const auto turned = [&](double angle) {
     return skinning_matrices(rigging, {Pose(), {{{0, 0.3, 0}, from_rotation_vector({angle, 0, 0})}}});
   };
   const Points bound = Eigen::Vector3d(0.15, 0.1, 0.08);
-  EXPECT_LT((before_carrying(rigging, turned(1), carry_points(rigging, turned(1), bound)) - bound).norm(),
-            1e-3);
-  EXPECT_GT((carry_points(rigging, turned(1), bound) - skin_points(rigging, turned(1), bound)).norm(), 0.05);
+  Points carried = bound;
+  *as_vec3(carried) = carried_point(rigging.view(), 0, turned(1).data(), *as_vec3(bound));
+  EXPECT_LT((before_carrying(rigging, turned(1), carried) - bound).norm(), 1e-3);
+  EXPECT_GT((carried - skin_points(rigging, turned(1), bound)).norm(), 0.05);
   EXPECT_LT(before_carrying(rigging, turned(std::numbers::pi), bound).norm(), 1);  // where the blend is flat
 }
 

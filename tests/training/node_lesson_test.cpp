@@ -117,6 +117,14 @@ using NodeGradientTest = NodeLessonTest;
 TEST_P(NodeGradientTest, ARolloutsMatchesFiniteDifferences) { expect_differences(kFollowing); }
 TEST_P(NodeGradientTest, ThePotentialsMatchesFiniteDifferences) { expect_differences(kExactPotential); }
 
+TEST_P(NodeGradientTest, TheVerticesOfACrushedMeshSlipAFiniteWay) {
+  const Classroom room = classroom();
+  room.lessons.states().mul_(-3);
+  const LessonSettings relaxed{
+      .kind = Lesson::kPotential, .relaxations = 40, .slip_gain = 1.5F, .longest_slip = 1e-3F};
+  EXPECT_TRUE(std::isfinite(room.loss(relaxed).item<double>()));
+}
+
 TEST_P(NodeLessonTest, AgreesWithTheSimdLanes) {
   add_node_mesh(small->specimen.body, small->layout, small->decoder, {.smoothing = 3}, small->h(),
                 small->nodes);

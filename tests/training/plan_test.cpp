@@ -12,17 +12,16 @@ TEST(Plan, NoKeyButTheModelAndTheRecipeChangesTheFamily) {
   write_mesh(folder / "hair.obj", make_hair(6, 8));
   write_mesh(folder / "sheet.obj", make_hanging_sheet(0.3, 0.3, 5, 5));
   folder.write("a.csv", "t,x,y,z\n0,0,0,0\n1,1,0,0\n");
-  const std::pair<const char*, ModelFamily> bodies[]{
-      {"file = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05", ModelFamily::kCoarseBody},
-      {"file = 'hair.obj'\n[material]\npreset = 'hair'", ModelFamily::kStrands},
-      {"file = 'sheet.obj'\n[material]\npreset = 'leather'\n[attach]\ntop = 0.05", ModelFamily::kNetwork}};
-  for (const auto& [text, family] : bodies) {
+  for (const char* text : {"file = 'tail.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.05",
+                           "file = 'hair.obj'\n[material]\npreset = 'hair'",
+                           "file = 'sheet.obj'\n[material]\npreset = 'leather'\n[attach]\ntop = 0.05"}) {
     const std::filesystem::path file = folder.write("scene.toml", std::string("[mesh]\n") + text);
     const auto plan_with = [&](const std::string& key) {
       const Scene scene = read_scene(file, {key});
       return make_plan(scene, body_of(scene), 1000);
     };
     for (const char* key : {"version=1",
+                            "train.model='default'",
                             "train.seed=1",
                             "train.latent=4",
                             "train.basis=8",
@@ -48,11 +47,11 @@ TEST(Plan, NoKeyButTheModelAndTheRecipeChangesTheFamily) {
                             "simulation.integrator='bdf2'",
                             "simulation.step=0.02"}) {
       const TrainingPlan plan = plan_with(key);
-      EXPECT_EQ(plan.family, family) << text << key;
-      EXPECT_EQ(plan.integrator.order, 2) << text << key;
+      EXPECT_EQ(plan.family, ModelName::kNodes) << text << key;
+      EXPECT_EQ(plan.needs_takes(), key != std::string("train.loss='potential'")) << text << key;
     }
     for (const char* key : {"train.model='network'", "train.recipe='paper'"})
-      EXPECT_EQ(plan_with(key).family, ModelFamily::kNetwork) << text << key;
+      EXPECT_EQ(plan_with(key).family, ModelName::kNetwork) << text << key;
   }
 }
 

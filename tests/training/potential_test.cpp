@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "tests/cuda/backends.h"
-#include "tests/support/skeleton.h"
 #include "tests/support/takes.h"
 #include "tests/training/reduced_cases.h"
 
@@ -85,16 +84,6 @@ TEST_P(DefaultPhysicsPotentialTest, MatchesFiniteDifferencesInDouble) {
   for (const MeshKind kind : {MeshKind::kSolid, MeshKind::kShell}) {
     const ReducedCase problem(with_default_physics(small_specimen(kind), 0).body, Encoding::kDriverFrame,
                               kSamples);
-    const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
-    if (!potential) GTEST_SKIP() << "no CUDA GPU";
-    expect_reference(problem, *potential);
-  }
-}
-
-TEST_P(DefaultPhysicsPotentialTest, MatchesFiniteDifferencesOnASkeleton) {
-  for (const MeshKind kind : kAllKinds) {
-    const ReducedCase problem(on_skeleton(with_default_physics(small_specimen(kind), 0)).body,
-                              Encoding::kDriverFrame, kSamples);
     const std::unique_ptr<Potential> potential = GetParam()(problem.reduced);
     if (!potential) GTEST_SKIP() << "no CUDA GPU";
     expect_reference(problem, *potential);

@@ -1,7 +1,5 @@
 #include "tests/training/reduced_cases.h"
 
-#include "tests/support/skeleton.h"
-
 namespace lissom {
 
 void simulate_into(Take& take, const Body& body, const SimulationSettings& settings) {
@@ -18,19 +16,16 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   constexpr int kSize = 11;
   Random random(4, 0);
   poses = generate_motion({}, settings.step, kFrames, random);
-  if (body.rigging) poses = with_joints(poses);
   Takes takes{{"take", poses, Frames(body.rest.positions.size(), kFrames)}};
   if (body.controls.any()) takes[0].controls.resize(kFrames);
   for (Controls& now : takes[0].controls)
     now = {random.uniform(0.5, 3), random.uniform(0, 6), scaled(random.direction(), 2)};
   controls = takes[0].controls;
   simulate_into(takes[0], body, settings);
-  for (int frame = 0; body.rigging && frame < kFrames; ++frame)
-    takes[0].frames.col(frame) -= (body.skinned(poses[frame]) - body.rest.positions).reshaped().cast<float>();
   subspace.encoding = encoding;
   if (encoding == Encoding::kWorldAxes) {
     subspace.anchors = choose_anchors(body);
-  } else if (!body.rigging) {
+  } else {
     subspace.links = find_links(body, takes);
   }
   const Pca pca = principal_components(
@@ -46,8 +41,6 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
   const std::vector<DriverRow> rows = driver_rows(model, poses, controls);
   for (RowMatrix* matrix : {&current, &last, &before}) matrix->resize(samples, subspace.size());
   frames.resize(samples, kStepFrameValues);
-  const Eigen::Index skinning_values = 3L * reduced.rigging.view().skinning_size();
-  skinning.resize(samples, 3 * skinning_values);
   for (int i = 0; i < samples; ++i) {
     const int frame = frame_of_sample.emplace_back(2 + random.below(kFrames - 2));
     current.row(i) = pca.coefficients.row(frame).unaryExpr(
@@ -55,11 +48,6 @@ ReducedCase::ReducedCase(Body simulated, Encoding encoding, int samples) : body(
     last.row(i) = pca.coefficients.row(frame - 1);
     before.row(i) = pca.coefficients.row(frame - 2);
     frames.row(i) = Eigen::RowVectorXf::Map(&rows[frame].frame.current.rows[0].x, kStepFrameValues);
-    for (int age = 0; body.rigging && age < 3; ++age) {
-      skinning.row(i).segment(age * skinning_values, skinning_values) =
-          Eigen::RowVectorXd::Map(&skinning_matrices(*body.rigging, poses[frame - age])[0].x, skinning_values)
-              .cast<float>();
-    }
   }
 }
 
@@ -69,7 +57,6 @@ PotentialBatch ReducedCase::batch() const {
           last.data(),
           before.data(),
           frames.data(),
-          skinning.data(),
           nullptr,
           nullptr};
 }
@@ -81,19 +68,6 @@ ReducedCase::Result ReducedCase::evaluate(const Potential& potential) const {
   arguments.gradient = result.gradient.data();
   potential.evaluate(arguments);
   return result;
-}
-
-double ReducedCase::rig_joules(const Eigen::Vector3d& local, int vertex, const DriverPose& pose) const {
-  const Rigging& rigging = *body.rigging;
-  const Eigen::Vector3d x = to_world(local, pose);
-  const Pose& leg = pose.others()[1];
-  const Eigen::Vector3d on_leg =
-      Eigen::Quaterniond(leg.rotation.data()).inverse() * (x - Eigen::Vector3d(leg.position.data()));
-  const double clear =
-      (on_leg - Eigen::Vector3d(0, std::clamp(on_leg.y(), -0.3, 0.0), 0)).norm() - rigging.radii[0];
-  const double stray = (x - skinned_in_world(body.rest.positions.col(vertex), pose)).norm();
-  return contact_response(rigging.law, clear).energy +
-         contact_response(rigging.law, kLeashOnset * rigging.leash + rigging.law.margin - stray).energy;
 }
 
 double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) const {
@@ -109,7 +83,6 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
              subspace.anchors.cast<double>().reshaped(3, body.vertex_count());
     }
     Points x = shape;
-    if (body.rigging) x = seen_from(pose, {skinned_in_world(body.rest.positions, pose, shape), Pose()});
     for (const Link& link : subspace.links) {
       x.col(link.vertex) =
           x.col(link.parent) + link.length * (shape.col(link.vertex) - shape.col(link.parent)).normalized();
@@ -139,9 +112,7 @@ double ReducedCase::reference(int sample, const Eigen::VectorXd& coefficients) c
   for (int v = 0; v < body.vertex_count(); ++v) {
     if (body.contact && !body.attached[v])
       joules += contact_energy(body.contact->view(), body.masses[v], as_vec3(x)[v], as_vec3(unused)[v]);
-    if (body.rigging && !body.attached[v]) joules += body.masses[v] * rig_joules(x.col(v), v, poses[frame]);
-    if (body.attached[v] && !body.rigging)
-      joules += 1e5 * (x.col(v) - body.rest.positions.col(v)).squaredNorm();
+    if (body.attached[v]) joules += 1e5 * (x.col(v) - body.rest.positions.col(v)).squaredNorm();
   }
   double scaled = joules * h * h / body.masses.sum();
   const Points shape = linear(coefficients);

@@ -27,8 +27,6 @@ struct ReducedCase {
 
   /// The scaled incremental potential in double precision, written from its definition in world space.
   double reference(int sample, const Eigen::VectorXd& coefficients) const;
-  /// Its part from on_skeleton()'s leg and leash, for a kilogram.
-  double rig_joules(const Eigen::Vector3d& local, int vertex, const DriverPose& pose) const;
   /// Its gradient by central differences.
   Eigen::VectorXd reference_gradient(int sample) const;
 
@@ -39,7 +37,7 @@ struct ReducedCase {
   Subspace subspace;
   ReducedBody reduced;
   std::vector<int> frame_of_sample;
-  RowMatrix current, last, before, frames, skinning;
+  RowMatrix current, last, before, frames;
 };
 
 }  // namespace lissom

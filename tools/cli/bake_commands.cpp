@@ -64,13 +64,8 @@ Json write_characters(const Workspace& workspace) {
   return {{"character", morphs.string()}, {"bone_character", bones.string()}};
 }
 
-constexpr const char* kNoNodeOnnx = "--onnx does not cover the node model";
-
 void write_onnx(const Workspace& workspace) {
-  const std::filesystem::path path = workspace.folder() / kExportedFile;
-  const ModelData model = read_model_data(path);
-  if (!model.nodes.empty()) throw InputError(path, kNoNodeOnnx);  // the scene need not name it
-  write_file(workspace.folder() / kOnnxFile, to_onnx(model));
+  write_file(workspace.folder() / kOnnxFile, to_onnx(read_model_data(workspace.folder() / kExportedFile)));
 }
 
 Json write_live_page(const Workspace& workspace) {
@@ -138,7 +133,6 @@ CLI::App* add_stage(CLI::App& app, Invocation& invocation, const std::shared_ptr
     scene.train.draft = arguments->draft;
     if (model != kTrains && std::filesystem::exists(options.folder / model))
       adopt_step(read_model_data(options.folder / model), scene);
-    if (arguments->onnx && scene.train.model == ModelName::kNodes) scene.fail("train.model", kNoNodeOnnx);
     if (scene.character) {
       if (arguments->onnx) scene.fail("character", "--onnx does not cover a part of a character");
       for (const char* file : {kMorphCharacter, kBoneCharacter})
@@ -201,8 +195,7 @@ void add_bake_commands(CLI::App& app, Invocation& invocation) {
   CLI::App* eval = add("eval", "Measure model.lsm on the test motion", kExportedFile, run_eval);
   add("live", "Write live.html, where you drag the model about", kExportedFile, run_live);
   for (CLI::App* command : {whole, train}) {
-    command->add_flag("--draft", arguments->draft,
-                      "A rough model, quickly; a later bake in the same folder reuses its takes");
+    command->add_flag("--draft", arguments->draft, "A rough model, quickly, from the potential alone");
   }
   for (CLI::App* command : {whole, shrink})
     command->add_flag("--onnx", arguments->onnx, "Also write model.onnx");

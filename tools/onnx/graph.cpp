@@ -99,6 +99,32 @@ OnnxGraph::Value OnnxGraph::frame_change(const Value& turn) {
                  {9, 1});
 }
 
+OnnxGraph::Value OnnxGraph::cross(const Value& a, const Value& b) {
+  return subtract(multiply(rows(a, {1, 2, 0}), rows(b, {2, 0, 1})),
+                  multiply(rows(a, {2, 0, 1}), rows(b, {1, 2, 0})));
+}
+
+OnnxGraph::Value OnnxGraph::affine(const Value& row, const std::vector<float>& weights,
+                                   const std::vector<float>& bias) {
+  return op(
+      "Gemm",
+      {row, constant(weights, {std::ssize(bias), std::ssize(weights) / std::ssize(bias)}), constant(bias)},
+      "transB", 1);
+}
+
+OnnxGraph::Value OnnxGraph::network(const NetworkData& data, const Value& inputs) {
+  Value values = multiply(subtract(inputs, constant(data.input_center)), constant(data.input_gain));
+  Value base =
+      data.linear.empty() ? constant(data.output_center) : affine(values, data.linear, data.output_center);
+  if (data.layers.empty()) return base;
+  for (const LayerData& layer : data.layers) {
+    Value next = affine(values, layer.weights, layer.bias);
+    if (layer.swish) next = multiply(next, op("Sigmoid", {next}));
+    values = layer.residual ? add(values, next) : next;
+  }
+  return add(base, multiply(values, constant(data.output_scale)));
+}
+
 std::string OnnxGraph::model_bytes() const {
   std::string bytes;
   if (!model_.SerializeToString(&bytes)) throw std::runtime_error("the model passes ONNX's limit of 2 GB");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "deploy/format/feature_layout.h"
+#include "deploy/format/model_data.h"
 
 namespace lissom {
 
@@ -34,6 +35,14 @@ class OnnxGraph {
   Value subtract(const Value& a, const Value& b) { return op("Sub", {a, b}); }
   Value multiply(const Value& a, const Value& b) { return op("Mul", {a, b}); }
   Value divide(const Value& a, const Value& b) { return op("Div", {a, b}); }
+  Value times(double factor, const Value& value) {
+    return multiply(scalar(static_cast<float>(factor)), value);
+  }
+  Value product(const Value& a, const Value& b) { return op("MatMul", {a, b}); }
+  Value rows(const Value& value, const Shape& which) { return op("Gather", {value, indices(which)}); }
+  /// These take the first axis for x, y and z.
+  Value dot(const Value& a, const Value& b) { return op("ReduceSum", {multiply(a, b), indices({0})}); }
+  Value cross(const Value& a, const Value& b);
   Value join(const std::vector<Value>& rows) { return op("Concat", rows, "axis", 1); }
   Value reshape(const Value& value, const Shape& shape) { return op("Reshape", {value, indices(shape)}); }
   Value pick(const Value& row, const Shape& which) { return op("Gather", {row, indices(which)}, "axis", 1); }
@@ -41,6 +50,9 @@ class OnnxGraph {
   Value row_lengths(const Value& rows);
   /// Of a rotation vector: Rodrigues' formula without the identity, as a column of nine.
   Value frame_change(const Value& turn);
+
+  Value affine(const Value& row, const std::vector<float>& weights, const std::vector<float>& bias);
+  Value network(const NetworkData& data, const Value& inputs);
 
   /// Throws std::runtime_error past protobuf's limit of 2 GB.
   std::string model_bytes() const;

@@ -4,20 +4,23 @@
 
 #include "deploy/driver/features.h"
 #include "tools/onnx/coarse_graph.h"
+#include "tools/onnx/node_graph.h"
 
 namespace lissom {
 namespace {
 
 class StepGraph : public OnnxGraph {
  public:
-  explicit StepGraph(const ModelData& model) : model_(model), latent_(std::ssize(model.rest_latent)) {
+  explicit StepGraph(const ModelData& model)
+      : model_(model),
+        latent_(
+            static_cast<int64_t>(model.nodes.empty() ? model.rest_latent.size() : 6 * model.nodes.count())) {
     const Value last = input("last", {1, latent_});
     const Value before = input("before", {1, latent_});
     const Value features =
         hold(model.driver_range, input("features", {1, static_cast<int64_t>(FeatureLayout(model).size())}));
     const Shape points{static_cast<int64_t>(model.vertices()), 3};
-    const auto [next, shape] =
-        model.strands.count > 0 ? step_strands(last, before, features) : step_body(last, before, features);
+    const auto [next, shape] = step(last, before, features);
     output("next", next, {1, latent_});
     output("shape", chain_links(reshape(shape, points)), points);
     output("anchors",
@@ -26,13 +29,6 @@ class StepGraph : public OnnxGraph {
   }
 
  private:
-  Value affine(const Value& row, const std::vector<float>& weights, const std::vector<float>& bias) {
-    return op(
-        "Gemm",
-        {row, constant(weights, {std::ssize(bias), std::ssize(weights) / std::ssize(bias)}), constant(bias)},
-        "transB", 1);
-  }
-
   Value hold(const Range& range, const Value& values) {
     if (range.low.empty()) return values;
     const Value low = constant(range.low);
@@ -41,19 +37,6 @@ class StepGraph : public OnnxGraph {
     const Value slack = add(multiply(subtract(high, low), scalar(kRangeSlack)), scalar(1e-30F));
     const Value excess = subtract(values, inside);
     return add(inside, multiply(slack, divide(excess, add(slack, op("Abs", {excess})))));
-  }
-
-  Value network(const NetworkData& data, const Value& inputs) {
-    Value values = multiply(subtract(inputs, constant(data.input_center)), constant(data.input_gain));
-    Value base =
-        data.linear.empty() ? constant(data.output_center) : affine(values, data.linear, data.output_center);
-    if (data.layers.empty()) return base;
-    for (const LayerData& layer : data.layers) {
-      Value next = affine(values, layer.weights, layer.bias);
-      if (layer.swish) next = multiply(next, op("Sigmoid", {next}));
-      values = layer.residual ? add(values, next) : next;
-    }
-    return add(base, multiply(values, constant(data.output_scale)));
   }
 
   /// What the last shape and the one before add to the inertial target, past 2 x1 - x2, as columns of nine.
@@ -93,6 +76,13 @@ class StepGraph : public OnnxGraph {
     Value next;
     Value shape;  // with edges in the place of linked vertices
   };
+
+  Step step(const Value& last, const Value& before, const Value& features) {
+    if (model_.strands.count > 0) return step_strands(last, before, features);
+    if (model_.nodes.empty()) return step_body(last, before, features);
+    const Value next = step_nodes(*this, model_, last, features);
+    return {.next = next, .shape = decode_nodes(*this, model_, next)};
+  }
 
   Step step_body(const Value& last, const Value& before, const Value& features) {
     const Value next =

@@ -6,6 +6,7 @@
 #include "host/energy/rigging.h"
 #include "training/bake/stages.h"
 #include "training/bones/bone_skin.h"
+#include "training/eval/agreement.h"
 #include "training/eval/export.h"
 #include "training/eval/quality.h"
 
@@ -92,7 +93,7 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
   if (body.rigging ? body.contact || !body.rigging->capsules.empty() : body.obstacles != nullptr)
     result.contact = measure_contact(workspace, model);
   if (body.rigging) result.skeleton = measure_skeleton(workspace, data, quality);
-  if (exact && exact->nodes.empty())
+  if (exact && exact->order == 1)
     result.runtime_disagreement = largest_step_disagreement(*exact, body, takes) / quality.motion_size;
   if (options.endurance_frames > 0) {
     result.endurance =
@@ -100,6 +101,8 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
                           workspace.scene().simulation, takes, options.endurance_frames, workspace.monitor());
   }
   if (!superseded) result.training = read_training_result(workspace.folder() / kTrainingFile);
+  if (result.training && result.training->node_disagreement > 0)
+    result.runtime_disagreement = result.training->node_disagreement / quality.motion_size;
   result.draft = workspace.scene().train.draft || (result.training && result.training->draft);
   write_result(workspace.folder() / kReportFile, result);
   progress.finish();

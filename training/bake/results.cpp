@@ -35,6 +35,7 @@ Json as_json(const TrainingResult& result) {
   Json json{{"format_version", kReportVersion}};
   for_each_field(result, [&](const char* key, const auto& value) { json[key] = value; });
   if (result.draft) json["draft"] = true;
+  if (result.node_disagreement > 0) json["node_disagreement_m"] = result.node_disagreement;
   if (!result.scene.empty()) json["scene"] = result.scene;
   if (!result.plan.empty()) json["plan"] = Json::parse(result.plan);
   return json;
@@ -49,6 +50,8 @@ std::optional<TrainingResult> read_training_result(const std::filesystem::path& 
     if (std::is_arithmetic_v<Field> ? value.is_number() : value.is_string()) value.get_to(field);
   });
   if (const Json scene = json.value("scene", Json()); scene.is_string()) result.scene = scene;
+  if (const Json gap = json.value("node_disagreement_m", Json()); gap.is_number())
+    result.node_disagreement = gap;
   if (json.contains("plan")) result.plan = json["plan"].dump();
   result.draft = json.value("draft", Json()) == true;
   return result;

@@ -30,9 +30,10 @@ struct TrainingResult {
   double integrator_seconds = 0;
   double training_seconds = 0;
   double peak_memory_mb = 0;
-  std::string inputs;           // training_key(), in hexadecimal
-  uint32_t model_checksum = 0;  // of trained.lsm
-  std::string plan;             // plan_json(); earlier releases did not write it
+  double node_disagreement = 0;  // m; written only for a node model
+  std::string inputs;            // training_key(), in hexadecimal
+  uint32_t model_checksum = 0;   // of trained.lsm
+  std::string plan;              // plan_json(); earlier releases did not write it
 };
 
 struct ExportResult {

@@ -101,6 +101,7 @@ std::optional<TrainingResult> train_stage(Workspace& workspace, const TrainOptio
                         .integrator_seconds = trained.integrator.seconds,
                         .training_seconds = watch.seconds(),
                         .peak_memory_mb = peak_memory_mb(),
+                        .node_disagreement = trained.node_disagreement,
                         .inputs = inputs,
                         .model_checksum = checksum,
                         .plan = plan_json(workspace.plan())};

@@ -29,9 +29,7 @@ uint64_t training_key(const TrainingPlan& plan, const Scene& scene, const Body& 
 
 uint64_t autoencoder_key(TrainingPlan plan, const Scene& scene, const Body& body, const MotionPlan& motion) {
   plan.integrator_seed.reset();
-  plan.integrator = {};
-  plan.loss = {};
-  plan.sampling = {};
+  if (plan.network) plan.network = {.basis = plan.network->basis, .autoencoder = plan.network->autoencoder};
   return training_key(plan, scene, body, motion);
 }
 

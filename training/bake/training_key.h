@@ -7,7 +7,7 @@ namespace lissom {
 
 /// Raise it with any change to what training makes of the same takes and plan. Checkpoints and trained
 /// models are then made again.
-inline constexpr int kTrainerRevision = 2;
+inline constexpr int kTrainerRevision = 3;
 
 struct Revisions {
   int simulator = kSimulatorRevision;

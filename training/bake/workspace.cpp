@@ -25,15 +25,16 @@ std::optional<Cast> cast_of(const Scene& scene, const Monitor& monitor) {
   return load_cast(scene, monitor);
 }
 
-void warn_of_unused_keys(const Scene& scene, ModelFamily family, const Monitor& monitor) {
-  TrainSettings settings = scene.train;
-  const std::vector<std::string> keys = drop_unused_keys(family, settings);
-  if (keys.empty()) return;
-  monitor.tell(
-      NoticeKind::kWarning,
-      fmt::format("this body's {}model has no use for [train] {}; set train.model = \"{}\" for one that has",
-                  settings.model == ModelName::kDefault ? "default " : "", fmt::join(keys, ", "),
-                  keys.front() == "nodes" ? "nodes" : "network"));
+void warn_of_keys(const Scene& scene, const Monitor& monitor) {
+  const bool nodes = scene.train.model == ModelName::kNodes;
+  if (const std::vector<std::string> keys = unused_keys(scene.train); !keys.empty())
+    monitor.tell(NoticeKind::kWarning, fmt::format("the {} model has no use for [train] {}; {} sets its size",
+                                                   nodes ? "node" : "network", fmt::join(keys, ", "),
+                                                   nodes ? "`nodes`" : "`latent`"));
+  if (!nodes && scene.simulation.integrator != Integrator::kImplicitEuler)
+    monitor.tell(NoticeKind::kWarning,
+                 "the network model learns implicit Euler's step, which is more damped than this scene's "
+                 "simulation; the node model follows it");
 }
 
 }  // namespace
@@ -66,8 +67,8 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
   motion_ = make_motion(scene_, {}, motion_needs(scene_, body_));
   if (scene_.train.draft) shorten_for_draft(scene_, motion_);
   plan_ = make_plan(scene_, body_, frame_count(motion_.train));
-  warn_of_unused_keys(scene_, plan_.family, monitor());
-  if (const int ranks = options_.ranks->count(); plan_.sampling.batch < ranks)
+  warn_of_keys(scene_, monitor());
+  if (const int ranks = options_.ranks->count(); plan_.batch() < ranks)
     scene_.fail(scene_.train.integrator_batch ? "train.integrator_batch" : "train.batch",
                 fmt::format("[train] batch must be at least the number of ranks, {}", ranks));
   options_.ranks->wait_for_all();

@@ -12,7 +12,7 @@
 #include "training/bones/bone_skin.h"
 #include "training/nodes/node_morphs.h"
 #include "training/nodes/node_store.h"
-#include "training/subspace/skeleton_fit.h"
+#include "training/nodes/skeleton_fit.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {

@@ -6,7 +6,6 @@
 #include <string>
 
 #include "host/base/monitor.h"
-#include "host/energy/coarse_batch.h"
 #include "host/nodes/backend.h"
 #include "host/verlet/batch.h"
 #include "training/cluster/ranks.h"
@@ -26,7 +25,6 @@ class Accelerator {
   virtual void seed(uint64_t seed) const = 0;
   virtual std::unique_ptr<Potential> make_potential(const ReducedBody& body) const = 0;
   virtual BatchBackend batch_backend() const = 0;
-  virtual CoarseKernels coarse_kernels() const = 0;
   virtual std::unique_ptr<NodeBackend> node_backend(const NodeBody& body) const = 0;
   /// Records the device work of `enqueue` as a graph without running it, and returns what runs the graph.
   virtual std::function<void()> capture(const std::function<void()>& enqueue) const = 0;

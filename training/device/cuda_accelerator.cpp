@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "cuda/device_batch.h"
-#include "cuda/device_coarse.h"
 #include "cuda/device_nodes.h"
 #include "cuda/device_potential.h"
 #include "host/base/hash.h"
@@ -20,7 +19,7 @@ namespace {
 class CudaPotential : public Potential {
  public:
   CudaPotential(const ReducedBody& body, c10::DeviceIndex index)
-      : Potential(body), index_(index), kernels_(body) {}
+      : Potential(body.size), index_(index), kernels_(body) {}
 
   void evaluate(const PotentialBatch& batch) const override {
     const c10::cuda::CUDAGuard guard(index_);
@@ -132,8 +131,6 @@ class CudaAccelerator : public Accelerator {
   }
 
   BatchBackend batch_backend() const override { return cuda::device_backend(index_); }
-
-  CoarseKernels coarse_kernels() const override { return cuda::device_coarse_kernels(current_stream); }
 
   std::unique_ptr<NodeBackend> node_backend(const NodeBody& body) const override {
     return cuda::device_node_backend(index_, current_stream, body);

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "deploy/io/files.h"
 #include "host/asset/embedding.h"
 #include "training/nodes/node_store.h"
-#include "training/subspace/skeleton_fit.h"
-#include "training/subspace/strand_nodes.h"
+#include "training/nodes/skeleton_fit.h"
+#include "training/subspace/subspace.h"
 
 namespace lissom {
 namespace {
@@ -44,6 +46,34 @@ RowMatrix spread(const ModelData& model, const Embedding& embedding, const std::
   return embedding.weights.cast<float>() * rows;
 }
 
+/// For a stored model of strands, whose vertices each follow the same number of whole guides.
+void spread_strands(const Embedding& embedding, const std::vector<Link>& links, ModelData& model) {
+  const size_t nodes = model.strands.nodes;
+  NodeWeightRows rows;
+  for (size_t i = 0; i < model.basis.size(); ++i) {
+    rows.nodes.push_back(model.guides[i / nodes] * nodes + i % nodes);
+    if ((i + 1) % (model.basis.size() / model.vertices()) == 0) rows.ends.push_back(i + 1);
+  }
+  rows.values = model.basis;
+  const auto count = static_cast<Eigen::Index>(model.strands.count * nodes);
+  rows = stored_rows(embedding.weights.cast<float>() * chained_rows(rows, count, model.links), links);
+  std::vector<std::map<uint32_t, std::array<float, kMaxNodes>>> guides(rows.ends.size());
+  size_t each = 1;
+  for (size_t v = 0, i = 0; v < guides.size(); each = std::max(each, guides[v++].size())) {
+    for (; i < rows.ends[v]; ++i) guides[v][rows.nodes[i] / nodes][rows.nodes[i] % nodes] = rows.values[i];
+  }
+  model.guides.clear();
+  model.basis.clear();
+  for (size_t v = 0; v < guides.size(); ++v) {
+    for (const auto& [guide, weights] : guides[v]) {
+      model.guides.push_back(guide);
+      model.basis.insert(model.basis.end(), weights.data(), weights.data() + nodes);
+    }
+    model.guides.resize((v + 1) * each);
+    model.basis.resize(model.guides.size() * nodes);
+  }
+}
+
 }  // namespace
 
 ModelData dress_model(ModelData model, const Body& body) {
@@ -71,7 +101,7 @@ ModelData dress_model(ModelData model, const Body& body) {
   } else if (!model.nodes.empty()) {
     model.nodes.vertices = stored_rows(embedding.weights.cast<float>() * vertex_weights(model), links);
   } else {
-    store_node_weights(NodeWeights(embedding.weights.cast<float>()) * node_weights(model), links, model);
+    spread_strands(embedding, links, model);
   }
   model.mean = with_edges(std::move(mean));
   model.anchors.assign(anchors.data(), anchors.data() + anchors.size());

@@ -71,9 +71,4 @@ double twin_error(const Body& body, const Takes& takes, const Takes& twins, Vert
 /// those: the 95th percentile over edges and frames. Empty for a solid.
 std::optional<double> measure_length_error(const Model& model, const Body& body, const Takes& takes);
 
-/// Takes every step of the takes twice from the same state: in the runtime with `model` stored in half
-/// precision, and in LibTorch with its float32 weights. Returns the largest mass-weighted RMS distance
-/// between the two decoded meshes, in metres.
-double largest_step_disagreement(const ModelData& model, const Body& body, const Takes& takes);
-
 }  // namespace lissom

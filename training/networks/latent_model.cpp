@@ -19,10 +19,6 @@ Tensor driver_table(const ModelData& model, const Takes& takes) {
 Tensor features_of(const Tensor& drivers, const ModelSettings& model) {
   return columns(drivers, offsetof(DriverRow, features), FeatureLayout(model).size());
 }
-Tensor pose_codes_of(const Tensor& drivers, const ModelSettings& model) {
-  const auto [first, count] = FeatureLayout(model).pose();
-  return columns(drivers, offsetof(DriverRow, features) + first * sizeof(float), count);
-}
 Tensor step_frames_of(const Tensor& drivers) {
   return columns(drivers, offsetof(DriverRow, frame), kStepFrameValues);
 }
@@ -30,15 +26,6 @@ Tensor step_matrices_of(const Tensor& drivers, size_t offset) {
   return columns(drivers, offsetof(DriverRow, frame) + offset, 9).reshape({-1, 3, 3});
 }
 Tensor travel_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, travel), 3); }
-
-Tensor bdf2_frames_of(const Tensor& drivers, size_t half) {
-  return columns(drivers, offsetof(DriverRow, bdf2) + half * sizeof(StepFrame<float>), kStepFrameValues);
-}
-Tensor damping_of(const Tensor& drivers) { return columns(drivers, offsetof(DriverRow, damping), 1); }
-
-Tensor decoder_input(const Tensor& latents, const Tensor& drivers, const ModelSettings& model) {
-  return model.pose_code == 0 ? latents : at::cat({latents, pose_codes_of(drivers, model)}, 1);
-}
 
 Range range_of(const Tensor& rows, double margin) {
   const Tensor low = rows.amin(0);
@@ -61,40 +48,13 @@ Tensor SoftRange::hold(const Tensor& values) const {
   return inside + slack * excess / (slack + excess.abs() + 1e-30);
 }
 
-StrandTable::StrandTable(StrandData data, at::Device device) : data_(std::move(data)) {
-  const auto count = static_cast<int64_t>(data_.count);
-  inertia_ = to_tensor(data_.inertia).view({count, static_cast<int64_t>(data_.nodes), 4}).to(device);
-  traits_ = to_tensor(data_.traits).view({count, static_cast<int64_t>(data_.trait_count())}).to(device);
-}
-
-Tensor StrandTable::coast(const Tensor& last, const Tensor& before, const Tensor& drivers,
-                          const Tensor& strands) const {
-  const Tensor inertia = inertia_.index_select(0, strands);
-  const Tensor means = inertia.narrow(2, 0, 3);
-  const auto turned = [&](const Tensor& nodes, size_t offset) {
-    return (means + nodes.reshape(means.sizes())).bmm(columns(drivers, offset, 9).reshape({-1, 3, 3}).mT());
-  };
-  const Tensor shift = drivers.narrow(1, FeatureLayout::kShift.first, FeatureLayout::kShift.count);
-  return last - before +
-         (2 * turned(last, offsetof(DriverRow, changes.last)) -
-          turned(before, offsetof(DriverRow, changes.before)) + inertia.narrow(2, 3, 1) * shift.unsqueeze(1))
-             .flatten(1);
-}
-
 LatentModel::LatentModel(const ModelData& data)
-    : settings(data),
-      integrator(data.integrator),
-      decoder(data.decoder),
-      strands(data.strands),
-      latent_range(data.latent_range) {
+    : settings(data), integrator(data.integrator), decoder(data.decoder), latent_range(data.latent_range) {
   if (!data.moments.empty()) moments = to_tensor(data.moments).view({std::ssize(data.rest_latent), -1});
 }
 
-Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers,
-                                     const Tensor& which) const {
+Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, const Tensor& drivers) const {
   const Tensor features = features_of(drivers, settings);
-  if (strands.data().count > 0)
-    return at::cat({last, strands.coast(last, before, drivers, which), features, strands.traits(which)}, 1);
   if (settings.encoding == Encoding::kWorldAxes) return at::cat({last, before, features}, 1);
   const Tensor one = at::ones({last.size(0), 1}, last.options());
   const Tensor to_last = columns(drivers, offsetof(DriverRow, changes.last), 9).unsqueeze(2);
@@ -103,7 +63,6 @@ Tensor LatentModel::integrator_input(const Tensor& last, const Tensor& before, c
                             .addcmul_(to_before, at::cat({one, before}, 1).unsqueeze(1), -1);
   const Tensor shift = features.narrow(1, FeatureLayout::kShift.first, FeatureLayout::kShift.count);
   const Tensor terms = at::cat({turned.flatten(1), shift}, 1);
-  if (settings.order == 2) return at::cat({last, (last - before).addmm(terms, moments.t()), features}, 1);
   return at::cat({(2 * last - before).addmm(terms, moments.t()), features}, 1);
 }
 

@@ -41,14 +41,6 @@ Network::Network(const Architecture& architecture, const Tensor& inputs, const T
     linear_change_ = trainable(at::zeros(linear_.sizes(), options));
     left_over = left_over - at::linear(standard, linear_);
   }
-  int64_t first = 0;
-  for (const int64_t count : architecture.like_inputs) {
-    const Tensor own = spread.narrow(0, first, count);
-    const Tensor emphasis = (own / (own.max() + 1e-30)).sqrt().clamp_min(0.01);
-    input_gain_.narrow(0, first, count).mul_(emphasis);
-    if (linear_.defined()) linear_.narrow(1, first, count).div_(emphasis);
-    first += count;
-  }
   output_scale_ = deviation(left_over).maximum(0.02 * deviation(outputs));
 
   int64_t width = inputs.size(1);
@@ -116,13 +108,6 @@ void Network::pass_inputs_through(int64_t size) {
       .copy_(at::where(input_gain_ > 0, input_gain_.reciprocal(), 0.0).diag().narrow(0, 0, size));
 }
 
-void Network::free_outputs(const Tensor& scale) {
-  const at::NoGradGuard no_grad;
-  for (const Tensor& rows : {linear_change_, layers_.back().weights, layers_.back().bias})
-    rows.narrow(0, 0, scale.numel()).zero_();
-  output_scale_.narrow(0, 0, scale.numel()).copy_(scale);
-}
-
 std::vector<Tensor> Network::parameters() const {
   std::vector<Tensor> parameters;
   if (linear_change_.defined()) parameters.push_back(linear_change_);
@@ -137,12 +122,6 @@ std::vector<Tensor> Network::constants() const {
   std::vector<Tensor> constants{input_center_, input_gain_, output_center_, output_scale_};
   if (linear_.defined()) constants.push_back(linear_);
   return constants;
-}
-
-std::vector<Tensor> Network::weights() const {
-  std::vector<Tensor> weights{linear_term()};
-  for (const Layer& layer : layers_) weights.insert(weights.end(), {layer.weights, layer.bias});
-  return weights;
 }
 
 std::vector<Tensor> Network::statistics() const {

@@ -12,9 +12,6 @@ struct Architecture {
   /// The network begins as the least-squares linear map of its sample inputs and outputs. Its layers, which
   /// begin at zero, learn only what that leaves over.
   bool linear_start = false;
-  /// Runs of this many inputs, from the first on, that are each in one unit. Within a run, an input that
-  /// varies less also counts for less, since standardising it fully would have the layers fit its noise.
-  std::vector<int64_t> like_inputs;
 };
 
 /// The trainable form of a NetworkData, which defines the function.
@@ -30,13 +27,9 @@ class Network {
 
   /// Makes the first `size` outputs copies of the first inputs, whatever training does.
   void pass_inputs_through(int64_t size);
-  /// Lets training move those again, in steps of about `scale`. The function stays as it is until then.
-  void free_outputs(const Tensor& scale);
   std::vector<Tensor> parameters() const;
   /// The scales and the linear start, which come from the samples.
   std::vector<Tensor> constants() const;
-  /// The linear term, and then each layer's weights and bias, as forward() uses them.
-  std::vector<Tensor> weights() const;
   /// Batch norm's running means and variances.
   std::vector<Tensor> statistics() const;
   /// With batch norm folded into the weights.

@@ -154,6 +154,7 @@ NodeLaws::NodeLaws(const Body& body, const NodeBody& nodes, const NodeGuess& gue
   node.bounded(0.2, 0.6, 0.5);  // hardness. Between two colliders it counts twice, and from 4/3 on it rings
   node.growing(node.all(guess.leash), 0.03, 6);
   nodes_ = node.finish(device);
+  is_homing_ = (at::eye(kNodeLawValues)[offsetof(NodeLaw<float>, homing) / sizeof(float)] > 0).to(device);
 
   // For each arm: its stiffness; the share of that which turns with the cell; its bias; and the pressure.
   CurveBuilder cell(count * arms_);
@@ -193,11 +194,12 @@ std::vector<Tensor> NodeLaws::parameters() const {
   return all;
 }
 
-Tensor NodeLaws::operator()() const {
+Tensor NodeLaws::operator()(bool holds_homing) const {
   // A substep is unstable from 4 on, and homing and damping take up to 0.8 of that.
   constexpr double kMostGain = 3;
   constexpr double kSharpness = 16;  // of the bound's corner
-  const Tensor nodes = nodes_.values();
+  Tensor nodes = nodes_.values();
+  if (holds_homing) nodes = nodes.detach().where(is_homing_, nodes);
   const std::vector<Tensor> cell =
       cells_.values().view({nodes.size(0), arms_, -1}).split_with_sizes({1, 1, 3, 1}, 2);
   const std::vector<Tensor> spring = of_spring_(springs_.values()).split(1, 1);

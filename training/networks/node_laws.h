@@ -34,8 +34,9 @@ class NodeLaws {
 
   /// Each kind of law has a part that is its own and a part that all share.
   std::vector<Tensor> parameters() const;
-  /// In the layout of a NodeFrame, without a network.
-  Tensor operator()() const;
+  /// In the layout of a NodeFrame, without a network. With `holds_homing`, the pull of the homes gets no
+  /// gradient.
+  Tensor operator()(bool holds_homing = false) const;
 
  private:
   /// value = start + linear u + grown exp(pace u) + bounded sigmoid(pace u + bias), where u is the
@@ -52,7 +53,7 @@ class NodeLaws {
   double stiffest_;
   Curves nodes_, cells_, springs_, links_;
   Tensor rest_arms_, rest_lengths_, swellings_;  // for each arm
-  Tensor is_free_, leads_to_free_, is_near_;
+  Tensor is_free_, leads_to_free_, is_near_, is_homing_;
   RowSums of_spring_, of_mate_, of_start_, of_end_;  // for each link
   RowSums over_starts_, over_ends_;                  // for each node
 };

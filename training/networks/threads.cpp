@@ -4,7 +4,7 @@
 #include <torch/csrc/autograd/custom_function.h>
 
 #include "host/base/parallel.h"
-#include "training/rollout/product.h"
+#include "training/networks/product.h"
 
 namespace lissom {
 namespace {

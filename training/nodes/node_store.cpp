@@ -1,6 +1,6 @@
 #include "training/nodes/node_store.h"
 
-#include "training/subspace/skeleton_fit.h"
+#include "training/nodes/skeleton_fit.h"
 #include "training/subspace/subspace.h"
 
 namespace lissom {
@@ -127,13 +127,16 @@ NodeWeightRows stored_rows(const WeightRows& weights, const std::vector<Link>& l
 }
 
 WeightRows vertex_weights(const ModelData& model) {
-  const NodeWeightRows& stored = model.nodes.vertices;
-  const auto count = std::ssize(model.nodes.near_ends);
+  return chained_rows(model.nodes.vertices, std::ssize(model.nodes.near_ends), model.links);
+}
+
+WeightRows chained_rows(const NodeWeightRows& stored, Eigen::Index count,
+                        const std::vector<uint32_t>& links) {
   std::vector<Eigen::SparseVector<float>> rows(stored.ends.size(), Eigen::SparseVector<float>(count));
   for (size_t v = 0, i = 0; v < rows.size(); ++v) {
-    for (; i < stored.ends[v]; ++i) rows[v].coeffRef(stored.nodes[i]) = stored.values[i];
+    for (; i < stored.ends[v]; ++i) rows[v].coeffRef(stored.nodes[i]) += stored.values[i];
   }
-  for (size_t i = 0; i < model.links.size(); i += 2) rows[model.links[i]] += rows[model.links[i + 1]];
+  for (size_t i = 0; i < links.size(); i += 2) rows[links[i]] += rows[links[i + 1]];
   std::vector<Eigen::Triplet<float>> entries;
   for (int v = 0; v < std::ssize(rows); ++v) {
     for (Eigen::SparseVector<float>::InnerIterator entry(rows[v]); entry; ++entry)

@@ -22,7 +22,8 @@ void store_laws(const NodeBody& nodes, const std::vector<float>& laws, ModelData
 void append_rows(const WeightRows& weights, NodeWeightRows& rows);
 /// A linked vertex gets the weights of its edge.
 NodeWeightRows stored_rows(const WeightRows& weights, const std::vector<Link>& links);
-/// The reverse.
+/// The reverse, for that many nodes and a model's links.
+WeightRows chained_rows(const NodeWeightRows& stored, Eigen::Index count, const std::vector<uint32_t>& links);
 WeightRows vertex_weights(const ModelData& model);
 
 /// The user's vertices' skin, as that model uses it. Nodes take the place of a free vertex's joints.

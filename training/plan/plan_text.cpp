@@ -43,13 +43,13 @@ void put_fields(PlanJson& json, const char* names, const Values&... values) {
     json = std::array{__VA_ARGS__}.at(static_cast<size_t>(value)); \
   }
 
-LISSOM_PLAN_NAMES(ModelFamily, "network", "strands", "coarse body", "skeleton", "nodes")
+LISSOM_PLAN_NAMES(ModelName, "nodes", "network")
 LISSOM_PLAN_NAMES(RecipeName, "default", "paper")
 LISSOM_PLAN_NAMES(TrainedStiffnesses, "five", "any")
 LISSOM_PLAN_NAMES(OptimizerKind, "adam", "soap")
 LISSOM_PLAN_NAMES(RateCurve, "constant", "warm-up and cosine")
 LISSOM_PLAN_NAMES(Encoding, "driver frame", "world axes")
-LISSOM_PLAN_NAMES(BasisMetric, "uniform", "mass", "mass and stiffness")
+LISSOM_PLAN_NAMES(BasisMetric, "uniform", "mass and stiffness")
 LISSOM_PLAN_NAMES(StrandEdges, "decoded", "restored to length")
 LISSOM_PLAN_NAMES(Encoder, "leading coordinates", "learned")
 LISSOM_PLAN_NAMES(NetworkStart, "random", "least squares")
@@ -63,24 +63,22 @@ LISSOM_PLAN_FIELDS(MotionNeeds, seconds, varies_clips, stiffnesses)
 LISSOM_PLAN_FIELDS(Schedule, steps, seconds, rate, curve, optimizer, weight_decay, validation_slack,
                    clips_spikes)
 LISSOM_PLAN_FIELDS(BasisTrim, fewest, left_out)
-LISSOM_PLAN_FIELDS(BasisPlan, encoding, metric, vectors, trim, strand_edges, most_frames)
+LISSOM_PLAN_FIELDS(BasisPlan, encoding, metric, vectors, trim, strand_edges)
 LISSOM_PLAN_FIELDS(LatentNeed, fewest, most, left_out)
-LISSOM_PLAN_FIELDS(AutoencoderPlan, encoder, latent, need, layers, batch, schedule, polish)
-LISSOM_PLAN_FIELDS(IntegratorPlan, order, start, trains, layers, schedule)
-LISSOM_PLAN_FIELDS(RolloutPlan, first_seconds, last_seconds, most_steps, velocity_seconds, speed_seconds,
-                   floor, noise, potential_weight)
-LISSOM_PLAN_FIELDS(LossPlan, kind, guidance, membrane, weights, gradient_clip, rollouts)
+LISSOM_PLAN_FIELDS(AutoencoderPlan, encoder, latent, need, layers, batch, schedule)
+LISSOM_PLAN_FIELDS(IntegratorPlan, start, trains, layers, schedule)
+LISSOM_PLAN_FIELDS(LossPlan, kind, guidance, membrane, weights, gradient_clip)
 LISSOM_PLAN_FIELDS(Practice, frames, from_share, steps_per_rollout)
 LISSOM_PLAN_FIELDS(SamplingPlan, batch, noise, noise_kind, practice)
 LISSOM_PLAN_FIELDS(RangeMargins, driver, latent, coefficient)
-LISSOM_PLAN_FIELDS(CoarsePlan, nodes, cells, least_substep_rate, strain_length)
-LISSOM_PLAN_FIELDS(NodeLayoutPlan, nodes, second_ring, least_rate, most_rate)
+LISSOM_PLAN_FIELDS(NetworkPlan, basis, autoencoder, integrator, loss, sampling, limits)
+LISSOM_PLAN_FIELDS(NodeLayoutPlan, nodes, fewest, second_ring, least_rate, most_rate)
 LISSOM_PLAN_FIELDS(NodePotentialPlan, firmest_stretch, eddy_viscosity, relaxations, slip_gain, smoothing)
 LISSOM_PLAN_FIELDS(ForcePlan, latent, hidden, strongest, familiar_share, dropout, pace)
-LISSOM_PLAN_FIELDS(NodePlan, layout, potential, first_stage, first_batch, practice_seconds, follows_takes,
-                   nudge, force)
-LISSOM_PLAN_FIELDS(TrainingPlan, family, recipe, seed, integrator_seed, motion, basis, autoencoder,
-                   integrator, loss, sampling, limits, strands, coarse, nodes)
+LISSOM_PLAN_FIELDS(NodeStagePlan, schedule, batch)
+LISSOM_PLAN_FIELDS(RolloutPlan, stage, seconds, velocity_seconds, speed_seconds, floor, nudge, force)
+LISSOM_PLAN_FIELDS(NodePlan, layout, potential, first_stage, practice_seconds, rollouts)
+LISSOM_PLAN_FIELDS(TrainingPlan, family, recipe, seed, integrator_seed, motion, network, nodes)
 
 #undef LISSOM_PLAN_FIELDS
 #undef LISSOM_PLAN_NAMES
@@ -89,27 +87,27 @@ std::string plan_json(const TrainingPlan& plan) { return PlanJson(plan).dump(); 
 
 std::string plan_summary(const TrainingPlan& plan) {
   const auto name = [](auto value) { return PlanJson(value).template get<std::string>(); };
-  const auto& [order, start, trains, layers, schedule] = plan.integrator;
-  std::vector<std::string> parts{"model " + name(plan.family), "recipe " + name(plan.recipe),
-                                 fmt::format("order {}", order), "loss " + name(plan.loss.kind)};
-  if (plan.loss.guidance > 0) parts.push_back(fmt::format("guidance {}", plan.loss.guidance));
+  std::vector<std::string> parts{"model " + name(plan.family)};
+  Schedule schedule;
   if (plan.nodes) {
-    if (plan.nodes->follows_takes) parts.back() = "loss potential and then supervised";
-    parts.push_back(fmt::format("up to {} nodes", plan.nodes->layout.nodes));
-  } else if (plan.coarse) {
-    parts.push_back(fmt::format("up to {} nodes and {} cells", plan.coarse->nodes, plan.coarse->cells));
-  } else if (plan.strands) {
-    parts.push_back(fmt::format("{} to {} nodes a strand", plan.strands->fewest, plan.strands->most));
-  } else if (const auto& [fewest, most, left_out] = plan.autoencoder.need; !plan.autoencoder.latent) {
-    parts.push_back(fmt::format("latent {} to {}", fewest, most));
-  } else {
-    parts.push_back(fmt::format("latent {}", *plan.autoencoder.latent));
+    schedule = plan.nodes->last_stage().schedule;
+    parts.push_back(fmt::format("loss potential{}, up to {} nodes",
+                                plan.nodes->rollouts ? " and then supervised" : "",
+                                plan.nodes->layout.nodes));
+  } else if (plan.network) {
+    const auto& [basis, autoencoder, integrator, loss, sampling, limits] = *plan.network;
+    schedule = integrator.schedule;
+    parts.push_back(fmt::format("recipe {}, loss {}", name(plan.recipe), name(loss.kind)));
+    if (loss.guidance > 0) parts.push_back(fmt::format("guidance {}", loss.guidance));
+    parts.push_back(autoencoder.latent
+                        ? fmt::format("latent {}", *autoencoder.latent)
+                        : fmt::format("latent {} to {}", autoencoder.need.fewest, autoencoder.need.most));
+    parts.push_back(
+        fmt::format("basis up to {}, layers {}", basis.vectors, fmt::join(integrator.layers, "-")));
   }
-  if (!plan.strands && !plan.nodes) parts.push_back(fmt::format("basis up to {}", plan.basis.vectors));
-  if (!layers.empty()) parts.push_back(fmt::format("layers {}", fmt::join(layers, "-")));
   parts.push_back(schedule.seconds ? fmt::format("{:.4g} s", *schedule.seconds)
                                    : fmt::format("{} steps", schedule.steps));
-  return fmt::format("{} at a batch of {}", fmt::join(parts, ", "), plan.sampling.batch);
+  return fmt::format("{} at a batch of {}", fmt::join(parts, ", "), plan.batch());
 }
 
 }  // namespace lissom

@@ -9,8 +9,6 @@ namespace lissom {
 class Potential {
  public:
   explicit Potential(int size) : size_(size) {}
-  explicit Potential(const ReducedBody& body)
-      : size_(body.size), skinning_values_(3 * 3 * body.rigging.view().skinning_size()) {}
   virtual ~Potential() = default;
 
   virtual void evaluate(const PotentialBatch& batch) const = 0;
@@ -19,12 +17,9 @@ class Potential {
   virtual int cuda_index() const { return -1; }
   /// Coefficients per sample.
   int size() const { return size_; }
-  /// Of PotentialBatch::skinning, per sample.
-  int skinning_values() const { return skinning_values_; }
 
  private:
   int size_;
-  int skinning_values_ = 0;
 };
 
 }  // namespace lissom

@@ -7,13 +7,13 @@ namespace {
 class FullSpacePotential : public TiledPotential {
  public:
   explicit FullSpacePotential(ReducedBody body)
-      : TiledPotential(body),
+      : TiledPotential(body.size),
         body_(std::move(body)),
         coordinates_(static_cast<int>(body_.mean.size())),
         expand_(coordinates_, size() + 1,
                 [&](int i, int j) { return j == 0 ? body_.mean[i] : basis(i, j - 1); }),
         project_(size(), coordinates_, [&](int i, int j) { return basis(j, i); }) {
-    if (!body_.links.empty() || !body_.rigging.empty()) return;
+    if (!body_.links.empty()) return;
     inertia_.emplace(body_);
     for (VertexTerms& vertex : body_.vertices) vertex.mass = 0;
   }
@@ -30,19 +30,12 @@ class FullSpacePotential : public TiledPotential {
 
   /// Turns `points` into positions, and overwrites `last` with the gradient with respect to the decoded
   /// shape.
-  __attribute__((flatten)) Pack evaluate_pack(const StepFrame<Pack>& frame, const Vec3<Pack>* skinning,
-                                              Vec3<Pack>* points, Vec3<Pack>* last,
-                                              Vec3<Pack>* before) const {
+  __attribute__((flatten)) Pack evaluate_pack(const StepFrame<Pack>& frame, Vec3<Pack>* points,
+                                              Vec3<Pack>* last, Vec3<Pack>* before) const {
     thread_local std::vector<Vec3<Pack>> edges;
     edges.resize(body_.links.size());
     for (size_t i = 0; i < edges.size(); ++i) edges[i] = points[body_.links[i].vertex];
-    const RigView rig = body_.rigging.view();
-    const Vec3<Pack>* matrices = skinning;
-    for (Vec3<Pack>* shape : {points, last, before}) {
-      chain_links(shape);
-      for (int v = 0; v < rig.vertex_count; ++v) shape[v] = carried_point(rig, v, matrices, shape[v]);
-      matrices += rig.skinning_size();
-    }
+    for (Vec3<Pack>* shape : {points, last, before}) chain_links(shape);
 
     Vec3<Pack>* gradient = last;
     const Vec3<Pack> zero{0.0F, 0.0F, 0.0F};
@@ -60,17 +53,12 @@ class FullSpacePotential : public TiledPotential {
       } else {
         gradient[v] = zero;
       }
-      if (vertex.contact > 0) {
-        energy += contact_energy(colliders, vertex.contact, points[v], gradient[v]);
-        energy += rig_energy(rig, static_cast<int>(v), skinning, vertex.contact, points[v], gradient[v]);
-      }
+      if (vertex.contact > 0) energy += contact_energy(colliders, vertex.contact, points[v], gradient[v]);
       gradient[v] = compliance * gradient[v];
     }
     energy += frame.stiffness * accumulate_all(body_.elements, points, gradient);
     for (size_t v = 0; v < body_.vertices.size(); ++v)
       gradient[v] = frame.stiffness * transpose_times(frame.current, gradient[v]);
-    for (int v = 0; v < rig.vertex_count; ++v)
-      gradient[v] = pull_back_carrying(rig, v, skinning, gradient[v]);
     for (size_t i = edges.size(); i-- > 0;) {
       const LinkTerms& link = body_.links[i];
       gradient[link.parent] = gradient[link.parent] + gradient[link.vertex];
@@ -90,8 +78,7 @@ class FullSpacePotential : public TiledPotential {
       expand_.multiply(step.before, before);
     }
     for (int p = 0; p < kTilePacks; ++p)
-      *step.energy.pack(p) += evaluate_pack(step.frame(p), step.skinning.points(p), shape.points(p),
-                                            last.points(p), before.points(p));
+      *step.energy.pack(p) += evaluate_pack(step.frame(p), shape.points(p), last.points(p), before.points(p));
     project_.multiply_add(last, step.gradient, 0, 1);
   }
 

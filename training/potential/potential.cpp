@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "host/body/damping.h"
 #include "training/potential/quartic.h"
 
 namespace lissom {
@@ -12,7 +11,7 @@ constexpr double kBoundaryPenalty = 1e5;  // the paper's w_bc, J/m^2
 
 bool quartic_is_cheaper(const Body& body, const Subspace& subspace) {
   const std::optional<size_t> simplices = stvk_simplex_count(body.elements);
-  if (body.contact || body.rigging || !simplices) return false;
+  if (body.contact || !simplices) return false;
   constexpr double kPerElement = 300;  // in the time of one multiply-add of a matrix product
   const double r = subspace.size();
   const double quartic = (r + 1) * (r + 2) * (r + 3) * (r + 4) / 12;
@@ -41,7 +40,6 @@ ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step)
                       .basis = {edges.basis.data(), edges.basis.data() + edges.basis.size()},
                       .elements = to_float(without_solver_guards(body.elements), scale)};
   const bool world = subspace.encoding == Encoding::kWorldAxes;
-  const bool pushed = body.contact || body.rigging;
   for (int v = 0; v < body.vertex_count(); ++v) {
     const bool penalized = world && body.attached[v] && body.kind != MeshKind::kRods;
     reduced.vertices.push_back(
@@ -49,7 +47,7 @@ ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step)
          .penalty = static_cast<float>(penalized ? 2 * kBoundaryPenalty * scale : 0),
          .rest = broadcast<float>(as_vec3(body.rest.positions)[v]),
          .anchor = world ? as_vec3(subspace.anchors)[v] : Vec3<float>{0, 0, 0},
-         .contact = static_cast<float>(pushed && !body.attached[v] ? body.masses[v] * scale : 0)});
+         .contact = static_cast<float>(body.contact && !body.attached[v] ? body.masses[v] * scale : 0)});
   }
   for (const Link& link : subspace.links) {
     // Straining every edge by some share costs about what moving the body by that share of its size does.
@@ -61,18 +59,7 @@ ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step)
                              .stiffness = static_cast<float>(stiffness)});
   }
   if (body.contact) reduced.colliders = *body.contact;
-  if (body.rigging) reduced.rigging = *body.rigging;
   drop_linked_stretches(subspace.links, reduced.elements);
-  return reduced;
-}
-
-RowMatrix reduce_damping(const Body& body, const Subspace& subspace) {
-  const Eigen::SparseMatrix<float> damping = (damping_matrix(body) / body.masses.sum()).cast<float>();
-  Eigen::MatrixXf reduced = Eigen::MatrixXf::Zero(subspace.size(), subspace.size());
-  for (int axis = 0; axis < 3; ++axis) {
-    const Eigen::MatrixXf along = subspace.basis(Eigen::seqN(axis, body.vertex_count(), 3), Eigen::all);
-    reduced += along.transpose() * Eigen::MatrixXf(damping * along);
-  }
   return reduced;
 }
 

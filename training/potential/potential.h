@@ -9,9 +9,6 @@ namespace lissom {
 
 ReducedBody reduce_body(const Body& body, const Subspace& subspace, double step);
 
-/// The material's damping matrix between coefficients, over the total mass.
-RowMatrix reduce_damping(const Body& body, const Subspace& subspace);
-
 /// Visits every element: any body, any subspace.
 std::unique_ptr<Potential> make_full_space_potential(ReducedBody body);
 

@@ -20,8 +20,7 @@ Tensor checked(const Tensor& tensor, const Tensor& current, int64_t width, const
 
 struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
   static variable_list forward(AutogradContext* context, const Tensor& current, const Tensor& last,
-                               const Tensor& before, const Tensor& frames, const Tensor& skinning,
-                               const Potential* potential) {
+                               const Tensor& before, const Tensor& frames, const Potential* potential) {
     const Tensor energy = at::empty({current.size(0)}, current.options());
     const Tensor gradient = at::empty(current.sizes(), current.options());
     potential->evaluate({.samples = static_cast<int>(current.size(0)),
@@ -29,7 +28,6 @@ struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
                          .last = last.const_data_ptr<float>(),
                          .before = before.const_data_ptr<float>(),
                          .frames = frames.const_data_ptr<float>(),
-                         .skinning = skinning.const_data_ptr<float>(),
                          .energy = energy.data_ptr<float>(),
                          .gradient = gradient.data_ptr<float>()});
     context->save_for_backward({gradient});
@@ -38,25 +36,23 @@ struct PotentialFunction : torch::autograd::Function<PotentialFunction> {
   }
 
   static variable_list backward(AutogradContext* context, const variable_list& by_outputs) {
-    return {by_outputs[0].unsqueeze(1) * context->get_saved_variables()[0], {}, {}, {}, {}, {}};
+    return {by_outputs[0].unsqueeze(1) * context->get_saved_variables()[0], {}, {}, {}, {}};
   }
 };
 
 }  // namespace
 
 PotentialValue incremental_potential(const Potential& potential, const Tensor& current, const Tensor& last,
-                                     const Tensor& before, const Tensor& frames, const Tensor& skinning) {
+                                     const Tensor& before, const Tensor& frames) {
   TORCH_CHECK(current.device() == device_at(potential.cuda_index()), "the ", potential.name(),
               " back end cannot take tensors on ", current.device());
   TORCH_CHECK(!last.requires_grad() && !before.requires_grad() && !frames.requires_grad(),
               "the potential is differentiable only with respect to the current coefficients");
   const int size = potential.size();
-  const variable_list outputs = PotentialFunction::apply(
-      checked(current, current, size, "current"), checked(last, current, size, "last"),
-      checked(before, current, size, "before"), checked(frames, current, kStepFrameValues, "frames"),
-      checked(skinning.defined() ? skinning.detach() : frames.narrow(1, 0, 0), current,
-              potential.skinning_values(), "skinning"),
-      &potential);
+  const variable_list outputs =
+      PotentialFunction::apply(checked(current, current, size, "current"),
+                               checked(last, current, size, "last"), checked(before, current, size, "before"),
+                               checked(frames, current, kStepFrameValues, "frames"), &potential);
   return {.energy = outputs[0], .gradient = outputs[1]};
 }
 

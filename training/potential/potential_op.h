@@ -12,8 +12,8 @@ struct PotentialValue {
 };
 
 /// The incremental potential as one autograd node. The arguments are float32 with one row per sample, laid
-/// out as in PotentialBatch. Only a body on a skeleton takes `skinning`.
+/// out as in PotentialBatch.
 PotentialValue incremental_potential(const Potential& potential, const Tensor& current, const Tensor& last,
-                                     const Tensor& before, const Tensor& frames, const Tensor& skinning = {});
+                                     const Tensor& before, const Tensor& frames);
 
 }  // namespace lissom

@@ -7,7 +7,7 @@ namespace lissom {
 
 /// A tile's inputs and outputs. Row 0 of `current` holds ones, and row 0 of `gradient` is spare.
 struct TileStep {
-  Tile current, last, before, frames, skinning;
+  Tile current, last, before, frames;
   Tile energy, gradient;
 
   void load(const PotentialBatch& batch, int size, int first);

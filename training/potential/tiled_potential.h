@@ -16,7 +16,6 @@ class TiledPotential : public Potential {
       thread_local TileStep step;
       const int first = static_cast<int>(tile) * kTileSamples;
       step.load(batch, size(), first);
-      step.skinning.load(batch.skinning, skinning_values(), first, batch.samples);
       add_tile(step);
       step.store(batch, size(), first);
     });

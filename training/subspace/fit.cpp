@@ -2,7 +2,6 @@
 
 #include "host/base/parallel.h"
 #include "host/sim/step_problem.h"
-#include "training/subspace/skeleton_fit.h"
 
 namespace lissom {
 namespace {
@@ -34,32 +33,27 @@ Eigen::SparseMatrix<float> scaled_stiffness(const Body& body, const Eigen::Vecto
   return stiffness;
 }
 
-Frames every_nth_shape(const Body& body, std::span<const Take> takes, const Subspace& subspace,
-                       size_t stride) {
+Frames stored_shapes(std::span<const Take> takes, const Subspace& subspace) {
   if (subspace.encoding == Encoding::kWorldAxes) return shapes_along_world_axes(takes, subspace.anchors);
-  std::vector<std::pair<const Take*, Eigen::Index>> chosen;
-  size_t index = 0;
-  for (const Take& take : takes) {
-    for (Eigen::Index frame = 0; frame < take.frames.cols(); ++frame) {
-      if (index++ % stride == 0) chosen.emplace_back(&take, frame);
-    }
+  Eigen::Index count = 0;
+  for (const Take& take : takes) count += take.frames.cols();
+  Frames shapes(takes.front().frames.rows(), count);
+  for (Eigen::Index first = 0; const Take& take : takes) {
+    shapes.middleCols(first, take.frames.cols()) = take.frames;
+    first += take.frames.cols();
   }
-  Frames shapes(takes.front().frames.rows(), std::ssize(chosen));
-  for (Eigen::Index i = 0; i < shapes.cols(); ++i)
-    shapes.col(i) = bound_frame(body, *chosen[i].first, chosen[i].second);
   return shapes;
 }
 
 /// Makes the coefficients and the variance those of all the frames.
-void project_takes(const Body& body, const Takes& takes, const Subspace& subspace,
-                   const Eigen::VectorXf& weights, Pca& pca) {
+void project_takes(const Takes& takes, const Subspace& subspace, const Eigen::VectorXf& weights, Pca& pca) {
   const Eigen::MatrixXf weighted = weights.asDiagonal() * pca.basis;
   std::vector<Eigen::Index> firsts{0};
   for (const Take& take : takes) firsts.push_back(firsts.back() + take.frames.cols());
   pca.coefficients.resize(firsts.back(), pca.basis.cols());
   Eigen::VectorXd squares(firsts.back());
   parallel_for(takes.size(), [&](size_t i) {
-    Frames centered = every_nth_shape(body, std::span(&takes[i], 1), subspace, 1);
+    Frames centered = stored_shapes(std::span(&takes[i], 1), subspace);
     centered.colwise() -= pca.mean;
     pca.coefficients.middleRows(firsts[i], centered.cols()) =
         Eigen::MatrixXf(centered.transpose() * weighted);
@@ -75,14 +69,10 @@ Pca find_basis(const BasisPlan& plan, const Body& body, const Takes& takes, doub
   if (plan.metric == BasisMetric::kMassAndStiffness) {
     Body unlinked = body;
     unlinked.contact = nullptr;  // one frame's contacts say little about the others'
-    unlinked.rigging = nullptr;
     drop_linked_stretches(subspace.links, unlinked.elements);
-    stiffness = scaled_stiffness(unlinked, bound_frame(body, takes.front(), 0), step);
+    stiffness = scaled_stiffness(unlinked, takes.front().frames.col(0), step);
   }
-  const size_t stride =
-      plan.most_frames ? (frame_count(takes) + *plan.most_frames - 1) / *plan.most_frames : 1;
-  Pca pca =
-      principal_components(every_nth_shape(body, takes, subspace, stride), weights, stiffness, plan.vectors);
+  Pca pca = principal_components(stored_shapes(takes, subspace), weights, stiffness, plan.vectors);
   if (plan.trim) pca.keep(pca.fewest_vectors(plan.trim->fewest, plan.vectors, plan.trim->left_out));
   return pca;
 }
@@ -103,7 +93,7 @@ Pca fit_subspace(const BasisPlan& plan, const Body& body, const Takes& takes, do
     pca = find_basis(plan, body, takes, step, subspace, weights);
   };
   common.once("basis", compute, subspace.links, pca.mean, pca.basis);
-  project_takes(body, takes, subspace, weights, pca);
+  project_takes(takes, subspace, weights, pca);
   subspace.mean = pca.mean;
   subspace.basis = pca.basis;
   return pca;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
-#include "training/plan/plan.h"
+#include "training/plan/network_plan.h"
 #include "training/subspace/pca.h"
 #include "training/subspace/subspace.h"
 

@@ -1,8 +1,5 @@
 #include "training/subspace/fit.h"
 
-#include "host/driver/skinning.h"
-#include "training/subspace/skeleton_fit.h"
-
 namespace lissom {
 
 Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& takes) {
@@ -22,14 +19,9 @@ Body with_softened_membrane(Body body, const Subspace& subspace, const Takes& ta
   double projected = 0;
   for (const Take& take : takes) {
     for (Eigen::Index frame = 0; frame < take.frames.cols(); frame += kFrameStride) {
-      const Eigen::VectorXf weighted = weights.cwiseProduct(bound_frame(body, take, frame) - subspace.mean);
+      const Eigen::VectorXf weighted = weights.cwiseProduct(take.frames.col(frame) - subspace.mean);
       simulated += membrane_energy(take.frames.col(frame));
-      Points nearest = (subspace.mean + subspace.basis * (subspace.basis.transpose() * weighted))
-                           .cast<double>()
-                           .reshaped(3, body.vertex_count());
-      if (body.rigging)
-        nearest = carry_points(*body.rigging, skinning_matrices(*body.rigging, take.poses[frame]), nearest);
-      projected += membrane_energy(nearest.reshaped().cast<float>());
+      projected += membrane_energy(subspace.mean + subspace.basis * (subspace.basis.transpose() * weighted));
     }
   }
   if (projected <= kTolerableExcess * simulated) return body;

@@ -3,28 +3,24 @@
 #include <fmt/format.h>
 
 #include "host/base/progress.h"
-#include "training/networks/latent_model.h"
 #include "training/networks/threads.h"
 #include "training/subspace/fit.h"
 
 namespace lissom {
 namespace {
 
-/// `codes` has each frame's pose code, or is undefined.
-void train_pca_decoder(const TrainingPlan& plan, const Pca& pca, int latent, const Tensor& codes,
-                       const TrainingContext& context, Autoencoder& result) {
+void train_pca_decoder(const NetworkPlan& plan, const Pca& pca, int latent, const TrainingContext& context,
+                       Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(context.hardware.cuda_index()));
   result.latents = coefficients.narrow(1, 0, latent).contiguous();
-  const Tensor inputs =
-      codes.defined() ? at::cat({result.latents, codes.to(coefficients.device())}, 1) : result.latents;
   result.decoder = Network({.hidden = plan.autoencoder.layers, .residual = true, .linear_start = true},
-                           inputs, coefficients);
+                           result.latents, coefficients);
   result.decoder.pass_inputs_through(latent);
   // Small coefficients are the stiff ones, so each counts by its relative error.
   const Tensor gain = (deviation(coefficients) + 1e-12).reciprocal();
   const auto loss = [&] {
     const Tensor rows = random_rows(coefficients, plan.autoencoder.batch);
-    const Tensor decoded = result.decoder.forward(inputs.index_select(0, rows));
+    const Tensor decoded = result.decoder.forward(result.latents.index_select(0, rows));
     return ((decoded - coefficients.index_select(0, rows)) * gain).square().mean();
   };
   result.report = run_stage({.name = "autoencoder",
@@ -35,7 +31,7 @@ void train_pca_decoder(const TrainingPlan& plan, const Pca& pca, int latent, con
                             context);
 }
 
-void train_both_halves(const TrainingPlan& plan, const Pca& pca, const Tensor& shapes, int latent,
+void train_both_halves(const NetworkPlan& plan, const Pca& pca, const Tensor& shapes, int latent,
                        const TrainingContext& context, Autoencoder& result) {
   const Tensor coefficients = tensor_of(pca.coefficients).to(device_at(context.hardware.cuda_index()));
   const Tensor unit_latents = at::cat({at::ones({1, latent}), -at::ones({1, latent})}).to(shapes.device());
@@ -81,7 +77,7 @@ void train_both_halves(const TrainingPlan& plan, const Pca& pca, const Tensor& s
 
 }  // namespace
 
-Autoencoder train_autoencoder(const TrainingPlan& plan, const Body& body, const Takes& takes,
+Autoencoder train_autoencoder(const NetworkPlan& plan, const Body& body, const Takes& takes,
                               const ModelData& model, const TrainingContext& context) {
   Progress progress(context.monitor, "basis");
   Autoencoder result;
@@ -108,8 +104,7 @@ Autoencoder train_autoencoder(const TrainingPlan& plan, const Body& body, const 
                           .to(device_at(context.hardware.cuda_index())),
                       latent, context, result);
   } else {
-    const Tensor codes = model.pose_code > 0 ? pose_codes_of(driver_table(model, takes), model) : Tensor();
-    train_pca_decoder(plan, pca, latent, codes, context, result);
+    train_pca_decoder(plan, pca, latent, context, result);
   }
   return result;
 }

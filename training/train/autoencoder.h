@@ -1,6 +1,7 @@
 #pragma once
 
 #include "training/networks/network.h"
+#include "training/plan/network_plan.h"
 #include "training/subspace/subspace.h"
 #include "training/train/stage.h"
 
@@ -14,7 +15,7 @@ struct Autoencoder {
 };
 
 /// `model` gives the settings and the skeleton.
-Autoencoder train_autoencoder(const TrainingPlan& plan, const Body& body, const Takes& takes,
+Autoencoder train_autoencoder(const NetworkPlan& plan, const Body& body, const Takes& takes,
                               const ModelData& model, const TrainingContext& context);
 
 }  // namespace lissom

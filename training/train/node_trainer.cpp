@@ -4,14 +4,14 @@
 
 #include "deploy/driver/node_step.h"
 #include "host/base/progress.h"
+#include "training/eval/agreement.h"
 #include "training/networks/lesson_op.h"
 #include "training/networks/node_laws.h"
 #include "training/nodes/node_body.h"
 #include "training/nodes/node_mesh.h"
 #include "training/nodes/node_store.h"
-#include "training/subspace/skeleton_fit.h"
-#include "training/train/families.h"
-#include "training/train/stage.h"
+#include "training/nodes/skeleton_fit.h"
+#include "training/train/models.h"
 
 namespace lissom {
 namespace {
@@ -23,9 +23,17 @@ NodeLayout common_layout(const Body& body, const NodeLayoutPlan& plan, const Tra
         fmt::format("the body has {} loose pieces, and a node model may have {} nodes; lower [mesh] budget",
                     pieces, kMaxNodeCount));
   NodeLayout layout;
-  common_values(context).once(
-      "nodes", [&] { layout = lay_out_nodes(body, plan); }, layout.vertices, layout.free_count,
-      layout.spacing, layout.masses, layout.distances, layout.near, layout.far);
+  const auto lay_out = [&] {
+    constexpr double kAffordable = 720;  // Hz
+    layout = lay_out_nodes(body, plan);
+    const double excess = substep_rate(body, layout, plan) / kAffordable;
+    if (!plan.fewest || excess <= 1) return;
+    NodeLayoutPlan fewer = plan;
+    fewer.nodes = std::max(*plan.fewest, static_cast<int>(plan.nodes / (excess * excess)));
+    layout = lay_out_nodes(body, fewer);
+  };
+  common_values(context).once("nodes", lay_out, layout.vertices, layout.free_count, layout.spacing,
+                              layout.masses, layout.distances, layout.near, layout.far);
   if (layout.vertices.size() > kMaxNodeCount)
     throw std::runtime_error(
         fmt::format("the body needs {} nodes with its pins, and a model may have {}; lower [train] nodes or "
@@ -82,48 +90,46 @@ std::vector<Tensor> network_weights(const ForceShape& shape, double pace, at::De
 
 class NodeTrainer {
  public:
-  NodeTrainer(const TrainingPlan& plan, ModelData data, const Body& body, const TrainingContext& context)
+  NodeTrainer(const NodePlan& plan, ModelData data, const TrainingJob& job)
       : plan_(plan),
-        own_(plan.nodes.value_or(NodePlan{})),
-        body_(body),
-        context_(context),
-        device_(device_at(context.hardware.cuda_index())),
+        job_(job),
+        body_(job.body),
+        context_(job.context),
+        device_(device_at(context_.hardware.cuda_index())),
         data_(std::move(data)),
-        layout_(common_layout(body, own_.layout, context)),
+        layout_(common_layout(body_, plan_.layout, context_)),
         substeps_(std::max(
-            1, static_cast<int>(std::ceil(substep_rate(body, layout_, own_.layout) * data_.step - 0.2)))),
+            1, static_cast<int>(std::ceil(substep_rate(body_, layout_, plan_.layout) * data_.step - 0.2)))),
         h_(data_.step / substeps_),
-        nodes_(make_node_body(body, layout_, h_, substeps_)),
-        decoder_(fit_node_decoder(body, layout_)),
-        laws_(body, nodes_, guess_laws(body, layout_, nodes_, h_), layout_.spacing, h_, device_) {}
-
-  const NodePlan& plan() const { return own_; }
+        nodes_(make_node_body(body_, layout_, h_, substeps_)),
+        decoder_(fit_node_decoder(body_, layout_)),
+        laws_(body_, nodes_, guess_laws(body_, layout_, nodes_, h_), layout_.spacing, h_, device_) {}
 
   /// From the potential alone, on the states that the model itself reaches.
-  StageReport learn_physics(const std::function<Takes(size_t)>& make_practice,
-                            const std::function<StageReport(const Stage&)>& run) {
+  StageReport learn_physics() {
     constexpr int64_t kStepsBetweenPlays = 30;
-    const Takes practice = make_practice(std::lround(own_.practice_seconds / data_.step));
+    const Takes practice = job_.make_practice(std::lround(plan_.practice_seconds / data_.step));
+    probe_ = practice.front();
     if (body_.rigging) fit_skeleton(body_, practice, data_, common_values(context_));
     store_nodes(nodes_, data_);
     store_decoder(body_, decoder_, data_);
     NodeBody meshed = nodes_;
-    add_node_mesh(body_, layout_, decoder_, own_.potential, h_, meshed);
+    add_node_mesh(body_, layout_, decoder_, plan_.potential, h_, meshed);
     const Lessons lessons(node_backend(meshed, context_.hardware), meshed,
                           make_reels(data_, meshed, practice), device_);
     const LessonSettings settings{.kind = Lesson::kPotential,
-                                  .relaxations = own_.potential.relaxations,
-                                  .slip_gain = static_cast<float>(own_.potential.slip_gain),
+                                  .relaxations = plan_.potential.relaxations,
+                                  .slip_gain = static_cast<float>(plan_.potential.slip_gain),
                                   .longest_slip = static_cast<float>(0.03 * layout_.spacing)};
     const double fall = 9.81 * h_ * h_;  // in a substep
-    Stage stage = stage_of(lessons, settings, own_.first_batch, fall * fall, kStepsBetweenPlays, 0);
+    Stage stage = stage_of(lessons, settings, plan_.first_stage, fall * fall, kStepsBetweenPlays, 0);
     stage.name = "potential";
-    stage.schedule = own_.first_stage;
-    return run(stage);
+    return job_.run(stage);
   }
 
   /// From short rollouts.
-  StageReport follow_takes(const Takes& takes, const IntegratorRun& run) {
+  StageReport follow_takes(const RolloutPlan& rollouts) {
+    const Takes& takes = job_.train;
     constexpr int64_t kStepsBetweenPlays = 100;
     decoder_ = fit_decoder_to_takes(body_, layout_, decoder_, takes);
     store_decoder(body_, decoder_, data_);
@@ -132,7 +138,8 @@ class NodeTrainer {
       return Lessons(node_backend(nodes_, context_.hardware), nodes_,
                      make_reels(data_, nodes_, takes, &encoder), device_);
     };
-    if (own_.force) {
+    if (rollouts.force) {
+      force_ = *rollouts.force;
       const auto shape = [&] {
         const Lessons bare = make_lessons();
         bare.play(values().detach());
@@ -143,25 +150,26 @@ class NodeTrainer {
       weights_ = network_weights(nodes_.network, force_.pace, device_);
     }
     const Lessons lessons = make_lessons();
-    const RolloutPlan rollouts = plan_.loss.rollouts.value_or(RolloutPlan{});
     const double motion = 0.1 * body_.size();
     const LessonSettings settings{
         .kind = Lesson::kFollow,
-        .frames = std::clamp(static_cast<int>(std::lround(rollouts.last_seconds / data_.step)), 1,
+        .frames = std::clamp(static_cast<int>(std::lround(rollouts.seconds / data_.step)), 1,
                              lessons.longest_reel() - 1),
         .move_weight = static_cast<float>(rollouts.velocity_seconds / data_.step),
         .speed_weight = static_cast<float>(rollouts.speed_seconds / data_.step),
         .floor = static_cast<float>(rollouts.floor * motion)};
-    const double nudge = 1 - std::pow(1 - own_.nudge, 30 * data_.step);
-    return run(stage_of(lessons, settings, plan_.sampling.batch, motion, kStepsBetweenPlays,
-                        static_cast<float>(nudge)),
-               [this]() -> const ModelData& { return snapshot(); });
+    const double nudge = 1 - std::pow(1 - rollouts.nudge, 30 * data_.step);
+    return job_.run_integrator(
+        stage_of(lessons, settings, rollouts.stage, motion, kStepsBetweenPlays, static_cast<float>(nudge)),
+        [this]() -> const ModelData& { return snapshot(); });
   }
 
   const ModelData& snapshot() {
     store_laws(nodes_, to_vector(values()), data_);
     return data_;
   }
+
+  double disagreement() { return largest_node_disagreement(snapshot(), nodes_, to_vector(values()), probe_); }
 
  private:
   /// The network's force is off with that chance.
@@ -174,14 +182,18 @@ class NodeTrainer {
   }
 
   /// The loss is a mean over the batch, in that unit. `lessons` and `settings` must outlast the stage.
-  Stage stage_of(const Lessons& lessons, const LessonSettings& settings, int batch, double unit,
-                 int64_t steps_between_plays, float nudge) const {
+  Stage stage_of(const Lessons& lessons, const LessonSettings& settings, const NodeStagePlan& plan,
+                 double unit, int64_t steps_between_plays, float nudge) const {
     std::vector<Tensor> parameters = laws_.parameters();
     parameters.insert(parameters.end(), weights_.begin(), weights_.end());
+    const int batch = plan.batch;
     const auto loss = [=, this, &lessons, &settings, slots = lessons.slots_before(settings.frames)] {
       const auto [first, count] = context_.hardware.ranks->share_of(batch);
       const Tensor drawn = slots.index_select(0, random_rows(slots, batch)).narrow(0, first, count);
-      return lessons.loss(values(force_.dropout), settings, drawn) / (batch * unit);
+      // The potential would use the homes for any stiffness that the springs cannot bear, and so freeze the
+      // part.
+      const Tensor laws = settings.kind == Lesson::kPotential ? laws_(true) : values(force_.dropout);
+      return lessons.loss(laws, settings, drawn) / (batch * unit);
     };
     const auto refresh = [=, this, &lessons](int64_t step, double) {
       if (step % steps_between_plays != 0) return false;
@@ -189,15 +201,16 @@ class NodeTrainer {
       lessons.play(values(), nudge);
       return true;
     };
-    return {.parameters = parameters,
+    return {.schedule = plan.schedule,
+            .parameters = parameters,
             .loss = loss,
             .refresh = refresh,
             .refreshes_in_place = true,
             .splits_batch = true};
   }
 
-  const TrainingPlan& plan_;
-  NodePlan own_;
+  const NodePlan& plan_;
+  const TrainingJob& job_;
   const Body& body_;
   const TrainingContext& context_;
   at::Device device_;
@@ -209,22 +222,23 @@ class NodeTrainer {
   NodeDecoder decoder_;
   NodeLaws laws_;
   std::vector<Tensor> weights_;  // of the network
-  ForcePlan force_ = own_.force.value_or(ForcePlan{});
+  ForcePlan force_;
+  Take probe_;  // of the practice motion
 };
 
 }  // namespace
 
-Trained train_nodes(const TrainingPlan& plan, ModelData data, const Body& body, const Takes& train,
-                    const TrainingContext& context, const std::function<StageReport(const Stage&)>& run,
-                    const IntegratorRun& run_integrator, const std::function<Takes(size_t)>& make_practice) {
-  NodeTrainer trainer(plan, std::move(data), body, context);
-  StageReport report = trainer.learn_physics(make_practice, run);
+Trained train_nodes(const NodePlan& plan, ModelData data, const TrainingJob& job) {
+  data.order = 2;
+  NodeTrainer trainer(plan, std::move(data), job);
+  StageReport report = trainer.learn_physics();
   report.score = INFINITY;  // no take has judged it
-  if (trainer.plan().follows_takes) report = trainer.follow_takes(train, run_integrator);
+  if (plan.rollouts) report = trainer.follow_takes(*plan.rollouts);
   return {.model = trainer.snapshot(),
-          .backend = context.hardware.accelerator ? "nodes CUDA" : "nodes CPU",
+          .backend = job.context.hardware.accelerator ? "nodes CUDA" : "nodes CPU",
           .autoencoder = {},
-          .integrator = report};
+          .integrator = report,
+          .node_disagreement = trainer.disagreement()};
 }
 
 }  // namespace lissom

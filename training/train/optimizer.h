@@ -1,7 +1,7 @@
 #pragma once
 
 #include "training/device/replay.h"
-#include "training/plan/plan.h"
+#include "training/plan/schedule.h"
 #include "training/tensor.h"
 
 namespace lissom {

@@ -33,13 +33,11 @@ Samples Samples::part(int64_t first, int64_t count) const {
           .before = cut(before),
           .next = cut(next),
           .drivers = cut(drivers),
-          .exact = cut(exact),
-          .third = third.defined() ? cut(third) : third,
-          .fourth = fourth.defined() ? cut(fourth) : fourth};
+          .exact = cut(exact)};
 }
 
 Sampler::Sampler(const SamplingPlan& plan, const ModelData& model, const Takes& takes, const Tensor& latents,
-                 const Takes& practice, const Hardware& hardware, const Rigging* rigging)
+                 const Takes& practice, const Hardware& hardware)
     : plan_(plan), walking_(hardware) {
   std::vector<Samples> parts;
   int64_t first = 0;
@@ -57,7 +55,6 @@ Sampler::Sampler(const SamplingPlan& plan, const ModelData& model, const Takes& 
     first += frames;
   }
   pool_ = simulated_ = joined(parts);
-  if (rigging != nullptr) skeleton_.add(*rigging, takes, simulated_.drivers);
   if (practice.empty()) return;
   practice_drivers_ = driver_table(model, practice).to(latents.device());
   Takes still;
@@ -66,9 +63,6 @@ Sampler::Sampler(const SamplingPlan& plan, const ModelData& model, const Takes& 
       still.push_back({.poses = {take.poses[frame]}, .controls = {model.controls.at(take.controls, frame)}});
   }
   still_drivers_ = driver_table(model, still).to(latents.device());
-  if (rigging == nullptr) return;
-  skeleton_.add(*rigging, practice, practice_drivers_);
-  skeleton_.add(*rigging, still, still_drivers_);
 }
 
 Tensor Sampler::all_drivers() const {
@@ -89,7 +83,6 @@ void Sampler::walk(const LatentModel& model) {
   constexpr int64_t kWalkers = 256;
   constexpr int64_t kResting = 64;  // of those; their driver is still, and friction brings them to rest
   constexpr int kSteps = 80;
-  constexpr int kStepsToFit = 15;  // a state to another clip's limbs
   const at::NoGradGuard no_grad;
   Samples walkers = simulated_.rows(random_rows(simulated_.next, kWalkers));
   walkers.exact.zero_();
@@ -102,7 +95,7 @@ void Sampler::walk(const LatentModel& model) {
     walkers.drivers = at::cat(
         {still, practice_drivers_.index_select(0, (starts + step).remainder(practice_drivers_.size(0)))});
     walkers.next = model.latent_range.hold(model.predict(walkers.last, walkers.before, walkers.drivers));
-    if (skeleton_.empty() || step >= kStepsToFit) parts.push_back(walkers);
+    parts.push_back(walkers);
     walkers.before = std::exchange(walkers.last, walkers.next).lerp(walkers.next, friction);
   }
   parts.push_back(simulated_.rows(random_rows(simulated_.next, kWalkers * kSteps / 3)));
@@ -125,26 +118,6 @@ Samples Sampler::draw() const {
   for (const Tensor& latents : {batch.last, batch.before}) {
     latents.narrow(0, 0, disturbed).addcmul_(reach, uniform_noise({disturbed, latents.size(1)}, reach));
   }
-  return batch;
-}
-
-Samples Sampler::draw_with_history(const LatentModel& model) const {
-  const at::NoGradGuard no_grad;
-  Samples batch = draw();
-  batch.exact.zero_();
-  const int64_t size = batch.last.size(0);
-  const Tensor rows = random_rows(practice_drivers_.narrow(0, 2, practice_drivers_.size(0) - 2), size);
-  const Tensor still = still_drivers_.index_select(0, random_rows(still_drivers_, size));
-  const Tensor rests = at::rand({size, 1}, still.options()) < 0.15;
-  const auto drivers = [&](int step) {
-    if (!skeleton_.empty()) return skeleton_.shifted(batch.drivers, step);
-    return still.where(rests, practice_drivers_.index_select(0, rows + step));
-  };
-  batch.fourth = batch.before;
-  batch.third = batch.last;
-  batch.before = model.latent_range.hold(model.predict(batch.third, batch.fourth, drivers(0)));
-  batch.last = model.latent_range.hold(model.predict(batch.before, batch.third, drivers(1)));
-  batch.drivers = drivers(2);
   return batch;
 }
 

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "training/cluster/common_values.h"
-#include "training/plan/plan.h"
+#include "training/plan/schedule.h"
 #include "training/tensor.h"
 #include "training/train/context.h"
 

@@ -19,7 +19,7 @@ Tensor vertex_average(const float* rows, int64_t vertices, int64_t width) {
 
 StepLoss::StepLoss(const LossPlan& plan, const Body& body, const Subspace& subspace, double step,
                    const LatentModel& model, const Sampler& sampler, const Hardware& hardware)
-    : plan_(plan), hardware_(hardware), model_(model), skeleton_(sampler.skeleton()) {
+    : plan_(plan), hardware_(hardware), model_(model) {
   const Samples& simulated = sampler.simulated();
   const at::NoGradGuard no_grad;
   const at::Device device = simulated.next.device();
@@ -32,10 +32,6 @@ StepLoss::StepLoss(const LossPlan& plan, const Body& body, const Subspace& subsp
   scale_ = 1 / spread.square().sum().item<double>();
   if (plan.kind == Loss::kSupervised) return;
 
-  if (model.settings.order == 2) {
-    bdf2_.emplace(body, subspace, step, hardware);
-    return;
-  }
   if (hardware.accelerator) {
     potential_ = hardware.accelerator->make_potential(reduce_body(body, subspace, step));
     return;
@@ -57,27 +53,10 @@ StepLoss::StepLoss(const LossPlan& plan, const Body& body, const Subspace& subsp
 
 std::vector<Tensor> StepLoss::decode_history(const Samples& batch) const {
   const at::NoGradGuard no_grad;
-  const int64_t count = bdf2_ ? 4 : 2;
-  const std::array latents{batch.last, batch.before, batch.third, batch.fourth};
-  std::vector<Tensor> inputs;
-  for (int age = 1; age <= count; ++age) {
-    const Tensor drivers = skeleton_.empty() ? batch.drivers : skeleton_.shifted(batch.drivers, -age);
-    inputs.push_back(decoder_input(latents[age - 1], drivers, model_.settings));
-  }
-  return model_.decoder.forward(at::cat(inputs)).chunk(count);
+  return model_.decoder.forward(at::cat({batch.last, batch.before})).chunk(2);
 }
 
-std::vector<Tensor> StepLoss::batch_skinning(const Samples& batch) const {
-  std::vector<Tensor> skinning;
-  for (int age = 0; age <= 4 && !skeleton_.empty(); ++age)
-    skinning.push_back(skeleton_.skinning(skeleton_.shifted(batch.drivers, -age)));
-  return skinning;
-}
-
-const char* StepLoss::backend() const {
-  if (bdf2_) return bdf2_->name();
-  return potential_ ? potential_->name() : "none";
-}
+const char* StepLoss::backend() const { return potential_ ? potential_->name() : "none"; }
 
 Tensor StepLoss::mean_travel(const Samples& batch, const std::vector<Tensor>& history) const {
   // StepFrame holds 2 A1 and -A2; the mean vertex moved by A1 s1 - A2 s2 plus its anchor's travel.
@@ -108,10 +87,9 @@ Tensor StepLoss::operator()(const Samples& whole_batch) const {
   if (plan_.kind == Loss::kSupervised) {
     losses = misses();
   } else {
-    const Tensor current = model_.decode(next, batch.drivers);
-    const PotentialValue potential = bdf2_ ? (*bdf2_)(current, history, batch.drivers, batch_skinning(batch))
-                                           : incremental_potential(*potential_, current, history[0],
-                                                                   history[1], step_frames_of(batch.drivers));
+    const Tensor current = model_.decoder.forward(next);
+    const PotentialValue potential =
+        incremental_potential(*potential_, current, history[0], history[1], step_frames_of(batch.drivers));
     losses = potential.energy;
     if (plan_.gradient_clip) {  // a few violent samples would otherwise drown the rest
       const Tensor sizes = potential.gradient.norm(2, 1) + 1e-30;

@@ -2,7 +2,6 @@
 
 #include "training/device/accelerator.h"
 #include "training/subspace/subspace.h"
-#include "training/train/bdf2_potential.h"
 #include "training/train/sampler.h"
 
 namespace lissom {
@@ -19,10 +18,8 @@ class StepLoss {
   const char* backend() const;
 
  private:
-  /// Coefficients of the earlier frames that the potential needs, latest first and as constants.
+  /// Coefficients of the last two frames, latest first and as constants.
   std::vector<Tensor> decode_history(const Samples& batch) const;
-  /// Of this step and the four before; none for a rigid driver.
-  std::vector<Tensor> batch_skinning(const Samples& batch) const;
   /// How far the mean vertex moved through the world in the last step.
   Tensor mean_travel(const Samples& batch, const std::vector<Tensor>& history) const;
 
@@ -32,9 +29,7 @@ class StepLoss {
   LossPlan plan_;
   Hardware hardware_;
   const LatentModel& model_;
-  const SkeletonRows& skeleton_;
-  std::unique_ptr<Potential> potential_;  // of a first-order model
-  std::optional<Bdf2Potential> bdf2_;
+  std::unique_ptr<Potential> potential_;
   Tensor center_mean_, center_basis_;  // the subspace, averaged over the vertices
   Tensor typical_travel_;
   double scale_;

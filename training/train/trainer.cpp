@@ -5,8 +5,7 @@
 #include "deploy/tools/player.h"
 #include "training/eval/quality.h"
 #include "training/networks/threads.h"
-#include "training/train/families.h"
-#include "training/train/stage.h"
+#include "training/train/models.h"
 
 namespace lissom {
 namespace {
@@ -18,35 +17,25 @@ Trained train_with(const TrainingPlan& plan, const Scene& scene, const Body& bod
   ModelData data;
   data.step = scene.simulation.step;
   std::copy_n(scene.simulation.gravity.data(), 3, data.gravity.begin());
-  data.encoding = plan.basis.encoding;
   data.controls = body.controls;
-  data.order = plan.integrator.order;
-  const IntegratorRun run_integrator = [&](Stage stage, const std::function<const ModelData&()>& snapshot) {
+  const auto run_integrator = [&](Stage stage, const std::function<const ModelData&()>& snapshot) {
     stage.name = "integrator";
-    stage.schedule = plan.integrator.schedule;
     stage.splits_batch = true;
     stage.validate = [&] {
       return measure_quality(load_model(snapshot(), Precision::kFloat), body, validation).relative_error;
     };
     return run(stage);
   };
-  const auto make_practice = [&](size_t frames) { return practice_takes(scene, train, frames, skeleton); };
-  switch (plan.family) {
-    case ModelFamily::kNodes:
-      seed_libtorch(plan.integrator_seed.value_or(plan.seed), context.hardware);
-      return train_nodes(plan, data, body, train, context, run, run_integrator, make_practice);
-    case ModelFamily::kStrands:
-      seed_libtorch(plan.integrator_seed.value_or(plan.seed), context.hardware);
-      return train_strands(plan, data, body, train, context, run_integrator);
-    case ModelFamily::kCoarseBody:
-      seed_libtorch(plan.integrator_seed.value_or(plan.seed), context.hardware);
-      return train_coarse_body(plan, data, body, train, context, run_integrator);
-    case ModelFamily::kNetwork:
-    case ModelFamily::kSkeleton:
-      break;
-  }
-  seed_libtorch(plan.seed, context.hardware);
-  return train_networks(plan, data, body, train, context, run_integrator, make_practice);
+  const TrainingJob job{
+      .body = body,
+      .train = train,
+      .context = context,
+      .make_practice = [&](size_t frames) { return practice_takes(scene, train, frames, skeleton); },
+      .run = run,
+      .run_integrator = run_integrator};
+  seed_libtorch(plan.nodes ? plan.integrator_seed.value_or(plan.seed) : plan.seed, context.hardware);
+  if (plan.network) return train_network(*plan.network, plan.integrator_seed, data, job);
+  return train_nodes(plan.nodes.value_or(NodePlan{}), data, job);
 }
 
 }  // namespace

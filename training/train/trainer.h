@@ -14,12 +14,8 @@ struct Trained {
   std::string backend;
   StageReport autoencoder;
   StageReport integrator;
+  double node_disagreement = 0;  // m
 };
-
-/// Names, schedules and runs an integrator's stage, whose batch the ranks share. Validation plays what
-/// `snapshot` gives: the model at that moment.
-using IntegratorRun =
-    std::function<StageReport(Stage stage, const std::function<const ModelData&()>& snapshot)>;
 
 void seed_libtorch(int seed, const Hardware& hardware);
 

@@ -1,61 +1,21 @@
-#include "training/subspace/skeleton_fit.h"
+#include "training/nodes/skeleton_fit.h"
 
 #include "host/driver/skinning.h"
 #include "host/rig/skeleton.h"
-#include "training/subspace/pca.h"
 
 namespace lissom {
 namespace {
 
 constexpr size_t kFittedPoses = 3000;
 
-struct PosedFrame {
-  SkinningMatrices matrices;
-  Points positions;
-};
-
-std::vector<PosedFrame> sample_frames(const Rigging& rigging, const Takes& takes) {
+std::vector<SkinningMatrices> sample_poses(const Rigging& rigging, const Takes& takes) {
   const size_t stride = 1 + frame_count(takes) / kFittedPoses;
-  std::vector<PosedFrame> frames;
+  std::vector<SkinningMatrices> poses;
   for (const Take& take : takes) {
-    for (size_t frame = frames.size() % stride; frame < take.poses.size(); frame += stride)
-      frames.push_back({.matrices = skinning_matrices(rigging, take.poses[frame]),
-                        .positions = take.frames.size() > 0 ? frame_points(take, frame) : Points()});
+    for (size_t frame = poses.size() % stride; frame < take.poses.size(); frame += stride)
+      poses.push_back(skinning_matrices(rigging, take.poses[frame]));
   }
-  return frames;
-}
-
-/// Shares of the mass, as a mean over the frames.
-struct Touches {
-  Eigen::VectorXd by_leash;    // for each vertex
-  Eigen::VectorXd by_capsule;  // for each capsule
-};
-
-Touches count_touches(const Body& body, const std::vector<PosedFrame>& frames) {
-  const RigView rig = body.rigging->view();
-  Touches touches{.by_leash = Eigen::VectorXd::Zero(rig.vertex_count),
-                  .by_capsule = Eigen::VectorXd::Zero(rig.capsule_count)};
-  if (frames.front().positions.size() == 0) {  // nothing is simulated, so any capsule may touch
-    constexpr double kUsualTouch = 0.05;
-    touches.by_capsule.setConstant(kUsualTouch);
-    return touches;
-  }
-  const Eigen::VectorXd shares = body.masses / (body.masses.sum() * static_cast<double>(frames.size()));
-  for (const auto& [matrices, positions] : frames) {
-    for (int v = 0; v < rig.vertex_count; ++v) {
-      if (body.attached[v]) continue;
-      const Vec3<double>& x = as_vec3(positions)[v];
-      const Vec3<double> stray = x - as_vec3(body.rest.positions)[v] - skin_offset(rig, v, matrices.data());
-      if (rig.leash > 0 && std::sqrt(dot(stray, stray)) > kLeashOnset * rig.leash)
-        touches.by_leash[v] += shares[v];
-      const Vec3<double>* capsule = matrices.data() + kValuesOfAJoint * rig.joint_count;
-      for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule) {
-        const Vec3<double> away = away_from_axis(capsule[0], capsule[1], x);
-        if (std::sqrt(dot(away, away)) < rig.radii[i] + rig.law.margin) touches.by_capsule[i] += shares[v];
-      }
-    }
-  }
-  return touches;
+  return poses;
 }
 
 /// A quadratic form on the skinning matrices: a weighted sum of how far it moves some points.
@@ -84,14 +44,13 @@ class SkinningMetric {
   Eigen::MatrixXd form_;
 };
 
-Eigen::MatrixXd skinning_metric(const Body& body, const std::vector<PosedFrame>& frames) {
+Eigen::MatrixXd skinning_metric(const Body& body) {
   // Beside the free vertices' mass, which is 1. A small patch that is touched or held moves much more.
-  constexpr double kTouchWeight = 5;
+  constexpr double kCapsuleWeight = 0.25;
   constexpr double kSeamWeight = 3;
   constexpr double kLeverWeight = 0.2;  // a bone that turns the seam a little swings the tip far
   const Rigging& rigging = *body.rigging;
   const RigView rig = rigging.view();
-  const Touches touches = count_touches(body, frames);
   const auto attached = static_cast<double>(std::ranges::count(body.attached, true));
   SkinningMetric metric(rigging.pivots.size());
   for (int v = 0; v < rig.vertex_count; ++v) {
@@ -99,16 +58,14 @@ Eigen::MatrixXd skinning_metric(const Body& body, const std::vector<PosedFrame>&
     const Vec3<float>& rest = rig.vertices[v].rest;
     metric.add(rest, entries, &SkinWeight::carrying, body.masses[v] / body.masses.sum());
     metric.add(rest, entries, &SkinWeight::weight,
-               body.attached[v]
-                   ? kSeamWeight / attached
-                   : kTouchWeight * touches.by_leash[v] + kLeverWeight * body.masses[v] / body.masses.sum());
+               body.attached[v] ? kSeamWeight / attached : kLeverWeight * body.masses[v] / body.masses.sum());
   }
   for (int i = 0; i < rig.capsule_count; ++i) {
     const auto& [joint, shape] = rigging.capsules[i];
     if (joint < 0) continue;
     for (const Vec3<float>& end : {shape.start, shape.start + shape.axis}) {
       metric.add(end, std::array{SkinWeight{.joint = joint, .weight = 1}}, &SkinWeight::weight,
-                 kTouchWeight * touches.by_capsule[i]);
+                 kCapsuleWeight);
     }
   }
   return metric.form();
@@ -119,11 +76,11 @@ void fit_pose_code(const Body& body, const Takes& takes, ModelData& model) {
   constexpr double kStill = 1e-4;    // of the body's size
   const auto size = static_cast<Eigen::Index>(model.skeleton.skinning_size());
   if (size == 0) return;
-  const std::vector<PosedFrame> frames = sample_frames(*body.rigging, takes);
-  const Eigen::SparseMatrix<double> metric = skinning_metric(body, frames).sparseView();
+  const std::vector<SkinningMatrices> frames = sample_poses(*body.rigging, takes);
+  const Eigen::SparseMatrix<double> metric = skinning_metric(body).sparseView();
   Eigen::MatrixXd skinning(size, std::ssize(frames));
   for (Eigen::Index i = 0; i < skinning.cols(); ++i)
-    skinning.col(i) = Eigen::VectorXd::Map(&frames[i].matrices[0].x, size);
+    skinning.col(i) = Eigen::VectorXd::Map(&frames[i][0].x, size);
   skinning.colwise() -= Eigen::VectorXd(skinning.rowwise().mean());
 
   // Principal components under the metric, one at a time by power iteration.
@@ -188,16 +145,6 @@ void fit_skeleton(const Body& body, const Takes& takes, ModelData& model, const 
   common.once(
       "pose code", [&] { fit_pose_code(body, takes, model); }, model.pose_code, skeleton.encoder,
       model.nodes.pose_decoder);
-}
-
-Eigen::VectorXf bound_frame(const Body& body, const Take& take, Eigen::Index frame) {
-  if (!body.rigging) return take.frames.col(frame);
-  Points bound = before_carrying(*body.rigging, skinning_matrices(*body.rigging, take.poses[frame]),
-                                 frame_points(take, frame));
-  for (int v = 0; v < body.vertex_count(); ++v) {
-    if (body.attached[v]) bound.col(v) = body.rest.positions.col(v);  // exactly, so that the basis is 0 there
-  }
-  return bound.reshaped().cast<float>();
 }
 
 }  // namespace lissom

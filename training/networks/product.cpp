@@ -1,4 +1,4 @@
-#include "training/rollout/product.h"
+#include "training/networks/product.h"
 
 #include <Eigen/Core>
 

@@ -1,5 +1,5 @@
-#include "deploy/driver/node_coasting.h"
-#include "deploy/dynamics/kinds.h"
+#include "deploy/dynamics/stored/kinds.h"
+#include "deploy/dynamics/stored/node_coasting.h"
 #include "deploy/runtime/instance.h"
 
 namespace lissom {

@@ -1,4 +1,4 @@
-#include "deploy/dynamics/packed_coarse.h"
+#include "deploy/dynamics/stored/packed_coarse.h"
 
 namespace lissom {
 namespace {

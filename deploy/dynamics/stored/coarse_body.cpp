@@ -1,5 +1,5 @@
-#include "deploy/dynamics/kinds.h"
-#include "deploy/dynamics/packed_coarse.h"
+#include "deploy/dynamics/stored/kinds.h"
+#include "deploy/dynamics/stored/packed_coarse.h"
 #include "deploy/runtime/instance.h"
 
 namespace lissom {
