@@ -23,8 +23,8 @@ struct NodeMemory {
   float substeps;             // since the network last ran
   float watched;              // the capsule that is next looked at
   float pierced_seconds;      // for which it has been through the net, and then been let out
-  float freed;                // 1 if one was let out since all were last clear
-  PoseCode freed_code;        // when that was
+  float wary_seconds;   // for which they must all be clear, before one is let out again in the same pose
+  PoseCode freed_code;  // when one last was
 };
 constexpr size_t kMemoryValues = sizeof(NodeMemory) / sizeof(float);
 
@@ -146,13 +146,13 @@ class NodeDynamics final : public Dynamics {
       if (net_.is_pierced(capsule, run.state, stride_, scratch) &&
           !net_.is_pierced(capsule, find_homes(model, run), stride_, scratch)) {
         // Where letting it out did not help, trying again in the same pose would only make it twitch.
-        return memory.freed == 0 ||
+        return memory.wary_seconds <= 0 ||
                std::ranges::any_of(mixed(code, 1, memory.freed_code, -1),
                                    [&](float change) { return std::abs(change) > kOtherPose * model.size; });
       }
       memory.watched = static_cast<float>(watched + 1);
-      if (watched + 1 == count) memory.freed = 0;
     }
+    memory.wary_seconds = std::max(memory.wary_seconds - static_cast<float>(model.step), 0.0F);
     return false;
   }
 
@@ -160,7 +160,7 @@ class NodeDynamics final : public Dynamics {
   /// their homes, through the capsules.
   void free_limbs(const PackedModel& model, const StepJob& job, bool looks, NodeMemory& memory,
                   NodeRun& run) const {
-    constexpr float kCaught = 0.4F, kFree = kCaught + 0.25F;  // s
+    constexpr float kCaught = 0.4F, kFree = kCaught + 0.25F, kWary = 10;  // s
     const auto seconds = static_cast<float>(model.tick() * static_cast<double>(run.total));
     if (!(memory.pierced_seconds >= kCaught)) {
       if (!looks) return;
@@ -177,8 +177,7 @@ class NodeDynamics final : public Dynamics {
     stop(run.state);
     memory.pierced_seconds = share < 1 ? memory.pierced_seconds + seconds : 0;
     if (share < 1) run.capsules = {};
-    memory.watched = 0;
-    memory.freed = 1;
+    memory.wary_seconds = kWary;
     memory.freed_code = job.pose.code;
     job.state->calm_steps = 0;
     job.state->status |= LISSOM_STATUS_STATE_LIMITED;

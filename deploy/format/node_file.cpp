@@ -19,7 +19,6 @@ void for_each_node_array(Nodes& nodes, const Visit& visit) {
   visit("nodes.capsules.joints", nodes.capsule_joints);
   visit("nodes.capsules", nodes.capsules);
   visit("nodes.planes", nodes.planes);
-  visit("nodes.pose_decoder", nodes.pose_decoder);
 }
 
 /// An entry is a node in its high 16 bits, and in its low ones a signed weight in units of the scale.
@@ -77,8 +76,9 @@ void write_nodes(const NodeData& nodes, bool half, ArchiveWriter& writer) {
   writer.add("nodes.limits",
              std::array{nodes.slack, nodes.fastest, nodes.reach, nodes.strongest, nodes.familiar});
   for_each_node_array(nodes, [&](const char* name, const auto& values) { writer.add(name, values); });
-  for (const auto& [name, values] :
-       {std::pair{"nodes.force_basis", &nodes.force_basis}, {"nodes.morphs", &nodes.morphs}})
+  for (const auto& [name, values] : {std::pair{"nodes.force_basis", &nodes.force_basis},
+                                     {"nodes.morphs", &nodes.morphs},
+                                     {"nodes.pose_decoder", &nodes.pose_decoder}})
     half ? writer.add_half(name, *values) : writer.add(name, *values);
   write_weights("nodes.vertices", nodes.vertices, writer);
   write_weights("nodes.markers", nodes.markers, writer);
@@ -105,6 +105,7 @@ NodeData read_nodes(const ArchiveReader& reader) {
     }
   });
   nodes.force_basis = reader.floats("nodes.force_basis");
+  nodes.pose_decoder = reader.floats("nodes.pose_decoder");
   nodes.morphs = reader.floats("nodes.morphs");
   nodes.vertices = read_weights("nodes.vertices", reader);
   nodes.markers = read_weights("nodes.markers", reader);

@@ -48,6 +48,14 @@ class CommandFixture : public testing::Test {
     EXPECT_EQ(run(line + " --json"), 0) << err;
     return parse_figures(out);
   }
+  /// The report of a model that learnt from the potential alone, and so has a null for its validation.
+  nlohmann::json unvalidated(const std::string& line) {
+    EXPECT_EQ(run(line + " --json"), 0) << err;
+    nlohmann::json report = nlohmann::json::parse(out);
+    EXPECT_TRUE(report["training"]["validation_error"].is_null());
+    report["training"].erase("validation_error");
+    return parse_figures(report.dump());
+  }
   Eigen::VectorXf trajectory(const std::string& name) {
     const std::string bytes = read_file(folder / name).substr(128);
     Eigen::VectorXf values(bytes.size() / sizeof(float));

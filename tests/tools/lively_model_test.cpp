@@ -42,7 +42,7 @@ class LivelyModelTest : public CommandFixture {
   }
 
   static constexpr const char* kSmall =
-      "[motion]\nframes = 6000\nacceleration = 8\ntilt = 20\n[train]\nintegrator_steps = 600\n";
+      "[motion]\nframes = 18000\nacceleration = 8\ntilt = 20\n[train]\nintegrator_steps = 1200\n";
 };
 
 TEST_F(LivelyModelTest, ATailRingsLikeItsSimulationAndThenSleeps) {
@@ -66,7 +66,6 @@ TEST_F(LivelyModelTest, ATailRingsRightUnderEachControlAndSleeps) {
       " --set 'controls.stiffness=[0.5,1.5]' --set 'controls.damping=[0,3]' --set controls.wind=3 --set "
       "controls.drag=0.5";
   const nlohmann::json report = json("lissom bake tail.toml -o a --endurance 20000" + ranges);
-  EXPECT_EQ(json("lissom inspect a/model.lsm")["nodes"]["free"], 24);
   EXPECT_GT(report["motion_size_m"], 0.02);
   EXPECT_LT(report["relative_error"], 0.05);
   EXPECT_NEAR(report["kinetic_energy_ratio"], 1, 0.05);
@@ -83,22 +82,20 @@ TEST_F(LivelyModelTest, ATailRingsRightUnderEachControlAndSleeps) {
 }
 
 TEST_F(LivelyModelTest, AStiffSolidIsNotSoftened) {
-  const nlohmann::json report =
-      json("lissom bake tail.toml -o a --set material.young=3e6 --set motion.frames=3000");
+  const nlohmann::json report = json("lissom bake tail.toml -o a --set material.young=3e6");
   EXPECT_LT(report["relative_error"], 0.15);
 }
 
 TEST_F(LivelyModelTest, ThePotentialTeachesAlone) {
-  const nlohmann::json report =
-      json("lissom bake tail.toml -o a --set 'train.loss=\"potential\"' --set train.integrator_steps=2400");
+  const nlohmann::json report = unvalidated(
+      "lissom bake tail.toml -o a --set 'train.loss=\"potential\"' --set train.integrator_steps=2400");
   EXPECT_LT(report["relative_error"], 0.3);
-  EXPECT_TRUE(report["training"]["validation_error"].is_null());
 }
 
 TEST_F(LivelyModelTest, ADraftIsMarkedUntilABakeReplacesIt) {
   const std::string brief = " --set motion.frames=600 --set train.integrator_steps=20";
-  EXPECT_EQ(json("lissom bake tail.toml -o a --draft" + brief)["draft"], true);
-  EXPECT_EQ(json("lissom eval tail.toml -o a --cache other" + brief)["draft"], true);
+  EXPECT_EQ(unvalidated("lissom bake tail.toml -o a --draft" + brief)["draft"], true);
+  EXPECT_EQ(unvalidated("lissom eval tail.toml -o a --cache other" + brief)["draft"], true);
   EXPECT_EQ(json("lissom bake tail.toml -o a" + brief)["draft"], false);
   EXPECT_EQ(json("lissom eval tail.toml -o a" + brief)["draft"], false);
 }

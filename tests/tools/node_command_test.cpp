@@ -48,7 +48,7 @@ TEST_F(NodeCommandTest, ADraftOfHairIsNotFrozen) {
   folder.write(
       "hair.toml",
       "[mesh]\nfile = 'hair.obj'\n[material]\npreset = 'hair'\n[motion]\nacceleration = 8\ntilt = 20\n");
-  const nlohmann::json report = json("lissom bake hair.toml -o a --draft");
+  const nlohmann::json report = unvalidated("lissom bake hair.toml -o a --draft");
   EXPECT_LT(report["relative_error"], 0.4);
   EXPECT_GT(report["kinetic_energy_ratio"], 0.6);
 }

@@ -56,12 +56,13 @@ TEST_F(PhysicsCommandTest, ABakePrintsItsPlanAndStoresIt) {
   const std::string bake =
       "lissom bake scene.toml -o a --set train.integrator_steps=20 --set motion.frames=120";
   ASSERT_EQ(run(bake + " --set train.noise=0.2"), 0) << err;
-  EXPECT_THAT(err, testing::ContainsRegex("plan: model coarse body, [^\n]*loss supervised, [^\n]* 20 steps"));
+  EXPECT_THAT(
+      err, testing::ContainsRegex("plan: model nodes, loss potential and then supervised, [^\n]* 20 steps"));
   EXPECT_LT(err.find("plan:"), err.find("simulate"));
-  EXPECT_THAT(err, HasSubstr("no use for [train] noise; set train.model"));
+  EXPECT_THAT(err, HasSubstr("no use for [train] noise; `nodes` sets"));
   const nlohmann::json plan = nlohmann::json::parse(read_file(folder / "a/training.json"))["plan"];
-  EXPECT_EQ(plan["family"], "coarse body");
-  EXPECT_EQ(plan["integrator"]["schedule"]["steps"], 20);
+  EXPECT_EQ(plan["family"], "nodes");
+  EXPECT_EQ(plan["nodes"]["rollouts"]["stage"]["schedule"]["steps"], 20);
   EXPECT_EQ(json(bake)["training"]["plan"], plan);
   EXPECT_THAT(err, HasSubstr("up to date"));
 }

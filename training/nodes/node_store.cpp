@@ -104,7 +104,7 @@ void store_laws(const NodeBody& nodes, const std::vector<float>& laws, ModelData
 }
 
 void append_rows(const WeightRows& weights, NodeWeightRows& rows) {
-  constexpr float kInvisible = 2e-4F;
+  constexpr float kInvisible = 5e-4F;
   for (int row = 0; row < weights.rows(); ++row) {
     for (WeightRows::InnerIterator entry(weights, row); entry; ++entry) {
       if (std::abs(entry.value()) < kInvisible) continue;

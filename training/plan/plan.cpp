@@ -19,7 +19,7 @@ NodePlan usual_node_plan(const Body& body) {
       .steps = 2000, .rate = 0.06, .weight_decay = 0.01, .validation_slack = 1.4, .clips_spikes = true};
   if (body.kind == MeshKind::kShell) {
     plan.layout = {.nodes = std::max(48, 3 * pieces), .second_ring = true};
-    plan.potential = {.eddy_viscosity = 1};
+    plan.potential = {.firmest_stretch = 4, .eddy_viscosity = 1};
   } else if (body.kind == MeshKind::kSolid) {
     constexpr int kFineMesh = 1500;  // vertices
     const bool fine = body.vertex_count() >= kFineMesh;
@@ -61,6 +61,8 @@ NodePlan node_plan(const TrainSettings& settings, const Body& body, size_t train
   if (settings.epochs && plan.rollouts)
     schedule.steps = steps_of_epochs(*settings.epochs, training_frames, batch);
   schedule.steps = settings.integrator_steps.value_or(schedule.steps);
+  if (settings.integrator_steps)
+    plan.first_stage.schedule.steps = std::min(plan.first_stage.schedule.steps, schedule.steps);
   schedule.rate = settings.integrator_rate.value_or(settings.rate.value_or(schedule.rate));
   if (settings.seconds) {
     plan.first_stage.schedule.seconds = 0.1 * *settings.seconds;
