@@ -33,7 +33,7 @@ struct ForcePlan {
   int hidden = 48;
   double strongest = 20;         // m/s^2
   double familiar_share = 0.95;  // of the training states, on which it has not begun to fade
-  double dropout = 0.25;         // the share of steps without it, so that the nodes can do without
+  double dropout = 0.5;          // the share of steps without it, so that the nodes can do without
   double pace = 0.03;            // of its weights, beside the laws'
 };
 

@@ -16,7 +16,7 @@ NodePlan usual_node_plan(const Body& body) {
       .first_stage = {.schedule = {.steps = 600, .rate = 0.05, .clips_spikes = true}, .batch = 256}};
   RolloutPlan rollouts{.force = ForcePlan{}};
   Schedule& second = rollouts.stage.schedule = {
-      .steps = 2000, .rate = 0.06, .weight_decay = 0.01, .validation_slack = 1.4, .clips_spikes = true};
+      .steps = 3000, .rate = 0.06, .weight_decay = 0.01, .validation_slack = 1.4, .clips_spikes = true};
   if (body.kind == MeshKind::kShell) {
     plan.layout = {.nodes = std::max(48, 3 * pieces), .second_ring = true};
     plan.potential = {.firmest_stretch = 4, .eddy_viscosity = 1};
@@ -32,7 +32,7 @@ NodePlan usual_node_plan(const Body& body) {
     plan.first_stage = {.schedule = {.steps = fine ? 1200 : 2400, .rate = 0.03, .clips_spikes = true}};
     second.steps = fine ? 2000 : 4000;
     rollouts.nudge = 0.5;
-    rollouts.force = {.strongest = 60, .familiar_share = 0.995};
+    rollouts.force = {.strongest = 60, .familiar_share = 0.995, .dropout = 0.25};
   } else {
     plan.layout = {.nodes = std::max({16, 3 * pieces, std::min(4 * pieces, kManyNodes)}), .most_rate = 480};
     plan.potential = {.firmest_stretch = 0.3, .smoothing = 3};

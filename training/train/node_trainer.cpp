@@ -59,6 +59,9 @@ void shape_network(const ForcePlan& plan, const Lessons& takes, size_t pose_code
   std::vector<Tensor> variances =
       deviation(inputs).square().split_with_sizes({latent, latent, 3, 3, 1, code, code});
   for (Tensor& group : variances) group = group + kLeastShare * group.mean();
+  // Gravity is three inputs of many, yet from another side it makes all the others mean something else.
+  constexpr double kGravityCounts = 9;
+  variances[2] = variances[2] / kGravityCounts;
   // An input that hardly varies here would be magnified without limit elsewhere.
   const Tensor centers = inputs.mean(0), deviations = at::cat(variances).sqrt();
   const Tensor gains = (deviations > 1e-4 * centers.abs() + 1e-12) / (deviations + 1e-30);
