@@ -194,6 +194,11 @@ std::vector<Tensor> NodeLaws::parameters() const {
   return all;
 }
 
+void NodeLaws::widen_margins(double extra) {
+  nodes_.start.select(1, offsetof(NodeLaw<float>, margin) / sizeof(float)).add_(extra);
+  links_.start.select(1, 0).add_(extra);
+}
+
 Tensor NodeLaws::operator()(bool holds_homing) const {
   // A substep is unstable from 4 on, and homing and damping take up to 0.8 of that.
   constexpr double kMostGain = 3;

@@ -37,6 +37,8 @@ class NodeLaws {
   /// In the layout of a NodeFrame, without a network. With `holds_homing`, the pull of the homes gets no
   /// gradient.
   Tensor operator()(bool holds_homing = false) const;
+  /// Adds that many metres to every margin of contact.
+  void widen_margins(double extra);
 
  private:
   /// value = start + linear u + grown exp(pace u) + bounded sigmoid(pace u + bias), where u is the

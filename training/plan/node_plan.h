@@ -55,6 +55,9 @@ struct RolloutPlan {
   /// The share of their distance from the take that the states which rollouts start from lose in a thirtieth
   /// of a second. At 0 they are the model's own.
   double nudge = 0;
+  /// Of the nodes' spacing: what the margins gain afterwards, since following the takes does not mind a miss
+  /// into a collider more than one away from it.
+  double clearance = 0;
   std::optional<ForcePlan> force;
 };
 

@@ -20,6 +20,7 @@ NodePlan usual_node_plan(const Body& body) {
   if (body.kind == MeshKind::kShell) {
     plan.layout = {.nodes = std::max(48, 3 * pieces), .second_ring = true};
     plan.potential = {.firmest_stretch = 4, .eddy_viscosity = 1};
+    rollouts.clearance = 0.02;
   } else if (body.kind == MeshKind::kSolid) {
     constexpr int kFineMesh = 1500;  // vertices
     const bool fine = body.vertex_count() >= kFineMesh;

@@ -76,7 +76,8 @@ LISSOM_PLAN_FIELDS(NodeLayoutPlan, nodes, fewest, second_ring, least_rate, most_
 LISSOM_PLAN_FIELDS(NodePotentialPlan, firmest_stretch, eddy_viscosity, relaxations, slip_gain, smoothing)
 LISSOM_PLAN_FIELDS(ForcePlan, latent, hidden, strongest, familiar_share, dropout, pace)
 LISSOM_PLAN_FIELDS(NodeStagePlan, schedule, batch)
-LISSOM_PLAN_FIELDS(RolloutPlan, stage, seconds, velocity_seconds, speed_seconds, floor, nudge, force)
+LISSOM_PLAN_FIELDS(RolloutPlan, stage, seconds, velocity_seconds, speed_seconds, floor, nudge, clearance,
+                   force)
 LISSOM_PLAN_FIELDS(NodePlan, layout, potential, first_stage, practice_seconds, rollouts)
 LISSOM_PLAN_FIELDS(TrainingPlan, family, recipe, seed, integrator_seed, motion, network, nodes)
 

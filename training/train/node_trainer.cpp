@@ -162,9 +162,11 @@ class NodeTrainer {
         .speed_weight = static_cast<float>(rollouts.speed_seconds / data_.step),
         .floor = static_cast<float>(rollouts.floor * motion)};
     const double nudge = 1 - std::pow(1 - rollouts.nudge, 30 * data_.step);
-    return job_.run_integrator(
+    const StageReport report = job_.run_integrator(
         stage_of(lessons, settings, rollouts.stage, motion, kStepsBetweenPlays, static_cast<float>(nudge)),
         [this]() -> const ModelData& { return snapshot(); });
+    laws_.widen_margins(rollouts.clearance * layout_.spacing);
+    return report;
   }
 
   const ModelData& snapshot() {
