@@ -20,7 +20,7 @@ Array = NDArray[np.float64]
 # Blender 3.4's glTF importer uses an alias that Debian's NumPy has dropped.
 vars(np).setdefault("bool", bool)
 TO_Y_UP = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
-BRIEF = ["--set=motion.frames=2400", "--set=train.autoencoder_steps=150", "--set=train.integrator_steps=400"]
+BRIEF = ["--set=motion.frames=2400", "--set=train.integrator_steps=400"]
 MOST_ERROR = {"morph targets": 0.01, "bones": 0.15}  # of the motion
 
 

@@ -16,8 +16,6 @@ HOSTILE_NAME = "<img src=x onerror=document.title='run'><!--<script>&amp;\"</scr
 QUICK = [
     "motion.style='gestures'",
     "motion.frames=9000",
-    "train.basis=24",
-    "train.autoencoder_steps=200",
     "train.integrator_steps=1200",
     "controls.wind=4",
 ]

@@ -15,10 +15,7 @@ import numpy as np
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 QUICK = {
     "motion.frames": 2400,
-    "train.autoencoder_steps": 100,
     "train.integrator_steps": 600,
-    "train.basis": 24,
-    "train.integrator_layers": (64, 64),
 }
 
 

@@ -72,8 +72,8 @@ TEST_P(StandInRanksTest, ACharacterBakesWithAtMostTenLaunchesAStep) {
   EXPECT_GT(counted("simulations"), 0);
   launches_of("--draft", 5);
   for (const auto& [stage, options] : {std::pair{"nodes' rollouts", ""}, {"nodes' potential", "--draft"}}) {
-    const Eigen::Array2d brief = launches_of(options, 320);  // what a stage launches once drops out
-    expect_few_launches(stage, (launches_of(options, 920) - brief) / 600);
+    const Eigen::Array2d brief = launches_of(options, 1200);  // what a stage launches once drops out
+    expect_few_launches(stage, (launches_of(options, 1800) - brief) / 600);
   }
 }
 

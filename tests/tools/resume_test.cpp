@@ -68,7 +68,7 @@ TEST_F(ResumeTest, ANodeModelResumesInEitherStageAndTrainsOnTwoRanks) {
   folder.write(
       "scene.toml",
       "[mesh]\nfile = 'a.mesh'\n[material]\nyoung = 1e5\n[attach]\ntop = 0.01\n[motion]\nframes = 900\n"
-      "acceleration = 6\ntilt = 15\n[train]\nnodes = 12\nintegrator_steps = 500\n");
+      "acceleration = 6\ntilt = 15\n[train]\nnodes = 12\nintegrator_steps = 1000\n");
   const double alone = json(kBake + std::string("a"))["relative_error"];
   EXPECT_EQ(disturb(kBake + std::string("b"), R"(potential", "step": 100)", "kill -TERM $!"), 143);
   EXPECT_EQ(stop_midway(), 143);

@@ -1,6 +1,9 @@
 #include <gtest/gtest.h>
 
+#include "deploy/tools/player.h"
+#include "tests/support/paths.h"
 #include "tests/training/reduced_cases.h"
+#include "training/eval/export.h"
 #include "training/eval/quality.h"
 #include "training/potential/tile.h"
 #include "training/subspace/fit.h"
@@ -40,6 +43,37 @@ TEST(Subspace, SoftensAMembraneOnlyIfTheBasisWouldLockIt) {
   shell.subspace.basis.conservativeResize(Eigen::NoChange, 1);
   shell.subspace.mean *= 1.3F;
   EXPECT_LT(share(), 0.5);
+}
+
+TEST(Export, AStoredModelOfStrandsTakesAnEmbedding) {
+  ModelData stored = read_model_data(fixture("strands-v3.lsm"));
+  stored.links.clear();  // restoring their lengths is not linear
+  stored.link_lengths.clear();
+  const auto count = static_cast<int>(stored.vertices());
+  Embedding embedding;
+  embedding.mesh.positions = embedding.offsets = Points::Zero(3, count);
+  embedding.weights.resize(count, count);
+  for (int v = 0; v < count; ++v) {
+    embedding.weights.coeffRef(v, v) += 0.7;
+    embedding.weights.coeffRef(v, (v * v + 3) % count) += 0.3;
+  }
+  embedding.weights.makeCompressed();
+  Body body;
+  body.embedding = std::make_shared<Embedding>(embedding);
+  Random random(1, 0);
+  const Clip clip = generate_motion({}, stored.step, 60, random);
+  const auto last_shape = [&](const ModelData& model) {
+    Points shape;
+    play(load_model(model, Precision::kFloat), clip, {}, LISSOM_SPACE_DRIVER,
+         [&](size_t, std::span<const float> values) {
+           shape = Eigen::Matrix3Xf::Map(values.data(), 3, count).cast<double>();
+         });
+    return shape;
+  };
+  const Points plain = last_shape(stored);
+  const double motion = (plain - Eigen::Matrix3Xf::Map(stored.mean.data(), 3, count).cast<double>()).norm();
+  EXPECT_LT((last_shape(dress_model(stored, body)) - plain * embedding.weights.transpose()).norm(),
+            0.01 * motion);
 }
 
 TEST(Tile, AngleMatchesAtan2) {

@@ -24,14 +24,15 @@ NodePlan usual_node_plan(const Body& body) {
   } else if (body.kind == MeshKind::kSolid) {
     constexpr int kFineMesh = 1500;  // vertices
     const bool fine = body.vertex_count() >= kFineMesh;
+    const bool costly = fine || pieces > 8;  // each piece has pins of its own
     plan.layout = {.nodes = std::max(fine ? 48 : 24, 4 * pieces),
                    .fewest = std::max(10, 3 * pieces),
-                   .second_ring = !fine,
+                   .second_ring = !costly,
                    .most_rate = 1440};
     plan.potential = {.relaxations = 8, .smoothing = 3};
     // A solid's first guess is far off, and its stiff modes bound each step, so it takes many small ones.
-    plan.first_stage = {.schedule = {.steps = fine ? 1200 : 2400, .rate = 0.03, .clips_spikes = true}};
-    second.steps = fine ? 2000 : 4000;
+    plan.first_stage = {.schedule = {.steps = costly ? 1200 : 2400, .rate = 0.03, .clips_spikes = true}};
+    second.steps = costly ? 2000 : 4000;
     rollouts.nudge = 0.5;
     rollouts.force = {.strongest = 60, .familiar_share = 0.995, .dropout = 0.25};
   } else {
@@ -62,8 +63,8 @@ NodePlan node_plan(const TrainSettings& settings, const Body& body, size_t train
   if (settings.epochs && plan.rollouts)
     schedule.steps = steps_of_epochs(*settings.epochs, training_frames, batch);
   schedule.steps = settings.integrator_steps.value_or(schedule.steps);
-  if (settings.integrator_steps)
-    plan.first_stage.schedule.steps = std::min(plan.first_stage.schedule.steps, schedule.steps);
+  if (settings.integrator_steps && plan.rollouts)
+    plan.first_stage.schedule.steps = std::min(plan.first_stage.schedule.steps, (schedule.steps + 1) / 2);
   schedule.rate = settings.integrator_rate.value_or(settings.rate.value_or(schedule.rate));
   if (settings.seconds) {
     plan.first_stage.schedule.seconds = 0.1 * *settings.seconds;
