@@ -139,6 +139,8 @@ def disagreement(folder: Path, kind: str, recipe: str, controls: bool, first_ord
         inputs = {"last": last, "before": before, "features": given.astype(np.float32)[None]}
         if not first_order:
             inputs["jolt"] = jolt(positions[recent], angles[frame]).astype(np.float32)[None]
+            breeze = about_z(angles[frame]).T @ (STEP * WIND - (positions[frame - 1] - positions[frame - 2]))
+            inputs["breeze"] = breeze.astype(np.float32)[None]
         outputs = session.run(["next", "shape", "anchors"], inputs)
         (last, shape, anchors), before = outputs, last
         rotation = about_z(angles[frame])

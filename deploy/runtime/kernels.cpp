@@ -344,6 +344,12 @@ void shapes(const PackedShape& shape, const ShapeJob* jobs, size_t count) {
   }
 }
 
+/// Out of line, so that each number of nodes does not get a copy.
+HWY_NOINLINE void place_strand_panel(const PackedShape& shape, const ShapeJob& job, size_t first,
+                                     Vector (&point)[3]) {
+  place_panel(shape, job, first, point);
+}
+
 template <size_t Nodes>
 HWY_INLINE void strand_panels(const PackedShape& shape, const ShapeJob& job) {
   constexpr hn::CappedTag<float, 4> kAxes;
@@ -371,7 +377,7 @@ HWY_INLINE void strand_panels(const PackedShape& shape, const ShapeJob& job) {
     Vector spare;
     hn::LoadInterleaved4(kFloats, sums, point[0], point[1], point[2], spare);
 #endif
-    place_panel(shape, job, first, point);
+    place_strand_panel(shape, job, first, point);
   }
 }
 

@@ -50,14 +50,9 @@ TEST(Export, AStoredModelOfStrandsTakesAnEmbedding) {
   stored.links.clear();  // restoring their lengths is not linear
   stored.link_lengths.clear();
   const auto count = static_cast<int>(stored.vertices());
-  Embedding embedding;
-  embedding.mesh.positions = embedding.offsets = Points::Zero(3, count);
-  embedding.weights.resize(count, count);
-  for (int v = 0; v < count; ++v) {
-    embedding.weights.coeffRef(v, v) += 0.7;
-    embedding.weights.coeffRef(v, (v * v + 3) % count) += 0.3;
-  }
-  embedding.weights.makeCompressed();
+  std::vector<EmbeddingWeight> entries;
+  for (int v = 0; v < count; ++v) entries.insert(entries.end(), {{v, v, 0.7}, {v, (v * v + 3) % count, 0.3}});
+  const Embedding embedding({.positions = Points::Zero(3, count)}, Points::Zero(3, count), entries);
   Body body;
   body.embedding = std::make_shared<Embedding>(embedding);
   Random random(1, 0);

@@ -28,9 +28,18 @@ SubstepDrive::SubstepDrive(OnnxGraph& graph, const ModelData& model, size_t subs
 
   const Value jolt = g_.optional_input("jolt", {1, 3});
   const auto in_last_frame = [&](const Value& row) { return g_.product(back, g_.reshape(row, {3, 1})); };
-  pull =
-      in_last_frame(g_.times(share * share, g_.subtract(g_.columns(features, FeatureLayout::kShift), jolt)));
-  shift_ = g_.add(pull, in_last_frame(g_.times(share, jolt)));
+  Value steady = g_.times(share * share, g_.subtract(g_.columns(features, FeatureLayout::kShift), jolt));
+  double jolt_share = share;
+  if (!model.nodes.empty()) {
+    // The features have a whole step's air, at the last step's speed. Nodes feel each substep's, at this
+    // one's.
+    const double whole_air = Coasting(model.controls, {}, model.step).air;
+    const Value breeze = g_.times(share * (air_ - share * whole_air), g_.optional_input("breeze", {1, 3}));
+    steady = g_.add(steady, g_.add(breeze, g_.times(share * air_, jolt)));
+    jolt_share *= 1 - air_;
+  }
+  pull = in_last_frame(steady);
+  shift_ = g_.add(pull, in_last_frame(g_.times(jolt_share, jolt)));
 
   kept_ = g_.times(1 - air_,
                    g_.op("Pow", {undamped_share(g_, model, features), g_.scalar(static_cast<float>(share))}));

@@ -4,8 +4,8 @@
 
 namespace lissom {
 
-/// What the driver and the controls do in each substep of a step. It adds the optional input `jolt`. Points
-/// are matrices with a row for each axis.
+/// What the driver and the controls do in each substep of a step. It adds the optional input `jolt`, and for
+/// nodes `breeze`. Points are matrices with a row for each axis.
 class SubstepDrive {
  public:
   using Value = OnnxGraph::Value;
