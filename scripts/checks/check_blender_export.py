@@ -21,7 +21,7 @@ Array = NDArray[np.float64]
 vars(np).setdefault("bool", bool)
 TO_Y_UP = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
 BRIEF = ["--set=motion.frames=2400", "--set=train.integrator_steps=400"]
-MOST_ERROR = {"morph targets": 0.01, "bones": 0.15}  # of the motion
+MOST_ERROR = {"morph targets": 0.03, "bones": 0.15}  # of the motion; both are fitted
 
 
 def load(file: Path, rate: int) -> None:

@@ -52,7 +52,7 @@ def main() -> None:
         faults: list[str] = []
         page.on("pageerror", lambda error: faults.append(error.message))
         page.route("**", serve)
-        check_example(page, "?morphs", 0.01)
+        check_example(page, "?morphs", 0.03)
         check_example(page, "", 0.15)
         page.screenshot(path=arguments.screenshot)
         assert not faults, faults

@@ -121,7 +121,7 @@ class Baking(unittest.TestCase):
 
         def note(progress):
             reports.append(progress)
-            if progress.stage == "autoencoder":
+            if progress.stage == "potential":
                 cancel.set()
 
         with self.assertRaises(lissom.Cancelled):
