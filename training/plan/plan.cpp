@@ -175,7 +175,7 @@ NetworkPlan network_plan(const TrainSettings& settings, const Body& body, size_t
 
 /// It follows from counts alone, so that every machine simulates the same takes.
 double affordable_seconds(const Scene& scene, const Body& body) {
-  constexpr double kMostValues = 2.4e8;  // 960 MB, in memory and on disk
+  constexpr double kMostValues = 1.25e8;  // 500 MB, in memory and on disk
   constexpr double kEnough = 600;
   const double by_memory =
       kMostValues * scene.simulation.step / static_cast<double>(body.rest.positions.size());
