@@ -139,9 +139,10 @@ typedef enum lissom_setting {
   /* s, 0 to 1; default 0. The object feels its poses through a low-pass filter that delays them by this much.
      0.04 suits tracked poses. Attached vertices stay on the poses as given. */
   LISSOM_SETTING_SMOOTHING = 11,
-  /* 0 to 1, default 1. The share of the basis vectors that is decoded, or of the strands that is stepped. At
-     0 nothing is stepped, and the output is the settled shape. A change fades in over a quarter of a second,
-     or holds at once if the next call resets the instance. */
+  /* 0 to 1, default 1. At 0.5 or less a node model leaves out its network. Other models decode that share
+     of their basis, or step that share of their strands. At 0 nothing is stepped, and the output is the
+     settled shape. A change fades in over a quarter of a second, or holds at once if the next call resets the
+     instance. */
   LISSOM_SETTING_DETAIL = 12,
   /* Hz, 5 to 10000, or the default 0 for every frame. How often the deformation is worked out. It glides in
      between, and attached vertices follow every pose. A model of strands ignores it. */
@@ -195,7 +196,7 @@ LISSOM_API lissom_result lissom_step_joints(lissom_instance* instance, const lis
 /* What the latest advance or step met; at a lower update rate, the latest update. */
 enum {
   LISSOM_STATUS_INPUT_LIMITED = 1, /* the driver's motion was outside the trained range, and was softened */
-  LISSOM_STATUS_STATE_LIMITED = 2, /* the deformation was held to the trained range */
+  LISSOM_STATUS_STATE_LIMITED = 2, /* the deformation was stopped, freed or held to its range */
   LISSOM_STATUS_TELEPORTED = 4,
   LISSOM_STATUS_TIME_DROPPED = 8, /* the frame was longer than LISSOM_SETTING_MAX_STEPS */
   LISSOM_STATUS_ASLEEP = 16,
