@@ -3,6 +3,7 @@
 #include "datasets/starter_scene.h"
 #include "datasets/toml_text.h"
 #include "deploy/io/pose_file.h"
+#include "host/motion/clip_library.h"
 #include "host/outfit/capsule_fit.h"
 #include "host/outfit/pieces.h"
 #include "host/prepare/make_body.h"
@@ -129,6 +130,8 @@ std::string character_scene(const CharacterRequest& request,
                             const Monitor& monitor) {
   Scene scene = scene_for(request, monitor);
   const Outfit outfit = load_outfit(scene, {.is_cancelled = monitor.is_cancelled});
+  if (const Skeleton& skeleton = outfit.driver.skeleton; !is_humanoid(skeleton))
+    monitor.tell(NoticeKind::kWarning, no_humanoid_warning(skeleton));
   const MeshKind kind = request.kind.value_or(likely_kind(outfit));
   scene.mesh.kind = kind;
   const int budget = kind == MeshKind::kSolid && outfit.part.mesh.tets.empty() ? 600 : 3000;

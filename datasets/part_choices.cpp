@@ -1,5 +1,6 @@
 #include "datasets/character_scene.h"
 
+#include <ranges>
 #include <set>
 
 #include "host/rig/name_words.h"
@@ -46,9 +47,15 @@ PartChoices part_choices(const Character& character) {
         add(choices.suggested_parts, character.material_names[material]);
     }
   }
+  Eigen::VectorXd skin = character.skin_by_node();  // with what is below each joint
+  for (const int joint : character.joints | std::views::reverse) {
+    if (const int parent = character.joint_over(nodes[joint].parent); parent >= 0)
+      skin[parent] += skin[joint];
+  }
   for (const int joint : character.joints) {
     const int parent = character.joint_over(nodes[joint].parent);
-    if (names_what_swings(nodes[joint].name) && (parent < 0 || !names_what_swings(nodes[parent].name)))
+    if (skin[joint] > 0 && names_what_swings(nodes[joint].name) &&
+        (parent < 0 || !names_what_swings(nodes[parent].name)))
       add(choices.suggested_bones, nodes[joint].name);
   }
   return choices;

@@ -20,7 +20,7 @@ bool is_cloth(const CharacterRequest& request, const Outfit& outfit) {
   const bool sheet = !largest.is_closed(mesh.positions, outfit.held) || largest.is_thin();
   // Hair that its name does not give away hangs on the head.
   const Skeleton& skeleton = outfit.driver.skeleton;
-  const bool on_head = skeleton.is_under(outfit.driver.joints.front(), skeleton.role("head"));
+  const bool on_head = skeleton.is_on(outfit.driver.joints.front(), skeleton.role("head"));
   return sheet && (outfit.garment || !on_head) && largest.size > kSmallestCloth * skeleton.height;
 }
 

@@ -5,7 +5,6 @@ find_package(tomlplusplus REQUIRED GLOBAL)
 find_package(ZLIB REQUIRED)
 find_package(nlohmann_json REQUIRED GLOBAL)
 find_package(pugixml REQUIRED)
-find_library(ASSIMP_LIBRARY assimp REQUIRED)
 find_library(DRACO_LIBRARY draco REQUIRED)
 find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
 find_library(TINYGLTF_LIBRARY tinygltf REQUIRED)
@@ -24,16 +23,18 @@ lissom_library(lissom_assets
   asset/cloth_proxy.cpp asset/embedding.cpp asset/guides.cpp asset/one_side.cpp asset/repair.cpp
   asset/tetrahedralize.cpp asset/worn_cloth.cpp
   geometry/closest_point.cpp geometry/distance_grid.cpp geometry/nearest.cpp geometry/surface_search.cpp
-  mesh/appearance.cpp mesh/fbx.cpp mesh/fbx_file.cpp mesh/glb_container.cpp mesh/glb_writer.cpp mesh/gltf.cpp
+  mesh/appearance.cpp mesh/glb_container.cpp mesh/glb_writer.cpp mesh/gltf.cpp
+  mesh/fbx.cpp mesh/fbx_binary.cpp mesh/fbx_file.cpp mesh/fbx_geometry.cpp mesh/fbx_materials.cpp mesh/fbx_text.cpp
+  mesh/fbx_transform.cpp
   mesh/gltf_document.cpp mesh/gltf_draco.cpp mesh/gltf_file.cpp mesh/gltf_materials.cpp mesh/gltf_meshopt.cpp
   mesh/gltf_skin.cpp mesh/gmsh.cpp mesh/grooms.cpp mesh/medit.cpp
   mesh/mesh.cpp mesh/mesh_builder.cpp mesh/obj.cpp mesh/off.cpp mesh/ply.cpp mesh/scalar_type.cpp mesh/stl.cpp
   mesh/tetgen.cpp mesh/token_reader.cpp mesh/topology.cpp mesh/vtk.cpp mesh/vtk_cells.cpp mesh/vtk_xml.cpp
   motion/motion_file.cpp
-  rig/channel.cpp rig/character.cpp rig/fbx_rig.cpp rig/gltf_rig.cpp rig/humanoid.cpp
-  rig/hierarchy.cpp rig/vrm.cpp
-  PUBLIC lissom_io Eigen3::Eigen fmt::fmt ${TINYGLTF_LIBRARY}
-  PRIVATE lissom_mesher nlohmann_json::nlohmann_json pugixml::pugixml ZLIB::ZLIB ${ASSIMP_LIBRARY}
+  rig/channel.cpp rig/character.cpp rig/fbx_animation.cpp rig/fbx_curve.cpp rig/fbx_rig.cpp rig/gltf_rig.cpp
+  rig/bone_name.cpp rig/humanoid.cpp rig/humanoid_names.cpp rig/humanoid_shape.cpp rig/hierarchy.cpp rig/vrm.cpp
+  PUBLIC lissom_io Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json ${TINYGLTF_LIBRARY}
+  PRIVATE lissom_mesher pugixml::pugixml ZLIB::ZLIB
     ${DRACO_LIBRARY} ${MESHOPTIMIZER_LIBRARY})
 target_compile_options(lissom_assets PRIVATE -O2)
 lissom_tune_for_this_machine(lissom_assets)

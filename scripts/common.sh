@@ -28,7 +28,7 @@ need_packages() {
 need_build_packages() {
   need_packages g++ cmake ninja-build ccache libeigen3-dev libsuitesparse-dev libhwy-dev libcli11-dev libfmt-dev \
     libtomlplusplus-dev nlohmann-json3-dev libgtest-dev libgmock-dev libbenchmark-dev libonnx-dev libprotobuf-dev \
-    libassimp-dev libtinygltf-dev libpugixml-dev zlib1g-dev libcgal-dev libbullet-dev libdraco-dev \
+    libtinygltf-dev libpugixml-dev zlib1g-dev libcgal-dev libbullet-dev libdraco-dev \
     libmeshoptimizer-dev libopenmpi-dev openmpi-bin procps
 }
 

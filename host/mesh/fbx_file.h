@@ -1,51 +1,79 @@
 #pragma once
 
-#include <assimp/scene.h>
 #include <Eigen/Geometry>
-#include <assimp/Importer.hpp>
-#include <filesystem>
+#include <deque>
 #include <map>
-#include <vector>
-#include "host/mesh/mesh_node.h"
+#include <span>
+
+#include "host/mesh/fbx_record.h"
 
 namespace lissom {
 
-/// An FBX file as Assimp reads it, with its nodes numbered. Faults throw InputError.
+/// A model, a geometry, a deformer, a curve or the like, with the objects that are connected to it.
+struct FbxObject {
+  struct Link {
+    const FbxObject* object;
+    std::string_view property;  // empty if it is connected to the object as a whole
+  };
+
+  const FbxRecord* record = nullptr;
+  const FbxRecord* defaults = nullptr;      // the file's template for its kind, if it has one
+  std::string name;                         // valid UTF-8
+  std::vector<Link> sources, destinations;  // in the file's order
+
+  /// `kind` is the record's name, such as "Deformer", and `type` its class, such as "Skin".
+  bool is(std::string_view kind, std::string_view type = {}) const {
+    return record->name == kind && (type.empty() || record->text(2) == type);
+  }
+  std::vector<const FbxObject*> sources_of(std::string_view kind, std::string_view type = {}) const;
+
+  /// Its values start at number 4. Empty if neither the object nor its template has it.
+  const FbxRecord& property(std::string_view wanted) const;
+  double number(std::string_view wanted, double usual) const { return property(wanted).number(4, usual); }
+  Eigen::Vector3d vector(std::string_view wanted, double usual) const;
+};
+
+/// An FBX file of version 7, as text or binary. Faults throw InputError.
 class FbxFile {
  public:
   struct Node {
-    const aiNode* source = nullptr;
+    const FbxObject* model = nullptr;
     int parent = -1;
-    aiMatrix4x4 to_world;  // in the file's unit and axes
   };
 
   explicit FbxFile(std::filesystem::path file);
+  FbxFile(const FbxFile&) = delete;
+  FbxFile& operator=(const FbxFile&) = delete;
 
-  const aiScene& scene() const { return *importer_.GetScene(); }
-  int node_named(const aiString& name) const;
+  const std::deque<FbxObject>& objects() const { return objects_; }
+  /// Its place in `nodes`, or -1 if it is no model.
+  int node_of(const FbxObject* object) const;
   /// Metres per file unit.
   double unit() const;
   /// From the file's unit and axes into metres, with Y up and Z to the front.
   Eigen::Affine3d to_standard() const;
+  double ticks_per_second() const;
+
+  /// A record's array, checked to be finite and to have a multiple of `each` numbers.
+  std::span<const double> numbers(const FbxRecord& record, size_t each = 1) const;
+  /// `value`, checked to lie from 0 to below `count`.
+  int index(const FbxRecord& record, double value, size_t count) const;
+  [[noreturn]] void fail(const FbxRecord& record, const std::string& cause) const;
 
   std::filesystem::path path;
+  bool binary = false;
+  int64_t version = 0;
   std::vector<Node> nodes;  // depth first, from the scene's root
+  std::vector<std::string> notes;
 
  private:
-  void add_node(const aiNode& node, int parent);
-  /// One of the file's global settings.
-  double setting(const char* name, double usual) const;
+  void read_objects();
+  void number_nodes();
 
-  Assimp::Importer importer_;
-  std::map<std::string, int> by_name_;
+  FbxRecord root_;
+  FbxObject settings_;
+  std::deque<FbxObject> objects_;  // the scene's root first
+  std::map<const FbxObject*, int> node_numbers_;
 };
-
-inline Eigen::Affine3d affine_of(const aiMatrix4x4& matrix) {
-  return Eigen::Affine3d(Eigen::Matrix<ai_real, 4, 4, Eigen::RowMajor>::Map(matrix[0]).cast<double>());
-}
-
-/// In the order, and with the vertices, that read_fbx() joins, but in metres with Y up. They number their
-/// materials, but hold none.
-std::vector<MeshNode> fbx_mesh_nodes(const FbxFile& file);
 
 }  // namespace lissom

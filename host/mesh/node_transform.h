@@ -13,10 +13,12 @@ struct NodeTransform {
   Eigen::Vector3d translation{0, 0, 0};
   Eigen::Quaterniond rotation{1, 0, 0, 0};
   Eigen::Vector3d scale{1, 1, 1};
+  Eigen::Vector3d unscale{1, 1, 1};                      // undoes its parent's scale, except for its place
   Eigen::Affine3d matrix = Eigen::Affine3d::Identity();  // for a node that has none of the above
 
   Eigen::Affine3d affine() const {
-    return matrix * Eigen::Translation3d(translation) * rotation.normalized() * scale.asDiagonal();
+    return matrix * Eigen::Translation3d(translation) * unscale.asDiagonal() * rotation.normalized() *
+           scale.asDiagonal();
   }
 };
 

@@ -1,4 +1,4 @@
-// PLY surfaces and strands, as text or binary. Assimp reads neither strands nor edges.
+// PLY surfaces and strands, as text or binary.
 
 #include <algorithm>
 #include <climits>

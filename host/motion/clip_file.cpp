@@ -54,6 +54,11 @@ ClipFile::ClipFile(const std::filesystem::path& path, const SkeletonDriver& driv
       rig_(rig_of(path, driver.skeleton, settings, notes_)),
       retargeter_(rig_, driver.skeleton, driver.needed()) {
   if (rig_.hierarchy.animations.empty()) throw InputError(path, "holds no animation");
+  if (retargeter_.from_posed()) {
+    notes_.emplace_back(
+        "its rest pose is no T or A pose, so the trunk, head and feet are only aimed by their bones; "
+        "export it with its skin, or in its rest pose, for an exact match");
+  }
 }
 
 std::vector<std::string> ClipFile::clip_names() const {

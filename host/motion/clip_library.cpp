@@ -96,7 +96,21 @@ std::set<std::string> named_hold_out(const Scene& scene, const std::vector<std::
   return held;
 }
 
+std::string left_out_names(const ClipLibrary& library) {
+  std::vector<std::string> names(library.left_out.size());
+  std::ranges::transform(library.left_out, names.begin(), excerpt);
+  return fmt::to_string(fmt::join(names, ", "));
+}
+
 }  // namespace
+
+std::string no_humanoid_warning(const Skeleton& skeleton) {
+  return fmt::format(
+      "no humanoid was recognised in {}, so its legs and arms will stay still in generated clips, and it "
+      "cannot "
+      "play another rig's. If it is one, name its hips, legs, arms and head in [character.humanoid]",
+      skeleton.file().string());
+}
 
 ClipLibrary load_library(const Scene& scene, const SkeletonDriver& driver, const Monitor& monitor) {
   const Skeleton& skeleton = driver.skeleton;
@@ -110,10 +124,14 @@ ClipLibrary load_library(const Scene& scene, const SkeletonDriver& driver, const
   }
   if (library.training.empty()) {
     if (motion.library && !motion.library->empty())
-      scene.fail("motion.library", "[motion] library holds only poses and deaths");
+      scene.fail("motion.library",
+                 "[motion] library holds only poses and deaths: " + left_out_names(library));
     library.generated = true;
+    if (!is_humanoid(skeleton)) monitor.tell(NoticeKind::kWarning, no_humanoid_warning(skeleton));
     for (const SkeletonTrack& track : stock_clips(skeleton)) shelver.add(track);
   }
+  if (!library.left_out.empty())
+    monitor.tell(NoticeKind::kStatus, "left out as poses or deaths: " + left_out_names(library));
   library.idle = idle_of(library.training);
   const std::set<std::string> held =
       motion.hold_out ? named_hold_out(scene, *motion.hold_out, library) : usual_hold_out(library);

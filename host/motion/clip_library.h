@@ -18,4 +18,7 @@ struct ClipLibrary {
 /// From `motion.library`, or else the character's own clips, or else generated ones. Throws InputError.
 ClipLibrary load_library(const Scene& scene, const SkeletonDriver& driver, const Monitor& monitor = {});
 
+/// For a skeleton that has no roles: what follows from that, and how to mend it.
+std::string no_humanoid_warning(const Skeleton& skeleton);
+
 }  // namespace lissom

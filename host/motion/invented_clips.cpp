@@ -94,18 +94,20 @@ ClipInventor::ClipInventor(const Skeleton& skeleton, std::vector<const LibraryCl
       bound_(relative_skeleton_pose(skeleton, skeleton.rest())) {
   const Triple& middle = skeleton.bind[skeleton.pelvis].position;
   const auto place = [&](int joint) { return added(skeleton.bind[joint].position, middle, -1); };
-  for (int joint = 0; joint < skeleton.size(); ++joint) {
+  opposites_.resize(skeleton.size());
+  reaches_.assign(skeleton.size(), 0.02 * skeleton.height);
+  mobilities_.resize(skeleton.size());
+  for (const int joint : skeleton.order) {
     const auto gap = [&](int other) { return length(added(across(place(joint)), place(other), -1)); };
-    const int parent = skeleton.parents[joint];
+    const int parent = skeleton.hangs_on[joint];
     int nearest = joint;
     for (int other = 0; other < skeleton.size() && parent >= 0; ++other) {
-      if (skeleton.parents[other] == opposites_[parent] && gap(other) < gap(nearest) / 2) nearest = other;
+      if (skeleton.hangs_on[other] == opposites_[parent] && gap(other) < gap(nearest) / 2) nearest = other;
     }
-    opposites_.push_back(nearest);
-    reaches_.push_back(0.02 * skeleton.height);
-    for (int above = parent; above >= 0; above = skeleton.parents[above])
+    opposites_[joint] = nearest;
+    for (int above = parent; above >= 0; above = skeleton.hangs_on[above])
       reaches_[above] = std::max(reaches_[above], length(added(place(joint), place(above), -1)));
-    mobilities_.push_back(mobility_of(joint, sources_));
+    mobilities_[joint] = mobility_of(joint, sources_);
   }
 }
 

@@ -1,6 +1,6 @@
 #include "host/motion/library_clip.h"
 
-#include "deploy/io/text.h"
+#include "host/rig/name_words.h"
 
 namespace lissom {
 namespace {
@@ -18,7 +18,7 @@ Triple level(const Triple& v) { return {v[0], 0, v[2]}; }
 double pose_gap(const Skeleton& skeleton, const SkeletonPose& a, const SkeletonPose& b) {
   double gap = 0;
   for (int joint = 0; joint < skeleton.size(); ++joint) {
-    if (skeleton.is_under(joint, skeleton.pelvis))
+    if (skeleton.is_on(joint, skeleton.pelvis))
       gap = std::max(gap, length(added(a[joint].position, b[joint].position, -1)));
   }
   return gap / skeleton.height;
@@ -33,7 +33,7 @@ Triple speed_of_feet(const Skeleton& skeleton, const std::vector<SkeletonPose>& 
   std::vector<int> feet;
   double ground = INFINITY;
   for (int joint = 0; joint < skeleton.size(); ++joint) {
-    if (!skeleton.is_under(joint, skeleton.pelvis)) continue;
+    if (!skeleton.is_on(joint, skeleton.pelvis)) continue;
     feet.push_back(joint);
     ground = std::min(ground, skeleton.bind[joint].position[1]);
   }
@@ -111,8 +111,8 @@ SkeletonPose LibraryClip::at(double time) const {
 }
 
 std::vector<LibraryClip> library_clips(const Skeleton& skeleton, const SkeletonTrack& track) {
-  const std::string name = lower_case(track.name);
-  const auto mentions = [&](const char* word) { return name.find(word) != std::string::npos; };
+  const std::vector<std::string> name = name_words(track.name);
+  const auto mentions = [&](const char* word) { return std::ranges::count(name, word) > 0; };
   if (track.seconds() < kShortestClip || std::ranges::any_of(std::array{"death", "dead", "dying"}, mentions))
     return {};
   // Stretched by less than a frame, so that a loop still closes.
@@ -131,7 +131,7 @@ std::vector<LibraryClip> library_clips(const Skeleton& skeleton, const SkeletonT
 }
 
 int relative_to(const Skeleton& skeleton, int joint) {
-  return skeleton.is_under(joint, skeleton.pelvis) ? skeleton.parents[joint] : skeleton.pelvis;
+  return skeleton.is_on(joint, skeleton.pelvis) ? skeleton.hangs_on[joint] : skeleton.pelvis;
 }
 
 SkeletonPose relative_skeleton_pose(const Skeleton& skeleton, const SkeletonPose& world) {
@@ -148,7 +148,7 @@ SkeletonPose relative_skeleton_pose(const Skeleton& skeleton, const SkeletonPose
 
 SkeletonPose world_skeleton_pose(const Skeleton& skeleton, const SkeletonPose& relative) {
   SkeletonPose world = relative;
-  for (int joint = 0; joint < skeleton.size(); ++joint) {
+  for (const int joint : skeleton.order) {
     if (joint == skeleton.pelvis) continue;
     const Pose& carrier = world[relative_to(skeleton, joint)];
     world[joint] = {.position = added(carrier.position, rotate(carrier.rotation, relative[joint].position)),

@@ -10,8 +10,8 @@ inline constexpr double kLibraryRate = 60;  // Hz
 /// A clip as a game holds it: on the spot, with its travel set apart, and in a form that can be blended.
 struct LibraryClip {
   std::string name;
-  /// At kLibraryRate. The pelvis is in the world, the joints under it are relative to their parents, and the
-  /// others are relative to the pelvis.
+  /// At kLibraryRate. The pelvis is in the world, the joints on it are relative to those that they hang on,
+  /// and the others are relative to the pelvis.
   std::vector<SkeletonPose> frames;
   Triple velocity{0, 0, 0};  // m/s, level
   bool travels = false;

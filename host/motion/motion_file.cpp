@@ -30,16 +30,10 @@ std::vector<int> offered_nodes(const NodeHierarchy& hierarchy) {
   return nodes;
 }
 
-/// The node that all the channels move, itself or through its helpers; else -1.
-int only_moved_node(const NodeHierarchy& hierarchy, const std::vector<Channel>& channels) {
-  std::set<int> moved;
-  for (const Channel& channel : channels) {
-    int node = channel.node;
-    // An FBX numbers its nodes depth first, and a helper has one child.
-    while (hierarchy.nodes[node].helper && node + 1 < std::ssize(hierarchy.nodes)) ++node;
-    moved.insert(node);
-  }
-  return moved.size() == 1 ? *moved.begin() : -1;
+/// The node that all the channels move; else -1.
+int only_moved_node(const std::vector<Channel>& channels) {
+  const int node = channels.front().node;
+  return std::ranges::count(channels, node, &Channel::node) == std::ssize(channels) ? node : -1;
 }
 
 bool moves_any(const Animation& animation, const std::vector<int>& nodes) {
@@ -93,7 +87,7 @@ PoseTrack node_motion(const NodeHierarchy& hierarchy, MotionOptions options) {
       chosen_animation(hierarchy, options.animation, lineage, track.notes).channels();
   if (channels.empty()) throw InputError(path, "the animation moves no node");
   if (lineage.empty()) {
-    const int node = only_moved_node(hierarchy, channels);
+    const int node = only_moved_node(channels);
     if (node < 0) {
       throw InputError(path, fmt::format("the animation moves several nodes, so name one as the joint: {}",
                                          fmt::join(track.joints, ", ")));

@@ -39,11 +39,11 @@ SkeletonTrack SkeletonTable::read(const Skeleton& skeleton, const std::vector<in
                       .controls = lead.controls};
   for (const double time : joints[places[needed.front()]].times) {
     SkeletonPose& skeleton_pose = track.poses.emplace_back(skeleton.rest());
-    for (int joint = 0; joint < skeleton.size(); ++joint) {
+    for (const int joint : skeleton.order) {
       if (places[joint] >= 0) {
         skeleton_pose[joint] =
             since_bind(joint_pose_at(joints[places[joint]], time, options_), skeleton.bind[joint]);
-      } else if (const int parent = skeleton.parents[joint]; parent >= 0) {
+      } else if (const int parent = skeleton.hangs_on[joint]; parent >= 0) {
         skeleton_pose[joint] = skeleton.carried(joint, parent, skeleton_pose[parent]);
       }
     }

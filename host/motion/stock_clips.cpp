@@ -261,6 +261,7 @@ Skeleton stock_humanoid() {
     add(side + "LowerLeg", side + "UpperLeg", {0.085 * out, 0.07 + kShin, 0});
     add(side + "Foot", side + "LowerLeg", {0.085 * out, 0.07, 0});
   }
+  human.find_anatomy();
   return human;
 }
 

@@ -20,7 +20,7 @@ using Samples = std::vector<std::pair<Vector3d, double>>;
 
 /// In a humanoid, fingers, face and twist bones count as the limb that they are on.
 int limb_of(const Skeleton& skeleton, int joint) {
-  for (int above = joint; above >= 0; above = skeleton.parents[above]) {
+  for (int above = joint; above >= 0; above = skeleton.hangs_on[above]) {
     if (std::ranges::any_of(skeleton.humanoid, [&](const auto& role) { return role.second == above; }))
       return above;
   }
@@ -112,11 +112,11 @@ bool would_snag(const Outfit& outfit, int joint) {
   const Skeleton& skeleton = outfit.driver.skeleton;
   const int frame = outfit.driver.joints.front();
   const bool on_trunk =
-      skeleton.is_under(frame, skeleton.role("chest")) || skeleton.is_under(frame, skeleton.role("head"));
+      skeleton.is_on(frame, skeleton.role("chest")) || skeleton.is_on(frame, skeleton.role("head"));
   return std::ranges::any_of(std::array<std::string, 2>{"left", "right"}, [&](const std::string& side) {
     return std::ranges::any_of(std::array{"Foot", on_trunk ? "LowerArm" : "UpperArm"}, [&](const char* limb) {
-      return skeleton.is_under(joint, skeleton.role(side + limb)) &&
-             !skeleton.is_under(frame, skeleton.role(side + limb));
+      return skeleton.is_on(joint, skeleton.role(side + limb)) &&
+             !skeleton.is_on(frame, skeleton.role(side + limb));
     });
   });
 }

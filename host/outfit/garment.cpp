@@ -137,8 +137,8 @@ SkinWeights nearest_weights(const SkinnedMesh& source, const Points& points,
 SkinWeights transfer_weights(const SkinnedMesh& wearer, const Skeleton& skeleton, const Mesh& garment,
                              const std::vector<bool>& held) {
   const auto is_arm = [&](int joint) {
-    return skeleton.is_under(joint, skeleton.role("leftUpperArm")) ||
-           skeleton.is_under(joint, skeleton.role("rightUpperArm"));
+    return skeleton.is_on(joint, skeleton.role("leftUpperArm")) ||
+           skeleton.is_on(joint, skeleton.role("rightUpperArm"));
   };
   SkinWeights weights = nearest_weights(wearer, garment.positions);
   bool sleeved = false;

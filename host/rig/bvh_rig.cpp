@@ -4,6 +4,7 @@
 
 #include "deploy/io/motion_formats.h"
 #include "deploy/io/names.h"
+#include "host/mesh/valid_utf8.h"
 
 namespace lissom {
 namespace {
@@ -13,17 +14,15 @@ std::vector<Channel> bvh_channels(const BvhSkeleton& bvh) {
   for (int joint = 0; joint < std::ssize(bvh.joints); ++joint) {
     const PoseTrack& track = bvh.joints[joint].local;
     const Eigen::Index keys = std::ssize(track.times);
-    Channel moves{
-        .node = joint, .times = Eigen::VectorXd::Map(track.times.data(), keys), .values = Points(3, keys)};
-    Channel turns{.node = joint,
-                  .property = Channel::kRotation,
-                  .times = moves.times,
-                  .values = Eigen::Matrix4Xd(4, keys)};
+    Keyframes moves{.times = Eigen::VectorXd::Map(track.times.data(), keys), .values = Points(3, keys)};
+    Keyframes turns{
+        .property = Keyframes::kRotation, .times = moves.times, .values = Eigen::Matrix4Xd(4, keys)};
     for (Eigen::Index key = 0; key < keys; ++key) {
       moves.values.col(key).head<3>() = Eigen::Vector3d(track.poses[key].position.data());
       turns.values.col(key).head<4>() = Eigen::Vector4d(track.poses[key].rotation.data());
     }
-    channels.insert(channels.end(), {std::move(moves), std::move(turns)});
+    channels.insert(channels.end(),
+                    {keyed_channel(joint, std::move(moves)), keyed_channel(joint, std::move(turns))});
   }
   return channels;
 }
@@ -36,7 +35,7 @@ RigFile read_bvh_rig(const std::filesystem::path& path, const MotionOptions& opt
   notes = bvh->notes;
   NodeHierarchy hierarchy{.file = path};
   for (const BvhSkeleton::Joint& joint : bvh->joints) {
-    hierarchy.nodes.push_back({.name = name_or_number(joint.name, hierarchy.nodes.size()),
+    hierarchy.nodes.push_back({.name = name_or_number(valid_utf8(joint.name), hierarchy.nodes.size()),
                                .parent = joint.parent,
                                .local = {.translation = Eigen::Vector3d(joint.offset.data())},
                                .helper = joint.name.empty()});

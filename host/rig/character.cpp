@@ -56,11 +56,11 @@ void tell_namesakes_apart(Character& character) {
   std::set<std::string> taken;
   for (const int joint : character.joints) {
     std::string& name = character.hierarchy.nodes[joint].name;
-    if (taken.insert(name).second) continue;
-    const std::string own = fmt::format("{}#{}", name, joint);
+    const std::string given = name;
+    while (!taken.insert(name).second) name += fmt::format("#{}", joint);
+    if (name == given) continue;
     character.notes.push_back(
-        fmt::format("two joints are named {}, so the later one goes by {}", excerpt(name), excerpt(own)));
-    name = own;
+        fmt::format("two joints are named {}, so the later one goes by {}", excerpt(given), excerpt(name)));
   }
 }
 
@@ -137,7 +137,28 @@ Part skinned_part(Character& character, MeshNode source) {
   return part;
 }
 
+JointTree joint_tree(const Character& character) {
+  const Eigen::VectorXd skin = character.skin_by_node();
+  std::map<int, int> numbers{{-1, -1}};
+  JointTree tree;
+  for (const int node : character.joints) {
+    const HierarchyNode& own = character.hierarchy.nodes[node];
+    numbers[node] = tree.size();
+    tree.joints.push_back({.name = own.name,
+                           .parent = numbers.at(character.joint_over(own.parent)),
+                           .place = character.bind[node].translation(),
+                           .skin = skin[node]});
+  }
+  return tree;
+}
+
 }  // namespace
+
+Eigen::VectorXd Character::skin_by_node() const {
+  Eigen::VectorXd sums = Eigen::VectorXd::Zero(std::ssize(bind));
+  for (const Part& part : parts) sums += part.weights * Eigen::VectorXd::Ones(part.weights.cols());
+  return sums;
+}
 
 int Character::joint_over(int node) const {
   while (node >= 0 && std::ranges::find(joints, node) == joints.end()) node = hierarchy.nodes[node].parent;
@@ -161,6 +182,7 @@ void transform_character(Character& character, const Eigen::Quaterniond& turn, d
 Character make_character(RigFile file) {
   Character character{.hierarchy = std::move(file.hierarchy), .avatar = file.avatar()};
   character.material_names = std::move(file.material_names);
+  character.notes = std::move(file.notes);
   const NodeHierarchy& hierarchy = character.hierarchy;
   check_count(hierarchy, hierarchy.animations.size(), kMaxCharacterClips, "clips");
   check_count(hierarchy, character.avatar.colliders.size(), kMaxCharacterColliders, "colliders");
@@ -179,8 +201,10 @@ Character make_character(RigFile file) {
     to = pose * to;
     radius *= pose.linear().colwise().norm().maxCoeff();
   }
-  if (character.avatar.humanoid.empty())
-    character.avatar.humanoid = guess_humanoid(hierarchy, character.joints);
+  if (character.avatar.humanoid.empty()) {
+    for (const auto& [role, joint] : guess_humanoid(joint_tree(character)))
+      character.avatar.humanoid[role] = character.joints[joint];
+  }
   tell_namesakes_apart(character);
   return character;
 }

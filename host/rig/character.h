@@ -33,6 +33,8 @@ struct Character {
 
   /// The nearest joint at or above that node, or -1.
   int joint_over(int node) const;
+  /// The sum of each node's weights over all vertices.
+  Eigen::VectorXd skin_by_node() const;
 };
 
 /// Turns or scales all of it about the world's origin, its clips too.

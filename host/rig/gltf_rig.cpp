@@ -11,10 +11,10 @@ namespace lissom {
 namespace {
 
 /// Empty for what is no part of a node's transform, such as morph weights.
-std::optional<Channel::Property> gltf_property(const std::string& path) {
-  if (path == "translation") return Channel::kTranslation;
-  if (path == "rotation") return Channel::kRotation;
-  if (path == "scale") return Channel::kScale;
+std::optional<Keyframes::Property> gltf_property(const std::string& path) {
+  if (path == "translation") return Keyframes::kTranslation;
+  if (path == "rotation") return Keyframes::kRotation;
+  if (path == "scale") return Keyframes::kScale;
   return std::nullopt;
 }
 
@@ -22,21 +22,20 @@ std::vector<Channel> gltf_channels(const GltfFile& file, int index) {
   const tinygltf::Animation& animation = file.model.animations[index];
   std::vector<Channel> channels;
   for (const tinygltf::AnimationChannel& source : animation.channels) {
-    const std::optional<Channel::Property> property = gltf_property(source.target_path);
+    const std::optional<Keyframes::Property> property = gltf_property(source.target_path);
     if (!property) continue;
     const tinygltf::AnimationSampler& sampler = file.at(animation.samplers, source.sampler, "sampler");
     file.at(file.model.nodes, source.target_node, "node");
-    Channel channel{.node = source.target_node,
-                    .property = *property,
-                    .times = file.values(sampler.input, 1).transpose(),
-                    .values = file.values(sampler.output, property == Channel::kRotation ? 4 : 3)};
-    if (sampler.interpolation == "STEP") channel.curve = Channel::kStep;
-    if (sampler.interpolation == "CUBICSPLINE") channel.curve = Channel::kCubic;
-    if (!channel.is_sound()) {
+    Keyframes keys{.property = *property,
+                   .times = file.values(sampler.input, 1).transpose(),
+                   .values = file.values(sampler.output, property == Keyframes::kRotation ? 4 : 3)};
+    if (sampler.interpolation == "STEP") keys.curve = Keyframes::kStep;
+    if (sampler.interpolation == "CUBICSPLINE") keys.curve = Keyframes::kCubic;
+    if (!keys.is_sound()) {
       file.fail("the key times of animation " + excerpt(name_or_number(animation.name, index)) +
                 " are out of order, or do not match its values");
     }
-    channels.push_back(std::move(channel));
+    channels.push_back(keyed_channel(source.target_node, std::move(keys)));
   }
   return channels;
 }

@@ -1,100 +1,105 @@
 #include "host/rig/humanoid.h"
 
-#include <set>
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <array>
 
-#include "host/rig/name_words.h"
+#include "host/rig/bone_name.h"
 
 namespace lissom {
 namespace {
 
-using Spellings = std::map<std::string, std::set<std::string>>;
+using Path = std::vector<int>;
 
-const Spellings& limb_spellings() {
-  static const Spellings kLimbs{{"Shoulder", {"shoulder", "clavicle", "collar"}},
-                                {"UpperArm", {"upperarm", "arm"}},
-                                {"LowerArm", {"lowerarm", "forearm", "elbow"}},
-                                {"Hand", {"hand", "wrist"}},
-                                {"UpperLeg", {"upperleg", "upleg", "thigh"}},
-                                {"LowerLeg", {"lowerleg", "leg", "shin", "calf", "knee"}},
-                                {"Foot", {"foot", "ankle"}},
-                                {"Toes", {"toes", "toe", "toebase", "ball"}}};
-  return kLimbs;
+const std::vector<std::pair<std::string, std::string>>& role_tree() {
+  static const auto kTree = [] {
+    std::vector<std::pair<std::string, std::string>> tree;
+    const auto add_chain = [&](std::string above, const std::string& side,
+                               std::initializer_list<const char*> parts) {
+      for (const char* part : parts) above = tree.emplace_back(side + part, above).first;
+    };
+    add_chain("", "", {"hips", "spine", "chest", "upperChest", "neck", "head"});
+    for (const char* side : {"left", "right"}) {
+      add_chain("upperChest", side, {"Shoulder", "UpperArm", "LowerArm", "Hand"});
+      add_chain("hips", side, {"UpperLeg", "LowerLeg", "Foot", "Toes"});
+    }
+    return tree;
+  }();
+  return kTree;
 }
 
-struct BoneName {
-  std::string side;  // "left", "right" or empty
-  std::string stem;  // in lower case, without numbers, punctuation or a rig's prefix
-};
+Eigen::Vector3d middle_of(const JointTree& tree, const Humanoid& roles, const std::string& limb) {
+  return (tree.joints[roles.at("left" + limb)].place + tree.joints[roles.at("right" + limb)].place) / 2;
+}
 
-BoneName parse_bone_name(std::string_view name) {
-  static const std::set<std::string> kPrefixes{"def", "mixamorig", "j", "bip", "c", "armature"};
-  name.remove_prefix(name.find_last_of(":|") + 1);
-  BoneName bone;
-  for (const std::string& word : name_words(name)) {
-    if (word == "l" || word == "left") {
-      bone.side = "left";
-    } else if (word == "r" || word == "right") {
-      bone.side = "right";
-    } else if (!kPrefixes.contains(word)) {
-      bone.stem += word;
+/// A beast's rig may have a human's names. Only a skin says that a pose is the bind pose.
+bool is_on_all_fours(const JointTree& tree, const Humanoid& roles) {
+  if (std::ranges::none_of(tree.joints, [](const auto& joint) { return joint.skin > 0; })) return false;
+  const auto along = [&](const char* from, const char* to) {
+    return (middle_of(tree, roles, to) - middle_of(tree, roles, from)).normalized();
+  };
+  return std::abs(along("UpperLeg", "UpperArm").y()) < 0.4 && along("UpperLeg", "LowerLeg").y() < -0.5;
+}
+
+bool stands_upright(const JointTree& tree, const Humanoid& roles) {
+  Eigen::AlignedBox3d box;
+  for (const JointTree::Joint& joint : tree.joints) box.extend(joint.place);
+  return box.sizes().y() > 1.5 * std::max(box.sizes().x(), box.sizes().z()) &&
+         middle_of(tree, roles, "UpperLeg").y() < box.min().y() + 0.75 * box.sizes().y();
+}
+
+/// Rigify calls it the last of the spine. Otherwise it is in the middle above the shoulders, and has more
+/// skin than the neck, or more joints on it.
+int unnamed_head(const JointTree& tree, const Humanoid& roles) {
+  const int chest = tree.fork_of(roles.at("leftUpperArm"), roles.at("rightUpperArm"));
+  const Eigen::Vector3d left = tree.joints[roles.at("leftUpperArm")].place,
+                        middle = middle_of(tree, roles, "UpperArm");
+  std::vector<int> children(tree.size());
+  for (const JointTree::Joint& joint : tree.joints) {
+    if (joint.parent >= 0) ++children[joint.parent];
+  }
+  int head = -1;
+  std::tuple<bool, double, int, int> best;
+  for (int joint = 0; joint < tree.size(); ++joint) {
+    const auto& [name, parent, place, skin] = tree.joints[joint];
+    if (joint == chest || !tree.is_under(joint, chest)) continue;
+    const bool spine = parse_bone_name(name).part == "Spine";
+    const bool central = std::abs((place - middle).dot(left - middle)) < 0.2 * (left - middle).squaredNorm();
+    if (!spine && !(central && place.y() > middle.y())) continue;
+    if (const std::tuple claim(spine, spine ? 0 : skin, spine ? 0 : children[joint], joint);
+        head < 0 || claim > best) {
+      best = claim;
+      head = joint;
     }
   }
-  return bone;
-}
-
-/// Empty if the name alone does not tell.
-std::string role_named(const BoneName& bone) {
-  if (bone.side.empty()) {
-    if (bone.stem == "hips" || bone.stem == "hip" || bone.stem == "pelvis") return "hips";
-    return bone.stem == "neck" || bone.stem == "head" ? bone.stem : "";
-  }
-  for (const auto& [limb, spellings] : limb_spellings()) {
-    if (spellings.contains(bone.stem)) return bone.side + limb;
-  }
-  return "";
-}
-
-/// Older rigs name a bone for the joint that it turns about, so a thigh is a "hip" and an upper arm a
-/// "shoulder".
-void add_upper_limbs(const NodeHierarchy& hierarchy, const std::vector<int>& joints, Humanoid& roles) {
-  for (const std::string side : {"left", "right"}) {
-    for (const auto& [limb, stem] :
-         {std::pair<std::string, const char*>{"Leg", "hip"}, {"Arm", "shoulder"}}) {
-      const auto lower = roles.find(side + "Lower" += limb);
-      if (lower == roles.end()) continue;
-      const int upper = hierarchy.nodes[lower->second].parent;
-      if (std::ranges::count(joints, upper) == 0 || parse_bone_name(hierarchy.nodes[upper].name).stem != stem)
-        continue;
-      std::erase_if(roles, [&](const auto& role) { return role.second == upper; });
-      roles.try_emplace(side + "Upper" += limb, upper);
-    }
-  }
+  // With no skin to tell, a lone end above the neck is the head, and not its tip.
+  const auto& [spine, skin, branches, joint] = best;
+  if (head < 0 || spine || skin > 0 || branches != 1 || tree.joints[head].parent != chest) return head;
+  return static_cast<int>(std::ranges::find(tree.joints, head, &JointTree::Joint::parent) -
+                          tree.joints.begin());
 }
 
 /// Rigs number their spines in every way, so these roles go by where the limbs branch off.
-void add_trunk(const NodeHierarchy& hierarchy, const std::vector<int>& joints, Humanoid& roles) {
-  const auto joints_to = [&](int node) {
-    std::vector<int> line = hierarchy.lineage(node);
-    std::erase_if(line, [&](int step) { return std::ranges::count(joints, step) == 0; });
-    return line;
-  };
-  const auto shared = [&](const std::string& limb) {
-    std::vector<int> line = joints_to(roles.at("left" + limb));
-    line.erase(std::ranges::mismatch(line, joints_to(roles.at("right" + limb))).in1, line.end());
-    return line;
-  };
-  if (const std::vector<int> line = shared("UpperLeg"); !line.empty()) roles.try_emplace("hips", line.back());
-  if (!roles.contains("hips") || !roles.contains("head")) return;
-
-  const std::vector<int> to_head = joints_to(roles["head"]);
-  auto joint = std::ranges::mismatch(to_head, joints_to(roles["hips"])).in1;
-  const auto past_chest = std::ranges::mismatch(to_head, shared("UpperArm")).in1;
-  if (past_chest < to_head.end() - 1) roles.try_emplace("neck", *past_chest);
-  std::vector<int> spine;
-  for (; joint < past_chest && *joint != roles["head"]; ++joint) {
-    if (roles.contains("neck") && *joint == roles["neck"]) break;
-    spine.push_back(*joint);
+void add_trunk(const JointTree& tree, Humanoid& roles) {
+  const bool arms = roles.contains("leftUpperArm");
+  if (const int head = arms && !roles.contains("head") ? unnamed_head(tree, roles) : -1; head >= 0)
+    roles["head"] = head;
+  const int chest = arms ? tree.fork_of(roles["leftUpperArm"], roles["rightUpperArm"]) : -1;
+  const int top = roles.contains("head") ? roles["head"] : chest;
+  if (top < 0) return;
+  Path spine = tree.path_to(top);
+  spine.erase(spine.begin(), std::ranges::mismatch(spine, tree.path_to(roles["hips"])).in1);
+  if (roles.contains("head") && !spine.empty()) spine.pop_back();
+  auto neck = std::ranges::find(spine, roles.contains("neck") ? roles["neck"] : -1);
+  if (neck == spine.end() && arms) {
+    const auto fork = std::ranges::find(spine, chest);
+    const double shoulders = middle_of(tree, roles, "UpperArm").y();
+    neck = fork != spine.end() ? fork + 1 : std::ranges::find_if(spine, [&](int joint) {
+      return tree.joints[joint].place.y() > shoulders;
+    });
+    if (neck != spine.end()) roles.try_emplace("neck", *neck);
   }
+  spine.erase(neck, spine.end());
   if (!spine.empty()) roles["spine"] = spine.front();
   if (spine.size() >= 2) roles["chest"] = spine[spine.size() / 2];
   if (spine.size() >= 3) roles["upperChest"] = spine.back();
@@ -104,10 +109,8 @@ void add_trunk(const NodeHierarchy& hierarchy, const std::vector<int>& joints, H
 
 const std::vector<std::string>& humanoid_roles() {
   static const std::vector<std::string> kRoles = [] {
-    std::vector<std::string> roles{"hips", "spine", "chest", "upperChest", "neck", "head"};
-    for (const char* side : {"left", "right"}) {
-      for (const auto& [limb, spellings] : limb_spellings()) roles.push_back(side + limb);
-    }
+    std::vector<std::string> roles;
+    for (const auto& [role, above] : role_tree()) roles.push_back(role);
     return roles;
   }();
   return kRoles;
@@ -115,25 +118,57 @@ const std::vector<std::string>& humanoid_roles() {
 
 bool is_humanoid_role(const std::string& name) { return std::ranges::count(humanoid_roles(), name) > 0; }
 
-Humanoid guess_humanoid(const NodeHierarchy& hierarchy, const std::vector<int>& joints) {
-  Humanoid roles;
-  int last_spine = -1;
-  for (const int joint : joints) {
-    const BoneName bone = parse_bone_name(hierarchy.nodes[joint].name);
-    // The outermost wins: the others are twist bones and ends.
-    if (const std::string role = role_named(bone); !role.empty()) roles.try_emplace(role, joint);
-    if (bone.stem == "spine") last_spine = joint;
+std::string role_above(const std::string& role) {
+  return std::ranges::find(role_tree(), role, &std::pair<std::string, std::string>::first)->second;
+}
+
+bool JointTree::is_under(int joint, int ancestor) const {
+  while (joint > ancestor) joint = joints[joint].parent;
+  return joint == ancestor && joint >= 0;
+}
+
+std::vector<int> JointTree::path_to(int joint) const {
+  Path path;
+  for (; joint >= 0; joint = joints[joint].parent) path.push_back(joint);
+  std::ranges::reverse(path);
+  return path;
+}
+
+int JointTree::fork_of(int a, int b) const {
+  while (a != b) {
+    int& deeper = a > b ? a : b;
+    deeper = joints[deeper].parent;
   }
-  add_upper_limbs(hierarchy, joints, roles);
-  const auto has = [&](const char* role) { return roles.contains(role); };
-  if (!std::ranges::all_of(std::array{"leftUpperArm", "rightUpperArm", "leftUpperLeg", "rightUpperLeg",
-                                      "leftLowerLeg", "rightLowerLeg"},
-                           has)) {
-    return {};
+  return a;
+}
+
+std::vector<bool> JointTree::bearing() const {
+  std::vector<bool> bears(size(),
+                          std::ranges::none_of(joints, [](const Joint& joint) { return joint.skin > 0; }));
+  for (int joint = size() - 1; joint >= 0; --joint) {
+    if (joints[joint].skin > 0) bears[joint] = true;
+    if (bears[joint] && joints[joint].parent >= 0) bears[joints[joint].parent] = true;
   }
-  if (last_spine >= 0) roles.try_emplace("head", last_spine);  // as Rigify calls it
-  add_trunk(hierarchy, joints, roles);
-  return has("hips") && has("head") ? roles : Humanoid{};
+  return bears;
+}
+
+Humanoid guess_humanoid(const JointTree& tree) {
+  Humanoid roles = limbs_by_name(tree);
+  if (!roles.contains("leftUpperLeg") || !roles.contains("leftUpperArm")) {
+    const Humanoid shaped = limbs_by_shape(tree);
+    const bool legs = roles.contains("leftUpperLeg"), arms = roles.contains("leftUpperArm");
+    for (const auto& [role, joint] : shaped) {
+      const bool of_arm = role.ends_with("Arm") || role.ends_with("Shoulder") || role.ends_with("Hand");
+      if (!(of_arm ? arms : legs)) roles.try_emplace(role, joint);
+    }
+  }
+  if (!roles.contains("leftUpperLeg")) return {};
+  if (roles.contains("leftUpperArm") ? is_on_all_fours(tree, roles) : !stands_upright(tree, roles)) return {};
+  if (const int fork = tree.fork_of(roles["leftUpperLeg"], roles["rightUpperLeg"]); fork >= 0)
+    roles.try_emplace("hips", fork);
+  if (!roles.contains("hips")) return {};
+  add_trunk(tree, roles);
+  return roles;
 }
 
 }  // namespace lissom

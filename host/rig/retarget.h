@@ -11,7 +11,7 @@ bool is_humanoid(const Skeleton& skeleton);
 double facing_of(const Skeleton& skeleton);
 
 /// Carries poses from one skeleton to another: by name if they are one rig, and by role between humanoids.
-/// A joint that has no counterpart is rigid on its parent.
+/// A joint that has no counterpart is rigid on the one that it hangs on.
 class Retargeter {
  public:
   /// Keeps a reference to `to`. Throws an InputError that names a `needed` joint of `to` if neither way
@@ -19,15 +19,19 @@ class Retargeter {
   Retargeter(const Skeleton& from, const Skeleton& to, const std::vector<int>& needed);
 
   bool by_role() const { return by_role_; }
+  /// Whether it goes by role from a rig whose rest pose is no T or A, which is less exact.
+  bool from_posed() const { return posed_; }
   /// The joints of `from` that are read.
   std::vector<int> sources() const;
   SkeletonPose operator()(const SkeletonPose& skeleton_pose) const;
 
  private:
   void match_roles(const Skeleton& from);
+  void match_pose(const Skeleton& from);
 
   const Skeleton& to_;
   bool by_role_ = false;
+  bool posed_ = false;
   std::vector<int> sources_;             // for each joint of `to`, or -1
   std::vector<Quaternion> corrections_;  // from its bind pose to its source's
   Quaternion turn_{0, 0, 0, 1};          // from one's facing to the other's

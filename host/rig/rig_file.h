@@ -28,6 +28,7 @@ struct RigFile {
   NodeHierarchy hierarchy;
   bool has_meshes = false;
   std::vector<std::string> material_names;  // which all the meshes share
+  std::vector<std::string> notes;
   std::function<std::vector<MeshNode>()> mesh_nodes;
   std::function<Avatar()> avatar = [] { return Avatar{}; };
 };

@@ -1,5 +1,7 @@
 #include "host/rig/skeleton.h"
 
+#include <set>
+
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
 
@@ -16,8 +18,7 @@ Pose rigid_part_of(const Eigen::Affine3d& transform) {
 
 /// All of them, if there is no skin.
 std::vector<int> joints_with_skin(const Character& character, const Skeleton& skeleton) {
-  Eigen::VectorXd borne = Eigen::VectorXd::Zero(std::ssize(character.bind));
-  for (const Part& part : character.parts) borne += part.weights * Eigen::VectorXd::Ones(part.weights.cols());
+  const Eigen::VectorXd borne = character.skin_by_node();
   std::vector<int> joints;
   for (int joint = 0; joint < skeleton.size(); ++joint) {
     if (borne[skeleton.nodes[joint]] > 0 || borne.sum() == 0) joints.push_back(joint);
@@ -55,6 +56,35 @@ bool Skeleton::is_under(int joint, int ancestor) const {
   return joint == ancestor && joint >= 0;
 }
 
+bool Skeleton::is_on(int joint, int limb) const {
+  while (joint >= 0 && joint != limb) joint = hangs_on[joint];
+  return joint >= 0;
+}
+
+void Skeleton::find_anatomy() {
+  hangs_on = parents;
+  std::set<int> with_role;
+  for (const auto& [name, joint] : humanoid) with_role.insert(joint);
+  for (const std::string& name : humanoid_roles()) {
+    std::string above = role_above(name);
+    while (!above.empty() && role(above) < 0) above = role_above(above);
+    const int joint = role(name), wanted = role(above);
+    if (joint < 0) continue;
+    int found = hangs_on[joint];
+    while (found >= 0 && !with_role.contains(found)) found = hangs_on[found];
+    if (found != wanted && !is_on(wanted, joint)) hangs_on[joint] = wanted;
+  }
+  order.clear();
+  std::vector<bool> placed(size());
+  for (int joint = 0; joint < size(); ++joint) {
+    const auto end = std::ssize(order);
+    for (int step = joint; step >= 0 && !placed[step]; step = hangs_on[step]) {
+      placed[step] = true;
+      order.insert(order.begin() + end, step);
+    }
+  }
+}
+
 Pose Skeleton::carried(int joint, int carrier, const Pose& pose) const {
   const Triple reach = added(bind[joint].position, bind[carrier].position, -1);
   return {.position = added(pose.position, rotate(pose.rotation, reach)), .rotation = pose.rotation};
@@ -77,6 +107,7 @@ Skeleton make_skeleton(const Character& character, const BoneMap& bones) {
     skeleton.humanoid[role] = skeleton.joint_named(found == names.end() ? names.front() : *found);
   }
   measure(character, skeleton);
+  skeleton.find_anatomy();
   return skeleton;
 }
 

@@ -17,8 +17,12 @@ struct Skeleton {
   std::vector<int> parents;  // -1 for a root
   std::vector<Pose> bind;    // as an engine reports it
   Humanoid humanoid;         // of these joints
-  int pelvis = 0;            // the hips, or else the last joint that all of the skin hangs on
-  double height = 0;         // m, of the joints that bear skin; for a quadruped, its length
+  /// Each joint's parent in the body. A rig may have its thighs beside its hips, or its feet under its root,
+  /// but a joint with a role hangs on the role above it.
+  std::vector<int> hangs_on;
+  std::vector<int> order;  // the joints, each after the one that it hangs on
+  int pelvis = 0;          // the hips, or else the last joint that all of the skin hangs on
+  double height = 0;       // m, of the joints that bear skin; for a quadruped, its length
 
   int size() const { return static_cast<int>(names.size()); }
   const std::filesystem::path& file() const { return hierarchy.file; }
@@ -29,6 +33,10 @@ struct Skeleton {
   int role(const std::string& name) const { return humanoid.contains(name) ? humanoid.at(name) : -1; }
   /// A joint is under itself, and none is under -1.
   bool is_under(int joint, int ancestor) const;
+  /// The same by `hangs_on`.
+  bool is_on(int joint, int limb) const;
+  /// Sets `hangs_on` and `order` from the parents and the roles.
+  void find_anatomy();
   /// The pose of `joint` if it is rigid on `carrier`, which has that pose.
   Pose carried(int joint, int carrier, const Pose& pose) const;
 };

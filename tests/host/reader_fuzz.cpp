@@ -65,8 +65,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string extension(bytes.substr(0, bytes.find('\n')));
   const bool plain = extension.size() > 1 && extension.size() < 6 &&
                      extension.find_first_not_of("abcdefghijklmnopqrstuvwxyz", 1) == std::string::npos;
-  if (!plain || extension[0] != '.' || extension.size() == size || extension == ".fbx")
-    return -1;  // that one is Assimp's
+  if (!plain || extension[0] != '.' || extension.size() == size) return -1;
   bytes.remove_prefix(extension.size() + 1);
   const fs::path path = fs::temp_directory_path() / ("fuzz-" + std::to_string(getpid()) + extension);
   const size_t split = extension == ".node" ? bytes.find('|') : std::string_view::npos;
@@ -74,7 +73,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   put(path, bytes.substr(0, split));
 
   if (lissom::is_mesh_file(path)) allow_refusal([&] { lissom::surface_triangles(lissom::read_mesh(path)); });
-  if (lissom::is_gltf_file(path))
+  if (lissom::is_scene_file(path))
     allow_refusal([&] { lissom::read_skeleton_poses(path, driver_of(path), {}); });
   if (lissom::is_clip_file(path) || extension == ".csv") {  // on another rig
     static const lissom::SkeletonDriver kSample = driver_of("tests/fixtures/cases/avatar.vrm");
@@ -83,7 +82,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (extension == ".mtl") {
     std::vector<std::string> notes;
     lissom::read_material_library(path, notes);
-  } else if (!lissom::is_mesh_file(path) || lissom::is_gltf_file(path)) {
+  } else if (!lissom::is_mesh_file(path) || lissom::is_scene_file(path)) {
     allow_refusal([&] {
       const lissom::PoseTrack track = lissom::read_motion(path, {});
       lissom::resample(track, std::max(1e-3, (track.times.back() - track.times.front()) / 20));

@@ -34,9 +34,7 @@ Json part_facts(const Character& character, const Part& part) {
 
 Json joint_facts(const Character& character) {
   const auto& nodes = character.hierarchy.nodes;
-  Eigen::VectorXd carried = Eigen::VectorXd::Zero(std::ssize(nodes));
-  for (const Part& part : character.parts)
-    carried += part.weights * Eigen::VectorXd::Ones(part.weights.cols());
+  const Eigen::VectorXd carried = character.skin_by_node();
   Json all = Json::array();
   for (const int joint : character.joints) {
     Json facts{{"name", nodes[joint].name}};

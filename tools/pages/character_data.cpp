@@ -40,6 +40,7 @@ Json skeleton_data(const Outfit& outfit, const Body& body) {
   return {{"bind", base64(skeleton.bind)},
           {"pelvis", skeleton.pelvis},
           {"carriers", carriers},
+          {"order", skeleton.order},
           {"driver", outfit.driver.joints},
           {"wearerWeights", weight_data(outfit.wearer.weights)},
           {"partWeights", weight_data(outfit.part.weights)},

@@ -64,7 +64,7 @@ function walk(dt) {
   const pelvis = joints[skeleton.pelvis].map((value, i) => (i === 0 || i === 2 ? value - home[i] : value));
   const world = [];
   world[skeleton.pelvis] = carried([walker.place[0], lift, walker.place[2], ...facing], pelvis);
-  joints.forEach((pose, joint) => (world[joint] ??= carried(world[skeleton.carriers[joint]], pose)));
+  for (const joint of skeleton.order) world[joint] ??= carried(world[skeleton.carriers[joint]], joints[joint]);
   return world;
 }
 
