@@ -104,13 +104,19 @@ std::string colliders_text(const std::vector<ColliderSettings>& colliders) {
                          ? ""
                          : "\n# Fitted to the body. Each moves with its joint; places are in the bind pose.";
   for (const ColliderSettings& collider : colliders) {
+    if (collider.shape == ColliderShape::kPlane) {
+      text +=
+          fmt::format("\n[[collider]]\nshape = \"plane\"\njoint = {}\npoint = {}\nnormal = {}\n",
+                      toml_string(collider.joint), toml_point(collider.start), toml_point(collider.normal));
+      continue;
+    }
     const bool sphere = collider.shape == ColliderShape::kSphere;
     const std::string place =
         sphere ? "center = " + toml_point(collider.start)
                : "from = " + toml_point(collider.start) + "\nto = " + toml_point(collider.end);
-    text += fmt::format("\n[[collider]]\nshape = \"{}\"\njoint = {}\n{}\nradius = {:.4f}\n",
+    text += fmt::format("\n[[collider]]\nshape = \"{}\"\njoint = {}\n{}\nradius = {:.4f}\n{}",
                         sphere ? "sphere" : "capsule", toml_string(collider.joint), place,
-                        std::max(collider.radius, 1e-4));
+                        std::max(collider.radius, 1e-4), collider.inside ? "inside = true\n" : "");
   }
   return text;
 }

@@ -27,7 +27,7 @@ bool NodeNet::is_pierced(const PosedCapsule& capsule, const float* rows, size_t 
   // Any view along the axis will do. This one is sheared onto the plane across the axis's largest component.
   const auto& [start, axis, inverse_squared_length, radius] = capsule;
   const size_t k = std::ranges::max_element(axis, {}, [](float x) { return std::abs(x); }) - axis.begin();
-  if (std::abs(axis[k]) < 1e-6F) return false;
+  if (radius <= 0 || std::abs(axis[k]) < 1e-6F) return false;
   const size_t i = (k + 1) % 3, j = (k + 2) % 3;
   float *u = scratch, *v = u + stride, *along = v + stride;
   const float per_length = 1 / axis[k], u_slope = axis[i], v_slope = axis[j];

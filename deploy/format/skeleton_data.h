@@ -14,7 +14,9 @@ inline constexpr size_t kMaxBones = 256;
 /// Each joint but the first has a skinning matrix of these: the three rows of A and then t, where the joint
 /// moves a point x of the driver's frame by A x + t.
 inline constexpr size_t kMatrixValues = 12;
-inline constexpr size_t kCapsuleValues = 7;  // start, axis and radius
+/// Start, axis and radius. Among a node model's, one with a negative radius holds the nodes inside, and one
+/// with none is the plane through its start whose normal is its axis.
+inline constexpr size_t kCapsuleValues = 7;
 inline constexpr size_t kMarkersOfABone = 3;
 inline constexpr size_t kBonesOfAVertex = 4;
 

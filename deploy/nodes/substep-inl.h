@@ -32,6 +32,7 @@ struct NodeSubstep {
   T progress;  // of the homes through their change, as the substep ends
 };
 
+/// With a radius of 0 or less it is a bound: see kCapsuleValues.
 template <class T>
 struct NodeCapsule {
   Vec3<T> start, axis;
@@ -150,7 +151,7 @@ struct SpringState {
   T inverse_length;
   Vec3<T> tangent;
   Vec3<T> parting;  // the far end's move, less the near end's
-  T extension, rate;
+  T rate;
   T strain;  // as foreseen, and times the stiffness
   T gain;
 };
@@ -162,9 +163,8 @@ LISSOM_ELEMENT SpringState<T> spring_state(const LinkLaw<Real, Arms>& law, const
   spring.inverse_length = inverse_length(way);
   spring.tangent = spring.inverse_length * way;
   spring.parting = parting;
-  spring.extension = dot(way, way) * spring.inverse_length - T(law.rest);
   spring.rate = dot(way, parting) * spring.inverse_length;
-  // That is stiffness extension + lead rate, with little left to do after the root.
+  // That is stiffness (length - rest) + lead rate, with little left to do after the root.
   spring.strain = (stiffness * dot(way, way) + T(law.lead) * dot(way, parting)) * spring.inverse_length -
                   stiffness * T(law.rest);
   spring.gain = ScalarOps<T>::if_positive(spring.strain, T(law.pull), T(law.push));
@@ -217,6 +217,20 @@ LISSOM_ELEMENT void touch_capsule(const NodeCapsule<T>& capsule, const Vec3<T>& 
                  beside * capsule.along});
 }
 
+/// Of a capsule that holds the point inside, or a plane.
+template <class T>
+LISSOM_ELEMENT Touch<T> touch_bound(const NodeCapsule<T>& bound, const Vec3<T>& point, const T& margin) {
+  const Vec3<T> from_start = point - bound.start, none{T(0.0F), T(0.0F), T(0.0F)};
+  if (!ScalarOps<T>::is_below(bound.radius, 0))
+    return {at_least(T(margin - dot(bound.axis, from_start)), 0), bound.axis, T(0.0F), none, none};
+  const T share = dot(from_start, bound.along);
+  const Vec3<T> inwards = within(share, 0, 1) * bound.axis - from_start;
+  const T inverse = inverse_length(inwards);
+  const T beside = ScalarOps<T>::if_positive(share * (T(1.0F) - share), T(1.0F), T(0.0F));
+  return {at_least(T(dot(inwards, inwards) * inverse + bound.radius + margin), 0), inverse * inwards,
+          T(0.0F) - inverse, bound.axis, beside * bound.along};
+}
+
 /// Calls visit(touch, link) for whatever may push a free node back. `link` is kOwnTouch or kLeashTouch unless
 /// it is the middle of that link that touches.
 inline constexpr int kOwnTouch = -1, kLeashTouch = -2;
@@ -252,6 +266,11 @@ LISSOM_ELEMENT void for_each_touch(const Team& team, const NodeGraph<Real, Arms>
     const NodeCapsule<Place>& given = world.capsules[i];
     const NodeCapsule<T> capsule{broadcast<T>(given.start), broadcast<T>(given.axis),
                                  broadcast<T>(given.along), T(given.radius)};
+    // A bound leaves a convex space, which holds a link if it holds both ends.
+    if (ScalarOps<T>::is_below(capsule.radius, 1e-30F)) {
+      visit(touch_bound(capsule, aim, T(law.margin)), kOwnTouch);
+      continue;
+    }
     touch_capsule(capsule, aim, widest, [&](const Touch<T>&) LISSOM_LAMBDA {
       touch_capsule(capsule, aim, T(law.margin),
                     [&](const Touch<T>& touch) LISSOM_LAMBDA { visit(touch, kOwnTouch); });

@@ -23,9 +23,8 @@ void append_surface(Mesh& all, const Points& points, const std::vector<Face>& fa
 
 void add_capsule(const ColliderSettings& settings, Obstacles& obstacles) {
   const Vector3d axis = settings.end - settings.start;
-  obstacles.colliders.capsules.push_back({.start = narrowed(settings.start),
-                                          .axis = narrowed(axis),
-                                          .radius = static_cast<float>(settings.radius)});
+  obstacles.colliders.capsules.push_back(capsule_of(settings));
+  if (settings.inside) return;  // its surface would hide the body
   constexpr int kAround = 24;
   constexpr int kRings = 16;
   const Vector3d along = axis.norm() > 0 ? axis.normalized() : Vector3d::UnitY();
@@ -84,6 +83,14 @@ void add_mesh_field(const Scene& scene, const ColliderSettings& settings, MeshSe
 }
 
 }  // namespace
+
+Capsule capsule_of(const ColliderSettings& settings) {
+  if (settings.shape == ColliderShape::kPlane)
+    return {.start = narrowed(settings.start), .axis = narrowed(settings.normal.normalized()), .radius = 0};
+  return {.start = narrowed(settings.start),
+          .axis = narrowed(settings.end - settings.start),
+          .radius = static_cast<float>(settings.inside ? -settings.radius : settings.radius)};
+}
 
 double Obstacles::distance(const Vector3d& point) const {
   double nearest = INFINITY;

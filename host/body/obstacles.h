@@ -18,4 +18,7 @@ struct Obstacles {
 /// InputError.
 Obstacles make_obstacles(const Scene& scene, const MeshSettings& main_mesh, double size);
 
+/// A sphere, a capsule or a plane, in the form that a joint carries.
+Capsule capsule_of(const ColliderSettings& settings);
+
 }  // namespace lissom

@@ -6,7 +6,8 @@
 
 namespace lissom {
 
-/// A sphere if `axis` is zero.
+/// A sphere if `axis` is zero. On a joint it may be a bound instead: with a negative radius it holds the body
+/// inside, and with none it is the plane through `start` whose normal is `axis`.
 struct Capsule {
   Vec3<float> start;
   Vec3<float> axis;
@@ -92,14 +93,30 @@ LISSOM_ELEMENT Vec3<T> away_from_axis(const Vec3<T>& start, const Vec3<T>& axis,
   return from_start + ScalarOps<T>::at_least(-along, T(-1.0F)) * axis;
 }
 
+/// The signed distance from a capsule or a bound, and its gradient.
+template <class T>
+LISSOM_ELEMENT T capsule_distance(const Vec3<T>& start, const Vec3<T>& axis, float radius, const Vec3<T>& x,
+                                  Vec3<T>& normal) {
+  if (radius == 0) {
+    normal = axis;
+    return dot(axis, x - start);
+  }
+  const Vec3<T> away = away_from_axis(start, axis, x);
+  const T length = safe_length(away, 1e-7F);
+  const float side = radius > 0 ? 1.0F : -1.0F;
+  normal = T(side / length) * away;
+  return side * length - radius;
+}
+
 /// Calls visit(signed distance, its gradient) for each collider.
 template <class T, class Visit>
 LISSOM_ELEMENT void for_each_distance(const ColliderView& view, const Vec3<T>& x, const Visit& visit) {
   for (int i = 0; i < view.capsule_count; ++i) {
     const Capsule& capsule = view.capsules[i];
-    const Vec3<T> away = away_from_axis(broadcast<T>(capsule.start), broadcast<T>(capsule.axis), x);
-    const T length = safe_length(away, 1e-7F);
-    visit(T(length - capsule.radius), T(1.0F / length) * away);
+    Vec3<T> normal;
+    const T distance =
+        capsule_distance(broadcast<T>(capsule.start), broadcast<T>(capsule.axis), capsule.radius, x, normal);
+    visit(distance, normal);
   }
   for (int i = 0; i < view.plane_count; ++i) {
     const Vec3<T> normal = broadcast<T>(view.planes[i].normal);

@@ -82,11 +82,12 @@ LISSOM_ELEMENT void for_each_rig_distance(const RigView& rig, int vertex, const 
                                           const Vec3<T>& x, const Visit& visit) {
   const Vec3<T>* capsule = matrices + kValuesOfAJoint * rig.joint_count;
   for (int i = 0; i < rig.capsule_count; ++i, capsule += kValuesOfACapsule) {
+    const float radius = rig.radii[i], reach = radius + rig.law.margin;
     const Vec3<T> away = away_from_axis(capsule[0], capsule[1], x);
-    const float reach = rig.radii[i] + rig.law.margin;
-    if (!ScalarOps<T>::is_below(dot(away, away), reach * reach)) continue;
-    const T length = safe_length(away, 1e-7F);
-    visit(T(length - rig.radii[i]), T(1.0F / length) * away);
+    if (radius > 0 && !ScalarOps<T>::is_below(dot(away, away), reach * reach)) continue;
+    Vec3<T> normal;
+    const T distance = capsule_distance(capsule[0], capsule[1], radius, x, normal);
+    visit(distance, normal);
   }
   if (rig.leash == 0) return;
   const Vec3<T> home = broadcast<T>(rig.vertices[vertex].rest) + skin_offset(rig, vertex, matrices) - x;

@@ -121,6 +121,27 @@ bool would_snag(const Outfit& outfit, int joint) {
   });
 }
 
+/// It gives way until the part starts within it. One that would have to give more than `most` is not for this
+/// part.
+std::optional<RigCollider> fitted_bound(RigCollider bound, const FreePlaces& free, double most) {
+  double lacking = 0;
+  for (int i = 0; i < free.places.cols(); ++i) {
+    const Vector3d place = free.places.col(i);
+    const double room =
+        bound.normal ? bound.normal->dot(place - bound.from) : bound.radius - distance_to_axis(bound, place);
+    lacking = std::max(lacking, std::min(free.clearances[i], 0.0) - room);
+  }
+  if (lacking > most) return std::nullopt;
+  if (bound.normal) bound.from -= lacking * *bound.normal;
+  if (bound.inside) bound.radius += lacking;
+  return bound;
+}
+
+ColliderShape shape_of(const RigCollider& collider) {
+  if (collider.normal) return ColliderShape::kPlane;
+  return collider.from == collider.to ? ColliderShape::kSphere : ColliderShape::kCapsule;
+}
+
 }  // namespace
 
 std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlaces& free) {
@@ -141,8 +162,14 @@ std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlace
     capsule.radius = std::min(capsule.radius, room);
     by_gap.emplace(gap, capsule);
   };
+  std::vector<RigCollider> nearest;
   for (const RigCollider& stated : outfit.stated_colliders) {
-    if (!outfit.driver.swings[stated.node]) offer(stated, leash / 4);
+    if (outfit.driver.swings[stated.node]) continue;
+    if (!stated.is_bound()) {
+      offer(stated, leash / 4);
+    } else if (const auto bound = fitted_bound(stated, free, leash / 4)) {
+      nearest.push_back(*bound);
+    }
   }
   const std::map<int, Samples> skins = skin_by_limb(outfit);
   double area = 0;
@@ -154,18 +181,19 @@ std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlace
     if (!stated && area_of(skin) > kLeastSkin * area && !would_snag(outfit, joint))
       offer(fitted_capsule(skeleton, joint, skin), INFINITY);
   }
-  std::vector<RigCollider> nearest;
   for (const auto& [gap, capsule] : by_gap) nearest.push_back(capsule);
   nearest.resize(std::min(nearest.size(), kMostCapsules));
   std::ranges::stable_sort(nearest, {}, &RigCollider::node);
   std::vector<ColliderSettings> colliders;
   colliders.reserve(nearest.size());
-  for (const auto& [joint, from, to, radius] : nearest) {
-    colliders.push_back({.shape = from == to ? ColliderShape::kSphere : ColliderShape::kCapsule,
-                         .start = from,
-                         .end = to,
-                         .radius = radius,
-                         .joint = skeleton.names[joint]});
+  for (const RigCollider& collider : nearest) {
+    colliders.push_back({.shape = shape_of(collider),
+                         .start = collider.from,
+                         .end = collider.to,
+                         .radius = collider.radius,
+                         .inside = collider.inside,
+                         .normal = collider.normal.value_or(Vector3d::UnitY()),
+                         .joint = skeleton.names[collider.node]});
   }
   return colliders;
 }

@@ -12,7 +12,8 @@ struct FreePlaces {
 };
 
 /// Capsules for the joints whose skin the part can reach, at most 16: a VRM's own, and fitted ones for its
-/// other joints. Each is shrunk until the part starts clear of it.
+/// other joints. Each is shrunk until the part starts clear of it. A VRM's planes and inside
+/// colliders are among them.
 std::vector<ColliderSettings> fit_capsules(const Outfit& outfit, const FreePlaces& free);
 
 }  // namespace lissom

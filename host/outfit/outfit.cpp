@@ -98,6 +98,30 @@ std::vector<bool> held_vertices(const Scene& scene, const Outfit& outfit, const 
   return held;
 }
 
+/// A part that is on spring chains meets the colliders of their groups. Any other meets all that stand for
+/// the body, but no bound that was made for a chain.
+std::vector<RigCollider> stated_colliders(const Avatar& avatar, const Outfit& outfit) {
+  const Skeleton& skeleton = outfit.driver.skeleton;
+  const auto joint_of = [&](int node) {
+    return static_cast<int>(std::ranges::find(skeleton.nodes, node) - skeleton.nodes.begin());
+  };
+  const Eigen::VectorXd skin = outfit.part.weights * Eigen::VectorXd::Ones(outfit.part.weights.cols());
+  std::set<int> own;
+  for (int chain = 0; chain < std::ssize(avatar.spring_chains); ++chain) {
+    if (std::ranges::any_of(avatar.spring_chains[chain], [&](int node) { return skin[joint_of(node)] > 0; }))
+      own.insert(chain);
+  }
+  const bool grouped =
+      std::ranges::any_of(avatar.colliders, [](const auto& collider) { return !collider.chains.empty(); });
+  std::vector<RigCollider> colliders;
+  for (const RigCollider& collider : avatar.colliders) {
+    const bool met =
+        own.empty() ? !collider.is_bound() : std::ranges::find_first_of(own, collider.chains) != own.end();
+    if (!grouped || met) colliders.emplace_back(collider).node = joint_of(collider.node);
+  }
+  return colliders;
+}
+
 }  // namespace
 
 Character read_character(const Scene& scene) {
@@ -120,11 +144,6 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
   monitor.note(settings.file, character.notes);
   const Skeleton& skeleton = outfit.driver.skeleton =
       scene.at_key("character.humanoid", [&] { return make_skeleton(character, settings.humanoid); });
-  for (RigCollider collider : character.avatar.colliders) {
-    collider.node =
-        static_cast<int>(std::ranges::find(skeleton.nodes, collider.node) - skeleton.nodes.begin());
-    outfit.stated_colliders.push_back(collider);
-  }
 
   Selection selection = select_part(scene, character, skeleton, outfit.garment);
   outfit.part = std::move(selection.part);
@@ -146,6 +165,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
     outfit.part.weights = transfer_weights(outfit.wearer, skeleton, mesh, outfit.held);
   }
   choose_joints(scene, outfit);
+  outfit.stated_colliders = stated_colliders(character.avatar, outfit);
   progress.finish();
   return outfit;
 }

@@ -16,7 +16,7 @@ struct Outfit {
   std::vector<bool> held;
   SkinnedMesh wearer;
   ChosenShare chosen;
-  std::vector<RigCollider> stated_colliders;  // a VRM's, by the skeleton's joints
+  std::vector<RigCollider> stated_colliders;  // a VRM's that the part meets, by the skeleton's joints
   bool garment = false;                       // it is from another file
 
   /// Where the frame's joint is.

@@ -1,4 +1,5 @@
 #include "host/prepare/rigged_body.h"
+#include "host/body/obstacles.h"
 
 #include <set>
 #include <utility>
@@ -81,11 +82,9 @@ Rigging bare_rigging(const Scene& scene, const Outfit& outfit) {
   }
   for (const ColliderSettings& collider : scene.contact.colliders) {
     if (collider.joint.empty() || !scene.contact.enabled) continue;
-    rigging.radii.push_back(static_cast<float>(collider.radius));
     rigging.capsules.push_back({.joint = other_joint(outfit.driver, skeleton.joint_named(collider.joint)),
-                                .shape = {.start = in_floats(collider.start),
-                                          .axis = in_floats(collider.end - collider.start),
-                                          .radius = rigging.radii.back()}});
+                                .shape = capsule_of(collider)});
+    rigging.radii.push_back(rigging.capsules.back().shape.radius);
   }
   return rigging;
 }

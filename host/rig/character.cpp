@@ -172,11 +172,7 @@ void transform_character(Character& character, const Eigen::Quaterniond& turn, d
     if (node.parent < 0) node.local.matrix = change * node.local.matrix;
   }
   for (Part& part : character.parts) part.mesh.positions = change * part.mesh.positions;
-  for (RigCollider& collider : character.avatar.colliders)
-    collider = {.node = collider.node,
-                .from = change * collider.from,
-                .to = change * collider.to,
-                .radius = scale * collider.radius};
+  for (RigCollider& collider : character.avatar.colliders) collider.transform(change);
 }
 
 Character make_character(RigFile file) {
@@ -195,12 +191,7 @@ Character make_character(RigFile file) {
     character.parts.push_back(mesh.bind_poses.empty() ? rigid_part(character, std::move(mesh))
                                                       : skinned_part(character, std::move(mesh)));
   }
-  for (auto& [node, from, to, radius] : character.avatar.colliders) {
-    const Eigen::Affine3d& pose = character.bind[node];
-    from = pose * from;
-    to = pose * to;
-    radius *= pose.linear().colwise().norm().maxCoeff();
-  }
+  for (RigCollider& collider : character.avatar.colliders) collider.transform(character.bind[collider.node]);
   if (character.avatar.humanoid.empty()) {
     for (const auto& [role, joint] : guess_humanoid(joint_tree(character)))
       character.avatar.humanoid[role] = character.joints[joint];

@@ -128,7 +128,7 @@ class Silhouette {
     if (!bones) return std::nullopt;
     const auto [thigh, knee, ankle] = *bones;
     Limb leg{{"UpperLeg", run[thigh]}, {"LowerLeg", run[knee]}, {"Foot", run[ankle]}};
-    if (ankle + 1 < run.size() && bearing_[run[ankle + 1]]) leg["Toes"] = run[ankle + 1];
+    if (ankle + 1 < run.size()) leg["Toes"] = run[ankle + 1];
     return leg;
   }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <set>
+
 #include "deploy/io/pose_file.h"
 #include "host/mesh/mesh_node.h"
 #include "host/rig/hierarchy.h"
@@ -7,12 +10,24 @@
 
 namespace lissom {
 
-/// A sphere if both ends are the same.
+/// A capsule, a sphere if both ends are the same, or a plane through `from`.
 struct RigCollider {
   int node = 0;
   Eigen::Vector3d from{0, 0, 0};
   Eigen::Vector3d to{0, 0, 0};
   double radius = 0;
+  bool inside = false;                    // it holds the chains in
+  std::optional<Eigen::Vector3d> normal;  // of a plane, on the side that is free
+  std::set<int> chains;                   // the spring chains whose groups have it
+
+  /// It says where chains may go, and not where the body is.
+  bool is_bound() const { return inside || normal; }
+  void transform(const Eigen::Affine3d& change) {
+    from = change * from;
+    to = change * to;
+    radius *= change.linear().colwise().norm().maxCoeff();
+    if (normal) normal = (change.linear().inverse().transpose() * *normal).normalized();
+  }
 };
 
 /// What a VRM or VRMA file says of its nodes. Colliders are in their node's own frame.

@@ -17,13 +17,14 @@ struct ColliderSettings {
                         0};  // a sphere's centre, a capsule's first end, a plane's point or a mesh's shift
   Eigen::Vector3d end{0, 0, 0};  // the same as `start` for a sphere
   double radius = 0;             // m
+  bool inside = false;           // a sphere or capsule on a joint holds the body in
   Eigen::Vector3d normal{0, 1, 0};
   std::filesystem::path file;
   std::optional<double> scale;  // these three default to the main mesh's
   std::optional<Eigen::Vector3d> rotate;
   std::optional<Eigen::Vector3d> origin;
   int resolution = 64;  // cells along the mesh's longest side
-  std::string joint;    // of a character, which a sphere or capsule moves with
+  std::string joint;    // of a character, which anything but a mesh may move with
   size_t line = 0;
 };
 

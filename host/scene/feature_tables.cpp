@@ -12,9 +12,9 @@ ColliderSettings read_collider(Scene scene, const toml::table& entry) {
   for (const auto& [key, value] : entry)
     scene.lines["collider." + std::string(key.str())] = value.source().begin.line;
   const std::map<std::string, std::vector<std::string>> keys{
-      {"sphere", {"shape", "center", "radius", "joint"}},
-      {"capsule", {"shape", "from", "to", "radius", "joint"}},
-      {"plane", {"shape", "point", "normal"}},
+      {"sphere", {"shape", "center", "radius", "joint", "inside"}},
+      {"capsule", {"shape", "from", "to", "radius", "joint", "inside"}},
+      {"plane", {"shape", "point", "normal", "joint"}},
       {"mesh", {"shape", "file", "scale", "rotate", "origin", "resolution"}}};
   const std::string shape = entry["shape"].value_or(std::string());
   if (!keys.contains(shape))
@@ -46,9 +46,11 @@ ColliderSettings read_collider(Scene scene, const toml::table& entry) {
     collider.start = vector(shape == "sphere" ? "center" : "from");
     collider.end = vector(shape == "sphere" ? "center" : "to");
     collider.radius = required("radius", table.number("radius", {1e-5, 1e4, " m"}));
-    collider.joint = table.text("joint").value_or("");
-    if (!collider.joint.empty() && !scene.character) table.fail("joint", "needs a [character]");
+    collider.inside = table.flag("inside").value_or(false);
   }
+  collider.joint = table.text("joint").value_or("");
+  if (!collider.joint.empty() && !scene.character) table.fail("joint", "needs a [character]");
+  if (collider.inside && collider.joint.empty()) table.fail("inside", "needs a joint");
   return collider;
 }
 

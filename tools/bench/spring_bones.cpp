@@ -27,6 +27,8 @@ SpringBones::SpringBones(const Body& body, int chains, int length)
     : body_(body), joints_(body.driver->joints.size()), frames_(joints_), pivots_{Vector3f::Zero()} {
   for (const Vec3<double>& pivot : body.rigging->pivots)
     pivots_.push_back(as_floats(broadcast<float>(pivot)));
+  if (std::ranges::any_of(body.rigging->radii, [](float radius) { return radius <= 0; }))
+    throw std::runtime_error("the peers have no planes or inside colliders on joints");
   colliders_.resize(body.rigging->capsules.size());
   const std::vector<int> own = own_bones(body);
   const Eigen::VectorXd freedom = body.visible_freedom();

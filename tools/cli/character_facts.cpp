@@ -59,6 +59,19 @@ Json clip_facts(const Animation& animation) {
   return {{"name", animation.name}, {"seconds", std::round(1e4 * std::max(0.0, last - first)) / 1e4}};
 }
 
+Json collider_facts(const Character& character, const RigCollider& collider) {
+  const auto& nodes = character.hierarchy.nodes;
+  Json facts{{"joint", nodes[collider.node].name},
+             {"from", rounded_point(collider.from)},
+             {"to", rounded_point(collider.to)},
+             {"radius", std::round(1e6 * collider.radius) / 1e6}};
+  if (collider.normal) facts["normal"] = rounded_point(*collider.normal);
+  if (collider.inside) facts["inside"] = true;
+  for (const int chain : collider.chains)
+    facts["chains"].push_back(nodes[character.avatar.spring_chains[chain].front()].name);
+  return facts;
+}
+
 }  // namespace
 
 Json character_facts(const Character& character) {
@@ -72,12 +85,8 @@ Json character_facts(const Character& character) {
     for (const int node : chain) names.push_back(nodes[node].name);
     facts["spring_chains"].push_back({{"name", names.front()}, {"joints", names}});
   }
-  for (const auto& [node, from, to, radius] : character.avatar.colliders) {
-    facts["colliders"].push_back({{"joint", nodes[node].name},
-                                  {"from", rounded_point(from)},
-                                  {"to", rounded_point(to)},
-                                  {"radius", std::round(1e6 * radius) / 1e6}});
-  }
+  for (const RigCollider& collider : character.avatar.colliders)
+    facts["colliders"].push_back(collider_facts(character, collider));
   return facts;
 }
 

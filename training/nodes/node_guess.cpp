@@ -32,8 +32,9 @@ MatrixXd arm_weights(const MatrixXd& ways, int arms) {
 /// As much as the scene's, unless the modelled shape is nearer than that.
 double margin_at(const NodeBody& nodes, const Eigen::Vector3d& place, double usual) {
   for (const auto& [joint, capsule] : nodes.rigging.capsules) {
-    const Vec3<float> away = away_from_axis(capsule.start, capsule.axis, broadcast<float>(*as_vec3(place)));
-    usual = std::min<double>(usual, safe_length(away, 0.0F) - capsule.radius);
+    Vec3<float> normal;
+    usual = std::min<double>(usual, capsule_distance(capsule.start, capsule.axis, capsule.radius,
+                                                     broadcast<float>(*as_vec3(place)), normal));
   }
   return usual;
 }

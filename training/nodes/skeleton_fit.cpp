@@ -63,7 +63,8 @@ Eigen::MatrixXd skinning_metric(const Body& body) {
   for (int i = 0; i < rig.capsule_count; ++i) {
     const auto& [joint, shape] = rigging.capsules[i];
     if (joint < 0) continue;
-    for (const Vec3<float>& end : {shape.start, shape.start + shape.axis}) {
+    const float reach = shape.radius == 0 ? 0.2F : 1;  // a plane's normal is 1 m long
+    for (const Vec3<float>& end : {shape.start, shape.start + reach * shape.axis}) {
       metric.add(end, std::array{SkinWeight{.joint = joint, .weight = 1}}, &SkinWeight::weight,
                  kCapsuleWeight);
     }
@@ -135,6 +136,7 @@ void fit_skeleton(const Body& body, const Takes& takes, ModelData& model, const 
   skeleton.skin = skin_data(*body.rigging);
   const auto add_capsule = [&](int joint, const Capsule& capsule) {
     const auto& [start, axis, radius] = capsule;
+    if (radius <= 0) return;  // what is decoded from nodes within a bound stays within it
     skeleton.capsule_joints.push_back(joint + 1);
     skeleton.capsules.insert(skeleton.capsules.end(),
                              {start.x, start.y, start.z, axis.x, axis.y, axis.z, radius});
