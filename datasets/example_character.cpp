@@ -135,21 +135,17 @@ Figure example_hair() {
 }
 
 void add_skeleton(const Skeleton& human, GlbWriter& glb) {
-  tinygltf::Skin& skin = glb.model.skins.emplace_back();
+  std::vector<int> joints;
   Eigen::MatrixXf inverse_binds(16, human.size());
   for (int joint = 0; joint < human.size(); ++joint) {
     const int parent = human.parents[joint];
     const Triple& place = human.bind[joint].position;
     const Triple local = parent < 0 ? place : added(place, human.bind[parent].position, -1);
-    tinygltf::Node& node = glb.model.nodes.emplace_back();
-    node.name = human.names[joint];
-    node.translation.assign(local.begin(), local.end());
-    (parent < 0 ? glb.model.scenes[0].nodes : glb.model.nodes[parent].children).push_back(joint);
-    skin.joints.push_back(joint);
+    joints.push_back(glb.add_node({{"name", human.names[joint]}, {"translation", local}}, parent));
     inverse_binds.col(joint) =
         Eigen::Affine3d(Eigen::Translation3d(-Vector3d(place.data()))).matrix().reshaped().cast<float>();
   }
-  skin.inverseBindMatrices = glb.add_floats(inverse_binds, 0);
+  glb.append("skins", {{"joints", joints}, {"inverseBindMatrices", glb.add_floats(inverse_binds, 0)}});
 }
 
 void add_figure(const Skeleton& human, const char* name, const Figure& figure, GlbWriter& glb) {
@@ -165,22 +161,16 @@ void add_figure(const Skeleton& human, const char* name, const Figure& figure, G
       weights(slot++, vertex) = static_cast<float>(share);
     }
   }
-  tinygltf::Primitive primitive;
-  primitive.mode = TINYGLTF_MODE_TRIANGLES;
-  primitive.material = static_cast<int>(glb.model.meshes.size());
-  primitive.indices =
-      glb.add_indices({figure.mesh.triangles.front().data(), 3 * figure.mesh.triangles.size()});
-  primitive.attributes = {
+  nlohmann::json primitive{
+      {"mode", TINYGLTF_MODE_TRIANGLES},
+      {"material", glb.json["meshes"].size()},
+      {"indices", glb.add_indices({figure.mesh.triangles.front().data(), 3 * figure.mesh.triangles.size()})}};
+  primitive["attributes"] = {
       {"POSITION", glb.add_floats(figure.mesh.positions.cast<float>(), TINYGLTF_TARGET_ARRAY_BUFFER)},
       {"JOINTS_0", glb.add_joints({joints.data(), static_cast<size_t>(joints.size())})},
       {"WEIGHTS_0", glb.add_floats(weights, TINYGLTF_TARGET_ARRAY_BUFFER)}};
-  glb.model.scenes[0].nodes.push_back(static_cast<int>(glb.model.nodes.size()));
-  tinygltf::Node& node = glb.model.nodes.emplace_back();
-  node.mesh = primitive.material;
-  node.skin = 0;
-  tinygltf::Mesh& mesh = glb.model.meshes.emplace_back();
-  mesh.name = node.name = name;
-  mesh.primitives = {primitive};
+  const int mesh = glb.append("meshes", {{"name", name}, {"primitives", nlohmann::json::array({primitive})}});
+  glb.add_node({{"name", name}, {"mesh", mesh}, {"skin", 0}}, -1);
 }
 
 }  // namespace
@@ -188,8 +178,6 @@ void add_figure(const Skeleton& human, const char* name, const Figure& figure, G
 void write_example_character(const std::filesystem::path& path) {
   const Skeleton human = stock_humanoid();
   GlbWriter glb;
-  glb.model.scenes.resize(1);
-  glb.model.defaultScene = 0;
   glb.add_materials({.materials = {{.name = "clay", .colour = {0.6F, 0.6F, 0.62F, 1}},
                                    {.name = "cotton", .colour = {0.1F, 0.25F, 0.6F, 1}},
                                    {.name = "chestnut", .colour = {0.25F, 0.08F, 0.03F, 1}}}});

@@ -78,10 +78,11 @@ if(LISSOM_TOOLS)
     PRIVATE ZLIB::ZLIB Eigen3::Eigen)
   target_compile_options(lissom_samples PRIVATE -O0)
   lissom_tune_for_this_machine(lissom_samples)
-  lissom_test(asset_test host/asset_test.cpp host/character_test.cpp host/gltf_variant_test.cpp
+  lissom_test(asset_test host/asset_test.cpp host/character_test.cpp host/fbx_test.cpp
+    host/gltf_variant_test.cpp
     host/mesh_format_test.cpp host/motion_file_test.cpp host/text_variant_test.cpp
     PRIVATE lissom_datasets lissom_samples ${DRACO_LIBRARY} ${MESHOPTIMIZER_LIBRARY})
-  lissom_test(outfit_test host/outfit_test.cpp host/skeleton_motion_test.cpp PRIVATE lissom_datasets)
+  lissom_test(outfit_test host/humanoid_test.cpp host/outfit_test.cpp host/skeleton_motion_test.cpp PRIVATE lissom_datasets)
   # scripts/fuzz links these with libFuzzer. Here they are only compiled and linted.
   lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_characters)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)
@@ -103,7 +104,7 @@ if(LISSOM_TOOLS)
 
   lissom_test(command_test cuda/check_gpu_test.cpp release/build_test.cpp release/layers_test.cpp release/surface_test.cpp
     tools/asset_command_test.cpp tools/awkward_file_test.cpp tools/bake_test.cpp
-    tools/character_command_test.cpp tools/console_test.cpp
+    tools/character_command_test.cpp tools/character_export_test.cpp tools/console_test.cpp tools/exported_rig_test.cpp
     tools/character_bake_test.cpp tools/control_command_test.cpp tools/outfit_command_test.cpp
     tools/farm_test.cpp tools/lively_model_test.cpp tools/node_command_test.cpp tools/nothing_lost_test.cpp
     tools/resume_test.cpp tools/physics_command_test.cpp

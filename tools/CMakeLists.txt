@@ -15,8 +15,9 @@ lissom_library(lissom_onnx onnx/coarse_graph.cpp onnx/graph.cpp onnx/node_graph.
 target_compile_definitions(lissom_onnx PRIVATE ONNX_ML=1 ONNX_NAMESPACE=onnx)
 
 lissom_library(lissom_exports
-  export/animated_glb.cpp export/character_export.cpp export/character_glb.cpp export/flipbook.cpp export/glb_parts.cpp
-  export/obj_sequence.cpp export/performance.cpp
+  export/animated_glb.cpp export/character_export.cpp export/character_glb.cpp export/character_part.cpp
+  export/fbx_glb.cpp export/flipbook.cpp export/glb_parts.cpp export/obj_sequence.cpp export/part_mesh.cpp
+  export/performance.cpp export/vrm_edits.cpp
   PUBLIC lissom_bones)
 
 lissom_library(lissom_tools

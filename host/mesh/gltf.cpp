@@ -52,7 +52,7 @@ SurfaceMaterial gltf_material(const GltfFile& file, const tinygltf::Material& so
   return material;
 }
 
-/// Where EXT_mesh_gpu_instancing puts the copies of a node's mesh; without it, the one.
+/// Where EXT_mesh_gpu_instancing puts the copies of a mesh in its node; without it, the one.
 std::vector<Eigen::Affine3d> gltf_copies(const GltfFile& file, int node) {
   const tinygltf::ExtensionMap& extensions = file.model.nodes[node].extensions;
   const auto found = extensions.find(kInstancingExtension);
@@ -76,10 +76,8 @@ std::vector<Eigen::Affine3d> gltf_copies(const GltfFile& file, int node) {
       }
     }
   }
-  const Eigen::Affine3d to_world = gltf_mesh_to_world(file, node);
   std::vector<Eigen::Affine3d> copies(places.size());
-  std::ranges::transform(places, copies.begin(),
-                         [&](const NodeTransform& place) { return to_world * place.affine(); });
+  std::ranges::transform(places, copies.begin(), &NodeTransform::affine);
   return copies;
 }
 
@@ -107,6 +105,21 @@ std::vector<Face> faces_in_order(int mode, const std::vector<int>& order) {
   return faces;
 }
 
+std::vector<std::array<int, 2>> segments_in_order(int mode, std::vector<int> order) {
+  if (mode == TINYGLTF_MODE_LINE_LOOP && !order.empty()) order.push_back(order.front());
+  std::vector<std::array<int, 2>> segments;
+  for (size_t i = 1; i < order.size(); i += mode == TINYGLTF_MODE_LINE ? 2 : 1)
+    segments.push_back({order[i - 1], order[i]});
+  return segments;
+}
+
+/// Its number of vertices; 0 if it is not read.
+int drawn_vertices(const GltfFile& file, const tinygltf::Primitive& primitive) {
+  const auto position = primitive.attributes.find("POSITION");
+  if (position == primitive.attributes.end() || primitive.mode == TINYGLTF_MODE_POINTS) return 0;
+  return static_cast<int>(file.at(file.model.accessors, position->second, "accessor").count);
+}
+
 class GltfNodeReader {
  public:
   GltfNodeReader(const GltfFile& file, int node, MeshBuilder& builder)
@@ -117,9 +130,10 @@ class GltfNodeReader {
 
   void add_primitives() {
     const std::vector<Eigen::Affine3d> copies = gltf_copies(file_, node_);
+    const Eigen::Affine3d node_to_world = gltf_mesh_to_world(file_, node_);
     for (const Eigen::Affine3d& place : copies) {
       const int before = builder_.point_count();
-      to_world_ = place;
+      to_world_ = node_to_world * place;
       first_points_.clear();
       for (const auto& primitive : mesh_.primitives) add(primitive);
       if ((builder_.point_count() - before) * std::ssize(copies) > kMaxVertices)
@@ -161,8 +175,11 @@ class GltfNodeReader {
     }
     std::vector<int> order = vertex_order(file_, primitive, count);
     for (int& index : order) index += first;
-    if (primitive.mode < TINYGLTF_MODE_TRIANGLES) return add_lines(primitive.mode, std::move(order));
-
+    if (primitive.mode < TINYGLTF_MODE_TRIANGLES) {
+      for (const auto& [a, b] : segments_in_order(primitive.mode, std::move(order)))
+        builder_.add_line({a, b});
+      return;
+    }
     if (primitive.material >= 0) file_.at(file_.model.materials, primitive.material, "material");
     const AttributeSets sets = attribute_sets(primitive, "TEXCOORD", 2, count);
     std::vector<Uv> uvs(3 * sets.size());
@@ -196,10 +213,9 @@ class GltfNodeReader {
     return sets;
   }
 
-  /// At the default weights: the node's, or else its mesh's.
+  /// At the default weights.
   Eigen::MatrixXd morphed(const tinygltf::Primitive& primitive, Eigen::MatrixXd points) const {
-    const std::vector<double>& own = file_.model.nodes[node_].weights;
-    const std::vector<double>& weights = own.empty() ? mesh_.weights : own;
+    const std::vector<double>& weights = gltf_default_weights(file_, node_);
     for (size_t i = 0; i < std::min(weights.size(), primitive.targets.size()); ++i) {
       const auto target = primitive.targets[i].find("POSITION");
       if (weights[i] == 0 || target == primitive.targets[i].end()) continue;
@@ -221,12 +237,6 @@ class GltfNodeReader {
         builder_.set_colour(colour, set);
       }
     }
-  }
-
-  void add_lines(int mode, std::vector<int> order) {
-    if (mode == TINYGLTF_MODE_LINE_LOOP && !order.empty()) order.push_back(order.front());
-    for (size_t i = 1; i < order.size(); i += mode == TINYGLTF_MODE_LINE ? 2 : 1)
-      builder_.add_line({order[i - 1], order[i]});
   }
 
   const GltfFile& file_;
@@ -272,10 +282,38 @@ Mesh read_gltf(const std::filesystem::path& path) {
 }
 
 std::vector<Face> gltf_triangles(const GltfFile& file, const tinygltf::Primitive& primitive) {
-  const auto position = primitive.attributes.find("POSITION");
-  if (position == primitive.attributes.end() || primitive.mode < TINYGLTF_MODE_TRIANGLES) return {};
-  const size_t count = file.at(file.model.accessors, position->second, "accessor").count;
-  return faces_in_order(primitive.mode, vertex_order(file, primitive, static_cast<Eigen::Index>(count)));
+  const int count = drawn_vertices(file, primitive);
+  if (count == 0 || primitive.mode < TINYGLTF_MODE_TRIANGLES) return {};
+  return faces_in_order(primitive.mode, vertex_order(file, primitive, count));
+}
+
+std::vector<std::array<int, 2>> gltf_segments(const GltfFile& file, const tinygltf::Primitive& primitive) {
+  const int count = drawn_vertices(file, primitive);
+  if (count == 0 || primitive.mode >= TINYGLTF_MODE_TRIANGLES) return {};
+  return segments_in_order(primitive.mode, vertex_order(file, primitive, count));
+}
+
+std::vector<PrimitiveUse> gltf_primitive_uses(const GltfFile& file, int node) {
+  const std::vector<tinygltf::Primitive>& primitives =
+      file.model.meshes[file.model.nodes[node].mesh].primitives;
+  std::vector<PrimitiveUse> uses;
+  int total = 0;
+  for (const Eigen::Affine3d& place : gltf_copies(file, node)) {
+    std::map<int, int> firsts;  // by accessor
+    for (int number = 0; number < std::ssize(primitives); ++number) {
+      const int count = drawn_vertices(file, primitives[number]);
+      if (count == 0) continue;
+      const auto [first, fresh] = firsts.try_emplace(primitives[number].attributes.at("POSITION"), total);
+      total += fresh ? count : 0;
+      uses.push_back({.primitive = number, .first = first->second, .count = count, .place = place});
+    }
+  }
+  return uses;
+}
+
+const std::vector<double>& gltf_default_weights(const GltfFile& file, int node) {
+  const tinygltf::Node& own = file.model.nodes[node];
+  return own.weights.empty() ? file.model.meshes[own.mesh].weights : own.weights;
 }
 
 std::vector<MeshNode> gltf_mesh_nodes(const GltfFile& file) {

@@ -51,8 +51,7 @@ bool stands_in(const GltfDocument& document, const nlohmann::json& buffer) {
 
 }  // namespace
 
-GltfDocument::GltfDocument(std::filesystem::path file) : path(std::move(file)) {
-  std::string bytes = read_file(path);
+GltfDocument::GltfDocument(std::filesystem::path file, std::string bytes) : path(std::move(file)) {
   const bool binary = bytes.starts_with("glTF");
   if (!binary) bytes = decode_text(path, std::move(bytes));
   const GlbChunks chunks = binary ? split_glb(path, bytes) : GlbChunks{.json = bytes};

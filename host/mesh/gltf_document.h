@@ -11,7 +11,7 @@ namespace lissom {
 /// URIs, so it is given only what this leaves.
 struct GltfDocument {
   /// Throws InputError, or nlohmann::json::exception where a value has the wrong type.
-  explicit GltfDocument(std::filesystem::path file);
+  GltfDocument(std::filesystem::path file, std::string bytes);
 
   bool is_required(const std::string& extension) const;
   /// Checked to lie within that buffer. `range` has buffer, byteOffset and byteLength.

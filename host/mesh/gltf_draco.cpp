@@ -100,6 +100,7 @@ void decode_draco(GltfDocument& document) {
       if (!has_plain_data(primitive))
         unpack_primitive(document, primitive, primitive["extensions"][kDracoExtension]);
       primitive["extensions"].erase(kDracoExtension);
+      if (primitive["extensions"].empty()) primitive.erase("extensions");
     }
   }
 }

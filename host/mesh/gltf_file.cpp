@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "deploy/io/files.h"
 #include "deploy/io/input_error.h"
 #include "host/mesh/gltf_document.h"
 #include "host/mesh/mesh.h"
@@ -32,11 +33,10 @@ tinygltf::Image gltf_image(const GltfDocument& document, const nlohmann::json& s
   return image;
 }
 
-tinygltf::Model load_gltf(const std::filesystem::path& path, std::vector<std::string>& notes) {
-  GltfDocument document(path);
+tinygltf::Model load_gltf(GltfDocument& document, std::vector<std::string>& notes) {
   decode_meshopt(document);
   decode_draco(document);
-  nlohmann::json& json = document.json;
+  nlohmann::json json = document.json;
   std::vector<tinygltf::Image> images;
   for (const nlohmann::json& image : json["images"]) images.push_back(gltf_image(document, image, notes));
   json.erase("buffers");
@@ -70,9 +70,13 @@ ScalarType gltf_scalar(int component_type) {
 
 }  // namespace
 
-GltfFile::GltfFile(std::filesystem::path path) : path_(std::move(path)) {
+GltfFile::GltfFile(const std::filesystem::path& path) : GltfFile(path, read_file(path)) {}
+
+GltfFile::GltfFile(std::filesystem::path path, std::string bytes) : path_(std::move(path)) {
   try {
-    model = load_gltf(path_, notes);
+    GltfDocument document(path_, std::move(bytes));
+    model = load_gltf(document, notes);
+    json = std::move(document.json);
   } catch (const nlohmann::json::exception& error) {
     const std::string_view cause = error.what();
     fail("cannot be read as glTF: " + std::string(cause.substr(cause.find(' ') + 1, 300)));

@@ -3,6 +3,7 @@
 #include <tiny_gltf.h>
 
 #include <filesystem>
+#include <nlohmann/json.hpp>
 
 #include "host/mesh/node_transform.h"
 
@@ -12,7 +13,9 @@ namespace lissom {
 class GltfFile {
  public:
   /// Meshes are decompressed, and images are kept as the bytes of their files.
-  explicit GltfFile(std::filesystem::path path);
+  explicit GltfFile(const std::filesystem::path& path);
+  /// From the bytes that such a file would hold.
+  GltfFile(std::filesystem::path path, std::string bytes);
 
   /// One column for each element of that accessor, which must have `components` values, or 0 for any.
   Eigen::MatrixXd values(int index, int components) const;
@@ -33,6 +36,7 @@ class GltfFile {
   [[noreturn]] void fail(const std::string& cause) const;
 
   tinygltf::Model model;
+  nlohmann::json json;  // the same with nothing left out, for exports
   std::vector<std::string> notes;
 
  private:

@@ -66,6 +66,7 @@ void decode_meshopt(GltfDocument& document) {
         document.buffers.push_back(std::move(plain));
       }
       view["extensions"].erase(name);
+      if (view["extensions"].empty()) view.erase("extensions");
     }
   }
 }

@@ -54,14 +54,19 @@ std::vector<Influence> gltf_influences(const GltfFile& file, int node, const tin
   }
 }
 
+Eigen::MatrixXd gltf_inverse_bind_matrices(const GltfFile& file, int skin) {
+  const tinygltf::Skin& own = file.at(file.model.skins, skin, "skin");
+  if (own.inverseBindMatrices < 0)
+    return Eigen::Matrix4d::Identity().reshaped().replicate(1, std::ssize(own.joints));
+  Eigen::MatrixXd matrices = file.values(own.inverseBindMatrices, 16);
+  if (matrices.cols() < std::ssize(own.joints))
+    file.fail(fmt::format("skin {} has fewer inverse bind matrices than joints", skin));
+  return matrices;
+}
+
 std::map<int, Eigen::Affine3d> gltf_inverse_binds(const GltfFile& file, int node) {
   const tinygltf::Skin& skin = skin_of(file, node);
-  const Eigen::MatrixXd matrices =
-      skin.inverseBindMatrices < 0
-          ? Eigen::MatrixXd(Eigen::Matrix4d::Identity().reshaped().replicate(1, std::ssize(skin.joints)))
-          : file.values(skin.inverseBindMatrices, 16);
-  if (matrices.cols() < std::ssize(skin.joints))
-    file.fail(fmt::format("the skin of node {} has fewer inverse bind matrices than joints", node));
+  const Eigen::MatrixXd matrices = gltf_inverse_bind_matrices(file, file.model.nodes[node].skin);
   std::map<int, Eigen::Affine3d> inverses;
   for (int slot = 0; slot < std::ssize(skin.joints); ++slot) {
     file.at(file.model.nodes, skin.joints[slot], "joint");

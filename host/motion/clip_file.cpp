@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "deploy/io/motion_formats.h"
 #include "deploy/io/names.h"
 #include "deploy/io/text.h"
@@ -24,6 +26,32 @@ Skeleton rig_of(const std::filesystem::path& path, const Skeleton& own, const Mo
   transform_character(character, Eigen::Quaterniond(turn_to_y_up(options.up).data()),
                       options.scale ? *options.scale / character.hierarchy.unit : 1);
   return make_skeleton(character, settings.humanoid);
+}
+
+/// If the joints go much further to the second key than to the next two, the channels begin at the second.
+bool skip_reference_frame(const Skeleton& rig, std::vector<Channel>& channels) {
+  constexpr double kLongestFrame = 0.07;  // s
+  constexpr double kLeastJump = 0.04;     // heights, on average over the joints
+  std::set<double> keys;
+  for (const Channel& channel : channels)
+    keys.insert(channel.times.begin(),
+                channel.times.begin() + std::min<Eigen::Index>(channel.times.size(), 4));
+  if (keys.size() < 4) return false;
+  const double first = *keys.begin(), second = *std::next(keys.begin());
+  if (second - first > kLongestFrame) return false;
+  std::array<double, 3> steps{};
+  bool scaled = false;
+  SkeletonPose last = skeleton_pose_at(rig, channels, first, scaled);
+  for (size_t i = 0; i < steps.size(); ++i) {
+    SkeletonPose next =
+        skeleton_pose_at(rig, channels, second + static_cast<double>(i) * (second - first), scaled);
+    for (int joint = 0; joint < rig.size(); ++joint)
+      steps[i] += length(added(next[joint].position, last[joint].position, -1)) / rig.size();
+    last = std::move(next);
+  }
+  if (steps[0] < kLeastJump * rig.height || steps[0] < 3 * std::max(steps[1], steps[2])) return false;
+  for (Channel& channel : channels) channel.times = channel.times.cwiseMax(second);
+  return true;
 }
 
 SkeletonTrack read_table(const std::filesystem::path& path, const SkeletonDriver& driver,
@@ -67,11 +95,14 @@ std::vector<std::string> ClipFile::clip_names() const {
   return names;
 }
 
-SkeletonTrack ClipFile::read(size_t clip, double rate, bool keys) const {
+SkeletonTrack ClipFile::read(size_t clip, double rate, Reading reading) const {
   const Animation& animation = rig_.hierarchy.animations[clip];
-  const std::vector<Channel> channels = animation.channels();
+  std::vector<Channel> channels = animation.channels();
   SkeletonTrack track{.file = rig_.file(), .name = animation.name, .times = {0}, .notes = notes_};
-  if (!channels.empty()) track.times = sample_times(rig_.file(), channels, rate * options_.time_scale, keys);
+  if (reading != kWhole && skip_reference_frame(rig_, channels))
+    track.notes.push_back(excerpt(animation.name) + " jumps out of its first frame, which is left out");
+  if (!channels.empty())
+    track.times = sample_times(rig_.file(), channels, rate * options_.time_scale, reading != kPlayedEven);
   if (track.times.size() * rig_.names.size() > kMaxJointPoses) {
     throw InputError(rig_.file(), fmt::format("{} has more than the limit of 20,000,000 joint poses",
                                               excerpt(animation.name)));
@@ -94,7 +125,7 @@ SkeletonTrack read_skeleton_poses(const std::filesystem::path& path, const Skele
   const ClipFile file(path, driver, settings);
   const std::vector<std::string> names = file.clip_names();
   const size_t clip = options.animation.empty() ? 0 : find_named(path, "animation", options.animation, names);
-  SkeletonTrack track = file.read(clip, kCurveRate, true);
+  SkeletonTrack track = file.read(clip, kCurveRate, ClipFile::kWhole);
   if (options.animation.empty() && names.size() > 1)
     track.notes.push_back("no animation is named, so " + excerpt(names.front()) + " is used");
   if (!options.animation.empty()) note_namesakes("animation", clip, names, track.notes);

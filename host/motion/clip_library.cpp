@@ -42,7 +42,7 @@ class Shelver {
     std::set<std::string> notes;
     for (size_t clip = 0; clip < file.rig().hierarchy.animations.size(); ++clip) {
       monitor_.stop_if_cancelled();
-      SkeletonTrack track = file.read(clip, kLibraryRate, false);
+      SkeletonTrack track = file.read(clip, kLibraryRate, ClipFile::kPlayedEven);
       if (is_exporters_name(track.name)) track.name = path.stem().string();
       notes.insert(track.notes.begin(), track.notes.end());
       add(track);

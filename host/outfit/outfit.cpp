@@ -165,6 +165,7 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
     outfit.part.weights = transfer_weights(outfit.wearer, skeleton, mesh, outfit.held);
   }
   choose_joints(scene, outfit);
+  outfit.vrm = character.avatar.vrm;
   outfit.stated_colliders = stated_colliders(character.avatar, outfit);
   progress.finish();
   return outfit;

@@ -17,6 +17,7 @@ struct Outfit {
   SkinnedMesh wearer;
   ChosenShare chosen;
   std::vector<RigCollider> stated_colliders;  // a VRM's that the part meets, by the skeleton's joints
+  bool vrm = false;                           // the character is one
   bool garment = false;                       // it is from another file
 
   /// Where the frame's joint is.

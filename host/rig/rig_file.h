@@ -32,6 +32,7 @@ struct RigCollider {
 
 /// What a VRM or VRMA file says of its nodes. Colliders are in their node's own frame.
 struct Avatar {
+  bool vrm = false;  // it is a model of VRM 0.x or 1.0
   Humanoid humanoid;
   std::vector<std::vector<int>> spring_chains;  // each has its root first
   std::vector<RigCollider> colliders;

@@ -165,8 +165,11 @@ Avatar read_vrm_1(const VrmField& humanoid, const VrmField& springs) {
 
 Avatar read_avatar(const GltfFile& file) {
   const VrmField model(file, "VRMC_vrm"), clip(file, "VRMC_vrm_animation"), old(file, "VRM");
-  if (old.exists() && !model.exists()) return read_vrm_0(file, old);
-  return read_vrm_1((model.exists() ? model : clip)["humanoid"], VrmField(file, "VRMC_springBone"));
+  Avatar avatar = old.exists() && !model.exists() ? read_vrm_0(file, old)
+                                                  : read_vrm_1((model.exists() ? model : clip)["humanoid"],
+                                                               VrmField(file, "VRMC_springBone"));
+  avatar.vrm = old.exists() || model.exists();
+  return avatar;
 }
 
 }  // namespace lissom

@@ -24,6 +24,7 @@ def check_example(page: Page, query: str, allowed: float) -> None:
     assert (np.abs(np.array(picture(page, "canvas")) - standing).max(axis=2) > 30).mean() > 0.005, (
         "nothing moves"
     )
+    assert page.evaluate("import('/tests/three_measure.js').then((js) => js.findsRenamedJoints())")
 
 
 def main() -> None:

@@ -144,6 +144,19 @@ class PackageTest {
     Require(bones.All(bone => bone.position.y == 0), "the bones keep the model's poses");
   }
 
+  public void JointsAreFoundUnderRewrittenNames() {
+    Transform[] nodes =
+        new[] { "Head", "Head", "mixamorig_Hips", "LeftLeg", "thigh_L", "thigh.L", "shinL", "" }
+            .Select(name => new Transform { name = name })
+            .ToArray();
+    nodes[0].StandInRenderer = new Renderer();
+    var finder = new NodeFinder(nodes);
+    string[] wanted = { "Head", "mixamorig:Hips", "mixamorig:LeftLeg", "thigh.L", "shin.L", "Tail", "::" };
+    Require(wanted.Select(name => Array.IndexOf(nodes, finder.Find(name)))
+                .SequenceEqual(new[] { 1, 2, 3, 5, 6, -1, -1 }),
+            "another node is found");
+  }
+
   static void Main() {
     foreach (MethodInfo test in typeof(PackageTest)
                  .GetMethods(BindingFlags.Public | BindingFlags.Instance | BindingFlags.DeclaredOnly)) {

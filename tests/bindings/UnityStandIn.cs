@@ -24,8 +24,12 @@ public struct Quaternion {
   }
 }
 
+public class Renderer {}
+
 public class Transform {
   public string name;
+  public Renderer StandInRenderer;
+  public T GetComponent<T>() => (T)(object)StandInRenderer;
   public Vector3 localPosition, lossyScale = new Vector3(1, 1, 1);
   public Quaternion localRotation = new Quaternion(0, 0, 0, 1);
   public Vector3 position => localPosition;

@@ -2,6 +2,22 @@
 
 import * as THREE from "three";
 
+// Names the nodes as another importer might, and puts a mesh with the first joint's name before it. Returns
+// whether a new part still hangs on that joint.
+export function findsRenamedJoints() {
+  const { character, part } = window.example;
+  const decoy = new THREE.Mesh();
+  character.children.unshift(decoy);
+  character.traverse((node) => {
+    node.name = (node.userData.name ?? node.name).replace(/(?<=[a-z])(?=[A-Z])/g, "_");
+    node.userData = {};
+  });
+  decoy.name = part.anchor.name;
+  const found = new part.constructor(part.instance.model, character).anchor === part.anchor;
+  character.children.shift();
+  return found;
+}
+
 // Deforms the part by three.js's own bones and weights, as its shader does. Returns the RMS distance from the
 // runtime's vertices, and that of a part that does not move.
 export function measure(scale) {

@@ -31,7 +31,7 @@ class GltfVariantTest : public testing::Test {
   }
   /// As a character's export begins.
   CheckedGlb rewritten(const Json& file) {
-    GlbWriter(GltfFile(saved(file)).model).write(folder / "a.glb");
+    GlbWriter(GltfFile(saved(file))).write(folder / "a.glb");
     return CheckedGlb(folder / "a.glb");
   }
 
@@ -199,7 +199,7 @@ TEST_F(GltfVariantTest, JointsOfOneNameAreToldApart) {
 }
 
 TEST_F(GltfVariantTest, AGarmentsMaterialsFollowTheCharactersWithAllTheirImages) {
-  GlbWriter glb(GltfFile(fixture("cases/texcoord_1.gltf")).model);
+  GlbWriter glb(GltfFile(fixture("cases/texcoord_1.gltf")));
   EXPECT_EQ(glb.add_materials(read_mesh(fixture("cases/webp_texture.gltf")).appearance), 1);
   glb.write(folder / "a.glb");
   const CheckedGlb both(folder / "a.glb");

@@ -47,10 +47,12 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
   if (!fs::is_directory(corpus)) return 0;
   for (const auto& [name, bytes] : lissom::format_samples())
     put(corpus / name, fs::path(name).extension().string() + "\n" + bytes);
-  for (const fs::directory_entry& entry : fs::directory_iterator("tests/fixtures/cases")) {
-    if (entry.path().stem() == "lfs_pointer") continue;
-    put(corpus / entry.path().filename(),
-        entry.path().extension().string() + "\n" + lissom::read_file(entry.path()));
+  for (const char* folder : {"tests/fixtures/cases", "tests/fixtures/rigs"}) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+      if (entry.path().stem() == "lfs_pointer" || entry.file_size() > 50'000) continue;
+      put(corpus / entry.path().filename(),
+          entry.path().extension().string() + "\n" + lissom::read_file(entry.path()));
+    }
   }
   put(corpus / "tetgen", ".node\n4 3 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n|1 4 0\n1 1 2 3 4\n");
   put(corpus / "rig", ".vrm\n" + lissom::rigged_sample().dump());

@@ -110,7 +110,7 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
     EXPECT_THAT(CheckedGlb(folder / file).broken_rules(), testing::IsEmpty()) << file;
 
   const Model model = read_model(folder / "model.lsm");
-  EXPECT_EQ(GlbPlayer(folder / "model.glb", "Skirt").model().meshes.back().weights.size(),
+  EXPECT_EQ(GlbPlayer(folder / "model.glb", "Skirt").model().meshes.at(1).weights.size(),
             model.coefficient_count());
   EXPECT_LE(model.coefficient_count(), 192);
   Instance instance(model);

@@ -104,8 +104,9 @@ Json run_animate(const AnimateArguments& arguments, const Monitor& monitor) {
   const std::filesystem::path& output = arguments.output;
   Rollout rollout(arguments, monitor);
   const std::string format = lower_case(output.extension().string());
-  if (format != ".glb" && format != ".obj")
-    throw InputError(output, "must end in .glb, or in .obj for a sequence");
+  if (format != ".glb" && format != ".obj" && !(format == ".vrm" && rollout.outfit && rollout.outfit->vrm))
+    throw InputError(output,
+                     "must end in .glb, in .vrm if the character is a VRM, or in .obj for a sequence");
   if (format == ".obj" && (arguments.bones || rollout.skeleton_poses.size() > 1))
     throw InputError(output, "an OBJ sequence has no bones, and holds one clip; write a .glb");
   if (!rollout.outfit && (arguments.bones || arguments.push_out || arguments.motion.names_clips()))
@@ -121,7 +122,7 @@ Json run_animate(const AnimateArguments& arguments, const Monitor& monitor) {
   rollout.prepare(arguments, monitor);
   if (model) check_animated_model(arguments.model, *model, rollout.scene, rollout.body, monitor);
   Json result{{"output", output.string()}};
-  result.update(rollout.outfit && format == ".glb"
+  result.update(rollout.outfit && format != ".obj"
                     ? animate_character(arguments, rollout, *rollout.outfit, model, monitor)
                     : animate_part(arguments, rollout, format == ".obj", monitor));
   return result;
@@ -134,7 +135,8 @@ void add_animate_command(CLI::App& app, Invocation& invocation) {
   CLI::App* command =
       add_command(app, invocation, "animate", "Write a rollout as an animated GLB or an OBJ sequence",
                   [&invocation, arguments] { return run_animate(*arguments, invocation.monitor); });
-  add_rollout_options(command, invocation, *arguments, "NAME.glb, or NAME.obj for NAME_0000.obj onwards");
+  add_rollout_options(command, invocation, *arguments,
+                      "NAME.glb, NAME.vrm, or NAME.obj for NAME_0000.obj onwards");
   CLI::Option* model =
       command->add_option("--model", arguments->model, "The model to play; default: the simulator");
   CLI::Option* clips =

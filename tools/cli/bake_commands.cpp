@@ -10,6 +10,7 @@
 #include "tools/onnx/onnx_export.h"
 #include "tools/pages/pages.h"
 #include "tools/process/process.h"
+#include "training/bake/earlier_model.h"
 #include "training/bake/scene_stamp.h"
 #include "training/bake/stages.h"
 #include "training/cluster/cores.h"
@@ -57,11 +58,25 @@ Json write_characters(const Workspace& workspace) {
   const WornPart part{
       .scene = workspace.scene(), .outfit = workspace.cast()->outfit, .body = workspace.body()};
   const ModelData model = workspace.exported_model();
-  const std::filesystem::path morphs = workspace.folder() / kMorphCharacter,
-                              bones = workspace.folder() / kBoneCharacter;
-  write_playable_character(morphs, part, model, Deformer::kMorphTargets);
-  write_playable_character(bones, part, model, Deformer::kBones);
-  return {{"character", morphs.string()}, {"bone_character", bones.string()}};
+  Json written;
+  const auto write = [&](Deformer deformer, const std::string& key, const char* name, const char* avatar) {
+    const std::filesystem::path glb = workspace.folder() / name, vrm = workspace.folder() / avatar;
+    const CharacterGlb character = playable_character(part, model, deformer);
+    const bool replaceable = !std::filesystem::exists(vrm) || is_copy_of(vrm, glb);
+    character.write(glb);
+    written[key + "character"] = glb.string();
+    if (!part.outfit.vrm) return;
+    if (!replaceable) {
+      workspace.monitor().tell(NoticeKind::kWarning, vrm.string() + " is not from a bake, so it is kept; " +
+                                                         name + " is the VRM, under another suffix");
+      return;
+    }
+    character.write(vrm);
+    written[key + "avatar"] = vrm.string();
+  };
+  write(Deformer::kMorphTargets, "", kMorphCharacter, kMorphAvatar);
+  write(Deformer::kBones, "bone_", kBoneCharacter, kBoneAvatar);
+  return written;
 }
 
 void write_onnx(const Workspace& workspace) {

@@ -41,7 +41,8 @@ std::vector<SkeletonTrack> named_clips(const Scene& scene, const SkeletonDriver&
     names.push_back(track.name);
   }
   const auto read = [&](size_t i) {
-    return generated.empty() ? files[places[i].first].read(places[i].second, kCurveRate, true) : generated[i];
+    return generated.empty() ? files[places[i].first].read(places[i].second, kCurveRate, ClipFile::kPlayed)
+                             : generated[i];
   };
   std::vector<SkeletonTrack> tracks;
   for (size_t i = 0; choice.all_clips && i < names.size(); ++i) tracks.push_back(read(i));

@@ -17,7 +17,7 @@ void add_animation(GlbWriter& glb, const Clip& poses, double step, const MatrixX
     times(i) = static_cast<float>(step * static_cast<double>(i));
     tracks.col(i) = Eigen::Vector<double, 7>::Map(poses[i].frame().position.data()).cast<float>();
   }
-  glb.model.animations.emplace_back().name = "lissom";
+  glb.append("animations", {{"name", "lissom"}});
   const int input = glb.add_floats(times, 0);
   add_channel(glb, input, 0, "translation", tracks.topRows<3>());
   add_channel(glb, input, 0, "rotation", tracks.bottomRows<4>());
@@ -33,13 +33,11 @@ double write_animated_glb(const std::filesystem::path& path, const Mesh& mesh, c
   GlbWriter glb;
   glb.add_materials(mesh.appearance);
   add_mesh(glb, {.mesh = mesh, .base = book.mean, .targets = shapes.offsets});
-  glb.model.meshes[0].weights.assign(shapes.weights.col(0).begin(), shapes.weights.col(0).end());
+  if (shapes.weights.size() > 0)
+    glb.json["meshes"][0]["weights"] =
+        std::vector(shapes.weights.col(0).begin(), shapes.weights.col(0).end());
   add_animation(glb, take.poses, step, shapes.weights);
-  tinygltf::Node& node = glb.model.nodes.emplace_back();
-  node.name = "driver";
-  node.mesh = 0;
-  glb.model.scenes.emplace_back().nodes = {0};
-  glb.model.defaultScene = 0;
+  glb.add_node({{"name", "driver"}, {"mesh", 0}}, -1);
   glb.write(path);
   return book.truncation_error(static_cast<int>(book.basis.cols()));
 }

@@ -6,7 +6,6 @@
 #include "deploy/tools/player.h"
 #include "host/driver/skinning.h"
 #include "host/motion/clip_file.h"
-#include "tools/export/character_glb.h"
 #include "tools/export/flipbook.h"
 #include "training/bones/bone_skin.h"
 #include "training/nodes/node_morphs.h"
@@ -57,6 +56,7 @@ ptrdiff_t own_bone_count(const ModelData& model) {
   });
 }
 
+/// A part that its own bones drive stays as the artist made it.
 void add_model_part(CharacterGlb& glb, const WornPart& part, const ModelData& model, Deformer deformer) {
   const BoneData& bones = model.skeleton.bones;
   const SkeletonDriver& driver = part.outfit.driver;
@@ -81,10 +81,6 @@ void add_model_part(CharacterGlb& glb, const WornPart& part, const ModelData& mo
                       .base = on_character(part, skin.rest),
                       .skin = skin_matrix(driver, skin.others, &SkinWeight::weight, skin.weights,
                                           bones.names.size() - own)});
-  } else {
-    glb.replace_part({.mesh = part.body.visible(),
-                      .base = on_character(part, part.body.visible().positions),
-                      .skin = skin_matrix(driver, *part.body.visible_rigging, &SkinWeight::weight)});
   }
 }
 
@@ -139,22 +135,21 @@ void record_output(const Instance& instance, const DriverPose& pose, Deformer de
 
 }  // namespace
 
-void write_playable_character(const std::filesystem::path& path, const WornPart& part, const ModelData& model,
-                              Deformer deformer) {
+CharacterGlb playable_character(const WornPart& part, const ModelData& model, Deformer deformer) {
   const SkeletonDriver& driver = part.outfit.driver;
   CharacterGlb glb(part.scene, part.outfit);
   add_model_part(glb, part, model, deformer);
   if (!is_gltf_file(driver.skeleton.file()) && !driver.skeleton.hierarchy.animations.empty()) {
     const ClipFile file(driver.skeleton.file(), driver, {});
     for (size_t clip = 0; clip < file.clip_names().size(); ++clip) {
-      SkeletonTrack track = file.read(clip, 30, true);
+      SkeletonTrack track = file.read(clip, 30, ClipFile::kWhole);
       for (SkeletonPose& skeleton_pose : track.poses) {
         if (deformer == Deformer::kBones) pose_bones(driver, model, {}, skeleton_pose);
       }
       glb.add_clip(track);
     }
   }
-  glb.write(path);
+  return glb;
 }
 
 size_t write_played_character(const std::filesystem::path& path, const WornPart& part, const ModelData& model,

@@ -6,6 +6,7 @@
 #include "deploy/format/model_data.h"
 #include "host/body/body.h"
 #include "host/outfit/outfit.h"
+#include "tools/export/character_glb.h"
 #include "tools/export/performance.h"
 
 namespace lissom {
@@ -19,8 +20,7 @@ struct WornPart {
 enum class Deformer : uint8_t { kMorphTargets, kBones };
 
 /// With its own clips, for lissom_decode_coefficients() or lissom_decode_bones() to drive.
-void write_playable_character(const std::filesystem::path& path, const WornPart& part, const ModelData& model,
-                              Deformer deformer);
+CharacterGlb playable_character(const WornPart& part, const ModelData& model, Deformer deformer);
 
 /// With the model's motion baked into those clips. Each has the take of its Performance::played(). Returns
 /// how many frames were held to the trained range.

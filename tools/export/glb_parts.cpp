@@ -40,10 +40,7 @@ struct SplitMesh {
       indices[appearance.triangle_materials.empty() ? -1 : appearance.triangle_materials[corner / 3]]
           .push_back(vertex);
     }
-    for (const std::vector<int>& strand : mesh.strands) {
-      for (size_t i = 1; i < strand.size(); ++i)
-        indices[-1].insert(indices[-1].end(), {strand[i - 1], strand[i]});
-    }
+    for (const int end : segment_ends(mesh)) indices[-1].push_back(end);
   }
 
   MatrixXf gather(const std::vector<Uv>& set) const {
@@ -69,9 +66,48 @@ Eigen::VectorXf unit_normals(const SurfaceNormals& normals, const Eigen::VectorX
   return result.reshaped();
 }
 
-/// In sets of four, the strongest first.
+}  // namespace
+
+NodeTransform decomposed(const Eigen::Affine3d& affine) {
+  const Eigen::Matrix3d rotation = rotation_of(affine), scaling = rotation.transpose() * affine.linear();
+  return {.translation = affine.translation(),
+          .rotation = Eigen::Quaterniond(rotation).normalized(),
+          .scale = scaling.diagonal()};
+}
+
+void set_transform(nlohmann::json& node, const Eigen::Affine3d& local) {
+  node.erase("matrix");
+  if (local.matrix().isIdentity(0)) return;
+  const NodeTransform parts = decomposed(local);
+  node["translation"] = std::vector(parts.translation.begin(), parts.translation.end());
+  node["rotation"] = std::vector(parts.rotation.coeffs().begin(), parts.rotation.coeffs().end());
+  node["scale"] = std::vector(parts.scale.begin(), parts.scale.end());
+}
+
+std::vector<int> segment_ends(const Mesh& mesh) {
+  std::vector<int> ends;
+  for (const std::vector<int>& strand : mesh.strands) {
+    for (size_t i = 1; i < strand.size(); ++i) ends.insert(ends.end(), {strand[i - 1], strand[i]});
+  }
+  return ends;
+}
+
+std::string target_name(size_t number) { return fmt::format("Lissom_{:03}", number); }
+
+int add_skin(GlbWriter& glb, const std::vector<std::pair<int, Eigen::Affine3d>>& inverse_binds) {
+  MatrixXf matrices(16, std::ssize(inverse_binds));
+  std::vector<int> joints;
+  for (const auto& [node, inverse] : inverse_binds) {
+    // A joint that is hidden by a scale of 0 has no inverse, and no skin.
+    const Eigen::Matrix4f matrix = inverse.matrix().cast<float>();
+    matrices.col(std::ssize(joints)) = (matrix.allFinite() ? matrix : Eigen::Matrix4f::Identity()).reshaped();
+    joints.push_back(node);
+  }
+  return glb.append("skins", {{"joints", joints}, {"inverseBindMatrices", glb.add_floats(matrices, 0)}});
+}
+
 void add_skin_attributes(GlbWriter& glb, const SkinWeights& skin, const std::vector<int>& sources,
-                         tinygltf::Primitive& primitive) {
+                         nlohmann::json& attributes) {
   std::vector<std::vector<std::pair<double, uint16_t>>> sorted(sources.size());
   size_t most = 0;
   for (size_t v = 0; v < sources.size(); ++v) {
@@ -88,13 +124,10 @@ void add_skin_attributes(GlbWriter& glb, const SkinWeights& skin, const std::vec
       if (const auto& own = sorted[slot / 4]; 4 * set + slot % 4 < own.size())
         std::tie(weights(static_cast<Eigen::Index>(slot)), joints[slot]) = own[4 * set + slot % 4];
     }
-    primitive.attributes[fmt::format("JOINTS_{}", set)] = glb.add_joints(joints);
-    primitive.attributes[fmt::format("WEIGHTS_{}", set)] =
-        glb.add_floats(weights, TINYGLTF_TARGET_ARRAY_BUFFER);
+    attributes[fmt::format("JOINTS_{}", set)] = glb.add_joints(joints);
+    attributes[fmt::format("WEIGHTS_{}", set)] = glb.add_floats(weights, TINYGLTF_TARGET_ARRAY_BUFFER);
   }
 }
-
-}  // namespace
 
 int add_mesh(GlbWriter& glb, const GlbMesh& source) {
   const Mesh& mesh = source.mesh;
@@ -104,54 +137,49 @@ int add_mesh(GlbWriter& glb, const GlbMesh& source) {
   const auto attribute = [&](const MatrixXf& values) {
     return glb.add_floats(values, TINYGLTF_TARGET_ARRAY_BUFFER);
   };
-  tinygltf::Primitive primitive;
-  primitive.mode = faces.empty() ? TINYGLTF_MODE_LINE : TINYGLTF_MODE_TRIANGLES;
-  primitive.attributes["POSITION"] = attribute(split.gather(source.base));
+  nlohmann::json primitive{{"mode", faces.empty() ? TINYGLTF_MODE_LINE : TINYGLTF_MODE_TRIANGLES}}, written;
+  nlohmann::json& attributes = primitive["attributes"];
+  attributes["POSITION"] = attribute(split.gather(source.base));
   const Eigen::VectorXf base_normals = unit_normals(normals, source.base);
-  if (!faces.empty()) primitive.attributes["NORMAL"] = attribute(split.gather(base_normals));
+  if (!faces.empty()) attributes["NORMAL"] = attribute(split.gather(base_normals));
   const Appearance& look = mesh.appearance;
   for (size_t i = 0; i < look.uv_sets.size(); ++i)
-    primitive.attributes[fmt::format("TEXCOORD_{}", i)] = attribute(split.gather(look.uv_sets[i]));
+    attributes[fmt::format("TEXCOORD_{}", i)] = attribute(split.gather(look.uv_sets[i]));
   for (size_t i = 0; i < look.colour_sets.size(); ++i)
-    primitive.attributes[fmt::format("COLOR_{}", i)] = attribute(split.gather(look.colour_sets[i]));
-  if (source.skin.size() > 0) add_skin_attributes(glb, source.skin, split.sources, primitive);
+    attributes[fmt::format("COLOR_{}", i)] = attribute(split.gather(look.colour_sets[i]));
+  if (source.skin.size() > 0) add_skin_attributes(glb, source.skin, split.sources, attributes);
   for (const Eigen::VectorXf& offset : source.targets) {
-    auto& target = primitive.targets.emplace_back();
+    written["extras"]["targetNames"].push_back(
+        target_name(primitive["targets"].size()));  // where importers look
+    written["weights"].push_back(0);
+    nlohmann::json& target = primitive["targets"].emplace_back();
     target["POSITION"] = attribute(split.gather(offset));
     if (faces.empty()) continue;
     const Eigen::VectorXf change =
         unit_normals(normals, source.base + source.usual_weight * offset) - base_normals;
     target["NORMAL"] = attribute(split.gather(change / source.usual_weight));
   }
-  tinygltf::Mesh& written = glb.model.meshes.emplace_back();
-  written.weights.resize(source.targets.size());
-  tinygltf::Value::Array names;  // where importers look for them
-  for (size_t i = 0; i < source.targets.size(); ++i) names.emplace_back(fmt::format("Lissom_{:03}", i));
-  if (!names.empty())
-    written.extras = tinygltf::Value(tinygltf::Value::Object{{"targetNames", tinygltf::Value(names)}});
   for (const auto& [material, indices] : split.indices) {
     const std::vector<int>& materials = source.materials;
-    primitive.material =
+    const int number =
         materials.empty() ? material : materials[material < 0 ? materials.size() - 1 : material];
-    primitive.indices = glb.add_indices(indices);
-    written.primitives.push_back(primitive);
+    nlohmann::json& own = written["primitives"].emplace_back(primitive);
+    own["indices"] = glb.add_indices(indices);
+    if (number >= 0) own["material"] = number;
   }
-  return static_cast<int>(glb.model.meshes.size()) - 1;
+  return glb.append("meshes", std::move(written));
 }
 
 void add_channel(GlbWriter& glb, int times, int node, const std::string& property, MatrixXf values) {
   for (Eigen::Index i = 1; property == "rotation" && i < values.cols(); ++i) {
     if (values.col(i).dot(values.col(i - 1)) < 0) values.col(i) *= -1;
   }
-  tinygltf::Animation& animation = glb.model.animations.back();
-  tinygltf::AnimationChannel& channel = animation.channels.emplace_back();
-  channel.sampler = static_cast<int>(animation.samplers.size());
-  channel.target_node = node;
-  channel.target_path = property;
-  tinygltf::AnimationSampler& sampler = animation.samplers.emplace_back();
-  sampler.input = times;
-  sampler.output =
+  const int output =
       glb.add_floats(property == "weights" ? MatrixXf(values.reshaped().transpose()) : values, 0);
+  nlohmann::json& animation = glb.json["animations"].back();
+  animation["channels"].push_back(
+      {{"sampler", animation["samplers"].size()}, {"target", {{"node", node}, {"path", property}}}});
+  animation["samplers"].push_back({{"input", times}, {"output", output}, {"interpolation", "LINEAR"}});
 }
 
 }  // namespace lissom

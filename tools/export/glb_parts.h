@@ -15,6 +15,22 @@ struct GlbMesh {
   std::vector<int> materials;
 };
 
+/// Without any shear, which a glTF node cannot have.
+NodeTransform decomposed(const Eigen::Affine3d& affine);
+/// For a node that has none, or a matrix.
+void set_transform(nlohmann::json& node, const Eigen::Affine3d& local);
+
+/// Two for each segment of its strands.
+std::vector<int> segment_ends(const Mesh& mesh);
+/// Of one of Lissom's morph targets.
+std::string target_name(size_t number);
+
+/// For those nodes. Returns its number.
+int add_skin(GlbWriter& glb, const std::vector<std::pair<int, Eigen::Affine3d>>& inverse_binds);
+/// For vertices that have those columns of `skin`. They come in sets of four, the strongest first.
+void add_skin_attributes(GlbWriter& glb, const SkinWeights& skin, const std::vector<int>& sources,
+                         nlohmann::json& attributes);
+
 /// Returns its number.
 int add_mesh(GlbWriter& glb, const GlbMesh& source);
 

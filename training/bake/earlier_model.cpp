@@ -1,5 +1,7 @@
 #include "training/bake/earlier_model.h"
 
+#include <fstream>
+
 #include <fmt/format.h>
 
 #include "deploy/io/files.h"
@@ -48,12 +50,23 @@ void refuse_to_replace_model(const Workspace& workspace) {
   }
 }
 
+bool is_copy_of(const std::filesystem::path& avatar, const std::filesystem::path& glb) {
+  std::ifstream one(avatar, std::ios::binary), other(glb, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  return one && other && !is_input(avatar) && std::equal(Bytes(one), Bytes(), Bytes(other), Bytes());
+}
+
 void remove_outdated_files(const Workspace& workspace, const std::string& model) {
   const std::filesystem::path path = workspace.folder() / kExportedFile;
   const std::optional<ModelData> earlier = sound_model(path);
   if (!earlier || read_file(path) == model) return;
   std::vector<std::string_view> outdated{kReportFile, kReportPage, kLivePage, kOnnxFile};
-  if (!earlier->skeleton.empty()) outdated.insert(outdated.end(), {kMorphCharacter, kBoneCharacter});
+  for (const auto& [glb, avatar] :
+       {std::pair{kMorphCharacter, kMorphAvatar}, {kBoneCharacter, kBoneAvatar}}) {
+    if (earlier->skeleton.empty()) break;
+    outdated.emplace_back(glb);
+    if (is_copy_of(workspace.folder() / avatar, workspace.folder() / glb)) outdated.emplace_back(avatar);
+  }
   for (const std::string_view name : outdated) {
     const std::filesystem::path file = workspace.folder() / name;
     if (!is_input(file) && std::filesystem::remove(file) && name == kOnnxFile)

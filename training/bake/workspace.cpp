@@ -56,8 +56,9 @@ Workspace::Workspace(Scene scene, WorkspaceOptions options)
   if (leads()) {
     if (!lock_.emplace(folder() / ".lock").try_lock())
       throw InputError(folder(), "another run is using this folder; wait for it, or choose another with -o");
-    remove_partial_files(folder(), {kTrainedFile, kTrainingFile, kExportedFile, kReportFile, kOnnxFile,
-                                    kMorphCharacter, kBoneCharacter, kLivePage, kReportPage});
+    remove_partial_files(folder(),
+                         {kTrainedFile, kTrainingFile, kExportedFile, kReportFile, kOnnxFile, kMorphCharacter,
+                          kBoneCharacter, kMorphAvatar, kBoneAvatar, kLivePage, kReportPage});
     Journal::remove_partial_checkpoints(folder());
     const AtomicFile writable(folder() / kReportFile);
   }

@@ -30,6 +30,9 @@ inline constexpr const char* kReportFile = "report.json";
 inline constexpr const char* kOnnxFile = "model.onnx";
 inline constexpr const char* kMorphCharacter = "model.glb";
 inline constexpr const char* kBoneCharacter = "model-bones.glb";
+// The same for a VRM, whose importers go by the suffix.
+inline constexpr const char* kMorphAvatar = "model.vrm";
+inline constexpr const char* kBoneAvatar = "model-bones.vrm";
 inline constexpr const char* kLivePage = "live.html";
 inline constexpr const char* kReportPage = "report.html";
 

@@ -1,6 +1,6 @@
 // Plays a model on a character that three.js has loaded from model.glb or model-bones.glb.
 
-import { PropertyBinding, Quaternion, Vector3 } from "three";
+import { Quaternion, Vector3 } from "three";
 import { Instance, LissomError, Setting } from "./lissom.js";
 
 /** @typedef {import("three").Object3D} Object3D */
@@ -11,18 +11,26 @@ const rotation = new Quaternion();
 const parentRotation = new Quaternion();
 const scale = new Vector3();
 
+/** @param {string} name */
+const lettersOf = (name) => name.replace(/[^\p{L}\p{N}]/gu, "");
+
 /**
- * The loader strips some characters from names, and keeps the file's name in userData.
+ * Loaders drop or replace a name's punctuation, or leave out a namespace, and a mesh may have a joint's name.
  * @param {Object3D} character
  * @param {string} name
  */
 function findNode(character, name) {
+  const bare = lettersOf(name.replace(/.*[:|]/s, ""));
   /** @type {Object3D | undefined} */
   let found;
+  let best = 0;
   character.traverse((node) => {
-    if (!found && node.userData.name === name) found = node;
+    const given = node.userData.name ?? node.name; // the file's, where the loader keeps it
+    const likeness = [bare === lettersOf(given), lettersOf(name) === lettersOf(given), name === given].lastIndexOf(true) + 1;
+    const rank = 2 * likeness - ("isMesh" in node ? 1 : 0);
+    if (rank > best && (likeness === 3 || bare)) [found, best] = [node, rank];
   });
-  return found ?? character.getObjectByName(PropertyBinding.sanitizeNodeName(name));
+  return found;
 }
 
 /** A bone that the model poses. Its animation must go in as it was, not as it last came out. */
@@ -68,7 +76,7 @@ export class Part {
   #character;
   #joints;
   #poses;
-  /** @type {number[][]} */
+  /** @type {{weights: number[], first: number}[]} A mesh's own targets come before Lissom's. */
   #influences = [];
   /** @type {DrivenBone[]} */
   #bones = [];
@@ -92,8 +100,9 @@ export class Part {
     character.traverse((node) => {
       const { morphTargetInfluences: weights, morphTargetDictionary: names } =
         /** @type {import("three").Mesh} */ (node);
-      const isOurs = Object.keys(names ?? {}).some((name) => name.startsWith("Lissom_"));
-      if (isOurs && weights?.length === model.coefficientCount) this.#influences.push(weights);
+      const first = names?.Lissom_000;
+      if (first !== undefined && weights?.length === first + model.coefficientCount)
+        this.#influences.push({ weights, first });
     });
     if (this.#influences.length === 0) {
       // Where the file has generated bones, the part's own carry only the seam.
@@ -137,8 +146,8 @@ export class Part {
       return;
     }
     const weights = this.instance.coefficients();
-    for (const influences of this.#influences) {
-      for (let i = 0; i < weights.length; ++i) influences[i] = weights[i];
+    for (const mesh of this.#influences) {
+      for (let i = 0; i < weights.length; ++i) mesh.weights[mesh.first + i] = weights[i];
     }
   }
 }

@@ -106,16 +106,13 @@ public sealed class LissomPart : MonoBehaviour {
   }
 
   void FindNodes(Model model) {
-    var nodes = new Dictionary<string, Transform>();
-    foreach (Transform node in GetComponentsInChildren<Transform>(true)) {
-      if (!nodes.ContainsKey(node.name)) nodes[node.name] = node;
-    }
+    var nodes = new NodeFinder(GetComponentsInChildren<Transform>(true));
     joints = new Transform[model.JointNames.Count];
     for (int i = 0; i < joints.Length; ++i) joints[i] = Required(nodes, model.JointNames[i]);
     // Where the character has generated bones, the part's own carry only the seam.
     bool generated = false;
     foreach (string bone in model.BoneNames)
-      generated |= GeneratedBone.IsMatch(bone) && nodes.ContainsKey(bone);
+      generated |= GeneratedBone.IsMatch(bone) && nodes.Find(bone) != null;
     var driven = new List<DrivenBone>();
     for (int i = 0; i < model.BoneNames.Count; ++i) {
       if (GeneratedBone.IsMatch(model.BoneNames[i]) == generated)
@@ -128,10 +125,9 @@ public sealed class LissomPart : MonoBehaviour {
     bonePoses = new WorldPose[model.BoneNames.Count];
   }
 
-  Transform Required(Dictionary<string, Transform> nodes, string wanted) {
-    Transform node;
-    if (!nodes.TryGetValue(wanted, out node))
-      throw new LissomException(name + " has no joint named \"" + wanted + "\"");
+  Transform Required(NodeFinder nodes, string wanted) {
+    Transform node = nodes.Find(wanted);
+    if (node == null) throw new LissomException(name + " has no joint named \"" + wanted + "\"");
     return node;
   }
 }
