@@ -114,9 +114,10 @@ void FbxCurve::read_spans(const FbxFile& file, const FbxRecord& record) {
 }
 
 double FbxCurve::within(double time) const {
-  const ptrdiff_t key = std::ranges::upper_bound(times_, time) - times_.begin() - 1;
+  constexpr double kOnKey = 1e-7;  // s; rounding must not put a frame on the wrong side of a step
+  const ptrdiff_t key = std::ranges::upper_bound(times_, time + kOnKey) - times_.begin() - 1;
   if (key < 0) return values_.front();
-  if (key + 1 == std::ssize(times_) || time == times_[key]) return values_[key];
+  if (key + 1 == std::ssize(times_) || time < times_[key] + kOnKey) return values_[key];
   const Span& span = spans_[key];
   const double from = values_[key], to = values_[key + 1], seconds = times_[key + 1] - times_[key];
   double t = (time - times_[key]) / seconds;
