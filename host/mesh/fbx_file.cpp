@@ -40,7 +40,8 @@ std::vector<const FbxObject*> FbxObject::sources_of(std::string_view kind, std::
 const FbxRecord& FbxObject::property(std::string_view wanted) const {
   static const FbxRecord kNone;
   for (const FbxRecord* holder : {record, defaults}) {
-    for (const FbxRecord& entry : (holder != nullptr ? *holder : kNone)["Properties70"].children) {
+    for (const FbxRecord& entry :
+         (holder != nullptr ? *holder : kNone)["Properties70"].children | std::views::reverse) {
       if (entry.text() == wanted) return entry;
     }
   }

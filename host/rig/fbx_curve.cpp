@@ -51,14 +51,21 @@ double FbxCurve::chord(ptrdiff_t key) const {
 double FbxCurve::automatic_slope(ptrdiff_t key, uint32_t flags, double bias) const {
   const double earlier = chord(key - 1), later = chord(key);
   const bool clamped = (flags & kFlatBesideEqual) != 0;
-  if (key == 0 || key + 1 == std::ssize(times_)) return (flags & kNoOvershoot) != 0 ? 0 : earlier + later;
+  // MotionBuilder adds a slope of its own to a bias of over 500.
+  const double extra =
+      (flags & kIgnoresSpacing) == 0 ? 40 * std::pow(std::max(std::abs(bias) / 100 - 5, 0.0), 2) : 0;
+  if (key == 0 || key + 1 == std::ssize(times_))
+    return (flags & kNoOvershoot) != 0 || (clamped && earlier + later == 0)
+               ? 0
+               : earlier + later + std::copysign(extra, bias);
   const double whole = times_[key + 1] - times_[key - 1];
   if (whole == 0 || (clamped && earlier * later == 0)) return 0;
   // With even keys the slope of the two chords together is their mean. Otherwise the two are blended.
   double slope = (values_[key + 1] - values_[key - 1]) / whole;
   if ((flags & kIgnoresSpacing) == 0) {
     slope = std::midpoint(slope, std::lerp(earlier, later, (times_[key] - times_[key - 1]) / whole));
-    slope = std::lerp(slope, bias > 0 ? later : earlier, std::abs(bias) / 100);
+    const double lean = (bias > 0 ? later : earlier) - slope;
+    slope += lean * std::abs(bias) / 100 + std::copysign(extra, std::abs(lean) > 1e-5 ? lean : bias);
   }
   if ((flags & kNoOvershoot) == 0) return slope;
   const double sign = slope < 0 ? -1 : 1;

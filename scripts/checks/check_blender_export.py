@@ -7,6 +7,7 @@ the same from an FBX.
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import bpy  # type: ignore[import-not-found]
 import numpy as np
@@ -30,13 +31,21 @@ def load(file: Path, rate: int) -> None:
     bpy.ops.import_scene.gltf(filepath=str(file))
 
 
-def evaluated(name: str, frames: range) -> Array:
-    mesh = next(thing for thing in bpy.data.objects if thing.type == "MESH" and thing.data.name == name)
+def is_driven(mesh: Any) -> bool:
+    keys = mesh.data.shape_keys.key_blocks if mesh.data.shape_keys else []
+    return any(item.name.startswith("Lissom_") for item in [*keys, *mesh.vertex_groups])
+
+
+def evaluated(frames: range) -> Array:
+    """Of the meshes that Lissom's targets or bones move."""
+    meshes = [thing for thing in bpy.data.objects if thing.type == "MESH" and is_driven(thing)]
     shapes = []
     for frame in frames:
         bpy.context.scene.frame_set(frame)
-        thing = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        shapes.append([(thing.matrix_world @ vertex.co)[:] for vertex in thing.data.vertices])
+        things = [mesh.evaluated_get(bpy.context.evaluated_depsgraph_get()) for mesh in meshes]
+        shapes.append(
+            [(thing.matrix_world @ vertex.co)[:] for thing in things for vertex in thing.data.vertices]
+        )
     return np.array(np.array(shapes) @ TO_Y_UP.T, dtype=np.float64)
 
 
@@ -55,9 +64,8 @@ def check(scene: Path, model: Path, motion: Path, folder: Path) -> None:
     for kind, flags in (("morph targets", []), ("bones", ["--bones"])):
         file = folder / "animated.glb"
         run("lissom", "animate", scene, "--model", model, "--motion", motion, "-o", file, "--json", *flags)
-        name = run("lissom", "inspect", file, "--json")["parts"][-1]["name"]
         load(file, rate)
-        misses = matched(evaluated(name, frames), played[frames]) - played[frames]
+        misses = matched(evaluated(frames), played[frames]) - played[frames]
         error = float(np.sqrt((misses**2).sum(axis=2).mean())) / size
         print(f"{scene.name}: in Blender, {kind} are {error:.2%} of the motion from the runtime's vertices.")
         assert error < MOST_ERROR[kind]

@@ -5,10 +5,8 @@ With arguments, it compares a character and a clip of your own.
 """
 
 import argparse
-import os
 import random
 import struct
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -16,6 +14,7 @@ from typing import Any
 import numpy as np
 import ufbx  # type: ignore[import-not-found]
 from commands import run
+from leave import run_and_leave
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -42,7 +41,9 @@ def expected_poses(file: Path, times: Array) -> dict[str, Array]:
     for time in times:
         posed = kept(ufbx.evaluate_scene(scene, animation, stack.time_begin + time))
         for node in kept(list(kept(posed.nodes))):
-            poses.setdefault(node.name, []).append(np.array(node.node_to_world) @ axes.T * settings.unit_meters)
+            poses.setdefault(node.name, []).append(
+                np.array(node.node_to_world) @ axes.T * settings.unit_meters
+            )
     return {name: np.array(rows) for name, rows in poses.items()}
 
 
@@ -65,7 +66,20 @@ def check_character(character: Path, part: str, clip: Path, rate: int, folder: P
     scene, table = folder / "scene.toml", folder / "poses.csv"
     run("lissom", "init", character, "--part", part, "-o", scene, "--force", "--json")
     name = run("lissom", "inspect", clip, "--json")["clips"][-1]["name"]
-    run("lissom", "motion", scene, "--motion", clip, "--animation", name, "--rate", rate, "-o", table, "--json")
+    run(
+        "lissom",
+        "motion",
+        scene,
+        "--motion",
+        clip,
+        "--animation",
+        name,
+        "--rate",
+        rate,
+        "-o",
+        table,
+        "--json",
+    )
     joints = [column.removesuffix(".x") for column in table.read_text().split("\n")[0].split(",")[1::7]]
     rows = np.loadtxt(table, delimiter=",", skiprows=1)
     expected = expected_poses(clip, np.arange(len(rows)) / rate)
@@ -113,7 +127,9 @@ class SeededFile:
         self.links: list[str] = []
         stack = self.add("AnimationStack", "Clip", None, {"LocalStart": [0], "LocalStop": [2 * TICKS]})
         layers = [
-            self.add("AnimationLayer", "", stack, {"Weight": [self.chance.uniform(20, 100)], **self.layer_modes()})
+            self.add(
+                "AnimationLayer", "", stack, {"Weight": [self.chance.uniform(20, 100)], **self.layer_modes()}
+            )
             for _ in range(3)
         ]
         node = 0
@@ -169,12 +185,16 @@ class SeededFile:
         """Its keys fall between frames, where a jump is on the same side for both readers."""
         chance = self.chance
         times = [(8 * tick + 3) * TICKS // 241 for tick in sorted(chance.sample(range(10, 50, 2), 4))]
-        flags = [chance.choice([0x2, 0x102, 0x4, 0x408, 0x3000C08, 0x108, 0x2108, 0x6108, 0x208]) for _ in times]
+        flags = [
+            chance.choice([0x2, 0x102, 0x4, 0x408, 0x3000C08, 0x108, 0x2108, 0x6108, 0x208]) for _ in times
+        ]
         data = []
         for flag in flags:
             weights = chance.randint(1000, 6000) << 16 | chance.randint(1000, 4000)
             reach = 0.5 if flag == 0x208 else size if flag & 0x400 else 0
-            slopes = struct.unpack("3i", struct.pack("3f", *(chance.uniform(-reach, reach) for _ in range(3))))
+            slopes = struct.unpack(
+                "3i", struct.pack("3f", *(chance.uniform(-reach, reach) for _ in range(3)))
+            )
             data += [*slopes[:2], slopes[2] if flag == 0x208 else weights, 0]
         arrays: dict[str, list[Any]] = {
             "KeyTime": times,
@@ -183,7 +203,9 @@ class SeededFile:
             "KeyAttrDataFloat": data,
             "KeyAttrRefCount": [1] * len(times),
         }
-        text = "".join(f"{name}: *{len(row)} {{\na: {','.join(map(str, row))}\n}}\n" for name, row in arrays.items())
+        text = "".join(
+            f"{name}: *{len(row)} {{\na: {','.join(map(str, row))}\n}}\n" for name, row in arrays.items()
+        )
         for side in ("Pre", "Post"):
             kind = chance.choice("CRM" if usual else "CRMA")
             text += f"{side}-Extrapolation: {{\nType: {kind}\nRepetition: {chance.choice([-1, 1, 2])}\n}}\n"
@@ -217,6 +239,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
-    sys.stdout.flush()
-    os._exit(0)  # without freeing what ufbx made
+    run_and_leave(main)

@@ -10,6 +10,7 @@ from typing import Any
 
 import bpy  # type: ignore[import-not-found]
 from commands import Json, run
+from leave import run_and_leave
 
 
 def clear() -> None:
@@ -81,13 +82,21 @@ def loaded(file: Path) -> Json:
     vrm = armature().data.vrm_addon_extension
     if vrm.spec_version == "1.0":
         expressions = vrm.vrm1.expressions.all_name_to_expression_dict().values()
-        binds = [(bind.node, bind.index) for expression in expressions for bind in expression.morph_target_binds]
+        binds = [
+            (bind.node, bind.index) for expression in expressions for bind in expression.morph_target_binds
+        ]
         flags = [(flag.node, flag.type) for flag in vrm.vrm1.first_person.mesh_annotations]
         springs = [spring.joints[0].node.bone_name for spring in vrm.spring_bone1.springs]
     else:
-        binds = [(bind.mesh, bind.index) for group in vrm.vrm0.blend_shape_master.blend_shape_groups for bind in group.binds]
+        binds = [
+            (bind.mesh, bind.index)
+            for group in vrm.vrm0.blend_shape_master.blend_shape_groups
+            for bind in group.binds
+        ]
         flags = [(flag.mesh, flag.first_person_flag) for flag in vrm.vrm0.first_person.mesh_annotations]
-        springs = [bone.bone_name for group in vrm.vrm0.secondary_animation.bone_groups for bone in group.bones]
+        springs = [
+            bone.bone_name for group in vrm.vrm0.secondary_animation.bone_groups for bone in group.bones
+        ]
     # By their data's names, since Blender renames the object of a mesh whose weights are animated.
     meshes = {thing.name: thing.data for thing in bpy.data.objects if thing.type == "MESH"}
     for mesh, key in binds:
@@ -115,7 +124,9 @@ def check(version: str, folder: Path) -> None:
             pieces = found["meshes"] - source["meshes"]
             expected = source | {"springs": ["Charm0"], "meshes": source["meshes"] | pieces}
             for key in ("binds", "flags"):
-                expected[key] = source[key] | {(piece, kind) for mesh, kind in source[key] if mesh == "Hair" for piece in pieces}
+                expected[key] = source[key] | {
+                    (piece, kind) for mesh, kind in source[key] if mesh == "Hair" for piece in pieces
+                }
             assert found == expected, (version, choice, name, found, expected)
         print(f"VRM {version}, {' '.join(choice)}: the add-on finds all but the hair's springs.", flush=True)
 
@@ -132,4 +143,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_and_leave(main)

@@ -141,6 +141,18 @@ TEST_F(CharacterExportTest, AShareOfAMeshKeepsItsTargetsAndWhatNamesThem) {
   EXPECT_EQ(json("lissom inspect model.vrm")["triangles"], json("lissom inspect a.vrm")["triangles"]);
 }
 
+TEST_F(CharacterExportTest, TargetsThatOnlyAPrimitiveNamesKeepTheirNames) {
+  write_avatar();
+  GlbWriter glb(GltfFile(folder / "a.vrm"));
+  glb.json["meshes"][1]["primitives"][0]["extras"] = glb.json["meshes"][1]["extras"];
+  glb.json["meshes"][1].erase("extras");
+  glb.write(folder / "a.vrm");
+  animate("--part Skirt");
+  const Gltf mesh = CheckedGlb(folder / "b.vrm").json["meshes"][1];
+  EXPECT_EQ(mesh["extras"]["targetNames"][0], "Puff");
+  EXPECT_EQ(mesh["extras"]["targetNames"], mesh["primitives"][0]["extras"]["targetNames"]);
+}
+
 TEST_F(CharacterExportTest, TheSpringsThatLissomDrivesAreTakenOut) {
   const std::string springs = R"({"VRMC_springBone": {"colliderGroups": [{"colliders": []}], "springs": [
     {"name": "all", "joints": [{"node": 6}, {"node": 7}]}, {"name": "other", "joints": [{"node": 12}, {"node": 13}]},
@@ -198,6 +210,14 @@ TEST_F(CharacterExportTest, EachOfTheModelsJointsIsTheOnlyNodeOfItsName) {
   }
   EXPECT_EQ(run("lissom animate a.toml -o b.vrm"), 1);
   EXPECT_THAT(err, testing::HasSubstr("if the character is a VRM"));
+}
+
+TEST_F(CharacterExportTest, GeneratedBonesHaveTheSizeOfARigInCentimetres) {
+  std::filesystem::copy(fixture("rigs/blend_shape_on.fbx"), folder / "a.fbx");
+  draft("--part Skirt", "a.fbx");
+  const Gltf bone = CheckedGlb(folder / "model-bones.glb").json["nodes"].back();
+  EXPECT_THAT(bone["name"].get<std::string>(), testing::StartsWith("Lissom_"));
+  EXPECT_THAT(bone["scale"].get<std::vector<double>>(), testing::Each(testing::DoubleNear(1, 1e-6)));
 }
 
 TEST_F(CharacterExportTest, AnFbxKeepsItsMeshesWeightsAndBlendShapes) {

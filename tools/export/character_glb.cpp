@@ -94,8 +94,11 @@ void CharacterGlb::remove_springs() {
 
 void CharacterGlb::add_bones(const std::vector<std::string>& names, const std::vector<Pose>& poses) {
   const int parent = outfit_.driver.joints.front();
+  // They keep their parent's size, since Blender tears a skin whose bones were bound at different ones.
+  const double size = std::cbrt(std::abs(binds_[parent].linear().determinant()));
   for (size_t i = 0; i < names.size(); ++i) {
-    const Eigen::Affine3d bind(Eigen::Translation3d(Eigen::Vector3d(poses[i].position.data())));
+    const Eigen::Affine3d bind(Eigen::Translation3d(Eigen::Vector3d(poses[i].position.data())) *
+                               Eigen::Scaling(size));
     nodes_.push_back(add_node(names[i], nodes_[parent], binds_[parent].inverse() * bind));
     bones_[nodes_.back()] = static_cast<int>(binds_.size());
     binds_.push_back(bind);

@@ -271,8 +271,13 @@ nlohmann::json part_mesh(const GltfFile& file, const MeshShare& share, const Par
     if (given.extras.Has("targetNames")) name_targets(primitive, own, added);
     mesh["primitives"].push_back(std::move(primitive));
   }
-  if (added > 0 || (!keeps_targets && file.model.meshes[number].extras.Has("targetNames")))
-    name_targets(mesh, own, added);
+  const bool named = file.model.meshes[number].extras.Has("targetNames");
+  if (added > 0 && !named && primitive_of(file, share, share.uses.front()).extras.Has("targetNames")) {
+    if (!mesh["extras"].is_object()) mesh["extras"] = nlohmann::json::object();
+    mesh["extras"]["targetNames"] =
+        source["primitives"][share.uses.front().primitive]["extras"]["targetNames"];
+  }
+  if (added > 0 || (!keeps_targets && named)) name_targets(mesh, own, added);
   if (added > 0 || !keeps_targets) {
     std::vector<double> weights = file.model.meshes[number].weights;
     weights.resize(own);

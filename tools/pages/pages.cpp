@@ -54,7 +54,8 @@ std::string assemble(const char* name, const PageSubject& subject, Json data,
   data["step"] = subject.step;
   data["mesh"] = mesh_data(subject.body.visible());
   data["mesh"]["attached"] = base64(attached_marks(subject.body));
-  if (subject.body.obstacles) data["colliders"] = mesh_data(subject.body.obstacles->surface);
+  if (subject.body.obstacles && !subject.body.obstacles->surface.triangles.empty())
+    data["colliders"] = mesh_data(subject.body.obstacles->surface);
   if (subject.body.wearer) data["wearer"] = mesh_data(*subject.body.wearer);
   std::string json;
   for (const char c : data.dump(-1, ' ', false, Json::error_handler_t::replace)) {

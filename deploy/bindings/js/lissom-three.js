@@ -26,7 +26,8 @@ function findNode(character, name) {
   let best = 0;
   character.traverse((node) => {
     const given = node.userData.name ?? node.name; // the file's, where the loader keeps it
-    const likeness = [bare === lettersOf(given), lettersOf(name) === lettersOf(given), name === given].lastIndexOf(true) + 1;
+    const likeness =
+      [bare === lettersOf(given), lettersOf(name) === lettersOf(given), name === given].lastIndexOf(true) + 1;
     const rank = 2 * likeness - ("isMesh" in node ? 1 : 0);
     if (rank > best && (likeness === 3 || bare)) [found, best] = [node, rank];
   });
