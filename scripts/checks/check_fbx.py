@@ -1,7 +1,7 @@
 """Compares every joint in every frame with ufbx, on FBX files from Blender and on seeded ones.
 
-The seeded ones have what Blender never writes: pivots, rotation orders, scale inheritance, layers and curved keys.
-With arguments, it compares a character and a clip of your own.
+The seeded ones have what Blender never writes: pivots, rotation orders, scale inheritance, layers
+and curved keys. With arguments, it compares a character and a clip of your own.
 """
 
 import argparse
@@ -135,7 +135,7 @@ class SeededFile:
         node = 0
         for number in range(self.NODES):
             node = self.add("Model", f"n{number}", node, self.transform())
-            # A layer keys all of a node or none, since this ufbx gives a missing property the next node's curve.
+            # A layer keys all of a node or none: ufbx gives a missing property the next node's curve.
             for layer in [layers[0], *self.chance.sample(layers[1:], self.chance.randint(0, 2))]:
                 for name, usual, size in (("Translation", 0, 20), ("Rotation", 0, 80), ("Scaling", 1, 0.1)):
                     self.animate(layer, node, f"Lcl {name}", usual, size)

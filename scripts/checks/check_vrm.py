@@ -35,7 +35,7 @@ def add_chain(rig: Any, name: str, parent: str, start: tuple[float, float, float
 
 
 def write_avatar(source: Path, version: str, file: Path) -> None:
-    """The example character, whose hair is on a spring chain and has an expression. Another chain moves nothing."""
+    """The example, with its hair on a spring chain and in an expression, and a chain without skin."""
     clear()
     bpy.ops.import_scene.gltf(filepath=str(source), disable_bone_shape=True)
     rig, hair = armature(), bpy.data.objects["Hair"]
