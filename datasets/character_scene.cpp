@@ -42,9 +42,12 @@ double likely_scale(double size, double largest) {
 
 Scene scene_for(const CharacterRequest& request, const Monitor& monitor) {
   const bool garment = !request.wearer.empty();
-  Scene scene{
-      .file = request.mesh,
-      .mesh = {.file = request.mesh, .kind = request.kind, .parts = request.parts, .bones = request.bones}};
+  Scene scene{.file = request.mesh,
+              .mesh = {.file = request.mesh,
+                       .kind = request.kind,
+                       .parts = request.parts,
+                       .bones = request.bones,
+                       .excluded = request.excluded}};
   const CharacterSettings& wearer = scene.character.emplace(
       CharacterSettings{.file = garment ? request.wearer : request.mesh, .scale = request.character_scale});
   if (!is_scene_file(wearer.file)) return scene;
@@ -81,6 +84,9 @@ std::string selection_text(const CharacterRequest& request, const Scene& scene, 
     text +=
         "# What is skinned to these joints and their descendants.\nbones = " + toml_list(bones, toml_string) +
         "\n";
+  if (!request.excluded.empty())
+    text +=
+        "# Parts or joints that are left out.\nexclude = " + toml_list(request.excluded, toml_string) + "\n";
   return text;
 }
 

@@ -12,7 +12,7 @@ namespace lissom {
 struct CharacterRequest {
   std::filesystem::path mesh;
   std::filesystem::path wearer;  // if `mesh` is a garment
-  std::vector<std::string> parts, bones;
+  std::vector<std::string> parts, bones, excluded;
   std::vector<std::filesystem::path> library;
   std::optional<MeshKind> kind;
   double character_scale = 1;

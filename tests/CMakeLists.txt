@@ -82,7 +82,7 @@ if(LISSOM_TOOLS)
     host/gltf_variant_test.cpp
     host/mesh_format_test.cpp host/motion_file_test.cpp host/text_variant_test.cpp
     PRIVATE lissom_datasets lissom_samples ${DRACO_LIBRARY} ${MESHOPTIMIZER_LIBRARY})
-  lissom_test(outfit_test host/humanoid_test.cpp host/outfit_test.cpp host/skeleton_motion_test.cpp PRIVATE lissom_datasets)
+  lissom_test(outfit_test host/humanoid_test.cpp host/outfit_test.cpp host/selection_test.cpp host/skeleton_motion_test.cpp PRIVATE lissom_datasets)
   # scripts/fuzz links these with libFuzzer. Here they are only compiled and linted.
   lissom_library(lissom_fuzz_entries host/reader_fuzz.cpp PRIVATE lissom_characters)
   target_compile_options(lissom_fuzz_entries PRIVATE -O0)

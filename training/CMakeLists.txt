@@ -2,7 +2,7 @@
 lissom_library(lissom_reduced
   cluster/common_values.cpp
   eval/dress.cpp eval/edge_lengths.cpp eval/endurance.cpp eval/export.cpp eval/penetration.cpp eval/quality.cpp
-  eval/verdict.cpp
+  eval/looks.cpp eval/verdict.cpp
   networks/product.cpp
   plan/plan.cpp plan/plan_text.cpp
   potential/boundary_penalty.cpp potential/full_space_potential.cpp potential/potential.cpp potential/quartic.cpp

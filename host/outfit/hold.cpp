@@ -1,8 +1,10 @@
 #include "host/outfit/outfit.h"
 
 #include <map>
+#include <numbers>
 
 #include "host/asset/proxies.h"
+#include "host/geometry/ray.h"
 #include "host/geometry/surface_search.h"
 #include "host/mesh/topology.h"
 #include "host/outfit/pieces.h"
@@ -126,6 +128,31 @@ std::vector<bool> find_hold(const Mesh& part, const std::vector<bool>& seam, con
     for (const int vertex : finder.hold_of(piece, seam)) held[vertex] = true;
   }
   return held;
+}
+
+void hold_bodice(const Mesh& part, const Skeleton& skeleton, std::vector<bool>& held) {
+  constexpr int kRays = 8;
+  constexpr double kFitted = 0.14;  // heights from the spine; a cloak is further out
+  if (skeleton.role("leftUpperLeg") < 0 || skeleton.role("leftUpperArm") < 0) return;
+  const auto place = [&](const char* role) {
+    return Eigen::Vector3d(skeleton.bind[skeleton.role(role)].position.data());
+  };
+  const double hip = place("leftUpperLeg").y(), trunk = place("leftUpperArm").y() - hip,
+               waist = hip + 0.25 * trunk;
+  if (part.positions.row(1).minCoeff() > hip - 0.1 * trunk) return;
+  Eigen::Vector3d ribs(
+      skeleton.bind[skeleton.role("chest") >= 0 ? skeleton.role("chest") : skeleton.pelvis].position.data());
+  ribs.y() = hip + 0.5 * trunk;
+  int around = 0;
+  for (int ray = 0; ray < kRays; ++ray) {
+    const double angle = 2 * std::numbers::pi * ray / kRays;
+    around += int{ray_meets(ribs, {std::sin(angle), 0, std::cos(angle)}, kFitted * skeleton.height,
+                            part.positions, part.triangles)};
+  }
+  if (around < kRays - 1) return;  // it may have one opening
+  for (int vertex = 0; vertex < part.vertex_count(); ++vertex) {
+    if (part.positions(1, vertex) >= waist) held[vertex] = true;
+  }
 }
 
 }  // namespace lissom

@@ -22,8 +22,11 @@ CharacterSettings settings_of(const Scene& scene) {
 }
 
 void check_keys(const Scene& scene, bool garment) {
-  if (garment && !(scene.mesh.parts.empty() && scene.mesh.bones.empty()))
-    scene.fail("mesh", "[mesh] part and bones choose from the character's own file, not from a garment's");
+  if (garment && !(scene.mesh.parts.empty() && scene.mesh.bones.empty() && scene.mesh.excluded.empty() &&
+                   !scene.mesh.box))
+    scene.fail(
+        "mesh",
+        "[mesh] part, bones, exclude and box choose from the character's own file, not from a garment's");
   for (const std::string key : {"scale", "size", "rotate", "origin"}) {
     if (!garment && scene.lines.contains("mesh." + key))
       scene.fail("mesh." + key,
@@ -75,7 +78,11 @@ std::vector<bool> held_vertices(const Scene& scene, const Outfit& outfit, const 
                                 const Monitor& monitor) {
   const Mesh& mesh = outfit.part.mesh;
   const Attachment& attach = scene.attach;
-  if (attach.by_roots() && !scene.lines.contains("attach.roots")) return find_hold(mesh, seam, outfit.wearer);
+  if (attach.by_roots() && !scene.lines.contains("attach.roots")) {
+    std::vector<bool> held = find_hold(mesh, seam, outfit.wearer);
+    if (!outfit.garment) hold_bodice(mesh, outfit.driver.skeleton, held);
+    return held;
+  }
   if (!attach.guessed || !attach.vertices) return chosen_vertices(scene, mesh);
 
   const std::vector<bool> found = find_hold(mesh, seam, outfit.wearer);

@@ -42,4 +42,8 @@ double usual_leash(const Outfit& outfit);
 /// where it is nearest to the wearer. A sheet that lies along the body hangs by its top.
 std::vector<bool> find_hold(const Mesh& part, const std::vector<bool>& seam, const SkinnedMesh& wearer);
 
+/// If the part is a dress, which fits around a humanoid's trunk and hangs below its hips, this holds all that
+/// is above the waist.
+void hold_bodice(const Mesh& part, const Skeleton& skeleton, std::vector<bool>& held);
+
 }  // namespace lissom

@@ -16,8 +16,8 @@ struct Selection {
   ChosenShare chosen;
 };
 
-/// By the scene's parts and bones, or else a VRM's spring chains. For a garment from another file it takes
-/// nothing. Throws InputError.
+/// By the scene's parts and bones, or else a VRM's spring chains, less what it excludes. For a garment from
+/// another file it takes nothing. Throws InputError.
 Selection select_part(const Scene& scene, const Character& character, const Skeleton& skeleton, bool garment);
 
 }  // namespace lissom

@@ -12,9 +12,9 @@ namespace lissom {
 namespace {
 
 void read_mesh_table(Scene& scene, const toml::table& root) {
-  const TableReader table(
-      scene, root, "mesh",
-      {"file", "kind", "scale", "size", "rotate", "origin", "budget", "weld", "part", "bones"});
+  const TableReader table(scene, root, "mesh",
+                          {"file", "kind", "scale", "size", "rotate", "origin", "budget", "weld", "part",
+                           "bones", "exclude", "box"});
   const std::vector<std::filesystem::path> files = table.files("file");
   if (files.size() != 1) table.fail("file", "must name one mesh file");
   MeshSettings& mesh = scene.mesh;
@@ -30,6 +30,12 @@ void read_mesh_table(Scene& scene, const toml::table& root) {
   mesh.weld = table.flag("weld").value_or(mesh.weld);
   mesh.parts = table.names("part").value_or(mesh.parts);
   mesh.bones = table.names("bones").value_or(mesh.bones);
+  mesh.excluded = table.names("exclude").value_or(mesh.excluded);
+  mesh.box = table.box("box");
+  for (const std::string key : {"exclude", "box"}) {
+    if (root["mesh"][key] && mesh.parts.empty() && mesh.bones.empty() && !root.contains("character"))
+      table.fail(key, "chooses from a character, so it needs part or bones");
+  }
 }
 
 void read_material_table(Scene& scene, const toml::table& root) {

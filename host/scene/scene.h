@@ -25,8 +25,10 @@ struct MeshSettings {
   std::optional<double> size;       // m along the longest side, in place of `scale`
   std::optional<int> budget;        // the most simulated vertices
   bool weld = true;
-  std::vector<std::string> parts;  // of a character: names of nodes, meshes or materials
-  std::vector<std::string> bones;  // and what is skinned to these joints and their descendants
+  std::vector<std::string> parts;     // of a character: names of nodes, meshes or materials
+  std::vector<std::string> bones;     // and what is skinned to these joints and their descendants
+  std::vector<std::string> excluded;  // parts or joints that are taken out of those
+  std::optional<std::array<Eigen::Vector3d, 2>> box;  // and only what is within it is kept
 };
 
 struct CharacterSettings {

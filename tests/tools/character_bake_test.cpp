@@ -82,6 +82,9 @@ TEST_F(CharacterBakeTest, TheExamplesSkirtBakesPlaysAndGoesBackIntoItsCharacter)
   EXPECT_EQ(report["endurance"]["asleep"], true);
   EXPECT_EQ(report["held_out"], true);
   EXPECT_GE(report["clips"].size(), 2);
+  EXPECT_GT(report["swing"], std::max(0.05, report["rest_offset"].get<double>()));
+  EXPECT_GT(report["rest_offset"], 0);
+  EXPECT_EQ(report["uncovered_share"], 0);  // its body is whole
   const double size = report["motion_size_m"];
   const Eigen::Index vertices = report["vertices"];
 

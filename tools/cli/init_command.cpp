@@ -76,6 +76,8 @@ Json init_scene(const InitArguments& arguments, const Monitor& monitor) {
   worn = worn || (character && !character->avatar.spring_chains.empty());
   if (!worn && !arguments.library.empty())
     throw CLI::ValidationError("--library", "needs --part, --bones or --on");
+  if (!worn && !arguments.excluded.empty())
+    throw CLI::ValidationError("--exclude", "needs --part or --bones");
   for (const std::filesystem::path& file : arguments.library) {
     if (!std::filesystem::exists(file)) throw InputError(file, "no such file");
   }
@@ -114,7 +116,12 @@ void add_init_command(CLI::App& app, Invocation& invocation) {
   CLI::Option* bones =
       command->add_option("--bones", arguments->bones, "What is skinned to this joint and below; may repeat")
           ->allow_extra_args(false);
-  command->add_option("--on", arguments->wearer, "The character that wears the mesh")->excludes(part, bones);
+  CLI::Option* excluded = command
+                              ->add_option("--exclude", arguments->excluded,
+                                           "A part or a joint to leave out of those; may repeat")
+                              ->allow_extra_args(false);
+  command->add_option("--on", arguments->wearer, "The character that wears the mesh")
+      ->excludes(part, bones, excluded);
   command->add_option("--library", arguments->library, "A file of clips for the character; may repeat")
       ->allow_extra_args(false);
   command

@@ -34,13 +34,16 @@ ContactResult measure_contact(const Workspace& workspace, const Model& model) {
   return result;
 }
 
-SkeletonResult measure_skeleton(const Workspace& workspace, const ModelData& data, const Quality& quality) {
+SkeletonResult measure_skeleton(const Workspace& workspace, const ModelData& data, const Model& model,
+                                const Quality& quality) {
   const Takes& takes = workspace.motion().test;
   const Quality skinned = skinned_quality(workspace.body(), takes);
-  SkeletonResult result{.skinned_error = skinned.relative_error,
-                        .joints = data.skeleton.names.size(),
-                        .bones = data.skeleton.bones.names.size(),
-                        .bone_error = measure_bone_error(data, bone_skin_of(data, workspace.body()), takes)};
+  SkeletonResult result{
+      .skinned_error = skinned.relative_error,
+      .looks = measure_looks(model, workspace.scene(), *workspace.cast(), workspace.body(), takes),
+      .joints = data.skeleton.names.size(),
+      .bones = data.skeleton.bones.names.size(),
+      .bone_error = measure_bone_error(data, bone_skin_of(data, workspace.body()), takes)};
   if (!own_bones(workspace.body()).empty())
     result.own_bone_error = measure_bone_error(data, own_bone_skin(workspace.body()), takes);
   const std::vector<double> errors = errors_by_take(quality, takes), plain = errors_by_take(skinned, takes);
@@ -92,7 +95,14 @@ Evaluation evaluate_stage(Workspace& workspace, const EvaluateOptions& options) 
       .times = time_frames(model)};
   if (body.rigging ? body.contact || !body.rigging->capsules.empty() : body.obstacles != nullptr)
     result.contact = measure_contact(workspace, model);
-  if (body.rigging) result.skeleton = measure_skeleton(workspace, data, quality);
+  if (body.rigging) {
+    constexpr double kLong = 0.25;  // of the character's height
+    const Outfit& outfit = workspace.cast()->outfit;
+    result.skeleton = measure_skeleton(workspace, data, model, quality);
+    result.verdict =
+        judge(result.verdict, result.skeleton->looks,
+              {.drapes = outfit.garment, .is_long = body.size() > kLong * outfit.driver.skeleton.height});
+  }
   if (exact && exact->order == 1)
     result.runtime_disagreement = largest_step_disagreement(*exact, body, takes) / quality.motion_size;
   if (options.endurance_frames > 0) {

@@ -97,6 +97,10 @@ Json as_json(const Evaluation& result) {
   }
   if (const auto& skeleton = result.skeleton) {
     json.update({{"skinned_error", skeleton->skinned_error},
+                 {"rest_offset", skeleton->looks.rest_offset},
+                 {"torn_share", skeleton->looks.torn_share},
+                 {"uncovered_share", skeleton->looks.uncovered_share},
+                 {"swing", skeleton->looks.swing},
                  {"joints", skeleton->joints},
                  {"bones", skeleton->bones},
                  {"bone_error", skeleton->bone_error}});

@@ -57,6 +57,7 @@ struct ClipResult {
 
 struct SkeletonResult {
   double skinned_error = 0;
+  Looks looks;
   size_t joints = 0;
   size_t bones = 0;
   double bone_error = 0;                 // of the bones' vertices from the model's, as a share of its motion

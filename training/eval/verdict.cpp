@@ -35,4 +35,38 @@ Verdict judge(const Quality& quality, double twin_error) {
   return {.grade = Grade::kPoor, .reason = advice(quality, twin_error)};
 }
 
+Verdict judge(Verdict by_error, const Looks& looks, Expectation expected) {
+  constexpr double kMostTorn = 0.002, kMostUncovered = 0.02, kMostOffset = 0.03, kLeastSwing = 0.02,
+                   kLongSwing = 0.05;
+  if (looks.torn_share > kMostTorn) {
+    return {.grade = Grade::kPoor,
+            .reason = fmt::format(
+                "the part tears: {:.1f}% of its edges grow by over half. Shorten [character] leash, "
+                "stiffen the material, or choose fewer pieces.",
+                100 * looks.torn_share)};
+  }
+  if (looks.uncovered_share > kMostUncovered) {
+    return {.grade = Grade::kPoor,
+            .reason =
+                fmt::format("in {:.0f}% of the frames the part shows a hole in the body that it should hide. "
+                            "Shorten [character] leash, or attach more of it.",
+                            100 * looks.uncovered_share)};
+  }
+  Verdict stiff{.grade = looks.swing < kLeastSwing ? Grade::kPoor : Grade::kFair,
+                .reason = fmt::format("the part hardly moves: {:.1f}% of its size from the animation. Soften "
+                                      "the material, or attach less of it.",
+                                      100 * looks.swing)};
+  if (stiff.grade == Grade::kPoor) return stiff;
+  if (by_error.grade == Grade::kPoor) return by_error;
+  if (expected.is_long && looks.swing < kLongSwing) return stiff;
+  if (!expected.drapes && looks.rest_offset > kMostOffset) {
+    return {.grade = Grade::kFair,
+            .reason = fmt::format(
+                "standing still, the part is {:.0f}% of its size from its modelled shape. A stiffer "
+                "material keeps it nearer.",
+                100 * looks.rest_offset)};
+  }
+  return by_error;
+}
+
 }  // namespace lissom

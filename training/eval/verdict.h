@@ -1,5 +1,6 @@
 #pragma once
 
+#include "training/eval/looks.h"
 #include "training/eval/quality.h"
 
 namespace lissom {
@@ -18,5 +19,14 @@ struct Verdict {
 
 /// No model can follow chaotic motion much more closely than the simulation's twin does.
 Verdict judge(const Quality& quality, double twin_error);
+
+/// What a part of a character is expected to do.
+struct Expectation {
+  bool drapes = false;   // a garment leaves its modelled shape
+  bool is_long = false;  // as a skirt, a cape or a tail is, which should swing further
+};
+
+/// Following the simulation is worth nothing if the character looks worse for it, or no different.
+Verdict judge(Verdict by_error, const Looks& looks, Expectation expected);
 
 }  // namespace lissom
