@@ -57,7 +57,7 @@ lissom_library(lissom_characters
   PUBLIC lissom_bodies)
 lissom_library(lissom_outfits
   outfit/capsule_fit.cpp outfit/cut_edges.cpp outfit/garment.cpp outfit/hold.cpp outfit/outfit.cpp outfit/pieces.cpp
-  outfit/selection.cpp
+  outfit/riders.cpp outfit/selection.cpp
   PUBLIC lissom_characters)
 target_compile_options(lissom_characters PRIVATE -O2)
 target_compile_options(lissom_outfits PRIVATE -O2)

@@ -30,8 +30,11 @@ void begin_node_glide(lissom_instance& instance) {
   const size_t size = instance.model->node_rest.size();
   float *start = instance.glide_ends.data(), *last = instance.state.latents[1].data();
   unposed_nodes(instance, last);
-  move_towards(start, instance.glide.aimed ? start + size : last, instance.glide.share(), size);
-  if (!instance.glide.is_on()) std::copy_n(last, size, start);
+  if (instance.glide.is_on()) {
+    move_towards(start, instance.glide.aimed ? start + size : last, instance.glide.share(), size);
+  } else {
+    std::copy_n(last, size, start);
+  }
 }
 
 void aim_node_glide(lissom_instance& instance, double seconds_ahead) {

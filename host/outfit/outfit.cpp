@@ -74,11 +74,15 @@ void choose_joints(const Scene& scene, Outfit& outfit) {
   }
 }
 
+bool attaches_nothing(const Scene& scene) {
+  return scene.attach.by_roots() && !scene.lines.contains("attach.roots");
+}
+
 std::vector<bool> held_vertices(const Scene& scene, const Outfit& outfit, const std::vector<bool>& seam,
                                 const Monitor& monitor) {
   const Mesh& mesh = outfit.part.mesh;
   const Attachment& attach = scene.attach;
-  if (attach.by_roots() && !scene.lines.contains("attach.roots")) {
+  if (attaches_nothing(scene)) {
     std::vector<bool> held = find_hold(mesh, seam, outfit.wearer);
     if (!outfit.garment) hold_bodice(mesh, outfit.driver.skeleton, held);
     return held;
@@ -171,6 +175,8 @@ Outfit load_outfit(const Scene& scene, const Monitor& monitor) {
       scene.fail("mesh", "no joint carries the part, or anything near it");
     outfit.part.weights = transfer_weights(outfit.wearer, skeleton, mesh, outfit.held);
   }
+  if (attaches_nothing(scene))
+    outfit.riders = find_riders(outfit.part, outfit.wearer.mesh, selection.seam, outfit.held);
   choose_joints(scene, outfit);
   outfit.vrm = character.avatar.vrm;
   outfit.stated_colliders = stated_colliders(character.avatar, outfit);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/base/monitor.h"
-#include "host/outfit/skinned_mesh.h"
+#include "host/outfit/riders.h"
 #include "host/rig/skeleton.h"
 #include "host/scene/scene.h"
 
@@ -14,6 +14,7 @@ struct Outfit {
   SkeletonDriver driver;
   SkinnedMesh part;
   std::vector<bool> held;
+  Riders riders;
   SkinnedMesh wearer;
   ChosenShare chosen;
   std::vector<RigCollider> stated_colliders;  // a VRM's that the part meets, by the skeleton's joints

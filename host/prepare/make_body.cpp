@@ -101,6 +101,38 @@ void set_rest(const Scene& scene, Mesh mesh, const std::vector<bool>& held, Body
   if (proxy.embedding) body.embedding = std::make_shared<const Embedding>(std::move(*proxy.embedding));
 }
 
+/// Simulates a shell without its riders, which follow whatever carries the places that they lie on.
+void set_rest_with_riders(const Scene& scene, Mesh mesh, const Outfit& outfit, Body& body) {
+  Mesh carriers{.positions = mesh.positions, .notes = mesh.notes};
+  std::ranges::copy_if(mesh.triangles, std::back_inserter(carriers.triangles),
+                       [&](const Face& face) { return !outfit.riders.vertices[face[0]]; });
+  const std::vector<int> kept = drop_unused_vertices(carriers);
+  std::vector<bool> held;
+  std::vector<EmbeddingWeight> entries = outfit.riders.weights;
+  for (const int vertex : kept) {
+    held.push_back(outfit.held[vertex]);
+    entries.emplace_back(vertex, vertex, 1);
+  }
+  set_rest(scene, std::move(carriers), held, body);
+  Eigen::SparseMatrix<double> rides(mesh.vertex_count(), mesh.vertex_count());
+  rides.setFromTriplets(entries.begin(), entries.end());
+  Eigen::SparseMatrix<double> weights = rides * column_picker(mesh.vertex_count(), kept);
+  if (body.embedding) weights = weights * body.embedding->weights;
+  for (int& vertex : body.file_vertices) vertex = kept[vertex];
+  if (!body.embedding) body.file_vertices = kept;
+  entries.clear();
+  for (int corner = 0; corner < weights.cols(); ++corner) {
+    for (decltype(weights)::InnerIterator entry(weights, corner); entry; ++entry) {
+      if (std::abs(entry.value()) > 1e-9) entries.emplace_back(entry.row(), corner, entry.value());
+    }
+  }
+  Embedding embedding(std::move(mesh), body.rest.positions, entries);
+  embedding.masses = visible_shares(embedding.mesh);
+  body.embedding = std::make_shared<const Embedding>(std::move(embedding));
+  body.rest.notes.push_back(fmt::format("{} vertices of trim or layers ride on the pieces that they touch",
+                                        std::ranges::count(outfit.riders.vertices, true)));
+}
+
 /// Those of the scene's colliders that stay put in the driver's frame.
 std::shared_ptr<const Colliders> fixed_colliders(Scene scene, const MeshSettings& placement,
                                                  const Body& body) {
@@ -186,7 +218,11 @@ Body outline_body(const Scene& scene, const Outfit& outfit) {
   if (const double size = bounding_diagonal(mesh.positions); !(size >= 1e-4 && size <= 1e4))
     scene.fail("mesh", fmt::format("the part is {:g} m across, outside 0.0001 to 10,000 m", size));
   Body body{.kind = choose_kind(local, mesh)};
-  set_rest(local, std::move(mesh), outfit.held, body);
+  if (body.kind == MeshKind::kShell && !outfit.riders.vertices.empty()) {
+    set_rest_with_riders(local, std::move(mesh), outfit, body);
+  } else {
+    set_rest(local, std::move(mesh), outfit.held, body);
+  }
   bind_to_skeleton(local, outfit, body);
   attach_loose_pieces(body);
   complete_attachment(local, body);

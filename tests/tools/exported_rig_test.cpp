@@ -192,6 +192,24 @@ TEST_F(ExportedRigTest, APartMeetsOnlyTheCollidersOfItsChainsGroups) {
   EXPECT_EQ(count(old, 0.05), 1);
 }
 
+TEST_F(ExportedRigTest, ABadgeRidesOnItsCapeAndALayerOnTheOther) {
+  const auto simulated = [&](const std::string& file, const std::string& part) -> Eigen::MatrixXf {
+    init(file, part);
+    const Eigen::Index vertices = json("lissom simulate a.toml -o a.npy --motion " + file)["vertices"];
+    return trajectory("a.npy").reshaped(3 * vertices, Eigen::AutoSize);
+  };
+  const auto gaps = [](const Eigen::MatrixXf& frames, int a, int b) -> Eigen::RowVectorXf {
+    return (frames.middleRows<3>(3 * a) - frames.middleRows<3>(3 * b)).colwise().norm();
+  };
+  const Eigen::MatrixXf cape = simulated("badge_on_cape.glb", "Cape");
+  EXPECT_LT(gaps(cape, 139, 103).maxCoeff(), 0.01);
+  const Eigen::RowVectorXf swing = gaps(cape, 135, 0);  // from the attached top row
+  EXPECT_GT(swing.maxCoeff() - swing.minCoeff(), 0.005);
+  const Eigen::MatrixXf skirt = simulated("two_layers.glb", "Skirt");
+  for (int vertex = 0; vertex < 192; ++vertex)
+    EXPECT_LT(gaps(skirt, vertex, 216 + vertex).maxCoeff(), 0.015) << vertex;
+}
+
 TEST_F(ExportedRigTest, BoundsOnAJointHoldTheSimulationAndTheModel) {
   json("lissom example character -o .");
   const std::string bare = "[mesh]\nfile = 'character.glb'\npart = 'Skirt'\n[character]\nleash = 0\n";

@@ -210,7 +210,8 @@ void add_bake_commands(CLI::App& app, Invocation& invocation) {
   CLI::App* eval = add("eval", "Measure model.lsm on the test motion", kExportedFile, run_eval);
   add("live", "Write live.html, where you drag the model about", kExportedFile, run_live);
   for (CLI::App* command : {whole, train}) {
-    command->add_flag("--draft", arguments->draft, "A rough model, quickly, from the potential alone");
+    command->add_flag("--draft", arguments->draft,
+                      "A rough model, quickly; a node model learns from the potential alone");
   }
   for (CLI::App* command : {whole, shrink})
     command->add_flag("--onnx", arguments->onnx, "Also write model.onnx");
