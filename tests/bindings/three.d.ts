@@ -9,10 +9,7 @@ declare module "three" {
   }
   export type Mesh = Object3D;
   export const AnimationMixer: Untyped, Box3: Untyped, Color: Untyped, DirectionalLight: Untyped;
-  export const HemisphereLight: Untyped,
-    PerspectiveCamera: Untyped,
-    PropertyBinding: Untyped,
-    Quaternion: Untyped;
+  export const HemisphereLight: Untyped, PerspectiveCamera: Untyped, Quaternion: Untyped;
   export const Scene: Untyped, Vector3: Untyped, WebGLRenderer: Untyped;
 }
 

@@ -18,6 +18,7 @@ const lettersOf = (name) => name.replace(/[^\p{L}\p{N}]/gu, "");
  * Loaders drop or replace a name's punctuation, or leave out a namespace, and a mesh may have a joint's name.
  * @param {Object3D} character
  * @param {string} name
+ * @returns {Object3D | undefined}
  */
 function findNode(character, name) {
   const bare = lettersOf(name.replace(/.*[:|]/s, ""));
