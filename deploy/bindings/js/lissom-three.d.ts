@@ -6,7 +6,7 @@ export class Part {
      */
     constructor(model: import("./lissom.js").Model, character: Object3D);
     /** @readonly The joint that the part hangs on. */
-    readonly anchor: any;
+    readonly anchor: import("three").Object3D;
     /** @readonly For settings. The scale follows the character's. */
     readonly instance: Instance;
     /**
