@@ -95,7 +95,7 @@ class BinaryFbxParser {
       record.array = read_array(*type);
     } else if (code == 'L') {
       record.values.emplace_back(static_cast<int64_t>(whole(8)));
-    } else if (const double value = type->decode(take(type->bytes).data(), big_endian_);
+    } else if (const double value = type->decode(&take(type->bytes).front(), big_endian_);
                type->kind == ScalarType::kReal) {
       record.values.emplace_back(value);
     } else {

@@ -99,8 +99,9 @@ void FbxFile::number_nodes() {
   std::map<const FbxObject*, const FbxObject*> parents;
   std::vector<Node> waiting;
   for (const FbxObject& object : objects_ | std::views::reverse) {
-    if (object.is("Model") && (parents[&object] = parent_model(object, root)) == nullptr)
-      waiting.push_back({.model = &object, .parent = 0});
+    if (!object.is("Model")) continue;
+    parents[&object] = parent_model(object, root);
+    if (parents[&object] == nullptr) waiting.push_back({.model = &object, .parent = 0});
   }
   waiting.push_back({.model = &root});
   while (!waiting.empty()) {

@@ -16,7 +16,7 @@ const std::vector<std::pair<std::string, std::string>>& role_tree() {
     std::vector<std::pair<std::string, std::string>> tree;
     const auto add_chain = [&](std::string above, const std::string& side,
                                std::initializer_list<const char*> parts) {
-      for (const char* part : parts) above = tree.emplace_back(side + part, above).first;
+      for (const char* part : parts) above = tree.emplace_back(std::string(side).append(part), above).first;
     };
     add_chain("", "", {"hips", "spine", "chest", "upperChest", "neck", "head"});
     for (const char* side : {"left", "right"}) {
@@ -46,6 +46,19 @@ bool stands_upright(const JointTree& tree, const Humanoid& roles) {
   for (const JointTree::Joint& joint : tree.joints) box.extend(joint.place);
   return box.sizes().y() > 1.5 * std::max(box.sizes().x(), box.sizes().z()) &&
          middle_of(tree, roles, "UpperLeg").y() < box.min().y() + 0.75 * box.sizes().y();
+}
+
+/// Where the legs branch off, unless that is a root on the ground. Then it is the trunk's nearest joint to
+/// them.
+int unnamed_hips(const JointTree& tree, const Humanoid& roles) {
+  const int fork = tree.fork_of(roles.at("leftUpperLeg"), roles.at("rightUpperLeg"));
+  const Eigen::Vector3d crotch = middle_of(tree, roles, "UpperLeg");
+  const auto gap = [&](int joint) { return (tree.joints[joint].place - crotch).norm(); };
+  if (!roles.contains("leftUpperArm") ||
+      (fork >= 0 && gap(fork) <= (middle_of(tree, roles, "LowerLeg") - crotch).norm()))
+    return fork;
+  const Path trunk = tree.path_to(tree.fork_of(roles.at("leftUpperArm"), roles.at("rightUpperArm")));
+  return trunk.empty() ? fork : std::ranges::min(trunk, {}, gap);
 }
 
 /// Rigify calls it the last of the spine. Otherwise it is in the middle above the shoulders, and has more
@@ -164,8 +177,7 @@ Humanoid guess_humanoid(const JointTree& tree) {
   }
   if (!roles.contains("leftUpperLeg")) return {};
   if (roles.contains("leftUpperArm") ? is_on_all_fours(tree, roles) : !stands_upright(tree, roles)) return {};
-  if (const int fork = tree.fork_of(roles["leftUpperLeg"], roles["rightUpperLeg"]); fork >= 0)
-    roles.try_emplace("hips", fork);
+  if (const int hips = unnamed_hips(tree, roles); hips >= 0) roles.try_emplace("hips", hips);
   if (!roles.contains("hips")) return {};
   add_trunk(tree, roles);
   return roles;

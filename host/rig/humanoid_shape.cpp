@@ -94,6 +94,15 @@ class Silhouette {
     return all;
   }
 
+  /// The cost of a bone that passes over joints. Twist joints lie along it, and a real one bends away.
+  double passed(const Run& run, size_t from, size_t to) const {
+    const Eigen::Vector3d bone = place(run[to]) - place(run[from]);
+    double cost = 0;
+    for (size_t i = from + 1; i < to; ++i)
+      cost += 0.1 + 5 * (place(run[i]) - place(run[from])).cross(bone).norm() / bone.squaredNorm();
+    return cost;
+  }
+
   /// The three joints of a run that best make two bones of one length, as `cost` has it.
   template <class Cost>
   std::optional<std::array<size_t, 3>> best_bones(const Run& run, const Cost& cost) const {
@@ -103,7 +112,7 @@ class Silhouette {
       for (size_t b = a + 1; b < run.size(); ++b) {
         for (size_t c = b + 1; c < run.size(); ++c) {
           const double uneven = std::abs(std::log(span(run[a], run[b]) / span(run[b], run[c])));
-          const double sum = uneven + cost(run[a], run[b], run[c]) + 0.1 * static_cast<double>(c - a - 2);
+          const double sum = uneven + cost(run[a], run[b], run[c]) + passed(run, a, b) + passed(run, b, c);
           if (!(uneven < 0.7 && sum < least)) continue;
           least = sum;
           best = {a, b, c};

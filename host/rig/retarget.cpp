@@ -35,6 +35,7 @@ bool has_same_bones(const Skeleton& from, const Skeleton& to, const std::vector<
 std::vector<int> namesakes(const Skeleton& from, const Skeleton& to) {
   const auto bare_names = [](const Skeleton& skeleton) {
     std::vector<std::string> names;
+    names.reserve(skeleton.names.size());
     for (const std::string& name : skeleton.names) names.emplace_back(without_namespace(name));
     // The prefix of the hips, if a leg has it too.
     std::string_view hips, leg;

@@ -151,6 +151,20 @@ TEST(Humanoid, IsFoundFromItsShapeAloneWhicheverWayItFaces) {
   }
 }
 
+TEST(Humanoid, ShortShinsAndLegsOnARootDoNotMisleadItsShape) {
+  Figure21 figure(kNameless);
+  std::vector<JointTree::Joint>& joints = figure.tree.joints;
+  for (const std::string side : {"left", "right"}) {
+    joints[figure.roles[side + "Foot"]].place.y() = 0.2;
+    joints[figure.roles[side + "UpperLeg"]].parent = -1;
+  }
+  for (JointTree::Joint& joint : joints) ++joint.parent;
+  joints.insert(joints.begin(), {.name = "b"});
+  for (auto& [role, joint] : figure.roles) ++joint;
+  joints[figure.roles["head"]].skin = 5;
+  EXPECT_EQ(guess_humanoid(figure.tree), figure.roles);
+}
+
 TEST(Humanoid, LeavesOutTwistBonesTargetsAndRibbons) {
   Figure21 figure(kMixamo);
   const Humanoid& roles = figure.roles;

@@ -76,6 +76,7 @@ SkinWeights CharacterGlb::bind_mesh(int node, const Eigen::Affine3d& to_bind, co
     if (std::abs(kept.sum() - weights.sum()) < 1e-6) return kept;
   }
   std::vector<std::pair<int, Eigen::Affine3d>> inverses;
+  inverses.reserve(nodes_.size());
   for (size_t bone = 0; bone < nodes_.size(); ++bone)
     inverses.emplace_back(nodes_[bone], binds_[bone].inverse() * to_bind);
   own["skin"] = add_skin(glb_, inverses);
