@@ -217,6 +217,13 @@ LISSOM_ELEMENT void touch_capsule(const NodeCapsule<T>& capsule, const Vec3<T>& 
                  beside * capsule.along});
 }
 
+/// Of any lane, since all have the same kind.
+template <class T>
+LISSOM_ELEMENT bool is_bound(const NodeCapsule<T>& capsule) {
+  return ScalarOps<T>::is_below(capsule.radius, 1e-30F);
+}
+LISSOM_ELEMENT bool is_bound(const NodeCapsule<float>& capsule) { return capsule.radius <= 0; }
+
 /// Of a capsule that holds the point inside, or a plane.
 template <class T>
 LISSOM_ELEMENT Touch<T> touch_bound(const NodeCapsule<T>& bound, const Vec3<T>& point, const T& margin) {
@@ -267,7 +274,7 @@ LISSOM_ELEMENT void for_each_touch(const Team& team, const NodeGraph<Real, Arms>
     const NodeCapsule<T> capsule{broadcast<T>(given.start), broadcast<T>(given.axis),
                                  broadcast<T>(given.along), T(given.radius)};
     // A bound leaves a convex space, which holds a link if it holds both ends.
-    if (ScalarOps<T>::is_below(capsule.radius, 1e-30F)) {
+    if (is_bound(given)) [[unlikely]] {
       visit(touch_bound(capsule, aim, T(law.margin)), kOwnTouch);
       continue;
     }

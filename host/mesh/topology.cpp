@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace lissom {
 
@@ -85,6 +86,24 @@ std::vector<std::vector<int>> join_strands(const std::vector<std::vector<int>>& 
     }
   }
   return strands;
+}
+
+std::vector<std::array<int, 2>> mesh_edges(const Mesh& mesh) {
+  std::set<std::array<int, 2>> edges;
+  const auto add = [&](int a, int b) { edges.insert({std::min(a, b), std::max(a, b)}); };
+  const auto add_all = [&](const auto& simplices) {
+    for (const auto& corners : simplices) {
+      for (size_t i = 0; i < corners.size(); ++i) {
+        for (size_t j = 0; j < i; ++j) add(corners[i], corners[j]);
+      }
+    }
+  };
+  add_all(mesh.tets);
+  add_all(mesh.triangles);
+  for (const std::vector<int>& strand : mesh.strands) {
+    for (size_t i = 1; i < strand.size(); ++i) add(strand[i - 1], strand[i]);
+  }
+  return {edges.begin(), edges.end()};
 }
 
 std::vector<std::vector<int>> open_rims(const Mesh& mesh) {

@@ -17,6 +17,9 @@ std::optional<int> find_branch(const std::vector<std::vector<int>>& lines, int v
 /// root is the end that the lines mention first. A closed loop ends on its first vertex.
 std::vector<std::vector<int>> join_strands(const std::vector<std::vector<int>>& lines, int vertices);
 
+/// The pairs of vertices that the mesh's elements join, the lower first.
+std::vector<std::array<int, 2>> mesh_edges(const Mesh& mesh);
+
 /// The vertices of each connected run of edges that only one triangle uses.
 std::vector<std::vector<int>> open_rims(const Mesh& mesh);
 

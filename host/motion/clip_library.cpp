@@ -107,8 +107,7 @@ std::string left_out_names(const ClipLibrary& library) {
 std::string no_humanoid_warning(const Skeleton& skeleton) {
   return fmt::format(
       "no humanoid was recognised in {}, so its legs and arms will stay still in generated clips, and it "
-      "cannot "
-      "play another rig's. If it is one, name its hips, legs, arms and head in [character.humanoid]",
+      "cannot play another rig's. If it is one, name its hips, legs, arms and head in [character.humanoid]",
       skeleton.file().string());
 }
 

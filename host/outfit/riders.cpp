@@ -14,9 +14,9 @@ constexpr double kTouch = 0.005;
 
 class RiderFinder {
  public:
-  RiderFinder(const Mesh& part, const Mesh& wearer, const std::vector<bool>& seam)
+  RiderFinder(const Mesh& part, std::vector<Piece> pieces, const Mesh& wearer, const std::vector<bool>& seam)
       : part_(part),
-        pieces_(pieces_of(part)),
+        pieces_(std::move(pieces)),
         size_(bounding_diagonal(part.positions)),
         carriers_(pieces_.size(), -1) {
     std::ranges::stable_sort(pieces_, std::greater{}, &Piece::area);
@@ -112,29 +112,27 @@ Riders find_riders(SkinnedMesh& part, const Mesh& wearer, const std::vector<bool
                    std::vector<bool>& held) {
   const Mesh& mesh = part.mesh;
   if (!mesh.tets.empty() || !mesh.strands.empty()) return {};
+  std::vector<Piece> pieces = pieces_of(mesh);
+  if (pieces.size() < 2) return {};
   Riders riders;
-  SkinWeights sources(mesh.vertex_count(), mesh.vertex_count());  // of each vertex's skin weights
-  std::vector<Eigen::Triplet<double>> entries;
-  std::vector<bool> moved(mesh.vertex_count());
-  RiderFinder(mesh, wearer, seam)
+  RiderFinder(mesh, std::move(pieces), wearer, seam)
       .for_each_rider([&](int vertex, const Face& corners, const Eigen::Vector3d& weights) {
         riders.vertices.resize(mesh.vertex_count());
         riders.vertices[vertex] = true;
         double attached = 0;
         for (int i = 0; i < 3; ++i) attached += held[corners[i]] ? weights[i] : 0;
         held[vertex] = seam[vertex] || attached > 0.99;
-        moved[vertex] = !held[vertex];
-        for (int i = 0; i < 3 && moved[vertex]; ++i) {
+        for (int i = 0; i < 3 && !held[vertex]; ++i)
           riders.weights.emplace_back(vertex, corners[i], weights[i]);
-          entries.emplace_back(corners[i], vertex, weights[i]);
-        }
       });
-  if (entries.empty()) return riders;
+  if (riders.weights.empty()) return riders;
+  std::vector<EmbeddingWeight> entries = riders.weights;
   for (int vertex = 0; vertex < mesh.vertex_count(); ++vertex) {
-    if (!moved[vertex]) entries.emplace_back(vertex, vertex, 1);
+    if (!riders.vertices[vertex] || held[vertex]) entries.emplace_back(vertex, vertex, 1);
   }
+  SkinWeights sources(mesh.vertex_count(), mesh.vertex_count());  // of each vertex's skin weights, in its row
   sources.setFromTriplets(entries.begin(), entries.end());
-  part.weights = (part.weights * sources).pruned();
+  part.weights = (part.weights * SkinWeights(sources.transpose())).pruned();
   return riders;
 }
 

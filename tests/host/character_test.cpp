@@ -116,6 +116,71 @@ TEST(SkinnedMesh, StandsInItsBindPoseWhateverItsFirstJointDoes) {
   }
 }
 
+/// `trunk` runs from the hips to the head, and the arms branch from its joint number `chest`. In the limbs'
+/// names, # stands for the side.
+std::map<std::string, std::string> guessed(const std::string& trunk, int chest, const std::string& arm,
+                                           const std::string& leg, const std::array<const char*, 2>& sides) {
+  JointTree tree;
+  const auto add_chain = [&](const std::string& names, int parent, const char* side) {
+    for (const std::string_view word : words(names)) {
+      std::string name(word);
+      if (const size_t at = name.find('#'); at != std::string::npos) name.replace(at, 1, side);
+      tree.joints.push_back({.name = name, .parent = std::exchange(parent, tree.size())});
+    }
+  };
+  add_chain(trunk, -1, "");
+  for (const char* side : sides) {
+    add_chain(arm, chest, side);
+    add_chain(leg, 0, side);
+  }
+  std::map<std::string, std::string> names;
+  for (const auto& [role, joint] : guess_humanoid(tree)) names[role] = tree.joints[joint].name;
+  return names;
+}
+
+void expect_roles(const std::map<std::string, std::string>& names, const std::string& expected) {
+  std::string found;
+  for (const char* role : {"hips", "spine", "chest", "upperChest", "neck", "head", "leftUpperArm",
+                           "rightLowerArm", "leftUpperLeg", "rightLowerLeg", "leftToes"}) {
+    found += (names.contains(role) ? names.at(role) : "-") + " ";
+  }
+  EXPECT_EQ(found, expected + " ");
+}
+
+TEST(Humanoid, IsGuessedFromMixamosNames) {
+  expect_roles(
+      guessed("m:Hips m:Spine m:Spine1 m:Spine2 m:Neck m:Head m:HeadTop_End", 3,
+              "m:#Shoulder m:#Arm m:#ForeArm m:#Hand m:#HandThumb1",
+              "m:#UpLeg m:#Leg m:#Foot m:#ToeBase m:#Toe_End", {"Left", "Right"}),
+      "m:Hips m:Spine m:Spine1 m:Spine2 m:Neck m:Head m:LeftArm m:RightForeArm m:LeftUpLeg m:RightLeg "
+      "m:LeftToeBase");
+}
+
+TEST(Humanoid, IsGuessedFromRigifysNamesWhereTheWholeTrunkIsSpine) {
+  expect_roles(
+      guessed("DEF-spine DEF-spine.001 DEF-spine.002 DEF-spine.003 DEF-spine.004 DEF-spine.005 DEF-spine.006",
+              3, "DEF-shoulder.# DEF-upper_arm.# DEF-upper_arm.#.001 DEF-forearm.# DEF-hand.#",
+              "DEF-thigh.# DEF-thigh.#.001 DEF-shin.# DEF-foot.# DEF-toe.#", {"L", "R"}),
+      "DEF-spine DEF-spine.001 DEF-spine.002 DEF-spine.003 DEF-spine.004 DEF-spine.006 DEF-upper_arm.L "
+      "DEF-forearm.R DEF-thigh.L DEF-shin.R DEF-toe.L");
+}
+
+TEST(Humanoid, IsGuessedFromUnrealsAndVroidsNames) {
+  expect_roles(guessed("pelvis spine_01 spine_02 spine_03 spine_04 spine_05 neck_01 neck_02 head", 5,
+                       "clavicle_# upperarm_# lowerarm_# hand_#", "thigh_# calf_# foot_# ball_#", {"l", "r"}),
+               "pelvis spine_01 spine_03 spine_05 neck_01 head upperarm_l lowerarm_r thigh_l calf_r ball_l");
+  expect_roles(guessed("J_Bip_C_Hips J_Bip_C_Spine J_Bip_C_Chest J_Bip_C_Head", 2,
+                       "J_Bip_#_UpperArm J_Bip_#_LowerArm", "J_Bip_#_UpperLeg J_Bip_#_LowerLeg", {"L", "R"}),
+               "J_Bip_C_Hips J_Bip_C_Spine J_Bip_C_Chest - - J_Bip_C_Head J_Bip_L_UpperArm J_Bip_R_LowerArm "
+               "J_Bip_L_UpperLeg J_Bip_R_LowerLeg -");
+}
+
+TEST(Humanoid, IsNotFoundInAnAnimal) {
+  EXPECT_THAT(
+      guessed("Hips Spine Head", 1, "Front_Leg_Upper_#", "Back_Leg_Upper_# Back_Leg_Lower_#", {"L", "R"}),
+      testing::IsEmpty());
+}
+
 TEST(GlbWriter, WritesEmptyNodesAndNamesThatAreNotUtf8) {
   GlbWriter glb;
   glb.add_node(nlohmann::json::object(), -1);

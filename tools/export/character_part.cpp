@@ -38,8 +38,9 @@ std::vector<MeshShare> CharacterGlb::mesh_shares() const {
   auto vertices = outfit_.chosen.vertices.begin(), triangles = outfit_.chosen.triangles.begin();
   int count = 0;
   for (const Part& part : character_.parts) {
-    MeshShare share{.node = part.node, .triangles = {triangles, triangles + std::ssize(part.mesh.triangles)}};
-    triangles += std::ssize(part.mesh.triangles);
+    MeshShare share{.node = part.node};
+    const std::vector<bool> own_triangles(triangles, triangles + std::ssize(part.mesh.triangles));
+    triangles += std::ssize(own_triangles);
     std::vector<int> chosen;
     for (int vertex = 0; vertex < part.mesh.vertex_count(); ++vertex) {
       share.vertices.push_back(*vertices++ ? count++ : -1);
@@ -51,6 +52,10 @@ std::vector<MeshShare> CharacterGlb::mesh_shares() const {
         share.vertices.push_back(share.vertices[copies->second[i]]);
     }
     share.uses = gltf_primitive_uses(source_, part.node);
+    share.elements = split_elements(source_, share, own_triangles);
+    // The part may have only loose vertices of it.
+    if (std::ranges::all_of(share.elements, [](const SplitElements& own) { return own.taken.empty(); }))
+      continue;
     share.to_bind = mesh_to_bind(part, main_joint(part.weights, chosen));
     shares.push_back(std::move(share));
   }
@@ -177,9 +182,7 @@ void CharacterGlb::add_garment(GlbMesh garment) {
 void CharacterGlb::replace_part(GlbMesh part) {
   if (outfit_.garment) return add_garment(std::move(part));
   const PartShapes shapes(part);
-  for (const MeshShare& share : mesh_shares()) {
-    if (takes_elements(source_, share)) replace_share(share, shapes);
-  }
+  for (const MeshShare& share : mesh_shares()) replace_share(share, shapes);
 }
 
 }  // namespace lissom

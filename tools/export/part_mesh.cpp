@@ -10,32 +10,6 @@ const tinygltf::Primitive& primitive_of(const GltfFile& file, const MeshShare& s
   return file.model.meshes[file.model.nodes[share.node].mesh].primitives[use.primitive];
 }
 
-/// A primitive's triangles or segments, by their corners.
-struct SplitElements {
-  int mode = TINYGLTF_MODE_TRIANGLES;
-  std::vector<int> taken, left;
-};
-
-std::vector<SplitElements> split_elements(const GltfFile& file, const MeshShare& share) {
-  std::vector<SplitElements> all;
-  auto chosen = share.triangles.begin();
-  for (const PrimitiveUse& use : share.uses) {
-    const tinygltf::Primitive& primitive = primitive_of(file, share, use);
-    SplitElements& elements = all.emplace_back();
-    for (const Face& face : gltf_triangles(file, primitive)) {
-      std::vector<int>& corners = *chosen++ ? elements.taken : elements.left;
-      corners.insert(corners.end(), face.begin(), face.end());
-    }
-    for (const auto& [a, b] : gltf_segments(file, primitive)) {
-      elements.mode = TINYGLTF_MODE_LINE;
-      const bool taken = std::min(share.vertices[use.first + a], share.vertices[use.first + b]) >= 0;
-      std::vector<int>& corners = taken ? elements.taken : elements.left;
-      corners.insert(corners.end(), {a, b});
-    }
-  }
-  return all;
-}
-
 /// The part's share of some vertices that one or more primitives draw.
 class VertexWriter {
  public:
@@ -196,20 +170,35 @@ Eigen::Vector3d PartShapes::turned(const Eigen::Vector3d& direction, int vertex,
   return nearness < 1e-3 ? (-direction).eval() : direction + across + axis.cross(across) / nearness;
 }
 
-bool takes_elements(const GltfFile& file, const MeshShare& share) {
-  return std::ranges::any_of(split_elements(file, share),
-                             [](const SplitElements& own) { return !own.taken.empty(); });
+std::vector<SplitElements> split_elements(const GltfFile& file, const MeshShare& share,
+                                          const std::vector<bool>& triangles) {
+  std::vector<SplitElements> all;
+  auto chosen = triangles.begin();
+  for (const PrimitiveUse& use : share.uses) {
+    const tinygltf::Primitive& primitive = primitive_of(file, share, use);
+    SplitElements& elements = all.emplace_back();
+    for (const Face& face : gltf_triangles(file, primitive)) {
+      std::vector<int>& corners = *chosen++ ? elements.taken : elements.left;
+      corners.insert(corners.end(), face.begin(), face.end());
+    }
+    for (const auto& [a, b] : gltf_segments(file, primitive)) {
+      elements.mode = TINYGLTF_MODE_LINE;
+      const bool taken = std::min(share.vertices[use.first + a], share.vertices[use.first + b]) >= 0;
+      std::vector<int>& corners = taken ? elements.taken : elements.left;
+      corners.insert(corners.end(), {a, b});
+    }
+  }
+  return all;
 }
 
 nlohmann::json remaining_mesh(const GltfFile& file, const MeshShare& share, GlbWriter& glb) {
   nlohmann::json mesh = file.json["meshes"][file.model.nodes[share.node].mesh];
-  const std::vector<SplitElements> elements = split_elements(file, share);
   nlohmann::json kept;
   for (int number = 0; number < std::ssize(mesh["primitives"]); ++number) {
     nlohmann::json primitive = mesh["primitives"][number];
     const auto use = std::ranges::find(share.uses, number, &PrimitiveUse::primitive);
     if (use != share.uses.end()) {
-      const auto& [mode, taken, left] = elements[use - share.uses.begin()];
+      const auto& [mode, taken, left] = share.elements[use - share.uses.begin()];
       if (left.empty()) continue;
       if (!taken.empty()) primitive.update({{"indices", glb.add_indices(left)}, {"mode", mode}});
     }
@@ -240,13 +229,12 @@ nlohmann::json part_mesh(const GltfFile& file, const MeshShare& share, const Par
   const nlohmann::json& source = file.json["meshes"][number];
   const size_t own = keeps_targets ? primitive_of(file, share, share.uses.front()).targets.size() : 0,
                added = shapes.source.targets.size();
-  const std::vector<SplitElements> elements = split_elements(file, share);
   std::map<int, VertexWriter> writers;  // by first vertex
   nlohmann::json mesh = source;
   mesh["primitives"].clear();
   for (size_t i = 0; i < share.uses.size(); ++i) {
     const PrimitiveUse& use = share.uses[i];
-    const auto& [mode, taken, left] = elements[i];
+    const auto& [mode, taken, left] = share.elements[i];
     if (taken.empty()) continue;
     const tinygltf::Primitive& given = primitive_of(file, share, use);
     VertexWriter& writer = writers.try_emplace(use.first, file, share, use, shapes, glb).first->second;

@@ -19,18 +19,25 @@ struct PartShapes {
   std::vector<Eigen::Matrix3Xf> normals_;  // of the modelled shape, the base and each target
 };
 
+/// A primitive's triangles or segments, by their corners.
+struct SplitElements {
+  int mode = TINYGLTF_MODE_TRIANGLES;
+  std::vector<int> taken, left;
+};
+
 /// What a part takes of one node's mesh.
 struct MeshShare {
   int node = 0;
   std::vector<PrimitiveUse> uses;
   /// For each vertex that the uses count, the part's number for it, or -1.
   std::vector<int> vertices;
-  std::vector<bool> triangles;  // in the order of the uses
-  Eigen::Affine3d to_bind;      // from the mesh's own space
+  std::vector<SplitElements> elements;  // for each use
+  Eigen::Affine3d to_bind;              // from the mesh's own space
 };
 
-/// False if the part has only loose vertices of it.
-bool takes_elements(const GltfFile& file, const MeshShare& share);
+/// For a share that has its uses and vertices. `triangles` are the chosen ones, in the order of the uses.
+std::vector<SplitElements> split_elements(const GltfFile& file, const MeshShare& share,
+                                          const std::vector<bool>& triangles);
 
 /// The node's mesh without the part. Null if nothing is left.
 nlohmann::json remaining_mesh(const GltfFile& file, const MeshShare& share, GlbWriter& glb);

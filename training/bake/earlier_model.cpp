@@ -61,11 +61,13 @@ void remove_outdated_files(const Workspace& workspace, const std::string& model)
   const std::optional<ModelData> earlier = sound_model(path);
   if (!earlier || read_file(path) == model) return;
   std::vector<std::string_view> outdated{kReportFile, kReportPage, kLivePage, kOnnxFile};
-  for (const auto& [glb, avatar] :
-       {std::pair{kMorphCharacter, kMorphAvatar}, {kBoneCharacter, kBoneAvatar}}) {
-    if (earlier->skeleton.empty()) break;
+  const auto add_character = [&](const char* glb, const char* avatar) {
     outdated.emplace_back(glb);
     if (is_copy_of(workspace.folder() / avatar, workspace.folder() / glb)) outdated.emplace_back(avatar);
+  };
+  if (!earlier->skeleton.empty()) {
+    add_character(kMorphCharacter, kMorphAvatar);
+    add_character(kBoneCharacter, kBoneAvatar);
   }
   for (const std::string_view name : outdated) {
     const std::filesystem::path file = workspace.folder() / name;

@@ -1,32 +1,17 @@
 #include "training/eval/quality.h"
 
-#include <set>
-
 #include "deploy/tools/player.h"
+#include "host/mesh/topology.h"
 
 namespace lissom {
-namespace {
-
-std::set<std::pair<int, int>> edges_of(const Mesh& mesh) {
-  std::set<std::pair<int, int>> edges;
-  const auto add = [&](int a, int b) {
-    if (mesh.positions.col(a) != mesh.positions.col(b)) edges.insert(std::minmax(a, b));
-  };
-  for (const Face& face : mesh.triangles) {
-    for (int i = 0; i < 3; ++i) add(face[i], face[(i + 1) % 3]);
-  }
-  for (const std::vector<int>& strand : mesh.strands) {
-    for (size_t i = 1; i < strand.size(); ++i) add(strand[i - 1], strand[i]);
-  }
-  return edges;
-}
-
-}  // namespace
 
 std::optional<double> measure_length_error(const Model& model, const Body& body, const Takes& takes) {
   constexpr size_t kMostSamples = 4'000'000;
   if (body.kind == MeshKind::kSolid) return std::nullopt;
-  const std::set<std::pair<int, int>> edges = edges_of(body.visible());
+  const Points& rest = body.visible().positions;
+  std::vector<std::array<int, 2>> edges = mesh_edges(body.visible());
+  std::erase_if(edges,
+                [&](const std::array<int, 2>& edge) { return rest.col(edge[0]) == rest.col(edge[1]); });
   const size_t stride = 1 + frame_count(takes) * edges.size() / kMostSamples;
   std::vector<float> errors;
   for (const Take& take : takes) {

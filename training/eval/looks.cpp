@@ -1,25 +1,12 @@
 #include "training/eval/looks.h"
 
-#include <set>
-
 #include "deploy/tools/player.h"
 #include "host/driver/skinning.h"
+#include "host/mesh/topology.h"
 #include "host/outfit/cut_edges.h"
 
 namespace lissom {
 namespace {
-
-std::vector<std::array<int, 2>> drawn_edges(const Mesh& mesh) {
-  std::set<std::array<int, 2>> edges;
-  const auto add = [&](int a, int b) { edges.insert({std::min(a, b), std::max(a, b)}); };
-  for (const Face& face : surface_triangles(mesh)) {
-    for (int i = 0; i < 3; ++i) add(face[i], face[(i + 1) % 3]);
-  }
-  for (const std::vector<int>& strand : mesh.strands) {
-    for (size_t i = 1; i < strand.size(); ++i) add(strand[i - 1], strand[i]);
-  }
-  return {edges.begin(), edges.end()};
-}
 
 Points animated_shape(const Body& body, const DriverPose& pose) {
   return skin_points(*body.visible_rigging, skinning_matrices(*body.visible_rigging, pose),
@@ -85,7 +72,8 @@ double torn_share(const std::vector<std::array<int, 2>>& edges, const Points& mo
 Looks measure_looks(const Model& model, const Scene& scene, const Cast& cast, const Body& body,
                     const Takes& takes) {
   const Mesh& mesh = body.visible();
-  const std::vector<std::array<int, 2>> edges = drawn_edges(mesh);
+  const std::vector<std::array<int, 2>> edges =
+      mesh_edges({.triangles = surface_triangles(mesh), .strands = mesh.strands});
   const std::vector<CutEdge> cuts = hidden_cut_edges(cast.outfit);
   Looks looks{.rest_offset = rest_offset(model, scene, cast, body)};
   Distances distances(bounding_diagonal(mesh.positions));

@@ -6,6 +6,8 @@
 #include <set>
 #include <span>
 
+#include "host/mesh/topology.h"
+
 namespace lissom {
 namespace {
 
@@ -194,24 +196,6 @@ std::vector<int> in_order(const Body& body, const EdgeGraph& graph, const std::v
 }
 
 }  // namespace
-
-std::vector<std::array<int, 2>> mesh_edges(const Mesh& mesh) {
-  std::set<std::array<int, 2>> edges;
-  const auto add = [&](int a, int b) { edges.insert({std::min(a, b), std::max(a, b)}); };
-  const auto add_all = [&](const auto& simplices) {
-    for (const auto& corners : simplices) {
-      for (size_t i = 0; i < corners.size(); ++i) {
-        for (size_t j = 0; j < i; ++j) add(corners[i], corners[j]);
-      }
-    }
-  };
-  add_all(mesh.tets);
-  add_all(mesh.triangles);
-  for (const std::vector<int>& strand : mesh.strands) {
-    for (size_t i = 1; i < strand.size(); ++i) add(strand[i - 1], strand[i]);
-  }
-  return {edges.begin(), edges.end()};
-}
 
 NodeLayout lay_out_nodes(const Body& body, const NodeLayoutPlan& plan) {
   const EdgeGraph graph(body.rest);

@@ -21,7 +21,4 @@ struct NodeLayout {
 /// Spreads the free nodes evenly. Each free piece gets at least one, and neighbours are numbered together.
 NodeLayout lay_out_nodes(const Body& body, const NodeLayoutPlan& plan);
 
-/// The pairs of vertices that the body's elements join, the lower first.
-std::vector<std::array<int, 2>> mesh_edges(const Mesh& mesh);
-
 }  // namespace lissom

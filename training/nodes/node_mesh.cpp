@@ -4,6 +4,7 @@
 
 #include "host/body/damping.h"
 #include "host/energy/hessians.h"
+#include "host/mesh/topology.h"
 #include "training/nodes/material_scales.h"
 
 namespace lissom {
